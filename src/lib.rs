@@ -1,0 +1,27 @@
+//! Progressive hedging for stochastic mixed-integer programs, on HiGHS.
+
+#![deny(missing_docs, unsafe_code)]
+#![allow(dead_code, unused_imports)]
+
+mod analysis;
+mod bounds;
+mod builder;
+mod cli;
+mod error;
+mod experiment;
+mod hedging;
+mod job;
+mod pool;
+mod program;
+mod relief;
+mod report;
+mod search;
+mod settings;
+mod smps;
+mod solve;
+mod solver;
+mod store;
+mod text;
+mod workers;
+
+pub use error::{Diagnostic, Error, Result};

@@ -1,0 +1,104 @@
+//! A sparse mixed-integer linear model.
+
+use serde::{Deserialize, Serialize};
+
+/// Minimise `offset + cost·x` within column and row bounds. A missing bound is an infinity.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Mip {
+    pub offset: f64,
+    pub cost: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub integer: Vec<bool>,
+    /// Identifies a column across all restrictions of one scenario. Its index, unless given.
+    pub keys: Vec<u64>,
+    pub row_lower: Vec<f64>,
+    pub row_upper: Vec<f64>,
+    /// Where each row's entries end.
+    pub row_ends: Vec<usize>,
+    /// Column and coefficient, row after row. No column appears twice in a row.
+    pub entries: Vec<(usize, f64)>,
+}
+
+/// One constraint, outside any model.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Row {
+    pub lower: f64,
+    pub upper: f64,
+    pub terms: Vec<(usize, f64)>,
+}
+
+impl Mip {
+    /// The beginning of a scenario's model: the first-stage columns at no cost, and no rows.
+    pub fn after(first_stage: &Mip) -> Self {
+        Self {
+            cost: vec![0.0; first_stage.columns()],
+            lower: first_stage.lower.clone(),
+            upper: first_stage.upper.clone(),
+            integer: first_stage.integer.clone(),
+            keys: first_stage.keys.clone(),
+            ..Self::default()
+        }
+    }
+
+    pub fn columns(&self) -> usize {
+        self.cost.len()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.row_ends.len()
+    }
+
+    pub fn add_column(&mut self, cost: f64, lower: f64, upper: f64, integer: bool) -> usize {
+        self.add_keyed_column(self.columns() as u64, cost, lower, upper, integer)
+    }
+
+    pub fn add_keyed_column(&mut self, key: u64, cost: f64, lower: f64, upper: f64, integer: bool) -> usize {
+        self.cost.push(cost);
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.integer.push(integer);
+        self.keys.push(key);
+        self.columns() - 1
+    }
+
+    /// Adds `lower ≤ terms ≤ upper`, without its zero coefficients.
+    pub fn add_row(&mut self, lower: f64, upper: f64, terms: impl IntoIterator<Item = (usize, f64)>) {
+        self.entries.extend(terms.into_iter().filter(|term| term.1 != 0.0));
+        self.row_ends.push(self.entries.len());
+        self.row_lower.push(lower);
+        self.row_upper.push(upper);
+    }
+
+    pub fn row(&self, row: usize) -> &[(usize, f64)] {
+        let start = row.checked_sub(1).map_or(0, |before| self.row_ends[before]);
+        &self.entries[start..self.row_ends[row]]
+    }
+
+    pub fn objective(&self, values: &[f64]) -> f64 {
+        self.offset + self.cost.iter().zip(values).map(|(c, x)| c * x).sum::<f64>()
+    }
+
+    pub fn has_integers(&self) -> bool {
+        self.integer.contains(&true)
+    }
+
+    pub fn is_binary(&self, column: usize) -> bool {
+        self.integer[column] && self.lower[column] >= 0.0 && self.upper[column] <= 1.0
+    }
+
+    /// The worst breach of a bound, row or integrality, each relative to the size of its terms.
+    pub fn violation(&self, values: &[f64]) -> f64 {
+        let outside = |value: f64, lower: f64, upper: f64| (lower - value).max(value - upper);
+        let columns = values.iter().enumerate().map(|(j, &x)| {
+            let fraction = if self.integer[j] { (x - x.round()).abs() } else { 0.0 };
+            fraction.max(outside(x, self.lower[j], self.upper[j]) / x.abs().max(1.0))
+        });
+        let rows = (0..self.rows()).map(|r| {
+            let terms = self.row(r).iter().map(|&(j, a)| a * values[j]);
+            let (sum, size) = terms.fold((0.0, 1.0_f64), |(sum, size), t| (sum + t, size.max(t.abs())));
+            outside(sum, self.row_lower[r], self.row_upper[r]) / size
+        });
+        columns.chain(rows).fold(0.0, f64::max)
+    }
+}

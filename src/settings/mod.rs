@@ -1,0 +1,59 @@
+//! Every setting, defined once.
+
+mod engine;
+mod problem;
+
+use serde::{Deserialize, Serialize};
+
+pub use engine::{BoundSettings, HedgingSettings, Method, RhoRule, SearchSettings};
+pub use problem::{LenderRule, ModelSettings, RiskSettings, SampleSettings};
+
+/// How a problem is read and solved. Start from `Settings::default()` and change fields.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The algorithm.
+    pub method: Method,
+    /// Seconds of wall clock for the whole run.
+    pub time_limit: Option<f64>,
+    /// The relative gap at which a run ends as optimal.
+    pub gap: f64,
+    /// Worker threads; 0 takes every core.
+    pub threads: usize,
+    /// Seeds the search and any sampling.
+    pub seed: u64,
+    /// Progressive hedging.
+    pub ph: HedgingSettings,
+    /// Rounding and polish.
+    pub search: SearchSettings,
+    /// Lower bounds.
+    pub bounds: BoundSettings,
+    /// Sampling from a distribution.
+    pub sample: SampleSettings,
+    /// Risk aversion.
+    pub risk: RiskSettings,
+    /// The rules of the relief model.
+    pub model: ModelSettings,
+    /// Values that replace those of a relief instance's `instance.toml`.
+    pub(crate) instance: toml::Table,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            time_limit: None,
+            gap: 1e-4,
+            threads: 0,
+            seed: 0,
+            ph: HedgingSettings::default(),
+            search: SearchSettings::default(),
+            bounds: BoundSettings::default(),
+            sample: SampleSettings::default(),
+            risk: RiskSettings::default(),
+            model: ModelSettings::default(),
+            instance: toml::Table::new(),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! A finished run, the same whether it was just solved or read from its folder.
+
+use crate::relief::{Accounts, Instance, Plan, Shipment};
+use crate::settings::{Method, Settings};
+use crate::solve::{Progress, Status};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Record {
+    /// The instance's name.
+    pub name: String,
+    pub method: Method,
+    pub status: Status,
+    pub maximises: bool,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+    pub seconds: f64,
+    pub iterations: usize,
+    /// Sentences that qualify the figures: risk aversion, sampling, why there is no solution.
+    pub notes: Vec<String>,
+    pub settings: Settings,
+    pub trace: Vec<Progress>,
+    pub agreement: Vec<Choice>,
+    /// The first stage by variable. Empty for relief, which has a plan.
+    pub solution: Vec<(String, f64)>,
+    pub outcomes: Vec<ScenarioOutcome>,
+    pub relief: Option<ReliefRecord>,
+}
+
+/// The share of the scenarios that made one first-stage choice in one hedging iteration. No row means none.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Choice {
+    pub iteration: usize,
+    /// A variable's name; for relief, a site and its size.
+    pub label: String,
+    pub share: f64,
+}
+
+/// The whole objective if one scenario happens; in a deeper tree, one child of the root.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct ScenarioOutcome {
+    pub scenario: String,
+    pub probability: f64,
+    pub objective: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct ReliefRecord {
+    pub instance: Instance,
+    pub plan: Plan,
+    pub shipments: Vec<Shipment>,
+    pub accounts: Accounts,
+}
