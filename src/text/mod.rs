@@ -1,1 +1,19 @@
+//! Text files and tables as people really save them.
 
+mod decode;
+mod findings;
+mod names;
+mod number;
+mod numbers;
+mod table;
+mod values;
+mod write;
+
+pub(crate) use decode::read_text;
+pub(crate) use findings::{Findings, quoted, suggest};
+pub(crate) use names::{NameIndex, check_name, fold, fold_key};
+pub(crate) use number::{Kind, parse_number};
+pub(crate) use numbers::Numbers;
+pub(crate) use table::{Row, Table};
+pub(crate) use values::read_named_values;
+pub(crate) use write::{CsvText, number_text, spreadsheet_safe};

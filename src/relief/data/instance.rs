@@ -7,6 +7,8 @@ pub(crate) struct Instance {
     /// `mile` or `km`.
     pub distance_unit: String,
     pub max_distance: f64,
+    /// Road distance over great-circle distance, for the pairs that no table gave.
+    pub detour_factor: f64,
     pub commodities: Vec<Commodity>,
     pub sizes: Vec<Size>,
     pub nodes: Vec<Node>,
@@ -49,6 +51,8 @@ pub(crate) struct Node {
     pub name: String,
     /// Latitude and longitude in degrees.
     pub location: Option<(f64, f64)>,
+    /// Used only to draw new storms over generated towns.
+    pub population: Option<f64>,
     pub candidate: bool,
     pub demand_point: bool,
     /// By size.
@@ -91,6 +95,14 @@ pub(crate) struct Rules {
     pub budget: Option<f64>,
     /// The most warehouses, existing ones included.
     pub max_warehouses: Option<usize>,
+}
+
+impl Default for Rules {
+    /// Plain P1.
+    fn default() -> Self {
+        let (existing, closed) = (Vec::new(), Vec::new());
+        Self { lenders: 1, lenders_per_warehouse: false, existing, closed, budget: None, max_warehouses: None }
+    }
 }
 
 impl Instance {

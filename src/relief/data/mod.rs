@@ -1,9 +1,24 @@
 //! Relief instances and plans: their types, files and audit.
 
 mod accounts;
+mod audit;
+mod geography;
 mod instance;
 mod plan;
+mod plan_files;
+#[cfg(test)]
+mod random;
+mod read;
+mod service;
+mod write;
 
 pub(crate) use accounts::*;
+pub(crate) use audit::{Breach, audit, audit_plan};
 pub(crate) use instance::*;
 pub(crate) use plan::*;
+pub(crate) use plan_files::{plan_csv, read_plan, read_shipments, shipments_csv};
+#[cfg(test)]
+pub(crate) use random::random_small_instance;
+pub(crate) use read::read_instance;
+pub(crate) use service::*;
+pub(crate) use write::instance_files;

@@ -1,0 +1,117 @@
+//! distances.csv, as a list of pairs or a matrix.
+
+use super::{Folder, Names, Seen, UNREACHABLE};
+use crate::error::Diagnostic;
+use crate::relief::Instance;
+use crate::relief::data::geography::default_distances;
+use crate::text::{Findings, Kind, NameIndex, Numbers, Row, Table, quoted};
+
+/// The distances that the table gives, from × to, and NaN elsewhere.
+struct Given {
+    count: usize,
+    distances: Vec<f64>,
+}
+
+/// Fills in the distances. Returns whether any of them rests on the coordinates.
+pub(super) fn read(folder: &Folder, names: &Names, instance: &mut Instance, findings: &mut Findings) -> bool {
+    instance.distances = default_distances(&instance.nodes, &instance.distance_unit, instance.detour_factor);
+    let expected: Vec<&str> = ["from", "to", "distance"].into_iter().chain(names.nodes.names()).collect();
+    let Some(mut table) = folder.optional_table("distances", &expected, findings) else { return true };
+    let count = instance.nodes.len();
+    let mut given = Given { count, distances: vec![f64::NAN; count * count] };
+    let is_pair_header = |header: &String| ["to", "distance"].iter().any(|name| header.eq_ignore_ascii_case(name));
+    let headers = &table.headers()[1..];
+    let node_headers = headers.iter().filter(|header| names.nodes.find(header).is_some()).count();
+    let pair_headers = table.headers().iter().filter(|header| is_pair_header(header)).count();
+    if node_headers > 0 && pair_headers < 2 {
+        read_matrix(&table, &names.nodes, &mut given, findings);
+    } else {
+        read_pairs(&mut table, &names.nodes, &instance.distance_unit, &mut given, findings);
+    }
+    let mut uses_coordinates = false;
+    for (at, distance) in instance.distances.iter_mut().enumerate() {
+        let (from, to) = (at / count, at % count);
+        match [given.distances[at], given.distances[to * count + from]].into_iter().find(|given| !given.is_nan()) {
+            Some(given) => *distance = given,
+            None => uses_coordinates |= from != to && distance.is_finite(),
+        }
+    }
+    uses_coordinates
+}
+
+impl Given {
+    fn set(
+        &mut self,
+        pair: Option<(usize, usize)>,
+        row: Row,
+        column: usize,
+        numbers: &mut Numbers,
+        findings: &mut Findings,
+    ) {
+        let distance = match row.cell(column) {
+            "-" if pair.is_some_and(|(from, to)| from == to) => Some(0.0),
+            text if text.eq_ignore_ascii_case(UNREACHABLE) => Some(f64::INFINITY),
+            _ => numbers.get(row, column, findings),
+        };
+        let Some(((from, to), distance)) = pair.zip(distance) else { return };
+        if from == to && distance != 0.0 {
+            let fault = Diagnostic::new("the distance from a node to itself is not 0", "write 0, or leave it out");
+            return findings.error(row.place(fault, column));
+        }
+        self.distances[from * self.count + to] = distance;
+    }
+}
+
+fn read_pairs(
+    table: &mut Table,
+    nodes: &NameIndex,
+    unit: &str,
+    given: &mut Given,
+    findings: &mut Findings,
+) -> Option<()> {
+    let ends = table.all_required(["from", "to"], findings);
+    // A header may carry the instance's unit. With any other it stays unknown, and is not misread.
+    let units: &[&str] = if unit == "km" { &["km"] } else { &["mile", "miles", "mi"] };
+    let mut spellings =
+        units.iter().flat_map(|unit| [format!("distance ({unit})"), format!("distance_{unit}"), unit.to_string()]);
+    let distance =
+        table.column("distance", findings).or_else(|| spellings.find_map(|name| table.column(&name, findings)));
+    let (distance, ends) = (distance.or_else(|| table.required("distance", findings))?, ends?);
+    table.note_unused(findings);
+    let mut numbers = Numbers::new(table, [distance], Kind::Amount, findings);
+    let mut seen = Seen::new();
+    for row in table.rows() {
+        let pair = row.name(ends[0], nodes, findings).zip(row.name(ends[1], nodes, findings));
+        let pair = pair.filter(|&pair| seen.is_new(pair, row, &ends, findings));
+        given.set(pair, row, distance, &mut numbers, findings);
+    }
+    Some(())
+}
+
+/// Rows are from and columns are to. The one column that is not headed by a node holds the rows' names.
+fn read_matrix(table: &Table, nodes: &NameIndex, given: &mut Given, findings: &mut Findings) {
+    let targets: Vec<Option<usize>> = table.headers().iter().map(|header| nodes.find(header)).collect();
+    let label = targets.iter().position(Option::is_none).unwrap_or(0);
+    let mut taken = vec![false; given.count];
+    let mut columns = Vec::new();
+    for (column, target) in targets.iter().enumerate().filter(|&(column, _)| column != label) {
+        let header = &table.headers()[column];
+        match *target {
+            None => findings
+                .error(table.place(nodes.unknown(if findings.error_count() < 99 { header } else { "" }), column)),
+            Some(to) if std::mem::replace(&mut taken[to], true) => {
+                let fault = Diagnostic::new(format!("duplicate column {}", quoted(header)), "remove one");
+                findings.error(table.place(fault, column));
+            }
+            Some(to) => columns.push((column, to)),
+        }
+    }
+    let mut numbers = Numbers::new(table, columns.iter().map(|column| column.0), Kind::Amount, findings);
+    let mut seen = Seen::new();
+    for row in table.rows() {
+        let from = row.name(label, nodes, findings).filter(|&from| seen.is_new(from, row, &[label], findings));
+        for &(column, to) in columns.iter().filter(|column| !row.cell(column.0).is_empty()) {
+            given.set(from.map(|from| (from, to)), row, column, &mut numbers, findings);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! nodes.csv and site_costs.csv.
+
+use super::{Folder, MAX_NODES, Manifest, Names, Seen, declaring_rows};
+use crate::error::Diagnostic;
+use crate::relief::{Instance, Node};
+use crate::text::{Findings, Kind, Numbers, Row, Table, quoted};
+
+/// The nodes, and the line of each.
+pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<(Vec<Node>, Vec<usize>)> {
+    let mut table = folder.table("nodes", &["node", "lat", "lon"], findings)?;
+    let name = table.required("node", findings);
+    let coordinates = coordinate_columns(&mut table, folder.has("distances"), findings);
+    let [candidate, demand_point, population] =
+        ["candidate", "demand_point", "population"].map(|header| table.column(header, findings));
+    table.note_unused(findings);
+    let name = name?;
+    let kinds = coordinates.into_iter().flat_map(|(lat, lon)| [(lat, Kind::Latitude), (lon, Kind::Longitude)]);
+    let mut numbers = Numbers::of_kinds(&table, kinds, Kind::Amount, findings);
+    // Only the generator uses the population, so a user's own column of that name must not stop a solve.
+    let mut ignored = Findings::default();
+    let mut populations = Numbers::new(&table, population, Kind::Amount, &mut ignored);
+    let rows = declaring_rows(&table, name, "node", MAX_NODES, findings)?;
+    let mut nodes = Vec::new();
+    for &row in &rows {
+        let is_blank = |(lat, lon): (usize, usize)| row.cell(lat).is_empty() && row.cell(lon).is_empty();
+        let location =
+            coordinates.filter(|&pair| !(folder.has("distances") && is_blank(pair))).and_then(|(lat, lon)| {
+                numbers.get_as(row, lat, Kind::Latitude, findings).zip(numbers.get_as(
+                    row,
+                    lon,
+                    Kind::Longitude,
+                    findings,
+                ))
+            });
+        nodes.push(Node {
+            name: row.cell(name).to_owned(),
+            location,
+            population: populations.optional(row, population, &mut ignored),
+            candidate: candidate.and_then(|column| row.flag(column, findings)).unwrap_or(true),
+            demand_point: demand_point.and_then(|column| row.flag(column, findings)).unwrap_or(true),
+            fixed_costs: manifest.sizes.iter().map(|size| size.fixed_cost).collect(),
+        });
+    }
+    for column in [candidate, demand_point].into_iter().flatten() {
+        check_blank_flags(&rows, column, findings);
+    }
+    Some((nodes, rows.iter().map(|row| row.line()).collect()))
+}
+
+fn coordinate_columns(table: &mut Table, optional: bool, findings: &mut Findings) -> Option<(usize, usize)> {
+    if !optional {
+        return table.required("lat", findings).zip(table.required("lon", findings));
+    }
+    match table.column("lat", findings) {
+        Some(lat) => Some((lat, table.required("lon", findings)?)),
+        None => table.column("lon", findings).and_then(|lon| Some((table.required("lat", findings)?, lon))),
+    }
+}
+
+/// A column of ticks and blanks means the blanks as no, whereas a blank stands for the default, yes.
+fn check_blank_flags(rows: &[Row], column: usize, findings: &mut Findings) {
+    let flags: Vec<bool> = rows.iter().filter_map(|row| row.flag(column, &mut Findings::default())).collect();
+    let blank = rows.iter().find(|row| row.cell(column).is_empty());
+    if let Some(row) = blank.filter(|_| !flags.is_empty() && flags.iter().all(|&flag| flag)) {
+        let message = "the empty cell is ambiguous: the default is true, but the column marks only some nodes as true";
+        findings.error(row.place(Diagnostic::new(message, "write true or false in every row"), column));
+    }
+}
+
+pub(super) fn read_site_costs(
+    folder: &Folder,
+    manifest: &Manifest,
+    names: &Names,
+    instance: &mut Instance,
+    findings: &mut Findings,
+) -> Option<()> {
+    let headers = ["node", "size", "fixed_cost"];
+    let mut table = folder.optional_table("site_costs", &headers, findings)?;
+    let columns = table.all_required(headers, findings)?;
+    table.note_unused(findings);
+    let mut numbers = Numbers::new(&table, [columns[2]], Kind::Amount, findings);
+    let mut seen = Seen::new();
+    let mut sites = vec![0; instance.sizes.len()];
+    for row in table.rows() {
+        let key = row.name(columns[0], &names.nodes, findings).zip(row.name(columns[1], &names.sizes, findings));
+        if let (Some((node, size)), Some(cost)) = (key, numbers.get(row, columns[2], findings))
+            && seen.is_new((node, size), row, &columns[..2], findings)
+        {
+            instance.nodes[node].fixed_costs[size] = cost;
+            sites[size] += 1;
+        }
+    }
+    for &(size, _) in manifest.overridden.iter().filter(|&&(size, key)| key == "fixed_cost" && sites[size] > 0) {
+        let name = quoted(&instance.sizes[size].name);
+        let message =
+            format!("the fixed_cost set for size {name} does not reach the {} sites priced here", sites[size]);
+        findings
+            .warn(Diagnostic::new(message, "change or remove their rows to vary it there too").in_file(table.path()));
+    }
+    Some(())
+}

@@ -1,0 +1,136 @@
+//! The `model` settings, resolved against an instance.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::{Names, Seen};
+use crate::error::Diagnostic;
+use crate::relief::{Instance, Rules};
+use crate::settings::{LenderRule, ModelSettings};
+use crate::text::{Findings, Kind, NameIndex, Numbers, Table, quoted};
+
+/// Weights by scenario, or for every scenario, and node.
+type Priorities = FxHashMap<(Option<usize>, usize), f64>;
+
+pub(super) fn in_setting(key: &str, mut fault: Diagnostic) -> Diagnostic {
+    fault.message = format!("setting {}: {}", key.escape_debug(), fault.message);
+    fault
+}
+
+fn find(key: &str, name: &str, names: &NameIndex, findings: &mut Findings) -> Option<usize> {
+    let found = names.find(name);
+    if found.is_none() {
+        findings.error(in_setting(key, names.unknown(name)));
+    }
+    found
+}
+
+pub(super) fn apply(model: &ModelSettings, names: &Names, instance: &mut Instance, findings: &mut Findings) {
+    let mut closed: Vec<usize> =
+        model.closed.iter().filter_map(|name| find("model.closed", name, &names.nodes, findings)).collect();
+    closed.sort_unstable();
+    closed.dedup();
+    let mut existing: Vec<(usize, usize)> = Vec::new();
+    for (name, size) in &model.existing {
+        let key = "model.existing";
+        let found = find(key, name, &names.nodes, findings).zip(find(key, size, &names.sizes, findings));
+        let Some((node, size)) = found else { continue };
+        let (fault, remedy) = if closed.contains(&node) {
+            ("is in model.closed too", "remove it from one of the two")
+        } else if !instance.nodes[node].candidate {
+            ("is not a candidate site", "set its candidate to true in nodes.csv")
+        } else if existing.iter().any(|other| other.0 == node) {
+            ("is given twice", "keep one")
+        } else {
+            existing.push((node, size));
+            continue;
+        };
+        findings.error(in_setting(key, Diagnostic::new(format!("{} {fault}", quoted(name)), remedy)));
+    }
+    existing.sort_unstable();
+    if let Some(Err(fault)) = model.budget.map(|budget| Kind::Amount.check(budget)) {
+        findings.error(in_setting("model.budget", fault));
+    }
+    if let Some(most) = model.max_warehouses.filter(|&most| most < existing.len()) {
+        let message = format!("{most} is fewer than the {} warehouses that exist already", existing.len());
+        findings.error(in_setting("model.max_warehouses", Diagnostic::new(message, "raise it; they count too")));
+    }
+    instance.rules = Rules {
+        lenders: if model.lateral { model.lenders } else { 0 },
+        lenders_per_warehouse: model.lender_rule == LenderRule::Warehouse,
+        existing,
+        closed,
+        budget: model.budget,
+        max_warehouses: model.max_warehouses,
+    };
+}
+
+/// Names each demand point that no site which may open can reach.
+pub(super) fn check_coverage(instance: &Instance, file: &Path, lines: &[usize], findings: &mut Findings) {
+    let may_open =
+        |&site: &usize| instance.nodes[site].candidate && instance.rules.closed.binary_search(&site).is_err();
+    let sites: Vec<usize> = (0..instance.nodes.len()).filter(may_open).collect();
+    let unit = &instance.distance_unit;
+    let also = if instance.rules.closed.is_empty() { "" } else { ", take a site out of model.closed" };
+    for (at, node) in instance.nodes.iter().enumerate().filter(|(_, node)| node.demand_point) {
+        let nearest = sites.iter().map(|&site| (instance.distance(site, at), site)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let detail = match nearest {
+            Some((distance, _)) if instance.within_reach(distance) => continue,
+            Some((distance, site)) if distance.is_finite() => {
+                format!("the nearest is {} at {distance:.1}", quoted(&instance.nodes[site].name))
+            }
+            _ => "none has a way to it".to_owned(),
+        };
+        let (name, reach) = (quoted(&node.name), instance.max_distance);
+        let message = format!("{name} has no candidate site within reach ({reach} {unit}): {detail}");
+        let remedy =
+            format!("raise max_distance{also}, make a node near it a candidate, or set its demand_point to false");
+        findings.error(Diagnostic::new(message, remedy).in_file(file).at_line(lines[at]));
+    }
+}
+
+pub(super) fn apply_priorities(model: &ModelSettings, names: &Names, instance: &mut Instance, findings: &mut Findings) {
+    let mut priorities = Priorities::default();
+    for (name, &weight) in &model.priority {
+        let Some(node) = find("model.priority", name, &names.nodes, findings) else { continue };
+        let key = format!("model.priority.{name}");
+        if let Err(fault) = Kind::Weight.check(weight) {
+            findings.error(in_setting(&key, fault));
+        }
+        if priorities.insert((None, node), weight).is_some() {
+            findings.error(in_setting(&key, Diagnostic::new("the node is given twice", "keep one spelling")));
+        }
+    }
+    if let Some(path) = &model.priority_file {
+        read_priorities(path, names, &mut priorities, findings);
+    }
+    for (at, scenario) in instance.scenarios.iter_mut().enumerate() {
+        for demand in &mut scenario.demands {
+            let weight = priorities.get(&(Some(at), demand.node)).or_else(|| priorities.get(&(None, demand.node)));
+            demand.priority = weight.copied().unwrap_or(1.0);
+        }
+    }
+}
+
+fn read_priorities(path: &Path, names: &Names, priorities: &mut Priorities, findings: &mut Findings) -> Option<()> {
+    let mut table = Table::read(path, &["scenario", "node", "priority"], findings)?;
+    let columns = table.all_required(["node", "priority"], findings)?;
+    let scenario_column = table.column("scenario", findings);
+    table.note_unused(findings);
+    let mut numbers = Numbers::new(&table, [columns[1]], Kind::Weight, findings);
+    let mut seen = Seen::new();
+    for row in table.rows() {
+        let scenario = match scenario_column.filter(|&column| !row.cell(column).is_empty()) {
+            Some(column) => row.name(column, &names.scenarios, findings).map(Some),
+            None => Some(None),
+        };
+        let key = scenario.zip(row.name(columns[0], &names.nodes, findings));
+        if let Some((key, weight)) = key.zip(numbers.get(row, columns[1], findings))
+            && seen.is_new(key, row, &columns[..1], findings)
+        {
+            priorities.insert(key, weight);
+        }
+    }
+    Some(())
+}
