@@ -1,1 +1,47 @@
+//! Stochastic programs in files: SMPS, folders of per-scenario models, and export.
 
+mod draws;
+mod files;
+mod folder;
+mod lines;
+mod lp;
+mod lp_tokens;
+mod model;
+mod mps;
+mod nonants;
+mod random;
+mod source;
+mod staged;
+mod stoch;
+mod time;
+mod write_mps;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use files::recognises;
+pub(crate) use source::Source;
+pub(crate) use write_mps::{export_mps, mps_text};
+
+use crate::program::Problem;
+use crate::settings::Settings;
+use crate::{Diagnostic, Result};
+
+/// A problem as it was read.
+pub(crate) struct Read {
+    pub name: String,
+    pub problem: Arc<dyn Problem>,
+    pub warnings: Vec<Diagnostic>,
+    /// Every file that the problem depends on.
+    pub files: Vec<PathBuf>,
+    /// Whether the scenarios are a sample, so that the optimum is only an estimate.
+    pub sampled: bool,
+}
+
+/// Reads an SMPS triple or a folder of per-scenario models, and samples it if the settings ask.
+pub(crate) fn read(path: &Path, settings: &Settings) -> Result<Read> {
+    let source = Source::open(path)?;
+    let problem = source.problem(settings.sample.scenarios, settings.seed)?;
+    let Source { name, warnings, files, .. } = source;
+    Ok(Read { name, problem, warnings, files, sampled: settings.sample.scenarios.is_some() })
+}

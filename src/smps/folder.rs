@@ -1,0 +1,241 @@
+//! A problem given as one whole model for each scenario, as mpi-sppy writes it.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::draws::{pick, sample_leaves};
+use super::files::{ScenarioFiles, is_kind, load};
+use super::lines::{Parsed, quoted};
+use super::model::{Column, Index, Model, Sense};
+use super::nonants::{self, Nonants};
+use super::random::check_total;
+use super::staged::Spread;
+use super::{lp, mps};
+use crate::program::{Leaf, Mip, Names, Problem, Tree};
+use crate::{Diagnostic, Result};
+
+#[derive(Clone)]
+pub(super) struct Folder {
+    tree: Tree,
+    maximise: bool,
+    first_stage: Mip,
+    first_names: Names,
+    /// A sample may hold one of them several times.
+    scenarios: Vec<Arc<(Mip, Names)>>,
+}
+
+/// A tree node's variables, with all that the scenarios under it say of them.
+struct Node {
+    parent: Option<usize>,
+    names: Index,
+    /// None while no model has the variable: Pyomo leaves out those that a model does not use.
+    columns: Vec<Option<Column>>,
+}
+
+#[derive(Default)]
+struct Nodes {
+    names: Index,
+    nodes: Vec<Node>,
+}
+
+impl Nodes {
+    /// The scenario's path, and its model's column for each variable on that path.
+    fn visit(&mut self, nonants: &Nonants, model: &Model) -> Parsed<(Vec<usize>, Vec<Option<usize>>)> {
+        let (mut path, mut shared, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for (name, variables) in &nonants.nodes {
+            if let Some(repeated) = variables.iter().find(|variable| !seen.insert(variable.as_str())) {
+                return Err(Diagnostic::new(format!("{} is listed twice", quoted(repeated)), "list it at one node"));
+            }
+            let (position, parent) = (self.names.intern(name), path.last().copied());
+            if position == self.nodes.len() {
+                let mut names = Index::default();
+                variables.iter().for_each(|variable| _ = names.intern(variable));
+                self.nodes.push(Node { parent, names, columns: vec![None; variables.len()] });
+            }
+            let node = &mut self.nodes[position];
+            let same = variables.len() == node.columns.len() && variables.iter().all(|v| node.names.get(v).is_some());
+            if !same || node.parent != parent {
+                let message =
+                    format!("the node {} has other variables or another parent in an earlier scenario", quoted(name));
+                return Err(Diagnostic::new(message, "describe a node alike in all its scenarios"));
+            }
+            for (variable, merged) in node.names.names.iter().zip(&mut node.columns) {
+                let column = model.column_names.get(variable);
+                if let Some(own) = column.map(|column| model.columns[column]) {
+                    let merged = merged.get_or_insert(own);
+                    (merged.lower, merged.upper) = (merged.lower.max(own.lower), merged.upper.min(own.upper));
+                    merged.integer |= own.integer;
+                }
+                shared.push(column);
+            }
+            path.push(position);
+        }
+        Ok((path, shared))
+    }
+
+    /// A listed variable that no model has is unused or misspelt. If the whole node is so, the names do not match.
+    fn check_names(&self) -> Parsed<Option<Diagnostic>> {
+        let mut warning = None;
+        for (node, name) in self.nodes.iter().zip(&self.names.names) {
+            let Some(absent) = node.columns.iter().position(Option::is_none) else { continue };
+            let message =
+                format!("no model has {}, a variable of node {}", quoted(&node.names.names[absent]), quoted(name));
+            if node.columns.iter().all(Option::is_none) {
+                return Err(Diagnostic::new(message, "write the models with symbolic labels, so that the names match"));
+            }
+            warning.get_or_insert(Diagnostic::new(message + ", so it is set to 0", "check its spelling"));
+        }
+        Ok(warning)
+    }
+
+    /// The model with the variables of its path first, as the nodes know them.
+    fn arrange(&self, model: &Model, path: &[usize], shared: &[Option<usize>]) -> (Mip, Names) {
+        let (mut mip, mut names) = (Mip { offset: model.sign() * model.offset, ..Mip::default() }, Names::default());
+        let mut position = vec![None; model.columns.len()];
+        let variables =
+            path.iter().flat_map(|&node| self.nodes[node].names.names.iter().zip(&self.nodes[node].columns));
+        for ((name, merged), own) in variables.zip(shared) {
+            let Column { lower, upper, integer, .. } = merged.unwrap_or(Column { upper: 0.0, ..Column::default() });
+            let column =
+                mip.add_column(own.map_or(0.0, |own| model.sign() * model.columns[own].cost), lower, upper, integer);
+            own.iter().for_each(|&own| position[own] = Some(column));
+            names.columns.push(name.clone());
+        }
+        let place = |((placed, own), name): ((Option<usize>, &Column), &String)| {
+            placed.unwrap_or_else(|| {
+                names.columns.push(name.clone());
+                mip.add_column(model.sign() * own.cost, own.lower, own.upper, own.integer)
+            })
+        };
+        let position: Vec<_> =
+            position.into_iter().zip(&model.columns).zip(&model.column_names.names).map(place).collect();
+        for (row, name) in model.rows.iter().zip(&model.row_names.names).filter(|(row, _)| row.sense != Sense::Free) {
+            let mut terms: Vec<_> = row.terms.iter().map(|&(column, value)| (position[column], value)).collect();
+            terms.sort_by_key(|term| term.0);
+            let (lower, upper) = row.sense.limits(row.rhs, row.range);
+            mip.add_row(lower, upper, terms);
+            names.rows.push(name.clone());
+        }
+        (mip, names)
+    }
+}
+
+/// What a row says, for comparing rows.
+pub(super) fn row_content(mip: &Mip, row: usize) -> Vec<u64> {
+    let terms = mip.row(row).iter().flat_map(|&(column, value)| [column as u64, value.to_bits()]);
+    terms.chain([mip.row_lower[row].to_bits(), mip.row_upper[row].to_bits()]).collect()
+}
+
+impl Folder {
+    /// `files` is not empty.
+    pub fn read(files: &[ScenarioFiles], warnings: &mut Vec<Diagnostic>) -> Result<Self> {
+        let (mut nodes, mut leaves) = (Nodes::default(), Vec::new());
+        let mut models: Vec<(Model, _)> = Vec::new();
+        let mut model_warnings: Vec<Diagnostic> = Vec::new();
+        for scenario in files {
+            let (path, text) = (&scenario.model, load(&scenario.model)?);
+            let model = if is_kind(path, &["lp"]) {
+                lp::parse(path, &text)
+            } else {
+                mps::parse(path, &text, &mut model_warnings)
+            }?;
+            if models.first().is_some_and(|first| first.0.maximise != model.maximise) {
+                let message = format!("this scenario and {} differ in whether they maximise", quoted(&files[0].name));
+                return Err(Diagnostic::new(message, "give all scenarios one sense").in_file(path).into());
+            }
+            let nonants = nonants::parse(&scenario.nonants, &load(&scenario.nonants)?)?;
+            let (path, shared) = nodes.visit(&nonants, &model).map_err(|fault| fault.in_file(&scenario.nonants))?;
+            let probability = nonants.probability.unwrap_or(1.0 / files.len() as f64);
+            leaves.push(Leaf { name: scenario.name.clone(), probability, path });
+            models.push((model, shared));
+        }
+        let mut said = FxHashSet::default();
+        warnings.extend(model_warnings.into_iter().filter(|warning| said.insert(warning.remedy.clone())));
+        let tree = Tree { widths: nodes.nodes.iter().map(|node| node.columns.len()).collect(), scenarios: leaves };
+        for check in [check_total("the scenarios", tree.total_probability()), nodes.check_names()] {
+            let place = |note: Diagnostic| note.in_file(&files[0].nonants);
+            warnings.extend(check.map_err(place)?.map(place));
+        }
+        if let Some(rho) = files.iter().find_map(|scenario| scenario.rho.as_ref()) {
+            let message = "the folder's rho files are not used unless asked for";
+            warnings.push(Diagnostic::new(message, "set ph.rho_file to one of them to use its values").in_file(rho));
+        }
+        let maximise = models[0].0.maximise;
+        let arrange = |((model, shared), leaf): ((Model, Vec<_>), &Leaf)| nodes.arrange(&model, &leaf.path, &shared);
+        let whole = models.into_iter().zip(&tree.scenarios).map(arrange).collect();
+        Ok(Self::split(tree, maximise, whole))
+    }
+
+    /// Moves to the first stage the mean cost of its columns, and the rows on them that every scenario has.
+    fn split(tree: Tree, maximise: bool, whole: Vec<(Mip, Names)>) -> Self {
+        let width = tree.widths[0];
+        let early = |mip: &Mip, row| mip.row(row).iter().all(|term| term.0 < width).then(|| row_content(mip, row));
+        let mut costs = vec![Spread::EMPTY; width + 1];
+        let mut counts = FxHashMap::<_, usize>::default();
+        for ((mip, _), leaf) in whole.iter().zip(&tree.scenarios) {
+            let own = mip.cost[..width].iter().chain([&mip.offset]);
+            costs.iter_mut().zip(own).for_each(|(spread, &cost)| spread.add(cost, leaf.probability));
+            let contents: FxHashSet<_> = (0..mip.rows()).filter_map(|row| early(mip, row)).collect();
+            contents.into_iter().for_each(|content| *counts.entry(content).or_default() += 1);
+        }
+        let is_common =
+            |mip: &Mip, row| early(mip, row).is_some_and(|content| counts[&content] == tree.scenarios.len());
+        let part = |(mip, names): &(Mip, Names), columns: usize, common: bool| {
+            let mut part = (Mip::default(), Names { columns: names.columns[..columns].to_vec(), rows: Vec::new() });
+            (0..columns).for_each(|j| _ = part.0.add_column(mip.cost[j], mip.lower[j], mip.upper[j], mip.integer[j]));
+            for row in (0..mip.rows()).filter(|&row| is_common(mip, row) == common) {
+                part.0.add_row(mip.row_lower[row], mip.row_upper[row], mip.row(row).iter().copied());
+                part.1.rows.push(names.rows[row].clone());
+            }
+            part
+        };
+        let (mut first_stage, first_names) = part(&whole[0], width, true);
+        first_stage.cost = costs[..width].iter().map(Spread::mean).collect();
+        first_stage.offset = costs[width].mean();
+        let later = |whole: (Mip, Names)| {
+            let (mut mip, names) = part(&whole, whole.0.columns(), false);
+            mip.offset = whole.0.offset - first_stage.offset;
+            mip.cost.iter_mut().zip(&first_stage.cost).for_each(|(cost, counted)| *cost -= counted);
+            Arc::new((mip, names))
+        };
+        let scenarios = whole.into_iter().map(later).collect();
+        Self { tree, maximise, first_stage, first_names, scenarios }
+    }
+
+    pub fn sample(&self, count: usize, seed: u64) -> Parsed<Self> {
+        let weights = self.tree.scenarios.iter().map(|leaf| leaf.probability);
+        let picks = pick(weights, self.tree.stages(), count, seed)?;
+        Ok(Self {
+            tree: Tree::two_stage(self.tree.widths[0], sample_leaves(count)),
+            scenarios: picks.into_iter().map(|scenario| Arc::clone(&self.scenarios[scenario])).collect(),
+            ..self.clone()
+        })
+    }
+}
+
+impl Problem for Folder {
+    fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    fn first_stage(&self) -> &Mip {
+        &self.first_stage
+    }
+
+    fn scenario(&self, scenario: usize) -> Mip {
+        self.scenarios[scenario].0.clone()
+    }
+
+    fn first_stage_names(&self) -> Names {
+        self.first_names.clone()
+    }
+
+    fn scenario_names(&self, scenario: usize) -> Names {
+        self.scenarios[scenario].1.clone()
+    }
+
+    fn maximises(&self) -> bool {
+        self.maximise
+    }
+}

@@ -1,0 +1,60 @@
+//! A problem's files, read once, from which the whole problem or many samples are made.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::files::{Layout, load, locate, stem};
+use super::folder::Folder;
+use super::staged::{Staged, Triple};
+use super::{mps, stoch, time};
+use crate::program::Problem;
+use crate::{Diagnostic, Result};
+
+pub(crate) struct Source {
+    pub name: String,
+    pub warnings: Vec<Diagnostic>,
+    pub files: Vec<PathBuf>,
+    /// The file or folder that a fault of size or sampling is laid to.
+    origin: PathBuf,
+    contents: Contents,
+}
+
+enum Contents {
+    Triple(Arc<Triple>),
+    Folder(Arc<Folder>),
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Result<Self> {
+        let mut warnings = Vec::new();
+        match locate(path, &mut warnings)? {
+            Layout::Triple(files) => {
+                let [core_path, time_path, stoch_path] = &files;
+                let mut core = mps::parse(core_path, &load(core_path)?, &mut warnings)?;
+                core.rows.iter_mut().for_each(|row| row.terms.sort_by_key(|term| term.0));
+                let periods = time::parse(time_path, &load(time_path)?, &core, &mut warnings)?;
+                let random = stoch::parse(stoch_path, &load(stoch_path)?, &core, &periods, &mut warnings)?;
+                let contents = Contents::Triple(Arc::new(Triple { core, periods, random }));
+                Ok(Self { name: stem(stoch_path), warnings, origin: stoch_path.clone(), files: files.into(), contents })
+            }
+            Layout::Folder(scenarios) => {
+                let origin = if path.is_dir() { path } else { path.parent().unwrap_or(path) }.to_owned();
+                let folder = Path::new(".").join(&origin).canonicalize().unwrap_or_else(|_| origin.clone());
+                let name = folder.file_name().map_or("scenarios".into(), |name| name.to_string_lossy().into_owned());
+                let contents = Contents::Folder(Arc::new(Folder::read(&scenarios, &mut warnings)?));
+                let files = scenarios.into_iter().flat_map(|scenario| [scenario.model, scenario.nonants]).collect();
+                Ok(Self { name, warnings, files, origin, contents })
+            }
+        }
+    }
+
+    /// The whole problem, or a sample of that many equally likely scenarios.
+    pub fn problem(&self, sample: Option<usize>, seed: u64) -> Result<Arc<dyn Problem>> {
+        let place = |fault: Diagnostic| fault.in_file(&self.origin);
+        Ok(match (&self.contents, sample) {
+            (Contents::Triple(triple), _) => Arc::new(Staged::new(Arc::clone(triple), sample, seed).map_err(place)?),
+            (Contents::Folder(folder), Some(count)) => Arc::new(folder.sample(count, seed).map_err(place)?),
+            (Contents::Folder(folder), None) => folder.clone(),
+        })
+    }
+}
