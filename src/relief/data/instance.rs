@@ -95,13 +95,29 @@ pub(crate) struct Rules {
     pub budget: Option<f64>,
     /// The most warehouses, existing ones included.
     pub max_warehouses: Option<usize>,
+    /// The priorities that hold in every scenario, in node order. The model takes them from `Demand::priority`.
+    pub priorities: Vec<(usize, f64)>,
 }
 
 impl Default for Rules {
     /// Plain P1.
     fn default() -> Self {
-        let (existing, closed) = (Vec::new(), Vec::new());
-        Self { lenders: 1, lenders_per_warehouse: false, existing, closed, budget: None, max_warehouses: None }
+        Self {
+            lenders: 1,
+            lenders_per_warehouse: false,
+            existing: Vec::new(),
+            closed: Vec::new(),
+            budget: None,
+            max_warehouses: None,
+            priorities: Vec::new(),
+        }
+    }
+}
+
+impl Rules {
+    /// A node's priority in a scenario that gives it none of its own.
+    pub fn priority(&self, node: usize) -> f64 {
+        self.priorities.binary_search_by_key(&node, |entry| entry.0).map_or(1.0, |at| self.priorities[at].1)
     }
 }
 

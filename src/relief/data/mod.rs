@@ -2,6 +2,8 @@
 
 mod accounts;
 mod audit;
+mod describe;
+mod generate;
 mod geography;
 mod instance;
 mod plan;
@@ -14,6 +16,8 @@ mod write;
 
 pub(crate) use accounts::*;
 pub(crate) use audit::{Breach, audit, audit_plan};
+pub(crate) use describe::describe;
+pub(crate) use generate::{generate, resample_storms};
 pub(crate) use instance::*;
 pub(crate) use plan::*;
 pub(crate) use plan_files::{plan_csv, read_plan, read_shipments, shipments_csv};

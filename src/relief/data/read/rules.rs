@@ -63,6 +63,7 @@ pub(super) fn apply(model: &ModelSettings, names: &Names, instance: &mut Instanc
         closed,
         budget: model.budget,
         max_warehouses: model.max_warehouses,
+        priorities: Vec::new(),
     };
 }
 
@@ -105,10 +106,12 @@ pub(super) fn apply_priorities(model: &ModelSettings, names: &Names, instance: &
     if let Some(path) = &model.priority_file {
         read_priorities(path, names, &mut priorities, findings);
     }
+    let by_node = |node| Some((node, *priorities.get(&(None, node))?));
+    instance.rules.priorities = (0..instance.nodes.len()).filter_map(by_node).collect();
     for (at, scenario) in instance.scenarios.iter_mut().enumerate() {
         for demand in &mut scenario.demands {
-            let weight = priorities.get(&(Some(at), demand.node)).or_else(|| priorities.get(&(None, demand.node)));
-            demand.priority = weight.copied().unwrap_or(1.0);
+            let own = priorities.get(&(Some(at), demand.node)).copied();
+            demand.priority = own.unwrap_or_else(|| instance.rules.priority(demand.node));
         }
     }
 }
