@@ -12,9 +12,11 @@ mod nonants;
 mod random;
 mod source;
 mod staged;
+mod statement;
 mod stoch;
 mod time;
 mod write_mps;
+mod write_smps;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -22,6 +24,7 @@ use std::sync::Arc;
 pub(crate) use files::recognises;
 pub(crate) use source::Source;
 pub(crate) use write_mps::{export_mps, mps_text};
+pub(crate) use write_smps::export_smps;
 
 use crate::program::Problem;
 use crate::settings::Settings;

@@ -112,6 +112,18 @@ impl Randomness {
         self.factors.iter().map(outcomes).product::<f64>() * self.listed.len().max(1) as f64
     }
 
+    /// What the probabilities of everything that becomes known after each stage add up to.
+    pub fn later_totals(&self, stages: usize) -> Vec<f64> {
+        let mut totals = vec![1.0; stages];
+        for factor in &self.factors {
+            if let Law::Discrete(outcomes) = &factor.law {
+                let total: f64 = outcomes.iter().map(|outcome| outcome.1).sum();
+                totals[..factor.stage].iter_mut().for_each(|later| *later *= total);
+            }
+        }
+        totals
+    }
+
     /// The changes of `set` and its ancestors, in the order in which they apply.
     pub fn inherited(&self, set: usize) -> impl Iterator<Item = (usize, f64)> {
         let chain: Vec<_> = std::iter::successors(Some(set), |&set| self.sets[set].parent).collect();

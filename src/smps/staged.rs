@@ -27,6 +27,7 @@ enum Patch {
     Cost {
         column: usize,
         counted: f64,
+        factor: f64,
     },
     Lower(usize),
     Upper(usize),
@@ -49,6 +50,8 @@ pub(super) struct Staged {
     columns: Vec<usize>,
     first_rows: Vec<usize>,
     later_rows: Vec<usize>,
+    /// What turns the file's cost of a column into a scenario's, for each stage.
+    cost_factors: Vec<f64>,
     first_stage: Mip,
     template: Mip,
     patches: Vec<(usize, Patch)>,
@@ -88,7 +91,11 @@ impl Staged {
         periods.of_column.iter().for_each(|&stage| widths[stage] += 1);
         let mut columns: Vec<_> = (0..core.columns.len()).collect();
         columns.sort_by_key(|&column| periods.of_column[column]);
+        // A node's cost counts with the node's own probability, also where later ones were rounded.
+        let later = random.later_totals(periods.count());
+        let factor = |stage: usize| core.sign() / if stage == 0 || sample.is_some() { 1.0 } else { later[stage] };
         let mut staged = Self {
+            cost_factors: (0..periods.count()).map(factor).collect(),
             scenarios: Scenarios::new(random, &widths, sample, seed)?,
             core_values: random.targets.iter().map(|target| target.value_in(core)).collect(),
             columns,
@@ -128,7 +135,7 @@ impl Staged {
 
     /// Divides the core into the first stage and the template of a scenario.
     fn split(&mut self, triple: &Triple) {
-        let Triple { core, random, .. } = triple;
+        let Triple { core, periods, random } = triple;
         let spreads = self.first_stage_spreads(triple);
         let (sign, width) = (core.sign(), self.scenarios.tree.widths[0]);
         let settled = |target: Target, of: fn(&Spread) -> f64| spreads.get(&target).map_or(target.value_in(core), of);
@@ -144,8 +151,9 @@ impl Staged {
             self.first_stage.add_column(cost, lower, upper, core.columns[column].integer);
         }
         self.template = Mip::after(&self.first_stage);
-        for column in self.columns[width..].iter().map(|&column| &core.columns[column]) {
-            self.template.add_column(sign * column.cost, column.lower, column.upper, column.integer);
+        for &column in &self.columns[width..] {
+            let (own, factor) = (&core.columns[column], self.cost_factors[periods.of_column[column]]);
+            self.template.add_column(factor * own.cost, own.lower, own.upper, own.integer);
         }
 
         let mut of_row = vec![Vec::new(); core.rows.len()];
@@ -153,7 +161,10 @@ impl Staged {
             let counted = || spreads.get(&target).map_or(0.0, Spread::mean);
             let patch = match target {
                 Target::Constant => Patch::Constant { counted: counted() },
-                Target::Cost(column) => Patch::Cost { column: position[column], counted: counted() },
+                Target::Cost(column) => {
+                    let factor = self.cost_factors[periods.of_column[column]];
+                    Patch::Cost { column: position[column], counted: counted(), factor }
+                }
                 Target::Lower(column) | Target::Upper(column) if position[column] < width => continue,
                 Target::Lower(column) => Patch::Lower(position[column]),
                 Target::Upper(column) => Patch::Upper(position[column]),
@@ -238,7 +249,7 @@ impl Problem for Staged {
             let value = values[*slot];
             match *patch {
                 Patch::Constant { counted } => mip.offset = -core.sign() * (value - counted),
-                Patch::Cost { column, counted } => mip.cost[column] = core.sign() * (value - counted),
+                Patch::Cost { column, counted, factor } => mip.cost[column] = factor * (value - counted),
                 Patch::Lower(column) => mip.lower[column] = value,
                 Patch::Upper(column) => mip.upper[column] = value,
                 Patch::Entry(entry) => {
