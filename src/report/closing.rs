@@ -1,0 +1,60 @@
+//! The text that ends a run on the terminal.
+
+use super::table::{Cell, Table};
+use super::{tables, words};
+use crate::store::{Record, ReliefRecord};
+
+/// The most first-stage variables that are listed.
+const VARIABLES: usize = 20;
+
+pub(crate) fn closing_report(record: &Record) -> String {
+    let mut text = format!("{}: {}\n\n", words::printable(&record.name), words::status(record.status));
+    let facts = headline(record);
+    let width = facts.iter().map(|fact| fact.0.len()).max().unwrap_or(0);
+    for (name, value) in facts {
+        text += &format!("  {name:<width$}  {value}\n");
+    }
+    if !record.notes.is_empty() {
+        text += "\n";
+    }
+    for line in record.notes.iter().flat_map(|note| note.lines()) {
+        text += &format!("{}\n", words::printable(line));
+    }
+    match &record.relief {
+        Some(relief) => text + &plan(relief),
+        None if record.solution.is_empty() => text,
+        None => text + &first_stage(record),
+    }
+}
+
+/// Objective, bound, gap and time, each with its name.
+pub(super) fn headline(record: &Record) -> Vec<(&'static str, String)> {
+    let mut facts = vec![(words::objective_name(record), record.objective.map_or("no solution".into(), words::precise))];
+    if record.objective.is_some() || record.bound.is_some() {
+        facts.push((words::bound_name(record), record.bound.map_or("none proven".into(), words::precise)));
+    }
+    facts.extend(words::gap_of(record).map(|gap| ("Gap", words::gap_percent(gap))));
+    let iterations = match record.iterations {
+        0 => String::new(),
+        count => format!(", {}", words::counted(count, "iteration")),
+    };
+    facts.push(("Time", format!("{} s{iterations}", words::grouped(record.seconds, 2))));
+    facts
+}
+
+fn plan(relief: &ReliefRecord) -> String {
+    format!("\n{}\n{}", tables::sites(relief).terminal(), tables::costs(relief).terminal())
+}
+
+fn first_stage(record: &Record) -> String {
+    let table = tables::first_stage(record);
+    let (nonzero, all) = (table.rows.len(), words::counted(record.solution.len(), "variable"));
+    let mut text = format!("\nFirst stage: {nonzero} nonzero of {all}\n");
+    if nonzero > 0 {
+        text += &table.head(VARIABLES).terminal();
+    }
+    if nonzero > VARIABLES {
+        text += &format!("  and {} more in solution.csv\n", nonzero - VARIABLES);
+    }
+    text
+}

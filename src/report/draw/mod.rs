@@ -1,0 +1,13 @@
+//! What every figure is drawn with: a canvas, axes, a legend, and the file formats.
+
+mod canvas;
+mod export;
+mod legend;
+mod panel;
+mod scale;
+
+pub(super) use canvas::*;
+pub(super) use export::*;
+pub(super) use legend::*;
+pub(super) use panel::*;
+pub(super) use scale::*;

@@ -1,0 +1,123 @@
+//! A pair of axes on a canvas. Panels stack downwards and share their left edge.
+
+use super::{Canvas, Colour, Font, GRID, MUTED, Marker, PAPER, Pen, Point, Scale};
+
+pub(crate) const AXIS: Pen = Pen::solid(MUTED, 0.5);
+pub(crate) const RIGHT_MARGIN: f64 = 10.0;
+
+pub(crate) struct Panel {
+    pub left: f64,
+    pub right: f64,
+    pub top: f64,
+    pub bottom: f64,
+    pub x: Scale,
+    pub y: Scale,
+}
+
+/// The left edge that leaves room for a title and the tick labels of each of these scales.
+pub(crate) fn left_edge<'a>(scales: impl IntoIterator<Item = &'a Scale>) -> f64 {
+    19.0 + Font::SMALL.widest(scales.into_iter().flat_map(|scale| &scale.ticks).map(|tick| &tick.1))
+}
+
+impl Panel {
+    /// Takes the next `height` points of the canvas, and draws nothing yet.
+    pub fn below(canvas: &mut Canvas, left: f64, height: f64, x: &Scale, y: &Scale) -> Self {
+        let top = canvas.height + 5.0;
+        canvas.height = top + height + 4.0;
+        Self { left, right: canvas.width - RIGHT_MARGIN, top, bottom: top + height, x: x.clone(), y: y.clone() }
+    }
+
+    pub fn across(&self, x: f64) -> f64 {
+        self.left + (self.right - self.left) * self.x.position(x).clamp(0.0, 1.0)
+    }
+
+    fn down(&self, y: f64) -> f64 {
+        self.bottom - (self.bottom - self.top) * self.y.position(y).clamp(-1e6, 1e6)
+    }
+
+    /// Where a value is drawn: on the edge, if it lies beyond.
+    pub fn at(&self, (x, y): Point) -> Point {
+        (self.across(x), self.down(y).clamp(self.top, self.bottom))
+    }
+
+    pub fn holds(&self, y: f64) -> bool {
+        (self.top - 0.01..=self.bottom + 0.01).contains(&self.down(y))
+    }
+
+    /// The level grid lines with their labels, the title, and the base line with its tick marks.
+    pub fn frame(&self, canvas: &mut Canvas, title: &str) {
+        for (value, label) in &self.y.ticks {
+            let y = self.down(*value);
+            canvas.line([(self.left, y), (self.right, y)], Pen::solid(GRID, 0.5));
+            canvas.text((self.left - 3.5, y), label, Font::SMALL.right());
+        }
+        let title = Font::LABEL.fit(title, self.bottom - self.top + 10.0);
+        canvas.text((7.5, (self.top + self.bottom) / 2.0), &title, Font::LABEL.upright());
+        self.base_line(canvas);
+    }
+
+    pub fn base_line(&self, canvas: &mut Canvas) {
+        canvas.line([(self.left, self.bottom), (self.right, self.bottom)], AXIS);
+        for x in self.x.ticks.iter().map(|tick| self.across(tick.0)) {
+            canvas.line([(x, self.bottom), (x, self.bottom + 2.2)], AXIS);
+        }
+    }
+
+    /// The tick labels and title below the lowest panel. A label that would touch its neighbour is left out.
+    pub fn label_x(&self, canvas: &mut Canvas, title: &str) {
+        let mut taken = 0.0;
+        for (value, label) in &self.x.ticks {
+            let half = Font::SMALL.width(label) / 2.0;
+            let x = self.across(*value).min(canvas.width - half - 1.0);
+            if x - half >= taken {
+                canvas.text((x, self.bottom + 7.5), label, Font::SMALL.centred());
+                taken = x + half + 3.0;
+            }
+        }
+        let title = Font::LABEL.fit(title, self.right - self.left + 2.0 * RIGHT_MARGIN - 4.0);
+        canvas.text(((self.left + self.right) / 2.0, self.bottom + 18.0), &title, Font::LABEL.centred());
+        canvas.height = self.bottom + 24.0;
+    }
+
+    /// A line through the values, cut where it leaves the panel.
+    pub fn line(&self, canvas: &mut Canvas, values: &[Point], pen: Pen) {
+        let mut stretches: Vec<Vec<Point>> = Vec::new();
+        for pair in values.windows(2) {
+            let [from, to] = [pair[0], pair[1]].map(|(x, y)| (self.across(x), self.down(y)));
+            if from.1.max(to.1) < self.top - 0.01 || from.1.min(to.1) > self.bottom + 0.01 {
+                continue;
+            }
+            let [from, to] = [from, to].map(|end| {
+                let y = end.1.clamp(self.top, self.bottom);
+                let inside = y == end.1 || from.1 == to.1;
+                if inside { end } else { (from.0 + (to.0 - from.0) * (y - from.1) / (to.1 - from.1), y) }
+            });
+            match stretches.last_mut() {
+                Some(stretch) if stretch.last() == Some(&from) => stretch.push(to),
+                _ => stretches.push(vec![from, to]),
+            }
+        }
+        for stretch in stretches {
+            canvas.line(stretch, pen);
+        }
+    }
+
+    /// Fills the space between two lines that both run from left to right.
+    pub fn band(&self, canvas: &mut Canvas, lower: &[Point], upper: &[Point], colour: Colour, opacity: f64) {
+        let outline: Vec<Point> = lower.iter().chain(upper.iter().rev()).map(|value| self.at(*value)).collect();
+        canvas.area(outline, colour, opacity);
+    }
+
+    pub fn marker(&self, canvas: &mut Canvas, value: Point, marker: Marker, colour: Colour) {
+        if self.holds(value.1) {
+            canvas.marker(self.at(value), marker, 2.5, PAPER);
+            canvas.marker(self.at(value), marker, 1.9, colour);
+        }
+    }
+}
+
+/// The corners of a line that keeps each value until the next.
+pub(crate) fn steps(values: &[Point]) -> Vec<Point> {
+    let corners = values.windows(2).flat_map(|pair| [(pair[1].0, pair[0].1), pair[1]]);
+    values.first().copied().into_iter().chain(corners).collect()
+}

@@ -1,0 +1,110 @@
+//! An axis's range, and its ticks with their labels.
+
+use crate::report::words::{short, significant, tick};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Scale {
+    pub low: f64,
+    pub high: f64,
+    logarithmic: bool,
+    pub ticks: Vec<(f64, String)>,
+}
+
+/// The least and the greatest of the finite values.
+pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
+    let finite = values.into_iter().filter(|value| value.is_finite());
+    finite.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+/// The least of 1, 2 and 5 times a power of ten that reaches `least`.
+pub(crate) fn round_step(least: f64) -> f64 {
+    let power = 10_f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|step| *step >= least * 0.999).unwrap_or(10.0 * power)
+}
+
+impl Scale {
+    /// Exactly this range, unless it is empty.
+    pub fn linear(low: f64, high: f64) -> Self {
+        Self::stepped(low, high, 0.0)
+    }
+
+    /// For counts: no tick falls between whole numbers.
+    pub fn whole(low: f64, high: f64) -> Self {
+        Self::stepped(low, high.max(low + 1.0), 1.0)
+    }
+
+    /// The values, with a margin on both sides.
+    pub fn around(values: impl IntoIterator<Item = f64>) -> Self {
+        let (low, high) = extent(values).unwrap_or((0.0, 1.0));
+        Self::linear(low - 0.07 * (high - low), high + 0.07 * (high - low))
+    }
+
+    /// The values and zero, with a margin on the far side.
+    pub fn from_zero(values: impl IntoIterator<Item = f64>) -> Self {
+        match extent(values.into_iter().chain([0.0])) {
+            Some((low, high)) if low < high => Self::linear(low * 1.07, high * 1.07),
+            _ => Self::linear(0.0, 1.0),
+        }
+    }
+
+    fn stepped(low: f64, high: f64, least_step: f64) -> Self {
+        let size = low.abs().max(high.abs());
+        let margin = if size > 1e-100 { 0.01 * size } else { 1.0 };
+        let empty = high - low <= (1e-9 * size).max(1e-100);
+        let (low, high) = if empty { (low - margin, high + margin) } else { (low, high) };
+        let step = round_step((high - low) / 6.0).max(least_step);
+        let first = (low / step - 1e-9).ceil();
+        let values = (0..12).map(|at| (first + f64::from(at)) * step).filter(|value| *value <= high + step * 1e-9);
+        let largest = low.abs().max(high.abs());
+        let ticks = values.map(|value| (value, tick(value, step, largest).replacen('-', "−", 1))).collect();
+        Self { low, high, logarithmic: false, ticks }
+    }
+
+    /// Whole decades round the positive values. Zero is drawn at the lower end.
+    pub fn logarithmic(values: impl IntoIterator<Item = f64>) -> Self {
+        let (low, high) = extent(values.into_iter().filter(|value| *value > 0.0)).unwrap_or((0.01, 1.0));
+        let first = low.log10().floor().max(-300.0) as i32;
+        let last = (high.log10().ceil().min(300.0) as i32).max(first + 1);
+        let stride = (last - first + 3) / 4;
+        let plain = first >= -4 && last <= 14;
+        let label = |power: i32| if plain { short(10_f64.powi(power)) } else { power_of_ten(power) };
+        let powers = (first..=last).filter(|power| power % stride == 0);
+        let mut ticks: Vec<_> = powers.map(|power| (10_f64.powi(power), label(power))).collect();
+        if last - first == 1 && plain {
+            let between = [2.0, 5.0].map(|factor| factor * 10_f64.powi(first));
+            ticks.splice(1..1, between.map(|value| (value, short(value))));
+        }
+        Self { low: 10_f64.powi(first), high: 10_f64.powi(last), logarithmic: true, ticks }
+    }
+
+    /// Labels the ticks of shares as percentages.
+    pub fn in_percent(mut self) -> Self {
+        for (value, label) in &mut self.ticks {
+            *label = significant(*value * 100.0, 4) + "%";
+        }
+        self
+    }
+
+    /// 0 at the lower end and 1 at the upper.
+    pub fn position(&self, value: f64) -> f64 {
+        if self.logarithmic {
+            (value.max(self.low).ln() - self.low.ln()) / (self.high.ln() - self.low.ln())
+        } else {
+            (value - self.low) / (self.high - self.low)
+        }
+    }
+
+    pub fn value_at(&self, position: f64) -> f64 {
+        if self.logarithmic {
+            self.low * (self.high / self.low).powf(position)
+        } else {
+            self.low + (self.high - self.low) * position
+        }
+    }
+}
+
+fn power_of_ten(power: i32) -> String {
+    let raised = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| raised[digit as usize]);
+    if power == 0 { "1".into() } else { "10".chars().chain(power.to_string().chars().map(raise)).collect() }
+}
