@@ -29,7 +29,8 @@ pub(crate) fn closing_report(record: &Record) -> String {
 
 /// Objective, bound, gap and time, each with its name.
 pub(super) fn headline(record: &Record) -> Vec<(&'static str, String)> {
-    let mut facts = vec![(words::objective_name(record), record.objective.map_or("no solution".into(), words::precise))];
+    let mut facts =
+        vec![(words::objective_name(record), record.objective.map_or("no solution".into(), words::precise))];
     if record.objective.is_some() || record.bound.is_some() {
         facts.push((words::bound_name(record), record.bound.map_or("none proven".into(), words::precise)));
     }

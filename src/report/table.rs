@@ -122,9 +122,10 @@ impl Table {
 
     pub fn markdown(&self) -> String {
         let mut lines = self.aligned(escape_markdown);
-        let rule = lines[0].iter().zip(self.numeric_columns()).map(|(heading, numeric)| {
-            "-".repeat(heading.chars().count() - 1) + if numeric { ":" } else { "-" }
-        });
+        let rule = lines[0]
+            .iter()
+            .zip(self.numeric_columns())
+            .map(|(heading, numeric)| "-".repeat(heading.chars().count() - 1) + if numeric { ":" } else { "-" });
         lines.insert(1, rule.collect());
         lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
     }
@@ -135,7 +136,8 @@ impl Table {
         let (environment, packages) = if long { ("longtable", "booktabs,longtable") } else { ("tabular", "booktabs") };
         let columns: String = self.numeric_columns().iter().map(|numeric| if *numeric { 'r' } else { 'l' }).collect();
         let headings: Vec<String> = self.headings.iter().map(|heading| latex_heading(heading)).collect();
-        let mut text = format!("% Needs \\usepackage{{{packages}}}\n\\begin{{{environment}}}{{{columns}}}\n\\toprule\n");
+        let mut text =
+            format!("% Needs \\usepackage{{{packages}}}\n\\begin{{{environment}}}{{{columns}}}\n\\toprule\n");
         text += &format!("{} \\\\\n\\midrule\n{}", headings.join(" & "), if long { "\\endhead\n" } else { "" });
         for row in &self.rows {
             let cells = row.iter().map(|cell| match cell {

@@ -44,7 +44,8 @@ fn stock_cell(quantity: f64) -> Cell {
 pub(super) fn sites(relief: &ReliefRecord) -> Table {
     let instance = &relief.instance;
     let stocks = instance.commodities.iter().map(with_unit);
-    let mut table = Table::new(["Site".into(), "Size".into()].into_iter().chain(stocks).chain(["Space used (%)".into()]));
+    let mut table =
+        Table::new(["Site".into(), "Size".into()].into_iter().chain(stocks).chain(["Space used (%)".into()]));
     let mut add = |site: &str, size: &str, stock: &[f64], used: Option<f64>| {
         let stock = stock.iter().copied().map(stock_cell);
         table.push([Cell::text(site), Cell::text(size)].into_iter().chain(stock).chain([Cell::percent(used, 1)]));

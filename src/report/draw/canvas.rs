@@ -224,7 +224,9 @@ impl Canvas {
                     }
                 }
                 Shape::Area(points, colour) => sheet.draw(&Polygon::new(path(points), colour.filled()))?,
-                Shape::Disc(centre, radius, style) => sheet.draw(&Circle::new(spot(*centre), units(*radius), *style))?,
+                Shape::Disc(centre, radius, style) => {
+                    sheet.draw(&Circle::new(spot(*centre), units(*radius), *style))?
+                }
                 Shape::Text((x, y), text, font) => {
                     let face = (FONTS, (font.size * UNITS_PER_POINT).round() * FONT_SCALE).into_font();
                     let face = if font.upright { face.transform(FontTransform::Rotate270) } else { face };
@@ -252,7 +254,9 @@ fn path(points: &[Point]) -> Vec<(i32, i32)> {
     for next in points.iter().copied().map(spot) {
         match path.as_mut_slice() {
             [.., last] if *last == next => {}
-            [.., before, last] if before.1 == last.1 && last.1 == next.1 && (before.0 < last.0) == (last.0 < next.0) => {
+            [.., before, last]
+                if before.1 == last.1 && last.1 == next.1 && (before.0 < last.0) == (last.0 < next.0) =>
+            {
                 *last = next;
             }
             _ => path.push(next),

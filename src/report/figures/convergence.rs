@@ -110,7 +110,9 @@ fn by_seed<'a>(runs: &[Labelled<'a>]) -> Vec<Series<'a>> {
         }
         let fits = |series: &&mut Series| {
             let other_seed = |run: &&Record| {
-                run.name == record.name && run.settings.seed != record.settings.seed && unseeded(run) == unseeded(record)
+                run.name == record.name
+                    && run.settings.seed != record.settings.seed
+                    && unseeded(run) == unseeded(record)
             };
             series.runs.iter().all(other_seed)
         };
@@ -270,7 +272,8 @@ fn phases(canvas: &mut Canvas, left: f64, x: &Scale, record: &Record, axis: Axis
 }
 
 fn data(runs: &[Labelled]) -> Table {
-    let mut table = Table::new(["run", "seed", "seconds", "phase", "iteration", "objective", "bound", "gap", "residual"]);
+    let mut table =
+        Table::new(["run", "seed", "seconds", "phase", "iteration", "objective", "bound", "gap", "residual"]);
     for (label, record) in runs {
         for row in &record.trace {
             let names = [Cell::text(*label), Cell::text(record.settings.seed.to_string())];
