@@ -87,6 +87,16 @@ impl Mip {
         self.integer[column] && self.lower[column] >= 0.0 && self.upper[column] <= 1.0
     }
 
+    /// The values within their bounds, and the integers whole.
+    pub fn snapped(&self, mut values: Vec<f64>) -> Vec<f64> {
+        for (j, value) in values.iter_mut().enumerate() {
+            let inside = value.max(self.lower[j]).min(self.upper[j]);
+            // Adding zero turns -0 into 0.
+            *value = if self.integer[j] { inside.round() } else { inside } + 0.0;
+        }
+        values
+    }
+
     /// The worst breach of a bound, row or integrality, each relative to the size of its terms.
     pub fn violation(&self, values: &[f64]) -> f64 {
         let outside = |value: f64, lower: f64, upper: f64| (lower - value).max(value - upper);

@@ -1,11 +1,17 @@
 //! Plain data: a sparse mixed-integer model, a scenario tree, and the trait that a problem implements.
 
+mod clusters;
 mod extensive;
 mod mip;
 mod problem;
+mod reduce;
+mod shortcuts;
 mod tree;
 
+pub(crate) use clusters::halve;
 pub(crate) use extensive::Extensive;
 pub(crate) use mip::{Mip, Row};
-pub(crate) use problem::{Cut, Names, Pattern, Priced, Problem, Recourse, Restriction, Shortcuts};
+pub(crate) use problem::{Names, Problem};
+pub(crate) use reduce::Reduced;
+pub(crate) use shortcuts::{Evaluator, Priced, Random, Recourse, Restriction, Shortcuts, Slope, Support};
 pub(crate) use tree::{Leaf, Tree};

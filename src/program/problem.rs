@@ -1,6 +1,6 @@
 //! What the engine asks of a stochastic program.
 
-use super::{Mip, Tree};
+use super::{Mip, Shortcuts, Tree};
 
 /// Minimise `first_stage` + Σ probability × `scenario`.
 pub(crate) trait Problem: Send + Sync {
@@ -23,6 +23,11 @@ pub(crate) trait Problem: Send + Sync {
     fn maximises(&self) -> bool {
         false
     }
+
+    /// Help from a two-stage problem that knows its own structure. The engine has a general way for each.
+    fn shortcuts(&self) -> Option<&dyn Shortcuts> {
+        None
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -30,10 +35,3 @@ pub(crate) struct Names {
     pub columns: Vec<String>,
     pub rows: Vec<String>,
 }
-
-pub(crate) struct Cut;
-pub(crate) struct Pattern;
-pub(crate) struct Priced;
-pub(crate) struct Recourse;
-pub(crate) struct Restriction;
-pub(crate) trait Shortcuts {}

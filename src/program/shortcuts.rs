@@ -1,0 +1,83 @@
+//! The optional help that a two-stage problem can give the engine.
+
+use serde::{Deserialize, Serialize};
+
+use super::Mip;
+
+/// The one random generator of the search: seeded, and the same on every platform.
+pub(crate) type Random = rand_chacha::ChaCha8Rng;
+
+/// What happens after the first stage: the key and value of each nonzero column.
+/// Its integer part is a *pattern*.
+pub(crate) type Recourse = Vec<(u64, f64)>;
+
+/// First-stage columns with their coefficients. A column may appear more than once.
+pub(crate) type Slope = Vec<(usize, f64)>;
+
+/// A feasible recourse with its cost, and a cost that no recourse to the same first stage can beat.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Priced {
+    pub cost: f64,
+    pub bound: f64,
+    pub recourse: Recourse,
+}
+
+/// The part of a scenario that a search still cares about.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Restriction<'a> {
+    /// Bounds on the first stage.
+    pub lower: &'a [f64],
+    pub upper: &'a [f64],
+    /// Unless empty, only integer choices that one of these made.
+    pub patterns: &'a [Recourse],
+}
+
+/// The height of a plane under a scenario's cost.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Support {
+    pub value: f64,
+    /// Whether [`Shortcuts::relaxation`] is known to be no higher here.
+    pub tight: bool,
+}
+
+/// Answers for scenarios at one first stage without a general solver.
+pub(crate) trait Evaluator {
+    /// A plane under the scenario's cost; with a pattern, under its cost when held to that pattern.
+    /// With `integers_fixed`, it need only hold where the first stage's integers are as they are now.
+    fn support(&mut self, scenario: usize, pattern: Option<&Recourse>, integers_fixed: bool, slope: &mut Slope) -> Support;
+
+    /// The best recourse to within `gap` that `nodes` search nodes find, no worse than the pattern of `hint`.
+    fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced>;
+
+    /// Roughly the microseconds spent so far, counted in steps so that runs repeat.
+    fn work(&self) -> f64;
+}
+
+/// Fast paths and moves for a two-stage problem in which every feasible first stage has a recourse.
+pub(crate) trait Shortcuts: Send + Sync {
+    /// The scenario without the columns that the restriction rules out.
+    fn restricted(&self, scenario: usize, restriction: Restriction) -> Mip;
+
+    /// A linear model that is never dearer than the scenario at an integer first stage.
+    fn relaxation(&self, scenario: usize) -> Mip;
+
+    fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a>;
+
+    /// An integer first stage like this fractional one. The engine mends rows that it breaks.
+    fn round(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64>;
+
+    /// Removes a solver's noise from a first stage whose integers are whole.
+    fn tidy(&self, first_stage: &[f64]) -> Vec<f64>;
+
+    /// A first stage with slightly other integers.
+    fn neighbour(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64>;
+
+    /// A first stage with the same integers and other continuous values.
+    fn shake(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64>;
+
+    /// Sets of first-stage integers whose sums are worth branching on.
+    fn branching_sums(&self) -> Vec<Vec<usize>>;
+
+    /// Coordinates under which similar scenarios lie close together.
+    fn position(&self, scenario: usize) -> Vec<f64>;
+}

@@ -1,0 +1,141 @@
+//! Who can reach whom, and where each first-stage decision sits among the columns.
+
+use std::sync::Arc;
+
+use super::keys::Route;
+use crate::relief::{Instance, RecourseCosts};
+
+/// A site from which stock can get to some node.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Supplier {
+    pub site: usize,
+    /// Infinite if out of reach.
+    pub direct: f64,
+    /// The shortest way through another site. Distances need not obey the triangle inequality.
+    pub lateral: f64,
+}
+
+impl Supplier {
+    pub fn cheapest(&self, costs: &RecourseCosts) -> f64 {
+        let cost = |distance: f64, handling| if distance.is_finite() { costs.transport * distance + handling } else { f64::INFINITY };
+        cost(self.direct, 0.0).min(cost(self.lateral, costs.transshipment))
+    }
+}
+
+/// Sites are named by their node throughout.
+pub(super) struct Network {
+    pub instance: Arc<Instance>,
+    /// The candidates that are allowed to open.
+    pub sites: Vec<usize>,
+    first_column: Vec<Option<usize>>,
+    /// By node: the sites that can serve it.
+    pub hubs: Vec<Vec<usize>>,
+    pub suppliers: Vec<Vec<Supplier>>,
+    /// By node: coordinates that need no map, namely its distances from a few nodes far apart.
+    pub positions: Vec<Vec<f64>>,
+}
+
+impl Network {
+    pub fn new(instance: Arc<Instance>) -> Self {
+        let nodes = 0..instance.nodes.len();
+        let existing = |i: usize| instance.rules.existing.iter().any(|warehouse| warehouse.0 == i);
+        let allowed = |&i: &usize| (instance.nodes[i].candidate || existing(i)) && !instance.rules.closed.contains(&i);
+        let sites: Vec<_> = nodes.clone().filter(allowed).collect();
+        let mut first_column = vec![None; nodes.len()];
+        for (position, &site) in sites.iter().enumerate() {
+            first_column[site] = Some(position * (instance.sizes.len() + instance.commodities.len()));
+        }
+        let hubs_of = |j| sites.iter().copied().filter(|&h| instance.within_reach(instance.distance(h, j))).collect();
+        let hubs: Vec<Vec<_>> = nodes.clone().map(hubs_of).collect();
+        let suppliers = nodes.map(|j| suppliers_of(&instance, &sites, &hubs[j], j)).collect();
+        let positions = positions(&instance);
+        Self { instance, sites, first_column, hubs, suppliers, positions }
+    }
+
+    pub fn sizes(&self) -> std::ops::Range<usize> {
+        0..self.instance.sizes.len()
+    }
+
+    pub fn commodities(&self) -> std::ops::Range<usize> {
+        0..self.instance.commodities.len()
+    }
+
+    pub fn is_site(&self, node: usize) -> bool {
+        self.first_column.get(node).is_some_and(Option::is_some)
+    }
+
+    pub fn size_column(&self, site: usize, size: usize) -> usize {
+        self.first_column[site].unwrap_or_default() + size
+    }
+
+    pub fn stock_column(&self, site: usize, commodity: usize) -> usize {
+        self.size_column(site, self.instance.sizes.len() + commodity)
+    }
+
+    /// Σ over sizes of y.
+    pub fn openness(&self, first_stage: &[f64], site: usize) -> f64 {
+        self.sizes().map(|size| first_stage[self.size_column(site, size)]).sum()
+    }
+
+    pub fn size_at(&self, first_stage: &[f64], site: usize) -> Option<usize> {
+        self.sizes().find(|&size| first_stage[self.size_column(site, size)] > 0.5)
+    }
+
+    pub fn volume_at(&self, first_stage: &[f64], site: usize) -> f64 {
+        self.commodities().map(|k| self.instance.commodities[k].volume * first_stage[self.stock_column(site, k)]).sum()
+    }
+
+    pub fn length(&self, route: Route) -> f64 {
+        let first_leg = route.lender.map_or(0.0, |lender| self.instance.distance(lender, route.hub));
+        first_leg + self.instance.distance(route.hub, route.node)
+    }
+
+    /// The route's source, with no other way to the node.
+    pub fn supplier(&self, route: Route) -> Supplier {
+        let (site, length) = (route.source(), self.length(route));
+        match route.lender {
+            Some(_) => Supplier { site, direct: f64::INFINITY, lateral: length },
+            None => Supplier { site, direct: length, lateral: f64::INFINITY },
+        }
+    }
+
+    pub fn unit_cost(&self, route: Route, costs: &RecourseCosts) -> f64 {
+        self.supplier(route).cheapest(costs)
+    }
+
+    /// The routes to a node among the open sites: by hub, the direct one first.
+    pub fn routes(&self, node: usize, is_open: impl Fn(usize) -> bool) -> Vec<Route> {
+        let may_lend = |site: &usize| self.instance.rules.lenders > 0 && is_open(*site);
+        let lenders: Vec<_> = self.suppliers[node].iter().map(|supplier| supplier.site).filter(may_lend).collect();
+        let mut routes = Vec::new();
+        for &hub in self.hubs[node].iter().filter(|&&hub| is_open(hub)) {
+            routes.push(Route { node, hub, lender: None });
+            let lateral = lenders.iter().filter(|&&lender| lender != hub).map(|&i| Route { node, hub, lender: Some(i) });
+            routes.extend(lateral.filter(|&route| self.instance.within_reach(self.length(route))));
+        }
+        routes
+    }
+}
+
+fn suppliers_of(instance: &Instance, sites: &[usize], hubs: &[usize], node: usize) -> Vec<Supplier> {
+    let reachable = |distance: f64| if instance.within_reach(distance) { distance } else { f64::INFINITY };
+    let supplier = |&site: &usize| {
+        let through = hubs.iter().filter(|&&hub| hub != site && instance.rules.lenders > 0);
+        let lateral = through.map(|&hub| instance.distance(site, hub) + instance.distance(hub, node)).fold(f64::INFINITY, f64::min);
+        Supplier { site, direct: reachable(instance.distance(site, node)), lateral: reachable(lateral) }
+    };
+    let served = sites.iter().filter(|_| instance.nodes[node].demand_point);
+    served.map(supplier).filter(|supplier| supplier.direct.min(supplier.lateral).is_finite()).collect()
+}
+
+fn positions(instance: &Instance) -> Vec<Vec<f64>> {
+    let nodes = instance.nodes.len();
+    let longest = instance.distances.iter().copied().filter(|distance| distance.is_finite()).fold(0.0, f64::max);
+    let distance = |from, to| instance.distance(from, to).min(2.0 * longest);
+    let mut anchors = vec![0];
+    for _ in 0..3 {
+        let isolation = |j: usize| anchors.iter().map(|&anchor| distance(anchor, j)).fold(f64::INFINITY, f64::min);
+        anchors.extend((0..nodes).max_by(|&a, &b| isolation(a).total_cmp(&isolation(b))));
+    }
+    (0..nodes).map(|j| anchors.iter().map(|&anchor| distance(anchor, j)).collect()).collect()
+}

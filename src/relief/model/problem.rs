@@ -1,0 +1,198 @@
+//! Presents a relief instance to the engine, and reads the engine's answers as plans and shipments.
+
+use std::sync::Arc;
+
+use super::evaluator::FlowEvaluator;
+use super::keys::{Key, Route};
+use super::moves::Draft;
+use super::network::Network;
+use super::{relaxation, scenario};
+use crate::program::{Evaluator, Mip, Names, Problem, Random, Restriction, Shortcuts, Tree, halve};
+use crate::relief::{Instance, Plan, Shipment, Warehouse};
+use crate::solve::Answer;
+
+pub(crate) struct ReliefProblem {
+    network: Network,
+    tree: Tree,
+    first_stage: Mip,
+}
+
+impl ReliefProblem {
+    pub fn new(instance: Arc<Instance>) -> Self {
+        let network = Network::new(instance);
+        let first_stage = scenario::first_stage(&network);
+        let scenarios = network.instance.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability));
+        Self { tree: Tree::two_stage(first_stage.columns(), scenarios), network, first_stage }
+    }
+
+    pub fn plan(&self, first_stage: &[f64]) -> Plan {
+        let network = &self.network;
+        let warehouse = |&node: &usize| {
+            let stock = network.commodities().map(|k| first_stage[network.stock_column(node, k)]).collect();
+            Some(Warehouse { node, size: network.size_at(first_stage, node)?, stock })
+        };
+        Plan { warehouses: network.sites.iter().filter_map(warehouse).collect() }
+    }
+
+    /// A warehouse at a node that may not have one is left out.
+    pub fn first_stage_of(&self, plan: &Plan) -> Vec<f64> {
+        let network = &self.network;
+        let mut values = vec![0.0; self.first_stage.columns()];
+        let fits = |w: &&Warehouse| network.is_site(w.node) && network.sizes().contains(&w.size);
+        for warehouse in plan.warehouses.iter().filter(fits) {
+            values[network.size_column(warehouse.node, warehouse.size)] = 1.0;
+            for (k, &stock) in network.commodities().zip(&warehouse.stock) {
+                values[network.stock_column(warehouse.node, k)] = stock;
+            }
+        }
+        values
+    }
+
+    pub fn shipments(&self, answer: &Answer) -> Vec<Shipment> {
+        let mut shipments = Vec::new();
+        for (scenario, recourse) in answer.recourse.iter().enumerate() {
+            for &(key, quantity) in recourse.iter().filter(|entry| entry.1 > 1e-9) {
+                let (source, facility, node, commodity) = match Key::unpack(key) {
+                    Some(Key::Direct { hub, node, commodity }) => (None, hub, node, commodity),
+                    Some(Key::Lateral { lender, hub, node, commodity }) => (Some(lender), hub, node, commodity),
+                    _ => continue,
+                };
+                shipments.push(Shipment { scenario, node, facility, source, commodity, quantity });
+            }
+        }
+        shipments.sort_by_key(|shipment| (shipment.scenario, shipment.node, shipment.source, shipment.commodity));
+        shipments
+    }
+
+    /// A start for a run: the engine prices it anew, with the shipments' routes as hints.
+    pub fn answer_of(&self, plan: &Plan, shipments: &[Shipment]) -> Answer {
+        let mut recourse = vec![Vec::new(); self.tree.scenarios.len()];
+        for shipment in shipments.iter().filter(|shipment| shipment.scenario < self.tree.scenarios.len()) {
+            for lender in [None, shipment.source] {
+                let switch = (Route { node: shipment.node, hub: shipment.facility, lender }.switch().pack(), 1.0);
+                if !recourse[shipment.scenario].contains(&switch) {
+                    recourse[shipment.scenario].push(switch);
+                }
+            }
+        }
+        Answer { first_stage: self.first_stage_of(plan), recourse, recourse_costs: Vec::new() }
+    }
+
+    fn draft(&self, values: &[f64]) -> Draft<'_> {
+        Draft::new(&self.network, &self.first_stage, values)
+    }
+
+    fn name_of(&self, key: Key) -> String {
+        let instance = &self.network.instance;
+        let (kind, nodes, commodity) = match key {
+            Key::Serves { hub, node } => ("serves", vec![hub, node], None),
+            Key::Lends { lender, hub, node } => ("lends", vec![lender, hub, node], None),
+            Key::Partners { lender, hub } => ("partners", vec![lender, hub], None),
+            Key::Direct { hub, node, commodity } => ("direct", vec![hub, node], Some(commodity)),
+            Key::Lateral { lender, hub, node, commodity } => ("lateral", vec![lender, hub, node], Some(commodity)),
+            Key::Short { node, commodity } => ("short", vec![node], Some(commodity)),
+            Key::Surplus { hub, commodity } => ("surplus", vec![hub], Some(commodity)),
+        };
+        let nodes = nodes.into_iter().map(|node| instance.nodes[node].name.as_str());
+        let parts: Vec<_> = nodes.chain(commodity.map(|k| instance.commodities[k].name.as_str())).collect();
+        format!("{kind}({})", parts.join(","))
+    }
+
+    /// Adds the counts of warehouses of each size and up among `sites`, and then among each half of them.
+    fn add_counts(&self, sites: &mut [usize], sums: &mut Vec<Vec<usize>>) {
+        let network = &self.network;
+        let capacity = |size: usize| network.instance.sizes[size].capacity;
+        for least in network.sizes() {
+            let sizes = || network.sizes().filter(|&size| capacity(size) >= capacity(least));
+            let sum: Vec<_> = sites.iter().flat_map(|&site| sizes().map(move |size| network.size_column(site, size))).collect();
+            sums.extend((sum.len() > 1).then_some(sum));
+        }
+        if sites.len() > 3 {
+            let (near, far) = halve(sites, &network.positions, sites.len() / 2);
+            self.add_counts(near, sums);
+            self.add_counts(far, sums);
+        }
+    }
+}
+
+impl Problem for ReliefProblem {
+    fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    fn first_stage(&self) -> &Mip {
+        &self.first_stage
+    }
+
+    fn scenario(&self, scenario: usize) -> Mip {
+        scenario::second_stage(&self.network, &self.first_stage, &self.network.instance.scenarios[scenario], None)
+    }
+
+    fn first_stage_names(&self) -> Names {
+        let instance = &self.network.instance;
+        let mut columns = Vec::new();
+        for site in self.network.sites.iter().map(|&site| &instance.nodes[site].name) {
+            columns.extend(instance.sizes.iter().map(|size| format!("open({site},{})", size.name)));
+            columns.extend(instance.commodities.iter().map(|commodity| format!("stock({site},{})", commodity.name)));
+        }
+        Names { columns, rows: (0..self.first_stage.rows()).map(|row| format!("plan{row}")).collect() }
+    }
+
+    fn scenario_names(&self, scenario: usize) -> Names {
+        let mip = self.scenario(scenario);
+        let mut columns = self.first_stage_names().columns;
+        columns.extend(mip.keys.iter().filter_map(|&key| Key::unpack(key)).map(|key| self.name_of(key)));
+        Names { columns, rows: (0..mip.rows()).map(|row| format!("rule{row}")).collect() }
+    }
+
+    fn shortcuts(&self) -> Option<&dyn Shortcuts> {
+        Some(self)
+    }
+}
+
+impl Shortcuts for ReliefProblem {
+    fn restricted(&self, scenario: usize, restriction: Restriction) -> Mip {
+        scenario::second_stage(&self.network, &self.first_stage, &self.network.instance.scenarios[scenario], Some(restriction))
+    }
+
+    fn relaxation(&self, scenario: usize) -> Mip {
+        relaxation::relaxation(&self.network, &self.first_stage, &self.network.instance.scenarios[scenario])
+    }
+
+    fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a> {
+        Box::new(FlowEvaluator::new(&self.network, first_stage))
+    }
+
+    fn round(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
+        self.draft(first_stage).round(random)
+    }
+
+    fn tidy(&self, first_stage: &[f64]) -> Vec<f64> {
+        self.draft(first_stage).tidy()
+    }
+
+    fn neighbour(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
+        self.draft(first_stage).neighbour(random)
+    }
+
+    fn shake(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
+        self.draft(first_stage).shake(random)
+    }
+
+    fn branching_sums(&self) -> Vec<Vec<usize>> {
+        let mut sums = Vec::new();
+        self.add_counts(&mut self.network.sites.clone(), &mut sums);
+        sums
+    }
+
+    /// The centre of the demand, and its size on a scale that counts for about as much.
+    fn position(&self, scenario: usize) -> Vec<f64> {
+        let network = &self.network;
+        let demands = &network.instance.scenarios[scenario].demands;
+        let volumes: Vec<_> = demands.iter().map(|demand| relaxation::needed_volume(network, demand) + 1e-9).collect();
+        let total: f64 = volumes.iter().sum();
+        let centre = |axis: usize| demands.iter().zip(&volumes).map(|(demand, v)| network.positions[demand.node][axis] * v / total).sum();
+        let axes = 0..network.positions.first().map_or(0, Vec::len);
+        axes.map(centre).chain([0.3 * network.instance.max_distance.min(1e6) * total.max(1.0).ln()]).collect()
+    }
+}

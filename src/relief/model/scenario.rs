@@ -1,0 +1,190 @@
+//! The tight formulation: the first stage, and one scenario's assignments and flows.
+
+use std::collections::BTreeMap;
+
+use super::keys::{Key, Route};
+use super::network::Network;
+use crate::program::{Mip, Restriction};
+use crate::relief::{Demand, Scenario};
+
+const NONE: f64 = f64::INFINITY;
+
+pub(super) fn first_stage(network: &Network) -> Mip {
+    let instance = &network.instance;
+    let mut mip = Mip::default();
+    let largest = instance.sizes.iter().map(|size| size.capacity).fold(0.0, f64::max);
+    for &site in &network.sites {
+        let existing = instance.rules.existing.iter().find(|warehouse| warehouse.0 == site);
+        for size in network.sizes() {
+            match existing.map(|warehouse| f64::from(warehouse.1 == size)) {
+                Some(open) => mip.add_column(0.0, open, open, true),
+                None => mip.add_column(instance.nodes[site].fixed_costs[size], 0.0, 1.0, true),
+            };
+        }
+        for commodity in &instance.commodities {
+            let most = if commodity.volume > 0.0 { largest / commodity.volume } else { NONE };
+            mip.add_column(commodity.purchase_cost, 0.0, most, false);
+        }
+        mip.add_row(-NONE, 1.0, open_terms(network, site, 1.0));
+        let volume = network.commodities().map(|k| (network.stock_column(site, k), instance.commodities[k].volume));
+        let capacity = network.sizes().map(|size| (network.size_column(site, size), -instance.sizes[size].capacity));
+        mip.add_row(-NONE, 0.0, volume.chain(capacity));
+    }
+    for node in (0..instance.nodes.len()).filter(|&node| instance.nodes[node].demand_point) {
+        mip.add_row(1.0, NONE, network.hubs[node].iter().flat_map(|&hub| open_terms(network, hub, 1.0)));
+    }
+    if let Some(budget) = instance.rules.budget {
+        mip.add_row(-NONE, budget, mip.cost.clone().into_iter().enumerate());
+    }
+    if let Some(most) = instance.rules.max_warehouses {
+        mip.add_row(-NONE, most as f64, network.sites.iter().flat_map(|&site| open_terms(network, site, 1.0)));
+    }
+    mip
+}
+
+fn open_terms(network: &Network, site: usize, coefficient: f64) -> impl Iterator<Item = (usize, f64)> {
+    network.sizes().map(move |size| (network.size_column(site, size), coefficient))
+}
+
+pub(super) fn second_stage(network: &Network, first_stage: &Mip, scenario: &Scenario, restriction: Option<Restriction>) -> Mip {
+    let upper = restriction.map_or(&first_stage.upper[..], |restriction| restriction.upper);
+    let is_open = |site| network.openness(upper, site) > 0.5;
+    let patterns = restriction.map_or(&[][..], |restriction| restriction.patterns);
+    let mut visited: Vec<_> = patterns.iter().flat_map(|pattern| Route::opened_by(pattern)).collect();
+    visited.sort_unstable();
+    let mut builder = Builder {
+        network,
+        scenario,
+        mip: Mip::after(first_stage),
+        restriction,
+        outflows: BTreeMap::new(),
+        loans: BTreeMap::new(),
+    };
+    for demand in &scenario.demands {
+        let mut routes = network.routes(demand.node, is_open);
+        if routes.iter().any(|route| route.lender.is_none() && visited.binary_search(route).is_ok()) {
+            routes.retain(|route| visited.binary_search(route).is_ok());
+        }
+        builder.serve(demand, &routes);
+    }
+    for &site in network.sites.iter().filter(|&&site| is_open(site)) {
+        builder.balance_stock(site);
+    }
+    builder.limit_partners();
+    builder.mip
+}
+
+struct Builder<'a> {
+    network: &'a Network,
+    scenario: &'a Scenario,
+    mip: Mip,
+    restriction: Option<Restriction<'a>>,
+    /// Flow columns by site and commodity.
+    outflows: BTreeMap<(usize, usize), Vec<usize>>,
+    /// Lending binaries by hub and lender.
+    loans: BTreeMap<(usize, usize), Vec<usize>>,
+}
+
+impl Builder<'_> {
+    fn serve(&mut self, demand: &Demand, routes: &[Route]) {
+        let (network, rules) = (self.network, &self.network.instance.rules);
+        let only_hub = routes.first().map(|route| route.hub) == routes.last().map(|route| route.hub);
+        // With nothing to choose, the node needs no binaries and is linear in the stock.
+        let settled = self.restriction.is_some() && only_hub && routes.len() <= rules.lenders.saturating_add(1)
+            && !rules.lenders_per_warehouse;
+        let least = |route: &Route| f64::from(settled && (route.lender.is_none() || self.surely_open(route.source())));
+        let least: Vec<_> = routes.iter().map(least).collect();
+        let switches: Vec<_> = routes.iter().zip(least).map(|(route, least)| self.mip.add_keyed_column(route.switch().pack(), 0.0, least, 1.0, true)).collect();
+        let hubs: Vec<_> = (0..routes.len()).filter(|&r| routes[r].lender.is_none()).collect();
+        let through = |hub: usize| hub..hubs.iter().copied().find(|&next| next > hub).unwrap_or(routes.len());
+        self.mip.add_row(1.0, 1.0, hubs.iter().map(|&hub| (switches[hub], 1.0)));
+
+        let mut volumes = vec![Vec::new(); routes.len()];
+        for k in network.commodities().filter(|&k| demand.quantities[k] > 0.0) {
+            let (quantity, costs) = (demand.quantities[k], &self.scenario.costs[k]);
+            let flows: Vec<_> = routes.iter().map(|&route| self.mip.add_keyed_column(route.flow(k).pack(), network.unit_cost(route, costs), 0.0, NONE, false)).collect();
+            let short = Key::Short { node: demand.node, commodity: k }.pack();
+            let short = self.mip.add_keyed_column(short, costs.shortage * demand.priority, 0.0, NONE, false);
+            self.mip.add_row(quantity, quantity, flows.iter().chain([&short]).map(|&column| (column, 1.0)));
+            for (r, route) in routes.iter().enumerate() {
+                self.outflows.entry((route.source(), k)).or_default().push(flows[r]);
+                volumes[r].push((flows[r], network.instance.commodities[k].volume));
+                if self.mip.lower[switches[r]] == 1.0 {
+                    continue;
+                }
+                let shipped = if route.lender.is_some() { r..r + 1 } else { through(r) };
+                self.mip.add_row(-NONE, 0.0, shipped.map(|other| (flows[other], 1.0)).chain([(switches[r], -quantity)]));
+            }
+        }
+        let needed: f64 = network.commodities().map(|k| network.instance.commodities[k].volume * demand.quantities[k]).sum();
+        for (r, route) in routes.iter().enumerate().filter(|_| !settled) {
+            if let Some(room) = self.surviving_capacity(route.source()).filter(|&room| room < needed) {
+                self.mip.add_row(-NONE, 0.0, volumes[r].iter().copied().chain([(switches[r], -room)]));
+            }
+        }
+
+        for &hub in &hubs {
+            let lenders = through(hub).skip(1);
+            if rules.lenders == 1 && lenders.len() > 0 || lenders.len() > rules.lenders {
+                let limit = (switches[hub], -(rules.lenders as f64));
+                self.mip.add_row(-NONE, 0.0, lenders.clone().map(|r| (switches[r], 1.0)).chain([limit]));
+            }
+            for r in lenders {
+                self.loans.entry((routes[r].hub, routes[r].source())).or_default().push(switches[r]);
+                if rules.lenders > 1 {
+                    self.mip.add_row(-NONE, 0.0, [(switches[r], 1.0), (switches[hub], -1.0)]);
+                }
+            }
+        }
+        let mut uses: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+        for (route, &switch) in routes.iter().zip(&switches) {
+            uses.entry(route.source()).or_default().push((switch, 1.0));
+        }
+        for (site, uses) in uses {
+            self.mip.add_row(-NONE, 0.0, uses.into_iter().chain(open_terms(network, site, -1.0)));
+        }
+    }
+
+    fn surely_open(&self, site: usize) -> bool {
+        self.restriction.is_some_and(|restriction| self.network.openness(restriction.lower, site) > 0.5)
+    }
+
+    /// The most volume that a site can give under the restriction.
+    fn surviving_capacity(&self, site: usize) -> Option<f64> {
+        let (network, upper) = (self.network, self.restriction?.upper);
+        let allowed = network.sizes().filter(|&size| upper[network.size_column(site, size)] > 0.5);
+        let capacity = allowed.map(|size| network.instance.sizes[size].capacity).fold(0.0, f64::max);
+        Some(capacity * network.commodities().map(|k| self.scenario.survival(site, k)).fold(0.0, f64::max))
+    }
+
+    fn balance_stock(&mut self, site: usize) {
+        for k in self.network.commodities() {
+            let (stock, survival) = (self.network.stock_column(site, k), self.scenario.survival(site, k));
+            let holding = self.scenario.costs[k].holding;
+            match self.outflows.get(&(site, k)) {
+                // Stock that can go nowhere is all surplus.
+                None => self.mip.cost[stock] = holding * survival,
+                Some(flows) => {
+                    let surplus = self.mip.add_keyed_column(Key::Surplus { hub: site, commodity: k }.pack(), holding, 0.0, NONE, false);
+                    let leaving = flows.iter().chain([&surplus]).map(|&column| (column, 1.0));
+                    self.mip.add_row(0.0, 0.0, leaving.chain([(stock, -survival)]));
+                }
+            }
+        }
+    }
+
+    fn limit_partners(&mut self) {
+        let rules = &self.network.instance.rules;
+        let mut partners: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+        for (&(hub, lender), loans) in self.loans.iter().filter(|_| rules.lenders_per_warehouse) {
+            let partner = self.mip.add_keyed_column(Key::Partners { lender, hub }.pack(), 0.0, 0.0, 1.0, true);
+            partners.entry(hub).or_default().push((partner, 1.0));
+            for &loan in loans {
+                self.mip.add_row(-NONE, 0.0, [(loan, 1.0), (partner, -1.0)]);
+            }
+        }
+        for partners in partners.into_values() {
+            self.mip.add_row(-NONE, rules.lenders as f64, partners);
+        }
+    }
+}

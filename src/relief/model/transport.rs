@@ -1,0 +1,159 @@
+//! The transportation problem of one commodity, by successive shortest paths. It takes microseconds.
+
+/// Nodes draw on sources or go short. Arcs are stored node by node; one of infinite cost does not exist.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Transport {
+    pub demand: Vec<f64>,
+    pub penalty: Vec<f64>,
+    pub supply: Vec<f64>,
+    pub cost: Vec<f64>,
+    /// By source: the share of any node's demand that it may meet.
+    pub share: Vec<f64>,
+    pub flow: Vec<f64>,
+    /// By node: what one more unit of demand would cost.
+    pub worth: Vec<f64>,
+    /// By source: what one more unit of supply would save.
+    pub price: Vec<f64>,
+    /// Arcs looked at so far.
+    pub steps: usize,
+    spare: Vec<f64>,
+    /// Sources first, then nodes.
+    distance: Vec<f64>,
+    parent: Vec<usize>,
+    settled: Vec<bool>,
+}
+
+impl Transport {
+    /// Forgets the problem and keeps the memory.
+    pub fn clear(&mut self) {
+        for list in [&mut self.demand, &mut self.penalty, &mut self.supply, &mut self.cost, &mut self.share] {
+            list.clear();
+        }
+    }
+
+    /// Returns the least cost of flows and shortage.
+    pub fn solve(&mut self) -> f64 {
+        let (nodes, sources) = (self.demand.len(), self.supply.len());
+        refill(&mut self.flow, nodes * sources, 0.0);
+        refill(&mut self.price, sources, 0.0);
+        refill(&mut self.worth, nodes, 0.0);
+        self.spare.clone_from(&self.supply);
+        self.parent.resize(nodes + sources, 0);
+        let mut total = 0.0;
+        for node in 0..nodes {
+            let mut missing = self.demand[node];
+            // The limit only guards against rounding; whatever is left then goes short.
+            for _ in 0..50 * (nodes + sources) {
+                if missing <= 1e-13 * self.demand[node] {
+                    break;
+                }
+                missing -= self.meet(node, missing);
+            }
+        }
+        for node in 0..nodes {
+            total += self.penalty[node] * self.shortage(node);
+            let arcs = node * sources..(node + 1) * sources;
+            total += arcs.filter(|&arc| self.flow[arc] > 0.0).map(|arc| self.flow[arc] * self.cost[arc]).sum::<f64>();
+        }
+        self.steps += 2 * nodes * sources + 20;
+        total
+    }
+
+    pub fn shortage(&self, node: usize) -> f64 {
+        let sources = self.supply.len();
+        (self.demand[node] - self.flow[node * sources..(node + 1) * sources].iter().sum::<f64>()).max(0.0)
+    }
+
+    fn room(&self, node: usize, source: usize) -> f64 {
+        if self.share[source] >= 1.0 { f64::INFINITY } else { self.share[source] * self.demand[node] - self.flow[node * self.supply.len() + source] }
+    }
+
+    /// Meets up to `missing` of a node's demand along the cheapest path, and returns how much.
+    fn meet(&mut self, start: usize, missing: f64) -> f64 {
+        let sources = self.supply.len();
+        if missing == self.demand[start] {
+            let offers = (0..sources).map(|source| self.cost[start * sources + source] + self.price[source]);
+            self.worth[start] = offers.fold(self.penalty[start], f64::min);
+        }
+        let end = self.shortest_path(start);
+        let mut amount = if end < sources { missing.min(self.spare[end]) } else { missing };
+        let mut at = end;
+        while at != sources + start {
+            let from = self.parent[at];
+            amount = amount.min(if at < sources { self.room(from - sources, at) } else { self.flow[(at - sources) * sources + from] });
+            at = from;
+        }
+        if end < sources {
+            self.spare[end] -= amount;
+        }
+        at = end;
+        while at != sources + start {
+            let from = self.parent[at];
+            if at < sources {
+                self.flow[(from - sources) * sources + at] += amount;
+            } else {
+                self.flow[(at - sources) * sources + from] -= amount;
+            }
+            at = from;
+        }
+        amount
+    }
+
+    /// Dijkstra on reduced costs, to a source with stock to spare or to a node that goes short instead.
+    fn shortest_path(&mut self, start: usize) -> usize {
+        let sources = self.supply.len();
+        let vertices = sources + start + 1;
+        refill(&mut self.distance, vertices, f64::INFINITY);
+        refill(&mut self.settled, vertices, false);
+        let (mut end, mut length) = (sources + start, f64::INFINITY);
+        let mut at = sources + start;
+        self.distance[at] = 0.0;
+        while self.distance[at] < length {
+            let here = self.distance[at];
+            self.settled[at] = true;
+            if at >= sources {
+                let node = at - sources;
+                let going_short = here + (self.penalty[node] - self.worth[node]).max(0.0);
+                if going_short < length {
+                    (end, length) = (at, going_short);
+                }
+                for source in 0..sources {
+                    let reach = here + (self.cost[node * sources + source] + self.price[source] - self.worth[node]).max(0.0);
+                    if reach < self.distance[source] && self.room(node, source) > 1e-13 * self.demand[node] {
+                        (self.distance[source], self.parent[source]) = (reach, at);
+                    }
+                }
+            } else if self.spare[at] > 1e-13 * self.supply[at] {
+                (end, length) = (at, here);
+                break;
+            } else {
+                for node in (0..=start).filter(|&node| self.flow[node * sources + at] > 0.0) {
+                    let reach = here + (self.worth[node] - self.cost[node * sources + at] - self.price[at]).max(0.0);
+                    if reach < self.distance[sources + node] {
+                        (self.distance[sources + node], self.parent[sources + node]) = (reach, at);
+                    }
+                }
+            }
+            self.steps += 2 * vertices;
+            let mut nearest = f64::INFINITY;
+            for vertex in 0..vertices {
+                if self.distance[vertex] < nearest && !self.settled[vertex] {
+                    (at, nearest) = (vertex, self.distance[vertex]);
+                }
+            }
+            if nearest == f64::INFINITY {
+                break;
+            }
+        }
+        for vertex in (0..vertices).filter(|&vertex| self.settled[vertex]) {
+            let potential = if vertex < sources { &mut self.price[vertex] } else { &mut self.worth[vertex - sources] };
+            *potential += (length - self.distance[vertex]).max(0.0);
+        }
+        end
+    }
+}
+
+fn refill<T: Clone>(list: &mut Vec<T>, length: usize, value: T) {
+    list.clear();
+    list.resize(length, value);
+}

@@ -1,0 +1,50 @@
+//! When work must stop, and how it says so.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use crate::program::Mip;
+
+/// The result of a step of an algorithm.
+pub(crate) type Step<T> = Result<T, Halt>;
+
+/// Why an algorithm cannot go on.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) enum Halt {
+    /// The time is up, or the user said stop.
+    Stopped,
+    Failed { message: String, model: Option<Box<Mip>> },
+}
+
+impl Halt {
+    pub fn failed(message: impl Into<String>) -> Self {
+        Self::Failed { message: message.into(), model: None }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Clock {
+    pub deadline: Option<Instant>,
+    pub stop: Arc<AtomicBool>,
+}
+
+impl Clock {
+    pub fn interrupted(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    pub fn seconds_left(&self) -> f64 {
+        self.deadline.map_or(f64::INFINITY, |end| end.saturating_duration_since(Instant::now()).as_secs_f64())
+    }
+
+    pub fn expired(&self) -> bool {
+        self.interrupted() || self.seconds_left() <= 0.0
+    }
+
+    pub fn check(&self) -> Step<()> {
+        if self.expired() { Err(Halt::Stopped) } else { Ok(()) }
+    }
+}
