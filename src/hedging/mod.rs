@@ -1,1 +1,5 @@
+//! The coordinator: drives the scenario copies to agree.
 
+mod rho;
+
+pub use rho::RhoContext;

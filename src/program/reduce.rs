@@ -8,7 +8,7 @@ pub(crate) struct Reduced {
     /// The column here of each original column that is left.
     pub kept: Vec<Option<usize>>,
     /// The value of each original column that is gone.
-    fixed: Vec<f64>,
+    pub fixed: Vec<f64>,
 }
 
 impl Reduced {

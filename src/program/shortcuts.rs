@@ -78,6 +78,9 @@ pub(crate) trait Shortcuts: Send + Sync {
     /// Sets of first-stage integers whose sums are worth branching on.
     fn branching_sums(&self) -> Vec<Vec<usize>>;
 
+    /// How much work the scenario is, beside the others.
+    fn size(&self, scenario: usize) -> f64;
+
     /// Coordinates under which similar scenarios lie close together.
     fn position(&self, scenario: usize) -> Vec<f64>;
 }

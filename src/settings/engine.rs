@@ -115,6 +115,8 @@ pub struct BoundSettings {
     pub relaxation: bool,
     /// Whether `ph` branches on the first stage's integers.
     pub branching: bool,
+    /// The most groups of similar scenarios. A group has one cut at a time, and is one task for a worker.
+    pub groups: usize,
     /// Iterations of plain hedging between Lagrangian bounds; 0 takes only the first.
     pub lagrangian_every: usize,
     /// Iterations of Frank-Wolfe progressive hedging (Boland et al. 2018).
@@ -123,7 +125,7 @@ pub struct BoundSettings {
 
 impl Default for BoundSettings {
     fn default() -> Self {
-        Self { relaxation: true, branching: true, lagrangian_every: 10, frank_wolfe: 0 }
+        Self { relaxation: true, branching: true, groups: 64, lagrangian_every: 10, frank_wolfe: 0 }
     }
 }
 
@@ -139,6 +141,7 @@ impl super::Settings {
             ("ph.rho", positive(self.ph.rho) && self.ph.rho <= 1e12, "a number above 0, at most 1e12"),
             ("ph.bundle_size", self.ph.bundle_size >= 1, "1 or more"),
             ("ph.wait_for", positive(self.ph.wait_for) && self.ph.wait_for <= 1.0, "a share above 0, at most 1"),
+            ("bounds.groups", self.bounds.groups >= 1, "1 or more"),
             ("search.lanes", (1..=256).contains(&self.search.lanes), "1 to 256"),
             ("search.patience", self.search.patience >= 1, "1 or more"),
         ];

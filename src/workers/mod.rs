@@ -1,1 +1,19 @@
+//! What a worker can do for a scenario, and the calls by which the algorithms ask for it.
 
+mod blocks;
+mod copies;
+mod cuts;
+mod desk;
+mod layout;
+mod linear;
+mod pricing;
+mod team;
+
+pub(crate) use blocks::{Block, BlockResult, Joined, Member};
+pub(crate) use copies::{CopyResult, CopyTask, Scope, Term};
+pub(crate) use cuts::{Cut, CutKind, Verdict};
+pub(crate) use desk::Desk;
+pub(crate) use layout::{Layout, values_of};
+pub(crate) use linear::{LinearResult, LinearTask};
+pub(crate) use pricing::{Care, Plan};
+pub(crate) use team::{Point, Pricing, Team, Workforce};

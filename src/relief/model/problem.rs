@@ -185,6 +185,11 @@ impl Shortcuts for ReliefProblem {
         sums
     }
 
+    fn size(&self, scenario: usize) -> f64 {
+        let demands = &self.network.instance.scenarios[scenario].demands;
+        1.0 + demands.iter().map(|demand| self.network.suppliers[demand.node].len() as f64).sum::<f64>()
+    }
+
     /// The centre of the demand, and its size on a scale that counts for about as much.
     fn position(&self, scenario: usize) -> Vec<f64> {
         let network = &self.network;

@@ -40,7 +40,7 @@ impl<'a> Pricer<'a> {
         let hinted: Vec<_> = hint.into_iter().flat_map(|hint| Route::opened_by(hint)).collect();
         let mut holding = 0.0;
         for &site in &self.open_sites {
-            let left = |k| scenario.costs[k].holding * scenario.survival(site, k) * self.first_stage[network.stock_column(site, k)];
+            let left = |k: usize| scenario.costs[k].holding * scenario.survival(site, k) * self.first_stage[network.stock_column(site, k)];
             holding += network.commodities().map(left).sum::<f64>();
         }
         let mut priced = Priced { cost: holding, bound: holding, recourse: Vec::new() };

@@ -1,0 +1,84 @@
+//! The baseline: the whole extensive form in HiGHS, on all the threads.
+
+use std::sync::Arc;
+
+use super::supervisor::{End, Run};
+use super::{Phase, Status};
+use crate::program::Problem;
+use crate::solver::{Ending, Halt, Model, Step};
+use crate::workers::{Care, Joined, Plan, Pricing};
+use crate::{Diagnostic, Result};
+
+/// What HiGHS takes for each coefficient of a MIP by the end of its root node.
+const BYTES_PER_ENTRY: f64 = 700.0;
+
+/// The coefficients of the extensive form, from an even sample of its scenarios.
+pub(super) fn estimated_entries(problem: &dyn Problem) -> f64 {
+    let scenarios = problem.tree().scenarios.len();
+    let sample: Vec<_> = (0..scenarios).step_by(scenarios.div_ceil(16).max(1)).map(|s| problem.scenario(s).entries.len()).collect();
+    sample.iter().sum::<usize>() as f64 * scenarios as f64 / sample.len().max(1) as f64
+}
+
+pub(super) fn check_memory(problem: &Arc<dyn Problem>) -> Result<()> {
+    let needed = BYTES_PER_ENTRY * estimated_entries(&**problem);
+    match available_memory() {
+        Some(available) if needed > available => {
+            let message = format!("the extensive form needs about {:.1} GB, and {:.1} GB are free", needed / 1e9, available / 1e9);
+            Err(Diagnostic::new(message, "use `--method ph`, which never builds it").into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The least of the machine's free memory, the container's limit and the process's own.
+fn available_memory() -> Option<f64> {
+    let number_after = |path: &str, label: &str| -> Option<f64> {
+        std::fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+    };
+    let limits = [
+        number_after("/proc/meminfo", "MemAvailable:").map(|kilobytes| 1024.0 * kilobytes),
+        number_after("/sys/fs/cgroup/memory.max", ""),
+        number_after("/proc/self/limits", "Max address space"),
+    ];
+    limits.into_iter().flatten().reduce(f64::min)
+}
+
+pub(super) fn solve(run: &Run) -> Step<End> {
+    let (layout, board) = (&*run.force.layout, &run.board);
+    let mut joined = Joined::new(layout, layout.first_stage().clone());
+    for branch in 0..layout.branches.len() {
+        run.clock.check()?;
+        joined.add(layout, branch, layout.model(branch));
+    }
+    let recourses = |plan: Arc<Plan>| joined.values(&plan.point, (0..layout.branches.len()).map(|b| &plan.branch(layout, b).recourse));
+    let start = board.best().map(recourses);
+    let mut model = Model::new(joined.take_model())?;
+    let columns = crate::program::Mip::after(model.mip());
+    let keep = |values: &[f64]| -> Step<()> {
+        let values = columns.snapped(values.to_vec());
+        let point = values[..layout.first_stage().columns()].to_vec();
+        let mut plan = Plan::of_branches(layout, Arc::new(point), |branch| joined.part(branch, &values));
+        if let Some(shortcuts) = layout.shortcuts() {
+            // HiGHS's tolerances let a trickle through closed sites, which the audit would not.
+            let point = Arc::new(shortcuts.tidy(&plan.point));
+            let Pricing::Plan(clean) = run.force.team(0).price(&point, Some(&plan), Care::Glance)? else { return Ok(()) };
+            plan = clean;
+        }
+        board.offer(&Arc::new(plan), Phase::Extensive);
+        Ok(())
+    };
+    let listener = |bound: f64, values: Option<&[f64]>| {
+        drop(values.map(keep));
+        board.raise(bound, Phase::Extensive);
+    };
+    board.note(Phase::Extensive, None);
+    let found = model.solve_alone(run.settings.gap, run.threads, run.settings.seed, start.as_deref(), &run.clock, &listener)?;
+    board.raise(found.bound, Phase::Extensive);
+    found.values.as_deref().map(keep).transpose()?;
+    match found.ending {
+        Ending::Optimal => Ok(Status::Optimal.into()),
+        Ending::Infeasible => Ok(Status::Infeasible.into()),
+        Ending::Unbounded => Ok(Status::Unbounded.into()),
+        Ending::Unfinished => Err(Halt::Stopped),
+    }
+}

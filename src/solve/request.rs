@@ -1,0 +1,101 @@
+//! The ways into the engine.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use super::supervisor::{End, Run, supervise};
+use super::{Answer, Outcome, Phase, Progress, RhoContext, Snapshot, Status, extensive};
+use crate::program::Problem;
+use crate::settings::{Method, Settings};
+use crate::solver::Step;
+use crate::workers::{Care, Layout, Pricing};
+use crate::{Diagnostic, Result};
+
+pub(crate) type Observer<'a> = Box<dyn FnMut(&Progress) + Send + 'a>;
+pub(crate) type CustomRho<'a> = Box<dyn Fn(&RhoContext) -> f64 + Send + Sync + 'a>;
+pub(crate) type Checkpoint<'a> = Box<dyn FnMut(&Snapshot) -> Result<()> + Send + 'a>;
+
+/// A problem to solve, and the caller's hooks. All of them are called on the caller's thread.
+pub(crate) struct Request<'a> {
+    pub problem: Arc<dyn Problem>,
+    pub settings: &'a Settings,
+    /// Where the time limit counts from.
+    pub started: Instant,
+    pub stop: Arc<AtomicBool>,
+    pub observer: Option<Observer<'a>>,
+    pub rho: Option<CustomRho<'a>>,
+    /// A solution to a similar problem. It is priced anew, and passed over if it is infeasible here.
+    pub start: Option<Answer>,
+    pub resume: Option<Snapshot>,
+    pub checkpoint: Option<Checkpoint<'a>>,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(problem: Arc<dyn Problem>, settings: &'a Settings) -> Self {
+        let (started, stop) = (Instant::now(), Arc::default());
+        Self { problem, settings, started, stop, observer: None, rho: None, start: None, resume: None, checkpoint: None }
+    }
+}
+
+pub(crate) fn run(mut request: Request) -> Result<Outcome> {
+    let start = request.start.take();
+    if request.settings.method == Method::Ef {
+        extensive::check_memory(&request.problem)?;
+    }
+    supervise(request, move |run| {
+        if let Some(start) = start {
+            adopt(run, &start)?;
+        }
+        extensive::solve(run)
+    })
+}
+
+/// Prices one first stage exactly. The outcome has no bound, since nothing is proven of other first stages.
+pub(crate) fn evaluate(request: Request, first_stage: &[f64]) -> Result<Outcome> {
+    let model = request.problem.first_stage();
+    if first_stage.len() != model.columns() || !first_stage.iter().all(|value| value.is_finite()) {
+        return Err(Diagnostic::new("the solution does not fit this problem", "give one number for each first-stage variable").into());
+    }
+    let (feasible, point) = (model.violation(first_stage) <= 1e-5, Arc::new(first_stage.to_vec()));
+    supervise(request, move |run| {
+        if !feasible {
+            return Ok(End::because(Status::Infeasible, "the solution breaks a first-stage bound or constraint"));
+        }
+        let layout = &run.force.layout;
+        Ok(match run.force.team(0).price(&point, None, Care::Exact)? {
+            Pricing::Plan(plan) => {
+                let status = if plan.is_exact() { Status::Optimal } else { Status::Converged };
+                run.board.offer(&Arc::new(plan), Phase::Round);
+                status.into()
+            }
+            Pricing::Infeasible { branch } => End::because(Status::Infeasible, format!("scenario {} has no recourse to this solution", layout.name(branch))),
+            Pricing::Unbounded { branch } => End::because(Status::Unbounded, format!("scenario {} is unbounded", layout.name(branch))),
+            Pricing::TooDear(_) => Status::Failed.into(),
+        })
+    })
+}
+
+fn adopt(run: &Run, start: &Answer) -> Step<()> {
+    let layout = &run.force.layout;
+    if start.first_stage.len() == layout.first_stage().columns() && layout.first_stage().violation(&start.first_stage) <= 1e-7 {
+        let hints = start.plan(layout);
+        if let Pricing::Plan(plan) = run.force.team(0).price(&hints.point, Some(&hints), Care::Search)? {
+            run.board.offer(&Arc::new(plan), Phase::Round);
+        }
+    }
+    Ok(())
+}
+
+/// Each scenario's values in an answer, in the order of its model's columns.
+pub(crate) fn scenario_values(problem: &Arc<dyn Problem>, answer: &Answer) -> Vec<Vec<f64>> {
+    let layout = Layout::new(Arc::clone(problem), 1);
+    let mut all = vec![Vec::new(); problem.tree().scenarios.len()];
+    for (branch, (members, recourse)) in layout.branches.iter().zip(&answer.recourse).enumerate() {
+        let values = crate::workers::values_of(&layout.model(branch), &answer.first_stage, recourse);
+        for (&scenario, columns) in members.iter().zip(layout.subtree(branch).columns) {
+            all[scenario] = columns.into_iter().map(|column| values[column]).collect();
+        }
+    }
+    all
+}

@@ -1,0 +1,178 @@
+//! Runs a method on a thread of its own and watches it.
+//!
+//! HiGHS cannot be stopped in every part of its work. When a method overstays, the caller gets the best plan
+//! from the board, and the method is left to end by itself.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Sender, bounded, select, unbounded};
+
+use super::board::{Board, State};
+use super::{Answer, Outcome, Phase, Request, RhoContext, Status};
+use crate::pool::{Pool, guarded};
+use crate::settings::Settings;
+use crate::solver::{Clock, Halt, Step};
+use crate::workers::{Care, Desk, Layout, Pricing, Workforce};
+use crate::{Error, Result};
+
+const CHECKPOINT_EVERY: Duration = Duration::from_secs(4);
+const PATIENCE_AFTER_STOP: Duration = Duration::from_millis(300);
+
+/// What a method works with.
+pub(super) struct Run {
+    pub settings: Settings,
+    pub force: Workforce,
+    pub board: Arc<Board>,
+    pub clock: Clock,
+    pub threads: usize,
+    /// Reaches the caller's rho rule, if there is one.
+    pub custom_rho: Option<Sender<(Vec<RhoContext>, Sender<Vec<f64>>)>>,
+}
+
+/// How a method ended.
+pub(super) struct End {
+    pub status: Status,
+    pub message: Option<String>,
+}
+
+impl End {
+    pub fn because(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: Some(message.into()) }
+    }
+}
+
+impl From<Status> for End {
+    fn from(status: Status) -> Self {
+        Self { status, message: None }
+    }
+}
+
+pub(super) fn supervise(mut request: Request, method: impl FnOnce(&Run) -> Step<End> + Send + 'static) -> Result<Outcome> {
+    let settings = request.settings;
+    let faults: Vec<_> = settings.engine_faults().into_iter().map(|fault| fault.1).collect();
+    if !faults.is_empty() {
+        return Err(Error::Input(faults));
+    }
+    let layout = Arc::new(Layout::new(Arc::clone(&request.problem), settings.bounds.groups));
+    // The search leaves time for an exact pricing of its best plan, and that leaves time to write it.
+    let until = |share: f64, most: f64| {
+        let seconds = settings.time_limit.map(|limit| limit - (share * limit).min(most))?;
+        request.started.checked_add(Duration::try_from_secs_f64(seconds).ok()?)
+    };
+    let clock = Clock { deadline: until(0.05, 10.0), stop: Arc::default() };
+    let closing_clock = Clock { deadline: until(0.02, 1.0), ..clock.clone() };
+    let (progress_sender, progress) = unbounded();
+    let (state, earlier) = resumed(&mut request, &layout);
+    let started = request.started.checked_sub(earlier).unwrap_or(request.started);
+    let board = Arc::new(Board::new(state, started, request.problem.maximises(), progress_sender));
+    let (rho_sender, rho_questions) = unbounded();
+    let (end_sender, end) = bounded(1);
+
+    let threads = if settings.threads > 0 { settings.threads } else { std::thread::available_parallelism().map_or(1, usize::from) };
+    let desk = Desk::new(Arc::clone(&layout), clock.clone(), closing_clock.clone());
+    let pool = Pool::new(desk, threads).map_err(|_| Error::Failure(format!("{threads} worker threads could not be started")))?;
+    let custom_rho = request.rho.is_some().then(|| rho_sender.clone());
+    let force = Workforce::new(pool, Arc::clone(&layout));
+    let run = Run { settings: settings.clone(), force, board: Arc::clone(&board), clock: clock.clone(), threads, custom_rho };
+    let work = move || {
+        let ended = guarded(|| method(&run));
+        let priced = if matches!(ended, Err(Halt::Failed { .. })) { Ok(()) } else { guarded(|| price_exactly(&run)) };
+        drop(end_sender.send(priced.and(ended)));
+    };
+    let thread = std::thread::Builder::new().stack_size(16 << 20).spawn(work);
+    thread.map_err(|error| Error::Failure(format!("the solver's thread could not be started: {error}")))?;
+
+    let (mut stopped_at, mut saved_at) = (None, Instant::now());
+    let mut observe = |row| request.observer.iter_mut().for_each(|observer| observer(&row));
+    let ended = loop {
+        select! {
+            recv(end) -> ended => break ended.unwrap_or_else(|_| Err(Halt::failed("the solver's thread died"))),
+            recv(progress) -> row => row.into_iter().for_each(&mut observe),
+            recv(rho_questions) -> question => if let (Ok((contexts, answer)), Some(rule)) = (question, &request.rho) {
+                drop(answer.send(contexts.iter().map(rule).collect()));
+            },
+            default(Duration::from_millis(20)) => {}
+        }
+        if request.stop.load(Ordering::Relaxed) {
+            clock.stop.store(true, Ordering::Relaxed);
+        }
+        if closing_clock.expired() && stopped_at.get_or_insert_with(Instant::now).elapsed() > PATIENCE_AFTER_STOP {
+            break Err(Halt::Stopped);
+        }
+        if let Some(save) = request.checkpoint.as_mut().filter(|_| saved_at.elapsed() >= CHECKPOINT_EVERY && board.best().is_some()) {
+            if let Err(error) = save(&board.snapshot(&layout)) {
+                break Err(Halt::failed(format!("the checkpoint could not be written: {error}")));
+            }
+            saved_at = Instant::now();
+        }
+    };
+    let interrupted = clock.stop.swap(true, Ordering::Relaxed);
+    let last_phase = board.state().trace.last().map(|row| row.phase);
+    last_phase.into_iter().for_each(|phase| board.note(phase, None));
+    progress.try_iter().for_each(observe);
+    let outcome = conclude(&board, &layout, ended, interrupted, settings.gap);
+    if let Some(save) = request.checkpoint.as_mut().filter(|_| outcome.answer.is_some() && outcome.status != Status::Optimal) {
+        // The result matters more than a checkpoint beside it, so a failure here does not withhold it.
+        drop(save(&board.snapshot(&layout)));
+    }
+    Ok(outcome)
+}
+
+/// The state to go on from, and the time that it took to reach.
+fn resumed(request: &mut Request, layout: &Layout) -> (State, Duration) {
+    let Some(snapshot) = request.resume.take() else { return Default::default() };
+    let fits = |answer: &Answer| answer.first_stage.len() == layout.first_stage().columns();
+    let best = snapshot.answer.filter(fits).map(|answer| Arc::new(answer.plan(layout)));
+    let seconds = snapshot.state.trace.last().map_or(0.0, |row| row.seconds);
+    (State { best, ..snapshot.state }, Duration::try_from_secs_f64(seconds).unwrap_or_default())
+}
+
+fn price_exactly(run: &Run) -> Step<()> {
+    let Some(best) = run.board.best().filter(|best| !best.is_exact() && !run.clock.interrupted()) else { return Ok(()) };
+    match run.force.team(0).price(&best.point, Some(&best), Care::Exact) {
+        Ok(Pricing::Plan(plan)) => run.board.offer(&Arc::new(plan), Phase::Round),
+        Ok(_) | Err(Halt::Stopped) => {}
+        Err(halt) => return Err(halt),
+    }
+    Ok(())
+}
+
+fn conclude(board: &Board, layout: &Layout, ended: Step<End>, interrupted: bool, gap: f64) -> Outcome {
+    let (mut end, mut failed_model) = match ended {
+        Ok(end) => (end, None),
+        Err(Halt::Stopped) => (if interrupted { Status::Interrupted } else { Status::TimeLimit }.into(), None),
+        Err(Halt::Failed { message, model }) => (End::because(Status::Failed, message), model.map(|model| *model)),
+    };
+    if matches!(end.status, Status::Converged | Status::TimeLimit | Status::IterationLimit) && board.gap() <= gap {
+        end.status = Status::Optimal;
+    }
+    let mut state = board.state().clone();
+    if state.best.as_ref().zip(state.bound).is_some_and(|(best, bound)| bound - best.cost > 1e-5 * best.cost.abs().max(1.0)) {
+        let message = "the bound passed the best solution, so it is withheld; the model's coefficients may span too wide a range";
+        (end, failed_model, state.bound) = (End::because(Status::Failed, message), None, None);
+    }
+    if matches!(end.status, Status::Infeasible | Status::Unbounded) {
+        (state.best, state.bound) = (None, None);
+    }
+    let (objective, bound) = board.figures(&state);
+    let mut answer = state.best.map(|plan| Answer::of(layout, &plan));
+    if layout.problem.maximises() {
+        answer.iter_mut().flat_map(|answer| &mut answer.recourse_costs).for_each(|cost| *cost = -*cost);
+    }
+    Outcome {
+        status: end.status,
+        objective,
+        bound,
+        seconds: board.seconds(),
+        iterations: state.iterations,
+        answer,
+        trace: state.trace,
+        agreement: state.agreement,
+        candidates: state.candidates,
+        infeasible_candidates: state.infeasible_candidates,
+        message: end.message,
+        failed_model,
+    }
+}

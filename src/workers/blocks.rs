@@ -1,0 +1,102 @@
+//! The extensive form of some branches, each of them free or held to patterns.
+
+use serde::{Deserialize, Serialize};
+
+use super::layout::{recourse_of, values_of};
+use super::{Desk, Layout};
+use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction};
+use crate::solver::{Effort, Ending, Model, Step};
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Member {
+    pub branch: usize,
+    /// The first is the start, if the block has one.
+    pub patterns: Vec<Recourse>,
+    pub free: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Block {
+    /// The first stage within the bounds that apply. Further columns may stand for the branches left out.
+    pub first_stage: Mip,
+    pub start: Option<Vec<f64>>,
+    pub members: Vec<Member>,
+    pub effort: Effort,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct BlockResult {
+    pub ending: Ending,
+    pub objective: f64,
+    /// Of this block alone.
+    pub bound: f64,
+    pub point: Option<Vec<f64>>,
+    /// Each member's cost and recourse.
+    pub members: Vec<(f64, Recourse)>,
+    pub entries: usize,
+}
+
+/// An extensive form that remembers which of its columns are whose.
+pub(crate) struct Joined {
+    form: Extensive,
+    /// Each branch's model without its rows.
+    parts: Vec<Mip>,
+    width: usize,
+}
+
+impl Joined {
+    pub fn new(layout: &Layout, first_stage: Mip) -> Self {
+        Self { form: Extensive::new(first_stage), parts: Vec::new(), width: layout.first_stage().columns() }
+    }
+
+    pub fn add(&mut self, layout: &Layout, branch: usize, part: Mip) {
+        self.form.add(&layout.flat, branch, &part, layout.probability(branch));
+        self.parts.push(Mip { offset: part.offset, cost: part.cost, keys: part.keys, ..Mip::default() });
+    }
+
+    pub fn take_model(&mut self) -> Mip {
+        std::mem::take(&mut self.form.mip)
+    }
+
+    /// The model's values for a first stage and each branch's recourse.
+    pub fn values<'a>(&self, first_stage: &[f64], recourses: impl Iterator<Item = &'a Recourse>) -> Vec<f64> {
+        let own = self.parts.iter().zip(recourses).flat_map(|(part, recourse)| values_of(part, &first_stage[..self.width], recourse).split_off(self.width));
+        first_stage.iter().copied().chain(own).collect()
+    }
+
+    /// The cost and recourse of the branch that was added in this place.
+    pub fn part(&self, at: usize, values: &[f64]) -> (f64, Recourse) {
+        let own: Vec<_> = self.form.columns[at].iter().map(|&column| values[column]).collect();
+        (self.parts[at].objective(&own), recourse_of(&self.parts[at].keys, own.into_iter(), self.width))
+    }
+}
+
+impl Desk {
+    pub(super) fn solve_block(&self, block: &Block, work: &mut f64) -> Step<BlockResult> {
+        let layout = &*self.layout;
+        let width = layout.first_stage().columns();
+        let (lower, upper) = (&block.first_stage.lower[..width], &block.first_stage.upper[..width]);
+        let mut joined = Joined::new(layout, block.first_stage.clone());
+        for member in &block.members {
+            self.clock.check()?;
+            let patterns = if member.free { &[][..] } else { &member.patterns };
+            joined.add(layout, member.branch, layout.restricted(member.branch, Restriction { lower, upper, patterns }));
+        }
+        let mip = joined.take_model();
+        let reduced = Reduced::of(&mip, 0);
+        let recourses = block.members.iter().filter_map(|member| member.patterns.first());
+        let start = block.start.as_ref().map(|start| reduced.compress(&joined.values(start, recourses)));
+        let mut model = Model::new(reduced.mip.clone())?;
+        let found = model.solve(block.effort, start, &self.clock)?;
+        *work += model.take_work() + 0.2 * mip.entries.len() as f64;
+        let values = found.values.map(|values| mip.snapped(reduced.expand(&values)));
+        Ok(BlockResult {
+            ending: found.ending,
+            objective: found.objective,
+            bound: found.bound,
+            members: values.iter().flat_map(|values| (0..block.members.len()).map(|at| joined.part(at, values))).collect(),
+            point: values.map(|values| values[..width].to_vec()),
+            entries: mip.entries.len(),
+        })
+    }
+}

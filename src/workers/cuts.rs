@@ -1,0 +1,195 @@
+//! Planes under the expected cost of a group of branches.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Desk, Point};
+use crate::program::{Mip, Priced, Reduced, Slope};
+use crate::solver::{Ending, Model, Step};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) enum CutKind {
+    /// From the problem's shortcuts; without them, as `Full`.
+    Quick,
+    /// As high as the linear relaxation.
+    Full,
+    /// From the shortcuts, and true only for the point's own integers.
+    FixedIntegers,
+    /// As `FixedIntegers`, with each branch held to a pattern. It bounds nothing but that restriction.
+    Patterns(Arc<Vec<Priced>>),
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Cut {
+    pub constant: f64,
+    /// In column order.
+    pub slope: Slope,
+}
+
+impl Cut {
+    pub fn at(&self, point: &[f64]) -> f64 {
+        self.constant + self.slope.iter().map(|&(column, a)| a * point[column]).sum::<f64>()
+    }
+
+    fn through(value: f64, point: &[f64], slope: Slope) -> Self {
+        let mut cut = Self { constant: 0.0, slope };
+        cut.constant = value - cut.at(point);
+        cut
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) enum Verdict {
+    /// The group costs at least the cut. If `full`, [`CutKind::Full`] would give no more here.
+    Costs { cut: Cut, full: bool },
+    /// This branch has a recourse only where the cut is at most 0.
+    Infeasible { branch: usize, cut: Cut },
+    Unbounded { branch: usize },
+}
+
+/// A branch's relaxation, with the first stage as fixed columns whose reduced costs are the slope.
+pub(super) struct HeldRelaxation {
+    model: Model,
+    /// First-stage column and its column here.
+    links: Vec<(usize, usize)>,
+    /// First-stage columns that only add to the cost.
+    costs: Slope,
+    /// The same rows with slack, whose least sum measures infeasibility.
+    elastic: Option<Model>,
+}
+
+enum Relaxed {
+    Value(f64),
+    Infeasible(Cut),
+    Unbounded,
+}
+
+impl HeldRelaxation {
+    fn new(mut mip: Mip, width: usize) -> Step<Self> {
+        let mut in_rows = vec![false; width];
+        mip.entries.iter().filter(|entry| entry.0 < width).for_each(|entry| in_rows[entry.0] = true);
+        let mut costs = Vec::new();
+        for (column, in_rows) in in_rows.into_iter().enumerate() {
+            (mip.lower[column], mip.upper[column]) = if in_rows { (f64::NEG_INFINITY, f64::INFINITY) } else { (0.0, 0.0) };
+            costs.extend((!in_rows && mip.cost[column] != 0.0).then_some((column, mip.cost[column])));
+        }
+        let reduced = Reduced::of(&mip, width);
+        let links = (0..width).filter_map(|column| Some((column, reduced.kept[column]?))).collect();
+        Ok(Self { model: Model::new(reduced.mip)?, links, costs, elastic: None })
+    }
+
+    fn solve(&mut self, desk: &Desk, point: &[f64], slope: &mut Slope, work: &mut f64) -> Step<Relaxed> {
+        let mut solve = |model: &mut Model, slope: &mut Slope| {
+            model.set_bounds(self.links.iter().map(|&(column, here)| (here, point[column], point[column])))?;
+            let found = model.solve_linear(&desk.clock)?;
+            *work += model.take_work();
+            if found.ending == Ending::Optimal {
+                slope.extend(self.links.iter().map(|&(column, here)| (column, found.reduced_costs[here])));
+            }
+            Ok(found)
+        };
+        let found = solve(&mut self.model, slope)?;
+        match found.ending {
+            Ending::Optimal => {
+                slope.extend(&self.costs);
+                Ok(Relaxed::Value(found.objective + self.costs.iter().map(|&(column, a)| a * point[column]).sum::<f64>()))
+            }
+            Ending::Infeasible => {
+                let elastic = match &mut self.elastic {
+                    Some(elastic) => elastic,
+                    empty => empty.insert(Model::new(elastic(self.model.mip()))?),
+                };
+                let mut slope = Vec::new();
+                // Only crossed bounds leave the elastic model infeasible, and no first stage mends those.
+                let violation = solve(elastic, &mut slope)?.objective.min(1e9);
+                slope.retain(|term| term.1.abs() > 1e-11);
+                Ok(Relaxed::Infeasible(Cut::through(violation, point, slope)))
+            }
+            _ => Ok(Relaxed::Unbounded),
+        }
+    }
+}
+
+fn elastic(mip: &Mip) -> Mip {
+    let mut elastic = Mip::after(mip);
+    for row in 0..mip.rows() {
+        let slacks = [1.0, -1.0].map(|sign| (elastic.add_column(1.0, 0.0, f64::INFINITY, false), sign));
+        elastic.add_row(mip.row_lower[row], mip.row_upper[row], mip.row(row).iter().copied().chain(slacks));
+    }
+    elastic
+}
+
+impl Desk {
+    pub(super) fn cut(&self, group: usize, point: &[f64], kind: &CutKind, work: &mut f64) -> Step<Verdict> {
+        self.clock.check()?;
+        let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
+        let (mut total, mut sum, mut full) = (0.0, vec![0.0; point.len()], true);
+        let mut slope = Vec::new();
+        for (at, &branch) in self.layout.groups[group].iter().enumerate() {
+            slope.clear();
+            let pattern = if let CutKind::Patterns(priced) = kind { Some(&priced[at].recourse) } else { None };
+            let fixed = matches!(kind, CutKind::FixedIntegers | CutKind::Patterns(_));
+            let support = evaluator.as_mut().map(|evaluator| evaluator.support(branch, pattern, fixed, &mut slope));
+            let value = match support {
+                Some(support) if support.tight || !matches!(kind, CutKind::Full) => {
+                    full &= support.tight;
+                    support.value
+                }
+                _ => {
+                    slope.clear();
+                    match self.relax(branch, point, &mut slope, work)? {
+                        Relaxed::Value(value) => value,
+                        Relaxed::Infeasible(cut) => return Ok(Verdict::Infeasible { branch, cut }),
+                        Relaxed::Unbounded if self.layout.probability(branch) == 0.0 => 0.0,
+                        Relaxed::Unbounded => return Ok(Verdict::Unbounded { branch }),
+                    }
+                }
+            };
+            let probability = self.layout.probability(branch);
+            total += probability * value;
+            slope.iter().for_each(|&(column, a)| sum[column] += probability * a);
+        }
+        *work += evaluator.map_or(0.0, |evaluator| evaluator.work());
+        Ok(Verdict::Costs { cut: Cut::through(total, point, sparse(sum)), full })
+    }
+
+    pub(super) fn slopes(&self, group: usize, points: &[(f64, Point)], work: &mut f64) -> Step<Vec<Slope>> {
+        let mut slopes = Vec::new();
+        let evaluator = |point| self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
+        let mut evaluators: Vec<_> = points.iter().map(|(_, point)| evaluator(point)).collect();
+        for &branch in &self.layout.groups[group] {
+            let mut sum = vec![0.0; self.layout.first_stage().columns()];
+            for ((weight, point), evaluator) in points.iter().zip(&mut evaluators) {
+                let mut slope = Vec::new();
+                match evaluator {
+                    Some(evaluator) => drop(evaluator.support(branch, None, false, &mut slope)),
+                    None => drop(self.relax(branch, point, &mut slope, work)?),
+                }
+                slope.into_iter().for_each(|(column, a)| sum[column] += weight * a);
+            }
+            slopes.push(sparse(sum));
+        }
+        *work += evaluators.iter().flatten().map(|evaluator| evaluator.work()).sum::<f64>();
+        Ok(slopes)
+    }
+
+    fn relax(&self, branch: usize, point: &[f64], slope: &mut Slope, work: &mut f64) -> Step<Relaxed> {
+        let mut held = match self.relaxations.take(&branch) {
+            Some(held) => held,
+            None => {
+                let mip = self.layout.shortcuts().map_or_else(|| self.layout.model(branch), |s| s.relaxation(branch));
+                HeldRelaxation::new(mip, point.len())?
+            }
+        };
+        let relaxed = held.solve(self, point, slope, work)?;
+        if Self::worth_keeping(&held.model, self.layout.branches.len()) {
+            self.relaxations.put(branch, held);
+        }
+        Ok(relaxed)
+    }
+}
+
+fn sparse(dense: Vec<f64>) -> Slope {
+    dense.into_iter().enumerate().filter(|term| term.1 != 0.0).collect()
+}

@@ -1,0 +1,124 @@
+//! Sees every tree as two stages, and deals its branches into groups.
+//!
+//! A *branch* is a child of the root with all that follows it: in a two-stage problem, a scenario.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::program::{Extensive, Mip, Problem, Recourse, Restriction, Shortcuts, Tree, halve};
+
+pub(crate) struct Layout {
+    pub problem: Arc<dyn Problem>,
+    /// The scenarios of each branch.
+    pub branches: Vec<Vec<usize>>,
+    /// The two-stage tree whose scenarios are the branches.
+    pub flat: Tree,
+    /// Similar branches together, the largest group first.
+    pub groups: Vec<Vec<usize>>,
+    pub group_sizes: Vec<f64>,
+    /// By branch: its group, and its place there.
+    pub places: Vec<(usize, usize)>,
+}
+
+impl Layout {
+    pub fn new(problem: Arc<dyn Problem>, most_groups: usize) -> Self {
+        let tree = problem.tree();
+        let branches = tree.branches();
+        let leaf = |members: &Vec<usize>| {
+            let more = if members.len() > 1 { " and those that share its second stage" } else { "" };
+            (format!("{}{more}", tree.scenarios[members[0]].name), members.iter().map(|&s| tree.scenarios[s].probability).sum())
+        };
+        let flat = Tree::two_stage(problem.first_stage().columns(), branches.iter().map(leaf));
+        let shortcuts = problem.shortcuts();
+        let positions: Vec<_> = (0..branches.len()).map(|b| shortcuts.map_or_else(Vec::new, |s| s.position(b))).collect();
+        let mut groups = Vec::new();
+        split(&mut (0..branches.len()).collect::<Vec<_>>(), &positions, most_groups.clamp(1, branches.len().max(1)), &mut groups);
+        let size = |group: &Vec<usize>| group.iter().map(|&b| shortcuts.map_or(branches[b].len() as f64, |s| s.size(b))).sum::<f64>();
+        groups.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        let group_sizes = groups.iter().map(size).collect();
+        let mut places = vec![(0, 0); branches.len()];
+        for (group, members) in groups.iter().enumerate() {
+            members.iter().enumerate().for_each(|(at, &branch)| places[branch] = (group, at));
+        }
+        Self { problem, branches, flat, groups, group_sizes, places }
+    }
+
+    pub fn first_stage(&self) -> &Mip {
+        self.problem.first_stage()
+    }
+
+    pub fn shortcuts(&self) -> Option<&dyn Shortcuts> {
+        self.problem.shortcuts()
+    }
+
+    pub fn probability(&self, branch: usize) -> f64 {
+        self.flat.scenarios[branch].probability
+    }
+
+    pub fn name(&self, branch: usize) -> &str {
+        &self.flat.scenarios[branch].name
+    }
+
+    /// A branch's expected cost, given that it happens.
+    pub fn model(&self, branch: usize) -> Mip {
+        match self.branches[branch][..] {
+            [scenario] => self.problem.scenario(scenario),
+            _ => self.subtree(branch).mip,
+        }
+    }
+
+    pub fn subtree(&self, branch: usize) -> Extensive {
+        let (tree, members) = (self.problem.tree(), &self.branches[branch]);
+        let mut form = Extensive::new(Mip::after(self.first_stage()));
+        for &scenario in members {
+            let share = tree.scenarios[scenario].probability / self.probability(branch);
+            let weight = if share.is_finite() { share } else { 1.0 / members.len() as f64 };
+            form.add(tree, scenario, &self.problem.scenario(scenario), weight);
+        }
+        form
+    }
+
+    /// A branch's model within the restriction.
+    pub fn restricted(&self, branch: usize, restriction: Restriction) -> Mip {
+        let width = self.first_stage().columns();
+        let mut mip = match self.shortcuts() {
+            Some(shortcuts) => shortcuts.restricted(branch, restriction),
+            None => {
+                let mut mip = self.model(branch);
+                let patterns: Vec<_> = restriction.patterns.iter().map(|pattern| values_of(&mip, &[], pattern)).collect();
+                for column in (width..mip.columns()).filter(|&column| mip.integer[column] && !patterns.is_empty()) {
+                    let values = patterns.iter().map(|values| values[column]);
+                    mip.lower[column] = values.clone().fold(f64::INFINITY, f64::min);
+                    mip.upper[column] = values.fold(f64::NEG_INFINITY, f64::max);
+                }
+                mip
+            }
+        };
+        for column in 0..width {
+            mip.lower[column] = mip.lower[column].max(restriction.lower[column]);
+            mip.upper[column] = mip.upper[column].min(restriction.upper[column]);
+        }
+        mip
+    }
+}
+
+/// The model's values for this first stage and recourse.
+pub(crate) fn values_of(mip: &Mip, first_stage: &[f64], recourse: &Recourse) -> Vec<f64> {
+    let by_key: FxHashMap<_, _> = recourse.iter().copied().collect();
+    let later = mip.keys[first_stage.len()..].iter().map(|key| by_key.get(key).copied().unwrap_or(0.0));
+    first_stage.iter().copied().chain(later).collect()
+}
+
+pub(super) fn recourse_of(keys: &[u64], values: impl Iterator<Item = f64>, width: usize) -> Recourse {
+    keys.iter().copied().zip(values).skip(width).filter(|entry| entry.1 != 0.0).collect()
+}
+
+fn split(members: &mut [usize], positions: &[Vec<f64>], parts: usize, groups: &mut Vec<Vec<usize>>) {
+    if parts == 1 {
+        return groups.push(members.to_vec());
+    }
+    let (near, far) = halve(members, positions, members.len() * (parts / 2) / parts);
+    split(near, positions, parts / 2, groups);
+    split(far, positions, parts - parts / 2, groups);
+}

@@ -1,0 +1,159 @@
+//! The true cost of a first stage, branch by branch.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::layout::{recourse_of, values_of};
+use super::{Desk, Layout, Point};
+use crate::program::{Mip, Priced, Recourse, Reduced, Restriction};
+use crate::solver::{Clock, Effort, Ending, Model, Step};
+
+/// How far a branch's cost is to be proven the least. It is always that of a feasible recourse.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Care {
+    /// Enough to tell a hopeless plan from a promising one.
+    Glance,
+    Search,
+    /// To 1e-8, and on the clock that is kept for the end of a run.
+    Exact,
+}
+
+/// A first stage with a recourse for every branch.
+#[derive(Debug, Clone)]
+pub(crate) struct Plan {
+    pub point: Point,
+    /// By group, then by member.
+    pub groups: Vec<Arc<Vec<Priced>>>,
+    pub cost: f64,
+    /// No recourse makes this first stage cheaper.
+    pub bound: f64,
+}
+
+impl Plan {
+    pub fn new(layout: &Layout, point: Point, groups: Vec<Arc<Vec<Priced>>>) -> Self {
+        let first = layout.first_stage().objective(&point);
+        let total = |of| first + groups.iter().enumerate().map(|(group, priced)| layout.expected(group, priced, of)).sum::<f64>();
+        Self { cost: total(|priced| priced.cost), bound: total(|priced| priced.bound), point, groups }
+    }
+
+    /// From a cost and a recourse for each branch, with nothing proven.
+    pub fn of_branches(layout: &Layout, point: Point, mut branch: impl FnMut(usize) -> (f64, Recourse)) -> Self {
+        let mut priced = |&member: &usize| {
+            let (cost, recourse) = branch(member);
+            Priced { cost, bound: f64::NEG_INFINITY, recourse }
+        };
+        Self::new(layout, point, layout.groups.iter().map(|members| Arc::new(members.iter().map(&mut priced).collect())).collect())
+    }
+
+    pub fn branch(&self, layout: &Layout, branch: usize) -> &Priced {
+        let (group, at) = layout.places[branch];
+        &self.groups[group][at]
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.cost - self.bound <= 2e-8 * self.cost.abs()
+    }
+}
+
+impl Layout {
+    pub(super) fn expected(&self, group: usize, priced: &[Priced], of: fn(&Priced) -> f64) -> f64 {
+        let weighted = self.groups[group].iter().zip(priced).map(|(&branch, priced)| (self.probability(branch), of(priced)));
+        weighted.filter(|pair| pair.0 > 0.0).map(|(probability, value)| probability * value).sum()
+    }
+}
+
+impl Desk {
+    pub(super) fn price(&self, group: usize, point: &[f64], hints: Option<&[Priced]>, care: Care, work: &mut f64) -> Step<Result<Vec<Priced>, (usize, f64)>> {
+        let (clock, gap, nodes, effort) = match care {
+            Care::Glance => (&self.clock, 1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_nodes: 0 }),
+            Care::Search => (&self.clock, 1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_nodes: 500 }),
+            Care::Exact => (&self.closing_clock, 1e-8, 5000, Effort::EXACT),
+        };
+        let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
+        let mut all = Vec::new();
+        for (at, &branch) in self.layout.groups[group].iter().enumerate() {
+            let hint = hints.map(|hints| &hints[at].recourse);
+            let is_settled = |priced: &Priced| care != Care::Exact || priced.cost - priced.bound <= 2.0 * gap * priced.cost.abs();
+            let known = hints.map(|hints| &hints[at]).filter(|_| care == Care::Exact);
+            let priced = match (known, &mut evaluator) {
+                // Exact hints are this point's own, so one that is proven or cannot be bettered in time stands.
+                (Some(known), _) if is_settled(known) || clock.expired() && known.cost.is_finite() => Ok(known.clone()),
+                (_, Some(evaluator)) => {
+                    clock.check()?;
+                    match evaluator.price(branch, hint, gap, nodes) {
+                        Some(quick) if is_settled(&quick) => Ok(quick),
+                        Some(quick) => match self.price_in_highs(branch, point, Some(&quick.recourse), effort, clock, work) {
+                            Ok(Ok(exact)) if exact.cost < quick.cost - gap * quick.cost.abs() => {
+                                // The flows are found again, so that none of HiGHS's tolerance is shipped.
+                                let again = evaluator.price(branch, Some(&exact.recourse), gap, 1);
+                                Ok(again.map_or(quick, |again| Priced { bound: exact.bound.min(again.cost), ..again }))
+                            }
+                            Ok(Ok(exact)) => Ok(Priced { bound: exact.bound.clamp(quick.bound, quick.cost), ..quick }),
+                            Ok(Err(_)) | Err(crate::solver::Halt::Stopped) => Ok(quick),
+                            Err(halt) => return Err(halt),
+                        },
+                        None => Err(f64::INFINITY),
+                    }
+                }
+                (_, None) => self.price_in_highs(branch, point, hint, effort, clock, work)?,
+            };
+            match priced {
+                Ok(priced) => all.push(priced),
+                Err(cost) => return Ok(Err((branch, cost))),
+            }
+        }
+        *work += evaluator.map_or(0.0, |evaluator| evaluator.work());
+        Ok(Ok(all))
+    }
+
+    fn price_in_highs(&self, branch: usize, point: &[f64], hint: Option<&Recourse>, effort: Effort, clock: &Clock, work: &mut f64) -> Step<Result<Priced, f64>> {
+        let mut mip = self.layout.restricted(branch, Restriction { lower: point, upper: point, patterns: &[] });
+        mip.lower[..point.len()].copy_from_slice(point);
+        mip.upper[..point.len()].copy_from_slice(point);
+        let reduced = Reduced::of(&mip, point.len());
+        let hint = hint.map(|hint| values_of(&mip, point, hint)).filter(|values| mip.violation(values) <= 1e-7);
+        let start = match hint {
+            None if self.layout.branches[branch].len() > 1 && reduced.mip.has_integers() => self.round_by_stage(branch, mip.clone(), clock, work)?,
+            hint => hint,
+        };
+        let mut model = Model::new(reduced.mip.clone())?;
+        let mut found = model.solve(effort, start.map(|values| reduced.compress(&values)), clock)?;
+        if found.ending == Ending::Unbounded && self.layout.probability(branch) == 0.0 {
+            model.set_costs(&(0..reduced.mip.columns()).map(|column| (column, 0.0)).collect::<Vec<_>>())?;
+            found = model.solve(effort, None, clock)?;
+        } else if found.ending == Ending::Unfinished && found.values.is_none() {
+            found = model.solve(Effort { gap: effort.gap.max(1e-3), ..Effort::EXACT }, None, clock)?;
+        }
+        *work += model.take_work() + 0.1 * mip.entries.len() as f64;
+        let Some(values) = found.values else {
+            return Ok(Err(if found.ending == Ending::Unbounded { f64::NEG_INFINITY } else { f64::INFINITY }));
+        };
+        let values = mip.snapped(reduced.expand(&values));
+        let cost = mip.objective(&values);
+        Ok(Ok(Priced { cost, bound: found.bound.min(cost), recourse: recourse_of(&mip.keys, values.into_iter(), point.len()) }))
+    }
+
+    /// Fixes a subtree's integers one stage after another, with those of later stages still relaxed.
+    fn round_by_stage(&self, branch: usize, mut mip: Mip, clock: &Clock, work: &mut f64) -> Step<Option<Vec<f64>>> {
+        let tree = self.layout.problem.tree();
+        let mut stages = vec![tree.stages() - 1; mip.columns()];
+        for (&scenario, columns) in self.layout.branches[branch].iter().zip(self.layout.subtree(branch).columns) {
+            let path = tree.scenarios[scenario].path.iter().enumerate();
+            let shared = path.flat_map(|(stage, &node)| std::iter::repeat_n(stage, tree.widths[node]));
+            columns.into_iter().zip(shared).for_each(|(column, stage)| stages[column] = stage);
+        }
+        let (integer, mut values) = (mip.integer.clone(), None);
+        for stage in 1..tree.stages() {
+            mip.integer = integer.iter().zip(&stages).map(|(&integer, &own)| integer && own == stage).collect();
+            let mut model = Model::new(mip.clone())?;
+            values = model.solve(Effort { gap: 1e-3, warm_nodes: 50, highs_nodes: 0 }, None, clock)?.values;
+            *work += model.take_work();
+            let Some(values) = &values else { break };
+            for column in (0..values.len()).filter(|&column| mip.integer[column]) {
+                (mip.lower[column], mip.upper[column]) = (values[column], values[column]);
+            }
+        }
+        Ok(values)
+    }
+}

@@ -1,0 +1,155 @@
+//! Typed calls to the workers, with a count of the work that they took.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use crossbeam_channel::{Receiver, Sender, unbounded};
+
+use super::desk::{Output, Task};
+use super::{Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Desk, Layout, LinearResult, LinearTask, Plan, Verdict};
+use crate::pool::{Addressed, Pool, Tagged};
+use crate::program::{Priced, Slope};
+use crate::solver::{Halt, Step};
+
+/// First-stage values.
+pub(crate) type Point = Arc<Vec<f64>>;
+
+/// The pool, and which of its ranks owns which group.
+pub(crate) struct Workforce {
+    pub pool: Pool<Desk>,
+    pub layout: Arc<Layout>,
+    group_owners: Vec<usize>,
+    scenario_owners: Vec<usize>,
+}
+
+impl Workforce {
+    pub fn new(pool: Pool<Desk>, layout: Arc<Layout>) -> Self {
+        let mut loads = vec![0.0_f64; pool.ranks()];
+        let mut assign = |size: &f64| {
+            let lightest = (0..loads.len()).rev().min_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0);
+            loads[lightest] += size;
+            lightest
+        };
+        let group_owners: Vec<_> = layout.group_sizes.iter().map(&mut assign).collect();
+        let mut scenario_owners = vec![0; layout.problem.tree().scenarios.len()];
+        for (members, place) in layout.branches.iter().zip(&layout.places) {
+            members.iter().for_each(|&scenario| scenario_owners[scenario] = group_owners[place.0]);
+        }
+        Self { pool, layout, group_owners, scenario_owners }
+    }
+
+    /// Teams that work side by side need different `lane`s.
+    pub fn team(&self, lane: usize) -> Team<'_> {
+        Team { force: self, layout: &self.layout, lane, work: Cell::new(0.0), copies: unbounded() }
+    }
+}
+
+pub(crate) enum Pricing {
+    Plan(Plan),
+    /// Given up, since the cost is proven to be at least this.
+    TooDear(f64),
+    Infeasible { branch: usize },
+    Unbounded { branch: usize },
+}
+
+/// One line of work's view of the pool.
+pub(crate) struct Team<'a> {
+    force: &'a Workforce,
+    pub layout: &'a Layout,
+    pub lane: usize,
+    work: Cell<f64>,
+    copies: (Sender<Tagged<Desk>>, Receiver<Tagged<Desk>>),
+}
+
+/// Runs the tasks and unwraps their replies.
+macro_rules! ask {
+    ($team:expr, $tasks:expr, $kind:path) => {
+        $team.run($tasks)?.map(|output| if let $kind(reply) = output { Ok(reply) } else { Err(mismatch()) })
+    };
+}
+
+fn mismatch() -> Halt {
+    Halt::failed("a worker answered another question")
+}
+
+impl Team<'_> {
+    /// Roughly the microseconds that this team's tasks have taken, counted in steps so that runs repeat.
+    pub fn work(&self) -> f64 {
+        self.work.get()
+    }
+
+    fn run(&self, tasks: impl IntoIterator<Item = Addressed<Desk>>) -> Step<impl Iterator<Item = Output>> {
+        let replies = self.force.pool.run(tasks.into_iter().collect())?;
+        self.work.set(self.work() + replies.iter().map(|reply| reply.1).sum::<f64>());
+        Ok(replies.into_iter().map(|reply| reply.0))
+    }
+
+    fn home(&self) -> usize {
+        self.lane % self.force.pool.ranks()
+    }
+
+    pub fn cuts(&self, point: &Point, groups: &[usize], kind: impl Fn(usize) -> CutKind) -> Step<Vec<Verdict>> {
+        let task = |&group: &usize| (self.force.group_owners[group], Task::Cut { group, point: Arc::clone(point), kind: kind(group) });
+        ask!(self, groups.iter().map(task), Output::Verdict).collect()
+    }
+
+    /// By branch, its slope averaged over its group's weighted points.
+    pub fn slopes(&self, points: Vec<Vec<(f64, Point)>>) -> Step<Vec<Slope>> {
+        let task = |(group, points)| (self.force.group_owners[group], Task::Slopes { group, points });
+        let mut groups: Vec<_> = ask!(self, points.into_iter().enumerate().map(task), Output::Slopes).collect::<Step<_>>()?;
+        Ok(self.layout.places.iter().map(|&(group, at)| std::mem::take(&mut groups[group][at])).collect())
+    }
+
+    pub fn price(&self, point: &Point, hints: Option<&Plan>, care: Care) -> Step<Pricing> {
+        self.price_below(point, hints, care, &[], f64::INFINITY)
+    }
+
+    /// Given `floors`, the least that each group can cost, it stops once the plan cannot come below `cutoff`.
+    pub fn price_below(&self, point: &Point, hints: Option<&Plan>, care: Care, floors: &[f64], cutoff: f64) -> Step<Pricing> {
+        let groups: Vec<_> = (0..self.layout.groups.len()).collect();
+        let wave = if floors.is_empty() { groups.len() } else { groups.len().div_ceil(8).max(8) };
+        let mut least = self.layout.first_stage().objective(point) + floors.iter().sum::<f64>();
+        let mut priced: Vec<Arc<Vec<Priced>>> = Vec::new();
+        for wave in groups.chunks(wave.max(1)) {
+            if !floors.is_empty() && least >= cutoff {
+                return Ok(Pricing::TooDear(least));
+            }
+            let task = |&group: &usize| {
+                let hints = hints.map(|plan| Arc::clone(&plan.groups[group]));
+                (self.force.group_owners[group], Task::Price { group, point: Arc::clone(point), hints, care })
+            };
+            for (&group, reply) in wave.iter().zip(ask!(self, wave.iter().map(task), Output::Priced)) {
+                let members = match reply? {
+                    Ok(members) => members,
+                    Err((branch, cost)) if cost > 0.0 => return Ok(Pricing::Infeasible { branch }),
+                    Err((branch, _)) => return Ok(Pricing::Unbounded { branch }),
+                };
+                least += floors.get(group).map_or(0.0, |floor| (self.layout.expected(group, &members, |p| p.bound) - floor).max(0.0));
+                priced.push(Arc::new(members));
+            }
+        }
+        Ok(Pricing::Plan(Plan::new(self.layout, Arc::clone(point), priced)))
+    }
+
+    /// Starts a copy; [`Team::next_copy`] gives its result under this tag.
+    pub fn submit_copy(&self, task: CopyTask, tag: usize) {
+        let owner = self.force.scenario_owners[task.members[0].0];
+        self.force.pool.submit((owner, Task::Copy(task)), tag, &self.copies.0);
+    }
+
+    /// The tag, result and work of whichever copy ends next.
+    pub fn next_copy(&self) -> Step<(usize, CopyResult, f64)> {
+        let (tag, reply) = self.force.pool.receive(&self.copies.1);
+        let (Output::Copy(result), work) = reply? else { return Err(mismatch()) };
+        self.work.set(self.work() + work);
+        Ok((tag, result, work))
+    }
+
+    pub fn block(&self, block: Block) -> Step<BlockResult> {
+        ask!(self, [(self.home(), Task::Block(block))], Output::Block).next().unwrap_or_else(|| Err(mismatch()))
+    }
+
+    pub fn linear(&self, task: LinearTask) -> Step<LinearResult> {
+        ask!(self, [(self.home(), Task::Linear(task))], Output::Linear).next().unwrap_or_else(|| Err(mismatch()))
+    }
+}
