@@ -88,7 +88,9 @@ impl<S: Service> Pool<S> {
 /// Turns a panic into a failure, and puts the task's subject before any failure's message.
 fn serve<S: Service>(service: &S, task: &S::Task) -> Step<S::Reply> {
     guarded(|| service.serve(task)).map_err(|halt| match halt {
-        Halt::Failed { message, model } => Halt::Failed { message: format!("{}: {message}", service.subject(task)), model },
+        Halt::Failed { message, model } => {
+            Halt::Failed { message: format!("{}: {message}", service.subject(task)), model }
+        }
         Halt::Stopped => halt,
     })
 }

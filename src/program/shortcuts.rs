@@ -44,7 +44,13 @@ pub(crate) struct Support {
 pub(crate) trait Evaluator {
     /// A plane under the scenario's cost; with a pattern, under its cost when held to that pattern.
     /// With `integers_fixed`, it need only hold where the first stage's integers are as they are now.
-    fn support(&mut self, scenario: usize, pattern: Option<&Recourse>, integers_fixed: bool, slope: &mut Slope) -> Support;
+    fn support(
+        &mut self,
+        scenario: usize,
+        pattern: Option<&Recourse>,
+        integers_fixed: bool,
+        slope: &mut Slope,
+    ) -> Support;
 
     /// The best recourse to within `gap` that `nodes` search nodes find, no worse than the pattern of `hint`.
     fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced>;

@@ -66,7 +66,11 @@ impl Board {
     pub fn offer(&self, plan: &Arc<Plan>, phase: Phase) {
         let mut state = self.state();
         let before = state.best.as_ref().map_or(f64::INFINITY, |best| best.cost);
-        if state.best.as_ref().is_none_or(|best| (plan.cost, &plan.point, -plan.bound) < (best.cost, &best.point, -best.bound)) {
+        if state
+            .best
+            .as_ref()
+            .is_none_or(|best| (plan.cost, &plan.point, -plan.bound) < (best.cost, &best.point, -best.bound))
+        {
             state.best = Some(Arc::clone(plan));
             if plan.cost < before - 1e-9 * plan.cost.abs() {
                 self.record(&mut state, phase, None);
@@ -80,7 +84,8 @@ impl Board {
         if bound.is_finite() && state.bound.is_none_or(|known| bound > known) {
             state.bound = Some(bound);
             // A tree raises its bound thousands of times; the trace needs only what a plot can show.
-            let shown = state.trace.last().and_then(|row| row.bound).map_or(f64::NEG_INFINITY, |shown| self.sign * shown);
+            let shown =
+                state.trace.last().and_then(|row| row.bound).map_or(f64::NEG_INFINITY, |shown| self.sign * shown);
             if bound - shown > 2e-5 * bound.abs() {
                 self.record(&mut state, phase, None);
             }
@@ -131,7 +136,10 @@ impl Answer {
     /// Branches that the answer says nothing of cost infinity.
     pub(super) fn plan(&self, layout: &Layout) -> Plan {
         Plan::of_branches(layout, Arc::new(self.first_stage.clone()), |branch| {
-            (self.recourse_costs.get(branch).copied().unwrap_or(f64::INFINITY), self.recourse.get(branch).cloned().unwrap_or_default())
+            (
+                self.recourse_costs.get(branch).copied().unwrap_or(f64::INFINITY),
+                self.recourse.get(branch).cloned().unwrap_or_default(),
+            )
         })
     }
 }

@@ -15,7 +15,8 @@ const BYTES_PER_ENTRY: f64 = 700.0;
 /// The coefficients of the extensive form, from an even sample of its scenarios.
 pub(super) fn estimated_entries(problem: &dyn Problem) -> f64 {
     let scenarios = problem.tree().scenarios.len();
-    let sample: Vec<_> = (0..scenarios).step_by(scenarios.div_ceil(16).max(1)).map(|s| problem.scenario(s).entries.len()).collect();
+    let sample: Vec<_> =
+        (0..scenarios).step_by(scenarios.div_ceil(16).max(1)).map(|s| problem.scenario(s).entries.len()).collect();
     sample.iter().sum::<usize>() as f64 * scenarios as f64 / sample.len().max(1) as f64
 }
 
@@ -23,7 +24,11 @@ pub(super) fn check_memory(problem: &Arc<dyn Problem>) -> Result<()> {
     let needed = BYTES_PER_ENTRY * estimated_entries(&**problem);
     match available_memory() {
         Some(available) if needed > available => {
-            let message = format!("the extensive form needs about {:.1} GB, and {:.1} GB are free", needed / 1e9, available / 1e9);
+            let message = format!(
+                "the extensive form needs about {:.1} GB, and {:.1} GB are free",
+                needed / 1e9,
+                available / 1e9
+            );
             Err(Diagnostic::new(message, "use `--method ph`, which never builds it").into())
         }
         _ => Ok(()),
@@ -50,7 +55,9 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         run.clock.check()?;
         joined.add(layout, branch, layout.model(branch));
     }
-    let recourses = |plan: Arc<Plan>| joined.values(&plan.point, (0..layout.branches.len()).map(|b| &plan.branch(layout, b).recourse));
+    let recourses = |plan: Arc<Plan>| {
+        joined.values(&plan.point, (0..layout.branches.len()).map(|b| &plan.branch(layout, b).recourse))
+    };
     let start = board.best().map(recourses);
     let mut model = Model::new(joined.take_model())?;
     let columns = crate::program::Mip::after(model.mip());
@@ -61,7 +68,9 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         if let Some(shortcuts) = layout.shortcuts() {
             // HiGHS's tolerances let a trickle through closed sites, which the audit would not.
             let point = Arc::new(shortcuts.tidy(&plan.point));
-            let Pricing::Plan(clean) = run.force.team(0).price(&point, Some(&plan), Care::Glance)? else { return Ok(()) };
+            let Pricing::Plan(clean) = run.force.team(0).price(&point, Some(&plan), Care::Glance)? else {
+                return Ok(());
+            };
             plan = clean;
         }
         board.offer(&Arc::new(plan), Phase::Extensive);
@@ -72,7 +81,8 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         board.raise(bound, Phase::Extensive);
     };
     board.note(Phase::Extensive, None);
-    let found = model.solve_alone(run.settings.gap, run.threads, run.settings.seed, start.as_deref(), &run.clock, &listener)?;
+    let found =
+        model.solve_alone(run.settings.gap, run.threads, run.settings.seed, start.as_deref(), &run.clock, &listener)?;
     board.raise(found.bound, Phase::Extensive);
     found.values.as_deref().map(keep).transpose()?;
     match found.ending {

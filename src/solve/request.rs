@@ -34,7 +34,17 @@ pub(crate) struct Request<'a> {
 impl<'a> Request<'a> {
     pub fn new(problem: Arc<dyn Problem>, settings: &'a Settings) -> Self {
         let (started, stop) = (Instant::now(), Arc::default());
-        Self { problem, settings, started, stop, observer: None, rho: None, start: None, resume: None, checkpoint: None }
+        Self {
+            problem,
+            settings,
+            started,
+            stop,
+            observer: None,
+            rho: None,
+            start: None,
+            resume: None,
+            checkpoint: None,
+        }
     }
 }
 
@@ -55,7 +65,11 @@ pub(crate) fn run(mut request: Request) -> Result<Outcome> {
 pub(crate) fn evaluate(request: Request, first_stage: &[f64]) -> Result<Outcome> {
     let model = request.problem.first_stage();
     if first_stage.len() != model.columns() || !first_stage.iter().all(|value| value.is_finite()) {
-        return Err(Diagnostic::new("the solution does not fit this problem", "give one number for each first-stage variable").into());
+        return Err(Diagnostic::new(
+            "the solution does not fit this problem",
+            "give one number for each first-stage variable",
+        )
+        .into());
     }
     let (feasible, point) = (model.violation(first_stage) <= 1e-5, Arc::new(first_stage.to_vec()));
     supervise(request, move |run| {
@@ -69,8 +83,13 @@ pub(crate) fn evaluate(request: Request, first_stage: &[f64]) -> Result<Outcome>
                 run.board.offer(&Arc::new(plan), Phase::Round);
                 status.into()
             }
-            Pricing::Infeasible { branch } => End::because(Status::Infeasible, format!("scenario {} has no recourse to this solution", layout.name(branch))),
-            Pricing::Unbounded { branch } => End::because(Status::Unbounded, format!("scenario {} is unbounded", layout.name(branch))),
+            Pricing::Infeasible { branch } => End::because(
+                Status::Infeasible,
+                format!("scenario {} has no recourse to this solution", layout.name(branch)),
+            ),
+            Pricing::Unbounded { branch } => {
+                End::because(Status::Unbounded, format!("scenario {} is unbounded", layout.name(branch)))
+            }
             Pricing::TooDear(_) => Status::Failed.into(),
         })
     })
@@ -78,7 +97,9 @@ pub(crate) fn evaluate(request: Request, first_stage: &[f64]) -> Result<Outcome>
 
 fn adopt(run: &Run, start: &Answer) -> Step<()> {
     let layout = &run.force.layout;
-    if start.first_stage.len() == layout.first_stage().columns() && layout.first_stage().violation(&start.first_stage) <= 1e-7 {
+    if start.first_stage.len() == layout.first_stage().columns()
+        && layout.first_stage().violation(&start.first_stage) <= 1e-7
+    {
         let hints = start.plan(layout);
         if let Pricing::Plan(plan) = run.force.team(0).price(&hints.point, Some(&hints), Care::Search)? {
             run.board.offer(&Arc::new(plan), Phase::Round);

@@ -49,7 +49,10 @@ impl From<Status> for End {
     }
 }
 
-pub(super) fn supervise(mut request: Request, method: impl FnOnce(&Run) -> Step<End> + Send + 'static) -> Result<Outcome> {
+pub(super) fn supervise(
+    mut request: Request,
+    method: impl FnOnce(&Run) -> Step<End> + Send + 'static,
+) -> Result<Outcome> {
     let settings = request.settings;
     let faults: Vec<_> = settings.engine_faults().into_iter().map(|fault| fault.1).collect();
     if !faults.is_empty() {
@@ -70,12 +73,18 @@ pub(super) fn supervise(mut request: Request, method: impl FnOnce(&Run) -> Step<
     let (rho_sender, rho_questions) = unbounded();
     let (end_sender, end) = bounded(1);
 
-    let threads = if settings.threads > 0 { settings.threads } else { std::thread::available_parallelism().map_or(1, usize::from) };
+    let threads = if settings.threads > 0 {
+        settings.threads
+    } else {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    };
     let desk = Desk::new(Arc::clone(&layout), clock.clone(), closing_clock.clone());
-    let pool = Pool::new(desk, threads).map_err(|_| Error::Failure(format!("{threads} worker threads could not be started")))?;
+    let pool = Pool::new(desk, threads)
+        .map_err(|_| Error::Failure(format!("{threads} worker threads could not be started")))?;
     let custom_rho = request.rho.is_some().then(|| rho_sender.clone());
     let force = Workforce::new(pool, Arc::clone(&layout));
-    let run = Run { settings: settings.clone(), force, board: Arc::clone(&board), clock: clock.clone(), threads, custom_rho };
+    let run =
+        Run { settings: settings.clone(), force, board: Arc::clone(&board), clock: clock.clone(), threads, custom_rho };
     let work = move || {
         let ended = guarded(|| method(&run));
         let priced = if matches!(ended, Err(Halt::Failed { .. })) { Ok(()) } else { guarded(|| price_exactly(&run)) };
@@ -101,7 +110,9 @@ pub(super) fn supervise(mut request: Request, method: impl FnOnce(&Run) -> Step<
         if closing_clock.expired() && stopped_at.get_or_insert_with(Instant::now).elapsed() > PATIENCE_AFTER_STOP {
             break Err(Halt::Stopped);
         }
-        if let Some(save) = request.checkpoint.as_mut().filter(|_| saved_at.elapsed() >= CHECKPOINT_EVERY && board.best().is_some()) {
+        if let Some(save) =
+            request.checkpoint.as_mut().filter(|_| saved_at.elapsed() >= CHECKPOINT_EVERY && board.best().is_some())
+        {
             if let Err(error) = save(&board.snapshot(&layout)) {
                 break Err(Halt::failed(format!("the checkpoint could not be written: {error}")));
             }
@@ -113,7 +124,9 @@ pub(super) fn supervise(mut request: Request, method: impl FnOnce(&Run) -> Step<
     last_phase.into_iter().for_each(|phase| board.note(phase, None));
     progress.try_iter().for_each(observe);
     let outcome = conclude(&board, &layout, ended, interrupted, settings.gap);
-    if let Some(save) = request.checkpoint.as_mut().filter(|_| outcome.answer.is_some() && outcome.status != Status::Optimal) {
+    if let Some(save) =
+        request.checkpoint.as_mut().filter(|_| outcome.answer.is_some() && outcome.status != Status::Optimal)
+    {
         // The result matters more than a checkpoint beside it, so a failure here does not withhold it.
         drop(save(&board.snapshot(&layout)));
     }
@@ -130,7 +143,9 @@ fn resumed(request: &mut Request, layout: &Layout) -> (State, Duration) {
 }
 
 fn price_exactly(run: &Run) -> Step<()> {
-    let Some(best) = run.board.best().filter(|best| !best.is_exact() && !run.clock.interrupted()) else { return Ok(()) };
+    let Some(best) = run.board.best().filter(|best| !best.is_exact() && !run.clock.interrupted()) else {
+        return Ok(());
+    };
     match run.force.team(0).price(&best.point, Some(&best), Care::Exact) {
         Ok(Pricing::Plan(plan)) => run.board.offer(&Arc::new(plan), Phase::Round),
         Ok(_) | Err(Halt::Stopped) => {}
@@ -149,8 +164,14 @@ fn conclude(board: &Board, layout: &Layout, ended: Step<End>, interrupted: bool,
         end.status = Status::Optimal;
     }
     let mut state = board.state().clone();
-    if state.best.as_ref().zip(state.bound).is_some_and(|(best, bound)| bound - best.cost > 1e-5 * best.cost.abs().max(1.0)) {
-        let message = "the bound passed the best solution, so it is withheld; the model's coefficients may span too wide a range";
+    if state
+        .best
+        .as_ref()
+        .zip(state.bound)
+        .is_some_and(|(best, bound)| bound - best.cost > 1e-5 * best.cost.abs().max(1.0))
+    {
+        let message =
+            "the bound passed the best solution, so it is withheld; the model's coefficients may span too wide a range";
         (end, failed_model, state.bound) = (End::because(Status::Failed, message), None, None);
     }
     if matches!(end.status, Status::Infeasible | Status::Unbounded) {

@@ -20,7 +20,13 @@ pub(super) fn search(model: &mut Model, effort: Effort, start: Option<Vec<f64>>,
     found
 }
 
-fn explore(model: &mut Model, original: &[(usize, f64, f64)], effort: Effort, start: Option<Vec<f64>>, clock: &Clock) -> Step<Found> {
+fn explore(
+    model: &mut Model,
+    original: &[(usize, f64, f64)],
+    effort: Effort,
+    start: Option<Vec<f64>>,
+    clock: &Clock,
+) -> Step<Found> {
     let mut best = Found::nothing(Ending::Unfinished);
     best.objective = start.as_ref().map_or(f64::INFINITY, |values| model.mip().objective(values));
     best.values = start;
@@ -30,7 +36,8 @@ fn explore(model: &mut Model, original: &[(usize, f64, f64)], effort: Effort, st
     // The first dive may go past the limit, since a solution from it is far cheaper than one from HiGHS.
     while solved < effort.warm_nodes * if best.values.is_some() { 1 } else { 4 } {
         let Some(mut node) = open.pop() else { break };
-        let cutoff = best.values.as_ref().map_or(f64::INFINITY, |_| best.objective - effort.gap * best.objective.abs() - 1e-9);
+        let cutoff =
+            best.values.as_ref().map_or(f64::INFINITY, |_| best.objective - effort.gap * best.objective.abs() - 1e-9);
         if node.parent_objective >= cutoff {
             pruned_at = pruned_at.min(node.parent_objective);
             continue;
@@ -52,7 +59,8 @@ fn explore(model: &mut Model, original: &[(usize, f64, f64)], effort: Effort, st
                 node.bounds.push((j, values[j].round(), values[j].round()));
             }
         }
-        let mut fractional: Vec<_> = original.iter().map(|column| column.0).filter(|&j| is_fractional(values[j])).collect();
+        let mut fractional: Vec<_> =
+            original.iter().map(|column| column.0).filter(|&j| is_fractional(values[j])).collect();
         if !fractional.is_empty() {
             shifter.get_or_insert_with(|| Shifter::new(mip)).make_whole(mip, &mut values, &mut fractional);
         }
@@ -103,7 +111,8 @@ impl Shifter {
             let fits = |target: &f64| {
                 (mip.lower[j]..=mip.upper[j]).contains(target)
                     && self.rows_of[j].iter().all(|&(row, a)| {
-                        let activity = mip.row(row).iter().map(|&(k, b)| b * values[k]).sum::<f64>() + a * (target - values[j]);
+                        let activity =
+                            mip.row(row).iter().map(|&(k, b)| b * values[k]).sum::<f64>() + a * (target - values[j]);
                         activity >= mip.row_lower[row] - 1e-9 && activity <= mip.row_upper[row] + 1e-9
                     })
             };

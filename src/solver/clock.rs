@@ -16,7 +16,10 @@ pub(crate) type Step<T> = Result<T, Halt>;
 pub(crate) enum Halt {
     /// The time is up, or the user said stop.
     Stopped,
-    Failed { message: String, model: Option<Box<Mip>> },
+    Failed {
+        message: String,
+        model: Option<Box<Mip>>,
+    },
 }
 
 impl Halt {

@@ -48,7 +48,8 @@ unsafe extern "C" fn on_event(
     if let (Some(listener), MIP_IMPROVING_SOLUTION | MIP_INTERRUPT) = (watch.listener, kind) {
         let solved = kind == MIP_IMPROVING_SOLUTION && !out.mip_solution.is_null();
         // SAFETY: HiGHS gives the length of the solution beside it.
-        let values = solved.then(|| unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) });
+        let values =
+            solved.then(|| unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) });
         // A panic must not unwind through C++. The same solution is read again when the run ends.
         let _ = catch_unwind(AssertUnwindSafe(|| listener(out.mip_dual_bound, values)));
     }
@@ -122,7 +123,8 @@ impl Handle {
     pub fn set_integers(&mut self, integer: impl Fn(usize) -> bool) -> Step<()> {
         let kinds: Vec<_> = (0..self.columns()).map(|column| HighsInt::from(integer(column))).collect();
         // SAFETY: one kind for each column.
-        let status = unsafe { sys::Highs_changeColsIntegralityByRange(self.raw(), 0, int(kinds.len()) - 1, kinds.as_ptr()) };
+        let status =
+            unsafe { sys::Highs_changeColsIntegralityByRange(self.raw(), 0, int(kinds.len()) - 1, kinds.as_ptr()) };
         checked(status, "set integrality")
     }
 
@@ -132,7 +134,13 @@ impl Handle {
         let (lower, upper): (Vec<_>, Vec<_>) = bounds.iter().map(|bound| (bound.1, bound.2)).unzip();
         // SAFETY: three arrays of the announced length.
         let status = unsafe {
-            sys::Highs_changeColsBoundsBySet(self.raw(), int(bounds.len()), columns.as_ptr(), lower.as_ptr(), upper.as_ptr())
+            sys::Highs_changeColsBoundsBySet(
+                self.raw(),
+                int(bounds.len()),
+                columns.as_ptr(),
+                lower.as_ptr(),
+                upper.as_ptr(),
+            )
         };
         checked(status, "change bounds")
     }
@@ -141,7 +149,8 @@ impl Handle {
     pub fn set_costs(&mut self, costs: &[(usize, f64)]) -> Step<()> {
         let (columns, costs): (Vec<_>, Vec<_>) = costs.iter().map(|&(column, cost)| (int(column), cost)).unzip();
         // SAFETY: two arrays of the announced length.
-        let status = unsafe { sys::Highs_changeColsCostBySet(self.raw(), int(costs.len()), columns.as_ptr(), costs.as_ptr()) };
+        let status =
+            unsafe { sys::Highs_changeColsCostBySet(self.raw(), int(costs.len()), columns.as_ptr(), costs.as_ptr()) };
         checked(status, "change costs")
     }
 
@@ -203,7 +212,11 @@ impl Handle {
             }
             let outcome = sys::Highs_run(highs);
             sys::Highs_setCallback(highs, Some(on_event), null_mut());
-            Ok(if outcome == sys::STATUS_ERROR { sys::MODEL_STATUS_SOLVE_ERROR } else { sys::Highs_getModelStatus(highs) })
+            Ok(if outcome == sys::STATUS_ERROR {
+                sys::MODEL_STATUS_SOLVE_ERROR
+            } else {
+                sys::Highs_getModelStatus(highs)
+            })
         }
     }
 
@@ -226,7 +239,15 @@ impl Handle {
         let (mut values, mut reduced) = (vec![0.0; self.columns()], vec![0.0; self.columns()]);
         let mut duals = vec![0.0; self.rows()];
         // SAFETY: after a run, HiGHS's solution has at most one entry for each column and row.
-        unsafe { sys::Highs_getSolution(self.raw(), values.as_mut_ptr(), reduced.as_mut_ptr(), null_mut(), duals.as_mut_ptr()) };
+        unsafe {
+            sys::Highs_getSolution(
+                self.raw(),
+                values.as_mut_ptr(),
+                reduced.as_mut_ptr(),
+                null_mut(),
+                duals.as_mut_ptr(),
+            )
+        };
         (values, reduced, duals)
     }
 }

@@ -113,7 +113,9 @@ impl Model {
             return Ok(self.constant());
         }
         // Numerical trouble is retried from scratch, in turn with other algorithms.
-        for (attempt, (solver, presolve)) in [("", ""), ("simplex", "off"), ("simplex", "on"), ("ipm", "off")].into_iter().enumerate() {
+        for (attempt, (solver, presolve)) in
+            [("", ""), ("simplex", "off"), ("simplex", "on"), ("ipm", "off")].into_iter().enumerate()
+        {
             clock.check()?;
             if attempt > 0 {
                 self.handle.forget_basis();
@@ -127,16 +129,28 @@ impl Model {
             let pivots = f64::from(self.handle.whole_info(c"simplex_iteration_count").max(0));
             let (rows, entries) = (self.handle.rows() as f64, self.entries as f64);
             let density = entries / rows.max(1.0);
-            self.work += 35.0 + 0.25 * rows + 0.04 * entries + pivots * (2.0 + 0.004 * rows + 0.00003 * entries * density.min(60.0));
+            self.work += 35.0
+                + 0.25 * rows
+                + 0.04 * entries
+                + pivots * (2.0 + 0.004 * rows + 0.00003 * entries * density.min(60.0));
             match status {
                 sys::MODEL_STATUS_OPTIMAL => {
                     let objective = self.handle.real_info(c"objective_function_value");
                     let (values, reduced_costs, duals) = self.handle.solution();
-                    return Ok(Found { ending: Ending::Optimal, objective, bound: objective, values: Some(values), reduced_costs, duals });
+                    return Ok(Found {
+                        ending: Ending::Optimal,
+                        objective,
+                        bound: objective,
+                        values: Some(values),
+                        reduced_costs,
+                        duals,
+                    });
                 }
                 sys::MODEL_STATUS_INFEASIBLE => return Ok(Found::nothing(Ending::Infeasible)),
                 sys::MODEL_STATUS_UNBOUNDED => return Ok(Found::nothing(Ending::Unbounded)),
-                sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT => return Err(Halt::Stopped),
+                sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT => {
+                    return Err(Halt::Stopped);
+                }
                 _ => {}
             }
         }
@@ -175,11 +189,23 @@ impl Model {
 
     /// Leaves the whole model to HiGHS as it comes. Out of time, it returns what it has.
     /// HiGHS keeps one thread count for each calling thread, so call this on a thread of its own.
-    pub fn solve_alone(&mut self, gap: f64, threads: usize, seed: u64, start: Option<&[f64]>, clock: &Clock, listener: Listener) -> Step<Found> {
+    pub fn solve_alone(
+        &mut self,
+        gap: f64,
+        threads: usize,
+        seed: u64,
+        start: Option<&[f64]>,
+        clock: &Clock,
+        listener: Listener,
+    ) -> Step<Found> {
         self.handle.set_option("threads", i32::try_from(threads).unwrap_or(1))?;
         self.handle.set_option("random_seed", (seed % i32::MAX as u64) as i32)?;
         self.handle.set_option("presolve", "choose")?;
-        if self.mip.has_integers() { self.run_highs(gap, start, clock, Some(listener)) } else { self.solve_linear(clock) }
+        if self.mip.has_integers() {
+            self.run_highs(gap, start, clock, Some(listener))
+        } else {
+            self.solve_linear(clock)
+        }
     }
 
     fn run_highs(&mut self, gap: f64, start: Option<&[f64]>, clock: &Clock, listener: Option<Listener>) -> Step<Found> {
@@ -206,7 +232,10 @@ impl Model {
         match found {
             Some(found) if found.ending == Ending::Unbounded => self.unbounded_if_feasible(clock),
             Some(found) => Ok(found),
-            None => Err(with_model(Halt::failed("HiGHS could not solve an integer model, with or without presolve"), &self.mip)),
+            None => Err(with_model(
+                Halt::failed("HiGHS could not solve an integer model, with or without presolve"),
+                &self.mip,
+            )),
         }
     }
 
@@ -215,7 +244,9 @@ impl Model {
             sys::MODEL_STATUS_OPTIMAL => Ending::Optimal,
             sys::MODEL_STATUS_INFEASIBLE => return Some(Found::nothing(Ending::Infeasible)),
             sys::MODEL_STATUS_UNBOUNDED => return Some(Found::nothing(Ending::Unbounded)),
-            sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE if last_attempt => return Some(Found::nothing(Ending::Unbounded)),
+            sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE if last_attempt => {
+                return Some(Found::nothing(Ending::Unbounded));
+            }
             sys::MODEL_STATUS_REACHED_TIME_LIMIT
             | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT
             | sys::MODEL_STATUS_REACHED_ITERATION_LIMIT
@@ -251,7 +282,14 @@ impl Model {
             return Found::nothing(Ending::Infeasible);
         }
         let (objective, duals) = (self.mip.offset, vec![0.0; self.mip.rows()]);
-        Found { ending: Ending::Optimal, objective, bound: objective, values: Some(Vec::new()), reduced_costs: Vec::new(), duals }
+        Found {
+            ending: Ending::Optimal,
+            objective,
+            bound: objective,
+            values: Some(Vec::new()),
+            reduced_costs: Vec::new(),
+            duals,
+        }
     }
 }
 

@@ -60,7 +60,10 @@ impl Joined {
 
     /// The model's values for a first stage and each branch's recourse.
     pub fn values<'a>(&self, first_stage: &[f64], recourses: impl Iterator<Item = &'a Recourse>) -> Vec<f64> {
-        let own = self.parts.iter().zip(recourses).flat_map(|(part, recourse)| values_of(part, &first_stage[..self.width], recourse).split_off(self.width));
+        let own =
+            self.parts.iter().zip(recourses).flat_map(|(part, recourse)| {
+                values_of(part, &first_stage[..self.width], recourse).split_off(self.width)
+            });
         first_stage.iter().copied().chain(own).collect()
     }
 
@@ -94,7 +97,10 @@ impl Desk {
             ending: found.ending,
             objective: found.objective,
             bound: found.bound,
-            members: values.iter().flat_map(|values| (0..block.members.len()).map(|at| joined.part(at, values))).collect(),
+            members: values
+                .iter()
+                .flat_map(|values| (0..block.members.len()).map(|at| joined.part(at, values)))
+                .collect(),
             point: values.map(|values| values[..width].to_vec()),
             entries: mip.entries.len(),
         })

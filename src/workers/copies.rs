@@ -98,14 +98,25 @@ impl Desk {
         };
         *work += copy.model.take_work();
         let bound = if stretch > 1.0 { f64::NEG_INFINITY } else { found.bound + constant };
-        let mut result = CopyResult { ending: found.ending, bound, cost: f64::INFINITY, values: Vec::new(), recourse: Vec::new(), unfixed: had_fixings && !fixing };
+        let mut result = CopyResult {
+            ending: found.ending,
+            bound,
+            cost: f64::INFINITY,
+            values: Vec::new(),
+            recourse: Vec::new(),
+            unfixed: had_fixings && !fixing,
+        };
         if let Some(mut values) = found.values {
             values.truncate(copy.plain.mip.columns());
             let all = copy.plain.expand(&values);
             let width = self.layout.first_stage().columns();
             result.cost = copy.plain.mip.objective(&values);
             result.values = task.terms.iter().map(|term| all[term.column]).collect();
-            result.recourse = copy.parts.iter().map(|(keys, columns)| recourse_of(keys, columns.iter().map(|&j| all[j]), width)).collect();
+            result.recourse = copy
+                .parts
+                .iter()
+                .map(|(keys, columns)| recourse_of(keys, columns.iter().map(|&j| all[j]), width))
+                .collect();
             copy.last = Some(values);
         }
         if Self::worth_keeping(&copy.model, task.copies) {
@@ -116,12 +127,14 @@ impl Desk {
 
     fn build_copy(&self, task: &CopyTask) -> Step<HeldCopy> {
         let (problem, scope) = (&self.layout.problem, &task.scope);
-        let first_stage = Mip { lower: scope.lower.clone(), upper: scope.upper.clone(), ..problem.first_stage().clone() };
+        let first_stage =
+            Mip { lower: scope.lower.clone(), upper: scope.upper.clone(), ..problem.first_stage().clone() };
         let mut form = Extensive::new(first_stage);
         let mut keys = Vec::new();
         for &(scenario, weight) in &task.members {
             let restriction = Restriction { lower: &scope.lower, upper: &scope.upper, patterns: &[] };
-            let part = problem.shortcuts().map_or_else(|| problem.scenario(scenario), |s| s.restricted(scenario, restriction));
+            let part =
+                problem.shortcuts().map_or_else(|| problem.scenario(scenario), |s| s.restricted(scenario, restriction));
             form.add(problem.tree(), scenario, &part, weight);
             keys.push(part.keys);
         }
@@ -130,7 +143,8 @@ impl Desk {
         let mut add_pieces = |term: &Term| {
             let column = plain.kept[term.column].filter(|&column| !mip.is_binary(column))?;
             let mean = mip.add_column(0.0, 0.0, 0.0, false);
-            let pieces = (0..2 * BREAKPOINTS.len()).map(|at| (mip.add_column(0.0, 0.0, 0.0, false), if at % 2 == 0 { -1.0 } else { 1.0 }));
+            let pieces = (0..2 * BREAKPOINTS.len())
+                .map(|at| (mip.add_column(0.0, 0.0, 0.0, false), if at % 2 == 0 { -1.0 } else { 1.0 }));
             let terms: Vec<_> = [(column, 1.0), (mean, -1.0)].into_iter().chain(pieces).collect();
             mip.add_row(0.0, 0.0, terms);
             Some(mean)
@@ -153,7 +167,9 @@ impl HeldCopy {
                 constant += term.multiplier * self.plain.fixed[term.column];
                 continue;
             };
-            let boxed = |bound: f64, side: f64| if bound.is_infinite() && stretch > 1.0 && term.rho == 0.0 { term.mean + side * stretch } else { bound };
+            let boxed = |bound: f64, side: f64| {
+                if bound.is_infinite() && stretch > 1.0 && term.rho == 0.0 { term.mean + side * stretch } else { bound }
+            };
             let (lower, upper) = (plain.lower[column], plain.upper[column]);
             bounds.push(match term.fixed.filter(|_| fixing) {
                 Some(value) => (column, value, value),
@@ -165,7 +181,8 @@ impl HeldCopy {
             bounds.push((mean, term.mean, term.mean));
             let mut from = 0.0;
             for (at, to) in BREAKPOINTS.map(|to| to * term.reach).into_iter().enumerate() {
-                let (length, steepness) = if at + 1 == BREAKPOINTS.len() { (f64::INFINITY, stretch) } else { (to - from, 1.0) };
+                let (length, steepness) =
+                    if at + 1 == BREAKPOINTS.len() { (f64::INFINITY, stretch) } else { (to - from, 1.0) };
                 for piece in [mean + 1 + 2 * at, mean + 2 + 2 * at] {
                     costs.push((piece, steepness * term.rho * (from + to) / 2.0));
                     bounds.push((piece, 0.0, length));

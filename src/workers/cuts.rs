@@ -42,10 +42,18 @@ impl Cut {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) enum Verdict {
     /// The group costs at least the cut. If `full`, [`CutKind::Full`] would give no more here.
-    Costs { cut: Cut, full: bool },
+    Costs {
+        cut: Cut,
+        full: bool,
+    },
     /// This branch has a recourse only where the cut is at most 0.
-    Infeasible { branch: usize, cut: Cut },
-    Unbounded { branch: usize },
+    Infeasible {
+        branch: usize,
+        cut: Cut,
+    },
+    Unbounded {
+        branch: usize,
+    },
 }
 
 /// A branch's relaxation, with the first stage as fixed columns whose reduced costs are the slope.
@@ -71,7 +79,8 @@ impl HeldRelaxation {
         mip.entries.iter().filter(|entry| entry.0 < width).for_each(|entry| in_rows[entry.0] = true);
         let mut costs = Vec::new();
         for (column, in_rows) in in_rows.into_iter().enumerate() {
-            (mip.lower[column], mip.upper[column]) = if in_rows { (f64::NEG_INFINITY, f64::INFINITY) } else { (0.0, 0.0) };
+            (mip.lower[column], mip.upper[column]) =
+                if in_rows { (f64::NEG_INFINITY, f64::INFINITY) } else { (0.0, 0.0) };
             costs.extend((!in_rows && mip.cost[column] != 0.0).then_some((column, mip.cost[column])));
         }
         let reduced = Reduced::of(&mip, width);
@@ -93,7 +102,9 @@ impl HeldRelaxation {
         match found.ending {
             Ending::Optimal => {
                 slope.extend(&self.costs);
-                Ok(Relaxed::Value(found.objective + self.costs.iter().map(|&(column, a)| a * point[column]).sum::<f64>()))
+                Ok(Relaxed::Value(
+                    found.objective + self.costs.iter().map(|&(column, a)| a * point[column]).sum::<f64>(),
+                ))
             }
             Ending::Infeasible => {
                 let elastic = match &mut self.elastic {

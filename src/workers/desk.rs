@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::copies::HeldCopy;
 use super::cuts::HeldRelaxation;
-use super::{Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Layout, LinearResult, LinearTask, Point, Verdict};
+use super::{
+    Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Layout, LinearResult, LinearTask, Point, Verdict,
+};
 use crate::pool::Service;
 use crate::program::{Priced, Slope};
 use crate::solver::{Clock, Model, Step};
@@ -17,10 +19,22 @@ const BYTES_KEPT: f64 = 1.5e9;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Task {
-    Cut { group: usize, point: Point, kind: CutKind },
+    Cut {
+        group: usize,
+        point: Point,
+        kind: CutKind,
+    },
     /// Each branch's slope, averaged over weighted points.
-    Slopes { group: usize, points: Vec<(f64, Point)> },
-    Price { group: usize, point: Point, hints: Option<Arc<Vec<Priced>>>, care: Care },
+    Slopes {
+        group: usize,
+        points: Vec<(f64, Point)>,
+    },
+    Price {
+        group: usize,
+        point: Point,
+        hints: Option<Arc<Vec<Priced>>>,
+        care: Care,
+    },
     Copy(CopyTask),
     Block(Block),
     Linear(LinearTask),
@@ -67,13 +81,21 @@ pub(crate) struct Desk {
 
 impl Desk {
     pub fn new(layout: Arc<Layout>, clock: Clock, closing_clock: Clock) -> Self {
-        Self { layout, clock, closing_clock, relaxations: Shelf::new(), copies: Shelf::new(), linear_models: Shelf::new() }
+        Self {
+            layout,
+            clock,
+            closing_clock,
+            relaxations: Shelf::new(),
+            copies: Shelf::new(),
+            linear_models: Shelf::new(),
+        }
     }
 
     /// Depends on the model alone, never on what else is held, so that runs repeat on any number of ranks.
     pub(super) fn worth_keeping(model: &Model, alike: usize) -> bool {
         let mip = model.mip();
-        (60e3 + 400.0 * (mip.rows() + mip.columns()) as f64 + 100.0 * mip.entries.len() as f64) * alike as f64 <= BYTES_KEPT
+        (60e3 + 400.0 * (mip.rows() + mip.columns()) as f64 + 100.0 * mip.entries.len() as f64) * alike as f64
+            <= BYTES_KEPT
     }
 }
 
@@ -102,7 +124,9 @@ impl Service for Desk {
             Task::Cut { group, .. } | Task::Slopes { group, .. } | Task::Price { group, .. } => {
                 self.layout.groups[*group].iter().map(|&branch| self.layout.name(branch)).collect()
             }
-            Task::Copy(task) => task.members.iter().map(|member| &*self.layout.problem.tree().scenarios[member.0].name).collect(),
+            Task::Copy(task) => {
+                task.members.iter().map(|member| &*self.layout.problem.tree().scenarios[member.0].name).collect()
+            }
             Task::Block(_) => return "the extensive form".into(),
             Task::Linear(_) => return "the master problem".into(),
         };

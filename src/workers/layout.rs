@@ -27,14 +27,25 @@ impl Layout {
         let branches = tree.branches();
         let leaf = |members: &Vec<usize>| {
             let more = if members.len() > 1 { " and those that share its second stage" } else { "" };
-            (format!("{}{more}", tree.scenarios[members[0]].name), members.iter().map(|&s| tree.scenarios[s].probability).sum())
+            (
+                format!("{}{more}", tree.scenarios[members[0]].name),
+                members.iter().map(|&s| tree.scenarios[s].probability).sum(),
+            )
         };
         let flat = Tree::two_stage(problem.first_stage().columns(), branches.iter().map(leaf));
         let shortcuts = problem.shortcuts();
-        let positions: Vec<_> = (0..branches.len()).map(|b| shortcuts.map_or_else(Vec::new, |s| s.position(b))).collect();
+        let positions: Vec<_> =
+            (0..branches.len()).map(|b| shortcuts.map_or_else(Vec::new, |s| s.position(b))).collect();
         let mut groups = Vec::new();
-        split(&mut (0..branches.len()).collect::<Vec<_>>(), &positions, most_groups.clamp(1, branches.len().max(1)), &mut groups);
-        let size = |group: &Vec<usize>| group.iter().map(|&b| shortcuts.map_or(branches[b].len() as f64, |s| s.size(b))).sum::<f64>();
+        split(
+            &mut (0..branches.len()).collect::<Vec<_>>(),
+            &positions,
+            most_groups.clamp(1, branches.len().max(1)),
+            &mut groups,
+        );
+        let size = |group: &Vec<usize>| {
+            group.iter().map(|&b| shortcuts.map_or(branches[b].len() as f64, |s| s.size(b))).sum::<f64>()
+        };
         groups.sort_by(|a, b| size(b).total_cmp(&size(a)));
         let group_sizes = groups.iter().map(size).collect();
         let mut places = vec![(0, 0); branches.len()];
@@ -86,7 +97,8 @@ impl Layout {
             Some(shortcuts) => shortcuts.restricted(branch, restriction),
             None => {
                 let mut mip = self.model(branch);
-                let patterns: Vec<_> = restriction.patterns.iter().map(|pattern| values_of(&mip, &[], pattern)).collect();
+                let patterns: Vec<_> =
+                    restriction.patterns.iter().map(|pattern| values_of(&mip, &[], pattern)).collect();
                 for column in (width..mip.columns()).filter(|&column| mip.integer[column] && !patterns.is_empty()) {
                     let values = patterns.iter().map(|values| values[column]);
                     mip.lower[column] = values.clone().fold(f64::INFINITY, f64::min);

@@ -33,7 +33,9 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(layout: &Layout, point: Point, groups: Vec<Arc<Vec<Priced>>>) -> Self {
         let first = layout.first_stage().objective(&point);
-        let total = |of| first + groups.iter().enumerate().map(|(group, priced)| layout.expected(group, priced, of)).sum::<f64>();
+        let total = |of| {
+            first + groups.iter().enumerate().map(|(group, priced)| layout.expected(group, priced, of)).sum::<f64>()
+        };
         Self { cost: total(|priced| priced.cost), bound: total(|priced| priced.bound), point, groups }
     }
 
@@ -43,7 +45,11 @@ impl Plan {
             let (cost, recourse) = branch(member);
             Priced { cost, bound: f64::NEG_INFINITY, recourse }
         };
-        Self::new(layout, point, layout.groups.iter().map(|members| Arc::new(members.iter().map(&mut priced).collect())).collect())
+        Self::new(
+            layout,
+            point,
+            layout.groups.iter().map(|members| Arc::new(members.iter().map(&mut priced).collect())).collect(),
+        )
     }
 
     pub fn branch(&self, layout: &Layout, branch: usize) -> &Priced {
@@ -58,13 +64,21 @@ impl Plan {
 
 impl Layout {
     pub(super) fn expected(&self, group: usize, priced: &[Priced], of: fn(&Priced) -> f64) -> f64 {
-        let weighted = self.groups[group].iter().zip(priced).map(|(&branch, priced)| (self.probability(branch), of(priced)));
+        let weighted =
+            self.groups[group].iter().zip(priced).map(|(&branch, priced)| (self.probability(branch), of(priced)));
         weighted.filter(|pair| pair.0 > 0.0).map(|(probability, value)| probability * value).sum()
     }
 }
 
 impl Desk {
-    pub(super) fn price(&self, group: usize, point: &[f64], hints: Option<&[Priced]>, care: Care, work: &mut f64) -> Step<Result<Vec<Priced>, (usize, f64)>> {
+    pub(super) fn price(
+        &self,
+        group: usize,
+        point: &[f64],
+        hints: Option<&[Priced]>,
+        care: Care,
+        work: &mut f64,
+    ) -> Step<Result<Vec<Priced>, (usize, f64)>> {
         let (clock, gap, nodes, effort) = match care {
             Care::Glance => (&self.clock, 1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_nodes: 0 }),
             Care::Search => (&self.clock, 1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_nodes: 500 }),
@@ -74,7 +88,8 @@ impl Desk {
         let mut all = Vec::new();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             let hint = hints.map(|hints| &hints[at].recourse);
-            let is_settled = |priced: &Priced| care != Care::Exact || priced.cost - priced.bound <= 2.0 * gap * priced.cost.abs();
+            let is_settled =
+                |priced: &Priced| care != Care::Exact || priced.cost - priced.bound <= 2.0 * gap * priced.cost.abs();
             let known = hints.map(|hints| &hints[at]).filter(|_| care == Care::Exact);
             let priced = match (known, &mut evaluator) {
                 // Exact hints are this point's own, so one that is proven or cannot be bettered in time stands.
@@ -83,16 +98,21 @@ impl Desk {
                     clock.check()?;
                     match evaluator.price(branch, hint, gap, nodes) {
                         Some(quick) if is_settled(&quick) => Ok(quick),
-                        Some(quick) => match self.price_in_highs(branch, point, Some(&quick.recourse), effort, clock, work) {
-                            Ok(Ok(exact)) if exact.cost < quick.cost - gap * quick.cost.abs() => {
-                                // The flows are found again, so that none of HiGHS's tolerance is shipped.
-                                let again = evaluator.price(branch, Some(&exact.recourse), gap, 1);
-                                Ok(again.map_or(quick, |again| Priced { bound: exact.bound.min(again.cost), ..again }))
+                        Some(quick) => {
+                            match self.price_in_highs(branch, point, Some(&quick.recourse), effort, clock, work) {
+                                Ok(Ok(exact)) if exact.cost < quick.cost - gap * quick.cost.abs() => {
+                                    // The flows are found again, so that none of HiGHS's tolerance is shipped.
+                                    let again = evaluator.price(branch, Some(&exact.recourse), gap, 1);
+                                    Ok(again
+                                        .map_or(quick, |again| Priced { bound: exact.bound.min(again.cost), ..again }))
+                                }
+                                Ok(Ok(exact)) => {
+                                    Ok(Priced { bound: exact.bound.clamp(quick.bound, quick.cost), ..quick })
+                                }
+                                Ok(Err(_)) | Err(crate::solver::Halt::Stopped) => Ok(quick),
+                                Err(halt) => return Err(halt),
                             }
-                            Ok(Ok(exact)) => Ok(Priced { bound: exact.bound.clamp(quick.bound, quick.cost), ..quick }),
-                            Ok(Err(_)) | Err(crate::solver::Halt::Stopped) => Ok(quick),
-                            Err(halt) => return Err(halt),
-                        },
+                        }
                         None => Err(f64::INFINITY),
                     }
                 }
@@ -107,14 +127,24 @@ impl Desk {
         Ok(Ok(all))
     }
 
-    fn price_in_highs(&self, branch: usize, point: &[f64], hint: Option<&Recourse>, effort: Effort, clock: &Clock, work: &mut f64) -> Step<Result<Priced, f64>> {
+    fn price_in_highs(
+        &self,
+        branch: usize,
+        point: &[f64],
+        hint: Option<&Recourse>,
+        effort: Effort,
+        clock: &Clock,
+        work: &mut f64,
+    ) -> Step<Result<Priced, f64>> {
         let mut mip = self.layout.restricted(branch, Restriction { lower: point, upper: point, patterns: &[] });
         mip.lower[..point.len()].copy_from_slice(point);
         mip.upper[..point.len()].copy_from_slice(point);
         let reduced = Reduced::of(&mip, point.len());
         let hint = hint.map(|hint| values_of(&mip, point, hint)).filter(|values| mip.violation(values) <= 1e-7);
         let start = match hint {
-            None if self.layout.branches[branch].len() > 1 && reduced.mip.has_integers() => self.round_by_stage(branch, mip.clone(), clock, work)?,
+            None if self.layout.branches[branch].len() > 1 && reduced.mip.has_integers() => {
+                self.round_by_stage(branch, mip.clone(), clock, work)?
+            }
             hint => hint,
         };
         let mut model = Model::new(reduced.mip.clone())?;
@@ -131,7 +161,11 @@ impl Desk {
         };
         let values = mip.snapped(reduced.expand(&values));
         let cost = mip.objective(&values);
-        Ok(Ok(Priced { cost, bound: found.bound.min(cost), recourse: recourse_of(&mip.keys, values.into_iter(), point.len()) }))
+        Ok(Ok(Priced {
+            cost,
+            bound: found.bound.min(cost),
+            recourse: recourse_of(&mip.keys, values.into_iter(), point.len()),
+        }))
     }
 
     /// Fixes a subtree's integers one stage after another, with those of later stages still relaxed.

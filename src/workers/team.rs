@@ -6,7 +6,9 @@ use std::sync::Arc;
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::desk::{Output, Task};
-use super::{Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Desk, Layout, LinearResult, LinearTask, Plan, Verdict};
+use super::{
+    Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Desk, Layout, LinearResult, LinearTask, Plan, Verdict,
+};
 use crate::pool::{Addressed, Pool, Tagged};
 use crate::program::{Priced, Slope};
 use crate::solver::{Halt, Step};
@@ -48,8 +50,12 @@ pub(crate) enum Pricing {
     Plan(Plan),
     /// Given up, since the cost is proven to be at least this.
     TooDear(f64),
-    Infeasible { branch: usize },
-    Unbounded { branch: usize },
+    Infeasible {
+        branch: usize,
+    },
+    Unbounded {
+        branch: usize,
+    },
 }
 
 /// One line of work's view of the pool.
@@ -89,14 +95,17 @@ impl Team<'_> {
     }
 
     pub fn cuts(&self, point: &Point, groups: &[usize], kind: impl Fn(usize) -> CutKind) -> Step<Vec<Verdict>> {
-        let task = |&group: &usize| (self.force.group_owners[group], Task::Cut { group, point: Arc::clone(point), kind: kind(group) });
+        let task = |&group: &usize| {
+            (self.force.group_owners[group], Task::Cut { group, point: Arc::clone(point), kind: kind(group) })
+        };
         ask!(self, groups.iter().map(task), Output::Verdict).collect()
     }
 
     /// By branch, its slope averaged over its group's weighted points.
     pub fn slopes(&self, points: Vec<Vec<(f64, Point)>>) -> Step<Vec<Slope>> {
         let task = |(group, points)| (self.force.group_owners[group], Task::Slopes { group, points });
-        let mut groups: Vec<_> = ask!(self, points.into_iter().enumerate().map(task), Output::Slopes).collect::<Step<_>>()?;
+        let mut groups: Vec<_> =
+            ask!(self, points.into_iter().enumerate().map(task), Output::Slopes).collect::<Step<_>>()?;
         Ok(self.layout.places.iter().map(|&(group, at)| std::mem::take(&mut groups[group][at])).collect())
     }
 
@@ -105,7 +114,14 @@ impl Team<'_> {
     }
 
     /// Given `floors`, the least that each group can cost, it stops once the plan cannot come below `cutoff`.
-    pub fn price_below(&self, point: &Point, hints: Option<&Plan>, care: Care, floors: &[f64], cutoff: f64) -> Step<Pricing> {
+    pub fn price_below(
+        &self,
+        point: &Point,
+        hints: Option<&Plan>,
+        care: Care,
+        floors: &[f64],
+        cutoff: f64,
+    ) -> Step<Pricing> {
         let groups: Vec<_> = (0..self.layout.groups.len()).collect();
         let wave = if floors.is_empty() { groups.len() } else { groups.len().div_ceil(8).max(8) };
         let mut least = self.layout.first_stage().objective(point) + floors.iter().sum::<f64>();
@@ -124,7 +140,9 @@ impl Team<'_> {
                     Err((branch, cost)) if cost > 0.0 => return Ok(Pricing::Infeasible { branch }),
                     Err((branch, _)) => return Ok(Pricing::Unbounded { branch }),
                 };
-                least += floors.get(group).map_or(0.0, |floor| (self.layout.expected(group, &members, |p| p.bound) - floor).max(0.0));
+                least += floors
+                    .get(group)
+                    .map_or(0.0, |floor| (self.layout.expected(group, &members, |p| p.bound) - floor).max(0.0));
                 priced.push(Arc::new(members));
             }
         }

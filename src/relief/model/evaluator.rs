@@ -29,7 +29,8 @@ pub(super) struct FlowEvaluator<'a> {
 impl<'a> FlowEvaluator<'a> {
     pub fn new(network: &'a Network, first_stage: &'a [f64]) -> Self {
         let nodes = network.instance.nodes.len();
-        let openness: Vec<_> = (0..nodes).map(|i| if network.is_site(i) { network.openness(first_stage, i) } else { 0.0 }).collect();
+        let openness: Vec<_> =
+            (0..nodes).map(|i| if network.is_site(i) { network.openness(first_stage, i) } else { 0.0 }).collect();
         Self {
             network,
             first_stage,
@@ -58,7 +59,8 @@ impl<'a> FlowEvaluator<'a> {
             None => {
                 for (j, demand) in scenario.demands.iter().enumerate() {
                     self.steps += network.suppliers[demand.node].len();
-                    let open = network.suppliers[demand.node].iter().filter(|supplier| self.openness[supplier.site] > CLOSED);
+                    let open =
+                        network.suppliers[demand.node].iter().filter(|supplier| self.openness[supplier.site] > CLOSED);
                     arcs.extend(open.map(|&supplier| (j, supplier)));
                 }
             }
@@ -75,7 +77,8 @@ impl<'a> FlowEvaluator<'a> {
             transport.clear();
             transport.demand.extend(scenario.demands.iter().map(|demand| demand.quantities[k]));
             transport.penalty.extend(scenario.demands.iter().map(|demand| costs.shortage * demand.priority));
-            let stock = |&site: &usize| scenario.survival(site, k) * self.first_stage[network.stock_column(site, k)].max(0.0);
+            let stock =
+                |&site: &usize| scenario.survival(site, k) * self.first_stage[network.stock_column(site, k)].max(0.0);
             transport.supply.extend(self.sources.iter().map(stock));
             transport.share.extend(self.sources.iter().map(|&site| self.openness[site]));
             transport.cost.resize(scenario.demands.len() * self.sources.len(), f64::INFINITY);
@@ -106,12 +109,17 @@ impl<'a> FlowEvaluator<'a> {
             for (k, transport) in self.transports.iter().enumerate() {
                 let costs = &scenario.costs[k];
                 let gain = |&(j, supplier): &(usize, &super::network::Supplier)| {
-                    if transport.demand[j] > 0.0 { transport.worth[j] - supplier.cheapest(costs) + costs.holding } else { 0.0 }
+                    if transport.demand[j] > 0.0 {
+                        transport.worth[j] - supplier.cheapest(costs) + costs.holding
+                    } else {
+                        0.0
+                    }
                 };
                 gains.extend(pairs.iter().map(gain));
                 let gains = &mut gains[k * pairs.len()..];
                 // A closed site's stock may have any price. The highest one that some node would pay leaves the least to y.
-                let price = self.place[site].map_or_else(|| gains.iter().copied().fold(0.0, f64::max), |at| transport.price[at]);
+                let price = self.place[site]
+                    .map_or_else(|| gains.iter().copied().fold(0.0, f64::max), |at| transport.price[at]);
                 gains.iter_mut().for_each(|gain| *gain -= price);
                 if price > 0.0 {
                     slope.push((network.stock_column(site, k), -price * scenario.survival(site, k)));
@@ -121,7 +129,9 @@ impl<'a> FlowEvaluator<'a> {
                 let gain = |k: usize| gains[k * pairs.len() + at];
                 order.clear();
                 order.extend((0..commodities).filter(|&k| gain(k) > 0.0));
-                order.sort_by(|&a, &b| (gain(b) * instance.commodities[a].volume).total_cmp(&(gain(a) * instance.commodities[b].volume)));
+                order.sort_by(|&a, &b| {
+                    (gain(b) * instance.commodities[a].volume).total_cmp(&(gain(a) * instance.commodities[b].volume))
+                });
                 for size in network.sizes().filter(|_| !order.is_empty()) {
                     let (mut left, mut saving) = (room(network, scenario, site, size), 0.0);
                     for &k in &order {
@@ -133,7 +143,8 @@ impl<'a> FlowEvaluator<'a> {
                 }
             }
         }
-        let worth = |transport: &Transport| transport.worth.iter().zip(&transport.demand).map(|(a, q)| a * q).sum::<f64>();
+        let worth =
+            |transport: &Transport| transport.worth.iter().zip(&transport.demand).map(|(a, q)| a * q).sum::<f64>();
         self.transports.iter().map(worth).sum()
     }
 
@@ -146,7 +157,11 @@ impl<'a> FlowEvaluator<'a> {
             for (at, &site) in self.sources.iter().enumerate() {
                 let flow = |k: usize| self.transports[k].flow[j * self.sources.len() + at];
                 let volume: f64 = network.commodities().map(|k| flow(k) * instance.commodities[k].volume).sum();
-                let fraction = network.commodities().filter(|&k| flow(k) > 0.0).map(|k| flow(k) / demand.quantities[k]).fold(0.0, f64::max);
+                let fraction = network
+                    .commodities()
+                    .filter(|&k| flow(k) > 0.0)
+                    .map(|k| flow(k) / demand.quantities[k])
+                    .fold(0.0, f64::max);
                 // Judged by the smallest size in use, which can only overstate the share.
                 let sizes = network.sizes().filter(|&size| self.first_stage[network.size_column(site, size)] > CLOSED);
                 let least_room = sizes.map(|size| room(network, scenario, site, size)).fold(needed, f64::min);
@@ -162,7 +177,13 @@ impl<'a> FlowEvaluator<'a> {
 }
 
 impl Evaluator for FlowEvaluator<'_> {
-    fn support(&mut self, scenario: usize, pattern: Option<&Recourse>, integers_fixed: bool, slope: &mut Slope) -> Support {
+    fn support(
+        &mut self,
+        scenario: usize,
+        pattern: Option<&Recourse>,
+        integers_fixed: bool,
+        slope: &mut Slope,
+    ) -> Support {
         let network = self.network;
         let scenario = &network.instance.scenarios[scenario];
         let flows = self.flow(scenario, pattern);
@@ -171,9 +192,12 @@ impl Evaluator for FlowEvaluator<'_> {
         self.steps += 4 * stocked.len() * self.transports.len();
         for k in network.commodities() {
             let holding = scenario.costs[k].holding;
-            slope.extend(stocked.iter().map(|&site| (network.stock_column(site, k), holding * scenario.survival(site, k))));
+            slope.extend(
+                stocked.iter().map(|&site| (network.stock_column(site, k), holding * scenario.survival(site, k))),
+            );
         }
-        let height = |slope: &Slope| slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
+        let height =
+            |slope: &Slope| slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
         if !integers_fixed {
             let constant = self.complete(scenario, slope);
             let value = constant + slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
@@ -182,7 +206,9 @@ impl Evaluator for FlowEvaluator<'_> {
         let value = flows + height(slope);
         for (k, transport) in self.transports.iter().enumerate() {
             let priced = self.sources.iter().zip(&transport.price).filter(|source| *source.1 > 0.0);
-            slope.extend(priced.map(|(&site, price)| (network.stock_column(site, k), -price * scenario.survival(site, k))));
+            slope.extend(
+                priced.map(|(&site, price)| (network.stock_column(site, k), -price * scenario.survival(site, k))),
+            );
         }
         Support { value, tight: false }
     }
@@ -192,7 +218,8 @@ impl Evaluator for FlowEvaluator<'_> {
     }
 
     fn work(&self) -> f64 {
-        let steps = self.steps + self.pricer.steps + self.transports.iter().map(|transport| transport.steps).sum::<usize>();
+        let steps =
+            self.steps + self.pricer.steps + self.transports.iter().map(|transport| transport.steps).sum::<usize>();
         0.002 * steps as f64
     }
 }

@@ -3,14 +3,39 @@
 /// All indices but the commodity's are nodes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Key {
-    Serves { hub: usize, node: usize },
-    Lends { lender: usize, hub: usize, node: usize },
+    Serves {
+        hub: usize,
+        node: usize,
+    },
+    Lends {
+        lender: usize,
+        hub: usize,
+        node: usize,
+    },
     /// Under the limit by warehouse: the lender is one of this warehouse's.
-    Partners { lender: usize, hub: usize },
-    Direct { hub: usize, node: usize, commodity: usize },
-    Lateral { lender: usize, hub: usize, node: usize, commodity: usize },
-    Short { node: usize, commodity: usize },
-    Surplus { hub: usize, commodity: usize },
+    Partners {
+        lender: usize,
+        hub: usize,
+    },
+    Direct {
+        hub: usize,
+        node: usize,
+        commodity: usize,
+    },
+    Lateral {
+        lender: usize,
+        hub: usize,
+        node: usize,
+        commodity: usize,
+    },
+    Short {
+        node: usize,
+        commodity: usize,
+    },
+    Surplus {
+        hub: usize,
+        commodity: usize,
+    },
 }
 
 impl Key {

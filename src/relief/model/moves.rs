@@ -32,12 +32,21 @@ impl<'a> Draft<'a> {
         for size in sizes {
             let worthwhile = self.capacity(size) * random.random_range(0.45..0.85);
             loop {
-                let near = |site: usize| waiting.iter().copied().filter(move |&other| network.instance.distance(other, site) <= radius);
+                let near = |site: usize| {
+                    waiting.iter().copied().filter(move |&other| network.instance.distance(other, site) <= radius)
+                };
                 let pull = |site: usize| near(site).map(|other| self.volume(other)).sum::<f64>();
-                let filled = waiting.iter().copied().filter(|&site| self.volume(site) > 0.0 && pull(site) >= worthwhile);
-                let Some(site) = filled.max_by(|&a, &b| (weight[a] * self.volume(a)).total_cmp(&(weight[b] * self.volume(b)))) else { break };
+                let filled =
+                    waiting.iter().copied().filter(|&site| self.volume(site) > 0.0 && pull(site) >= worthwhile);
+                let Some(site) =
+                    filled.max_by(|&a, &b| (weight[a] * self.volume(a)).total_cmp(&(weight[b] * self.volume(b))))
+                else {
+                    break;
+                };
                 let mut donors: Vec<_> = near(site).filter(|&other| other != site).collect();
-                donors.sort_by(|&a, &b| network.instance.distance(a, site).total_cmp(&network.instance.distance(b, site)));
+                donors.sort_by(|&a, &b| {
+                    network.instance.distance(a, site).total_cmp(&network.instance.distance(b, site))
+                });
                 self.set_size(site, Some(size));
                 for donor in donors {
                     self.pour(donor, site, 1.0);
@@ -103,7 +112,8 @@ impl<'a> Draft<'a> {
     fn change_a_site(&mut self, focus: Option<usize>, random: &mut Random) -> Option<usize> {
         let (open, closed) = (self.sites(true), self.sites(false));
         let movable: Vec<_> = open.iter().copied().filter(|&site| !self.is_fixed(site)).collect();
-        let site = focus.and_then(|focus| self.near(focus, &movable, random)).or_else(|| movable.choose(random).copied());
+        let site =
+            focus.and_then(|focus| self.near(focus, &movable, random)).or_else(|| movable.choose(random).copied());
         let any_size = self.network.sizes().choose(random);
         match (random.random_range(0..10), site) {
             (0..4, Some(site)) => {
@@ -116,7 +126,8 @@ impl<'a> Draft<'a> {
             (4, Some(site)) => {
                 let other = self.near(site, &movable, random)?;
                 let (from, to) = (self.network.size_column(site, 0), self.network.size_column(other, 0));
-                (0..self.network.sizes().len() + self.network.commodities().len()).for_each(|at| self.values.swap(from + at, to + at));
+                (0..self.network.sizes().len() + self.network.commodities().len())
+                    .for_each(|at| self.values.swap(from + at, to + at));
                 Some(other)
             }
             (kind @ 5..8, Some(site)) => {
@@ -125,7 +136,9 @@ impl<'a> Draft<'a> {
                 Some(site)
             }
             _ => {
-                let site = focus.and_then(|focus| self.near(focus, &closed, random)).or_else(|| closed.choose(random).copied())?;
+                let site = focus
+                    .and_then(|focus| self.near(focus, &closed, random))
+                    .or_else(|| closed.choose(random).copied())?;
                 self.set_size(site, any_size);
                 let donor = self.near(site, &open, random)?;
                 self.pour(donor, site, random.random_range(0.2..0.6));
@@ -150,11 +163,18 @@ impl<'a> Draft<'a> {
         let nodes = &network.instance.nodes;
         let mut uncovered: Vec<_> = (0..nodes.len()).filter(|&node| nodes[node].demand_point).collect();
         loop {
-            uncovered.retain(|&node| network.hubs[node].iter().all(|&hub| network.size_at(&self.values, hub).is_none()));
+            uncovered
+                .retain(|&node| network.hubs[node].iter().all(|&hub| network.size_at(&self.values, hub).is_none()));
             let mut covers = vec![0.0; nodes.len()];
             uncovered.iter().flat_map(|&node| &network.hubs[node]).for_each(|&hub| covers[hub] += 1.0);
-            let options = network.sites.iter().filter(|&&site| covers[site] > 0.0).flat_map(|&site| network.sizes().map(move |size| (site, size)));
-            let dearness = |(site, size): (usize, usize)| (nodes[site].fixed_costs[size] + 1e-9) / covers[site] * random.random_range(1.0..1.2);
+            let options = network
+                .sites
+                .iter()
+                .filter(|&&site| covers[site] > 0.0)
+                .flat_map(|&site| network.sizes().map(move |size| (site, size)));
+            let dearness = |(site, size): (usize, usize)| {
+                (nodes[site].fixed_costs[size] + 1e-9) / covers[site] * random.random_range(1.0..1.2)
+            };
             let options: Vec<_> = options.collect();
             let cheapest = options.iter().copied().map(dearness).zip(&options).min_by(|a, b| a.0.total_cmp(&b.0));
             let Some((_, &(site, size))) = cheapest else { return self.tidy() };
@@ -191,11 +211,18 @@ impl<'a> Draft<'a> {
     }
 
     fn set_size(&mut self, site: usize, chosen: Option<usize>) {
-        self.network.sizes().for_each(|size| self.values[self.network.size_column(site, size)] = f64::from(chosen == Some(size)));
+        self.network
+            .sizes()
+            .for_each(|size| self.values[self.network.size_column(site, size)] = f64::from(chosen == Some(size)));
     }
 
     fn sites(&self, open: bool) -> Vec<usize> {
-        self.network.sites.iter().copied().filter(|&site| self.network.size_at(&self.values, site).is_some() == open).collect()
+        self.network
+            .sites
+            .iter()
+            .copied()
+            .filter(|&site| self.network.size_at(&self.values, site).is_some() == open)
+            .collect()
     }
 
     fn is_fixed(&self, site: usize) -> bool {

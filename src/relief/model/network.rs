@@ -17,7 +17,9 @@ pub(super) struct Supplier {
 
 impl Supplier {
     pub fn cheapest(&self, costs: &RecourseCosts) -> f64 {
-        let cost = |distance: f64, handling| if distance.is_finite() { costs.transport * distance + handling } else { f64::INFINITY };
+        let cost = |distance: f64, handling| {
+            if distance.is_finite() { costs.transport * distance + handling } else { f64::INFINITY }
+        };
         cost(self.direct, 0.0).min(cost(self.lateral, costs.transshipment))
     }
 }
@@ -110,7 +112,8 @@ impl Network {
         let mut routes = Vec::new();
         for &hub in self.hubs[node].iter().filter(|&&hub| is_open(hub)) {
             routes.push(Route { node, hub, lender: None });
-            let lateral = lenders.iter().filter(|&&lender| lender != hub).map(|&i| Route { node, hub, lender: Some(i) });
+            let lateral =
+                lenders.iter().filter(|&&lender| lender != hub).map(|&i| Route { node, hub, lender: Some(i) });
             routes.extend(lateral.filter(|&route| self.instance.within_reach(self.length(route))));
         }
         routes
@@ -121,7 +124,9 @@ fn suppliers_of(instance: &Instance, sites: &[usize], hubs: &[usize], node: usiz
     let reachable = |distance: f64| if instance.within_reach(distance) { distance } else { f64::INFINITY };
     let supplier = |&site: &usize| {
         let through = hubs.iter().filter(|&&hub| hub != site && instance.rules.lenders > 0);
-        let lateral = through.map(|&hub| instance.distance(site, hub) + instance.distance(hub, node)).fold(f64::INFINITY, f64::min);
+        let lateral = through
+            .map(|&hub| instance.distance(site, hub) + instance.distance(hub, node))
+            .fold(f64::INFINITY, f64::min);
         Supplier { site, direct: reachable(instance.distance(site, node)), lateral: reachable(lateral) }
     };
     let served = sites.iter().filter(|_| instance.nodes[node].demand_point);

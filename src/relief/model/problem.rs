@@ -104,7 +104,8 @@ impl ReliefProblem {
         let capacity = |size: usize| network.instance.sizes[size].capacity;
         for least in network.sizes() {
             let sizes = || network.sizes().filter(|&size| capacity(size) >= capacity(least));
-            let sum: Vec<_> = sites.iter().flat_map(|&site| sizes().map(move |size| network.size_column(site, size))).collect();
+            let sum: Vec<_> =
+                sites.iter().flat_map(|&site| sizes().map(move |size| network.size_column(site, size))).collect();
             sums.extend((sum.len() > 1).then_some(sum));
         }
         if sites.len() > 3 {
@@ -152,7 +153,12 @@ impl Problem for ReliefProblem {
 
 impl Shortcuts for ReliefProblem {
     fn restricted(&self, scenario: usize, restriction: Restriction) -> Mip {
-        scenario::second_stage(&self.network, &self.first_stage, &self.network.instance.scenarios[scenario], Some(restriction))
+        scenario::second_stage(
+            &self.network,
+            &self.first_stage,
+            &self.network.instance.scenarios[scenario],
+            Some(restriction),
+        )
     }
 
     fn relaxation(&self, scenario: usize) -> Mip {
@@ -196,7 +202,9 @@ impl Shortcuts for ReliefProblem {
         let demands = &network.instance.scenarios[scenario].demands;
         let volumes: Vec<_> = demands.iter().map(|demand| relaxation::needed_volume(network, demand) + 1e-9).collect();
         let total: f64 = volumes.iter().sum();
-        let centre = |axis: usize| demands.iter().zip(&volumes).map(|(demand, v)| network.positions[demand.node][axis] * v / total).sum();
+        let centre = |axis: usize| {
+            demands.iter().zip(&volumes).map(|(demand, v)| network.positions[demand.node][axis] * v / total).sum()
+        };
         let axes = 0..network.positions.first().map_or(0, Vec::len);
         axes.map(centre).chain([0.3 * network.instance.max_distance.min(1e6) * total.max(1.0).ln()]).collect()
     }

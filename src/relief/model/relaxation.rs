@@ -10,7 +10,8 @@ const NONE: f64 = f64::INFINITY;
 
 /// The most volume that a warehouse can have left after the storm.
 pub(super) fn room(network: &Network, scenario: &Scenario, site: usize, size: usize) -> f64 {
-    network.instance.sizes[size].capacity * network.commodities().map(|k| scenario.survival(site, k)).fold(0.0, f64::max)
+    network.instance.sizes[size].capacity
+        * network.commodities().map(|k| scenario.survival(site, k)).fold(0.0, f64::max)
 }
 
 pub(super) fn needed_volume(network: &Network, demand: &Demand) -> f64 {
@@ -28,11 +29,16 @@ pub(super) fn relaxation(network: &Network, first_stage: &Mip, scenario: &Scenar
         for supplier in &network.suppliers[demand.node] {
             let site = supplier.site;
             // A share says how far the node counts on this site; the sizes that could serve it alone have one between them.
-            let (ample, scant): (Vec<_>, Vec<_>) = network.sizes().partition(|&size| room(network, scenario, site, size) >= needed);
+            let (ample, scant): (Vec<_>, Vec<_>) =
+                network.sizes().partition(|&size| room(network, scenario, site, size) >= needed);
             let mut rooms = Vec::new();
             for sizes in scant.chunks(1).chain([&ample[..]]).filter(|sizes| !sizes.is_empty()) {
                 let share = mip.add_column(0.0, 0.0, NONE, false);
-                mip.add_row(-NONE, 0.0, sizes.iter().map(|&size| (network.size_column(site, size), -1.0)).chain([(share, 1.0)]));
+                mip.add_row(
+                    -NONE,
+                    0.0,
+                    sizes.iter().map(|&size| (network.size_column(site, size), -1.0)).chain([(share, 1.0)]),
+                );
                 rooms.push((share, room(network, scenario, site, sizes[0]).min(needed)));
                 shares.push((share, 1.0));
             }
@@ -40,14 +46,20 @@ pub(super) fn relaxation(network: &Network, first_stage: &Mip, scenario: &Scenar
             for k in network.commodities().filter(|&k| demand.quantities[k] > 0.0) {
                 let (costs, unit_volume) = (&scenario.costs[k], instance.commodities[k].volume);
                 let flow = mip.add_column(supplier.cheapest(costs) - costs.holding, 0.0, NONE, false);
-                let most = |room: f64| if unit_volume > 0.0 { demand.quantities[k].min(room / unit_volume) } else { demand.quantities[k] };
+                let most = |room: f64| {
+                    if unit_volume > 0.0 { demand.quantities[k].min(room / unit_volume) } else { demand.quantities[k] }
+                };
                 mip.add_row(-NONE, 0.0, rooms.iter().map(|&(share, room)| (share, -most(room))).chain([(flow, 1.0)]));
                 volume.push((flow, unit_volume / needed.max(f64::MIN_POSITIVE)));
                 inflows[k].push((flow, 1.0));
                 outflows.entry((site, k)).or_default().push((flow, 1.0));
             }
             if !scant.is_empty() {
-                mip.add_row(-NONE, 0.0, volume.into_iter().chain(rooms.iter().map(|&(share, room)| (share, -room / needed))));
+                mip.add_row(
+                    -NONE,
+                    0.0,
+                    volume.into_iter().chain(rooms.iter().map(|&(share, room)| (share, -room / needed))),
+                );
             }
         }
         mip.add_row(-NONE, instance.rules.lenders as f64 + 1.0, shares);

@@ -46,7 +46,12 @@ fn open_terms(network: &Network, site: usize, coefficient: f64) -> impl Iterator
     network.sizes().map(move |size| (network.size_column(site, size), coefficient))
 }
 
-pub(super) fn second_stage(network: &Network, first_stage: &Mip, scenario: &Scenario, restriction: Option<Restriction>) -> Mip {
+pub(super) fn second_stage(
+    network: &Network,
+    first_stage: &Mip,
+    scenario: &Scenario,
+    restriction: Option<Restriction>,
+) -> Mip {
     let upper = restriction.map_or(&first_stage.upper[..], |restriction| restriction.upper);
     let is_open = |site| network.openness(upper, site) > 0.5;
     let patterns = restriction.map_or(&[][..], |restriction| restriction.patterns);
@@ -90,11 +95,17 @@ impl Builder<'_> {
         let (network, rules) = (self.network, &self.network.instance.rules);
         let only_hub = routes.first().map(|route| route.hub) == routes.last().map(|route| route.hub);
         // With nothing to choose, the node needs no binaries and is linear in the stock.
-        let settled = self.restriction.is_some() && only_hub && routes.len() <= rules.lenders.saturating_add(1)
+        let settled = self.restriction.is_some()
+            && only_hub
+            && routes.len() <= rules.lenders.saturating_add(1)
             && !rules.lenders_per_warehouse;
         let least = |route: &Route| f64::from(settled && (route.lender.is_none() || self.surely_open(route.source())));
         let least: Vec<_> = routes.iter().map(least).collect();
-        let switches: Vec<_> = routes.iter().zip(least).map(|(route, least)| self.mip.add_keyed_column(route.switch().pack(), 0.0, least, 1.0, true)).collect();
+        let switches: Vec<_> = routes
+            .iter()
+            .zip(least)
+            .map(|(route, least)| self.mip.add_keyed_column(route.switch().pack(), 0.0, least, 1.0, true))
+            .collect();
         let hubs: Vec<_> = (0..routes.len()).filter(|&r| routes[r].lender.is_none()).collect();
         let through = |hub: usize| hub..hubs.iter().copied().find(|&next| next > hub).unwrap_or(routes.len());
         self.mip.add_row(1.0, 1.0, hubs.iter().map(|&hub| (switches[hub], 1.0)));
@@ -102,7 +113,12 @@ impl Builder<'_> {
         let mut volumes = vec![Vec::new(); routes.len()];
         for k in network.commodities().filter(|&k| demand.quantities[k] > 0.0) {
             let (quantity, costs) = (demand.quantities[k], &self.scenario.costs[k]);
-            let flows: Vec<_> = routes.iter().map(|&route| self.mip.add_keyed_column(route.flow(k).pack(), network.unit_cost(route, costs), 0.0, NONE, false)).collect();
+            let flows: Vec<_> = routes
+                .iter()
+                .map(|&route| {
+                    self.mip.add_keyed_column(route.flow(k).pack(), network.unit_cost(route, costs), 0.0, NONE, false)
+                })
+                .collect();
             let short = Key::Short { node: demand.node, commodity: k }.pack();
             let short = self.mip.add_keyed_column(short, costs.shortage * demand.priority, 0.0, NONE, false);
             self.mip.add_row(quantity, quantity, flows.iter().chain([&short]).map(|&column| (column, 1.0)));
@@ -113,10 +129,15 @@ impl Builder<'_> {
                     continue;
                 }
                 let shipped = if route.lender.is_some() { r..r + 1 } else { through(r) };
-                self.mip.add_row(-NONE, 0.0, shipped.map(|other| (flows[other], 1.0)).chain([(switches[r], -quantity)]));
+                self.mip.add_row(
+                    -NONE,
+                    0.0,
+                    shipped.map(|other| (flows[other], 1.0)).chain([(switches[r], -quantity)]),
+                );
             }
         }
-        let needed: f64 = network.commodities().map(|k| network.instance.commodities[k].volume * demand.quantities[k]).sum();
+        let needed: f64 =
+            network.commodities().map(|k| network.instance.commodities[k].volume * demand.quantities[k]).sum();
         for (r, route) in routes.iter().enumerate().filter(|_| !settled) {
             if let Some(room) = self.surviving_capacity(route.source()).filter(|&room| room < needed) {
                 self.mip.add_row(-NONE, 0.0, volumes[r].iter().copied().chain([(switches[r], -room)]));
@@ -165,7 +186,13 @@ impl Builder<'_> {
                 // Stock that can go nowhere is all surplus.
                 None => self.mip.cost[stock] = holding * survival,
                 Some(flows) => {
-                    let surplus = self.mip.add_keyed_column(Key::Surplus { hub: site, commodity: k }.pack(), holding, 0.0, NONE, false);
+                    let surplus = self.mip.add_keyed_column(
+                        Key::Surplus { hub: site, commodity: k }.pack(),
+                        holding,
+                        0.0,
+                        NONE,
+                        false,
+                    );
                     let leaving = flows.iter().chain([&surplus]).map(|&column| (column, 1.0));
                     self.mip.add_row(0.0, 0.0, leaving.chain([(stock, -survival)]));
                 }

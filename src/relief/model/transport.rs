@@ -65,7 +65,11 @@ impl Transport {
     }
 
     fn room(&self, node: usize, source: usize) -> f64 {
-        if self.share[source] >= 1.0 { f64::INFINITY } else { self.share[source] * self.demand[node] - self.flow[node * self.supply.len() + source] }
+        if self.share[source] >= 1.0 {
+            f64::INFINITY
+        } else {
+            self.share[source] * self.demand[node] - self.flow[node * self.supply.len() + source]
+        }
     }
 
     /// Meets up to `missing` of a node's demand along the cheapest path, and returns how much.
@@ -80,7 +84,11 @@ impl Transport {
         let mut at = end;
         while at != sources + start {
             let from = self.parent[at];
-            amount = amount.min(if at < sources { self.room(from - sources, at) } else { self.flow[(at - sources) * sources + from] });
+            amount = amount.min(if at < sources {
+                self.room(from - sources, at)
+            } else {
+                self.flow[(at - sources) * sources + from]
+            });
             at = from;
         }
         if end < sources {
@@ -118,7 +126,8 @@ impl Transport {
                     (end, length) = (at, going_short);
                 }
                 for source in 0..sources {
-                    let reach = here + (self.cost[node * sources + source] + self.price[source] - self.worth[node]).max(0.0);
+                    let reach =
+                        here + (self.cost[node * sources + source] + self.price[source] - self.worth[node]).max(0.0);
                     if reach < self.distance[source] && self.room(node, source) > 1e-13 * self.demand[node] {
                         (self.distance[source], self.parent[source]) = (reach, at);
                     }

@@ -25,7 +25,8 @@ pub(super) struct Pricer<'a> {
 
 impl<'a> Pricer<'a> {
     pub fn new(network: &'a Network, first_stage: &'a [f64]) -> Self {
-        let open_sites = network.sites.iter().copied().filter(|&site| network.openness(first_stage, site) > 0.5).collect();
+        let open_sites =
+            network.sites.iter().copied().filter(|&site| network.openness(first_stage, site) > 0.5).collect();
         let transports = vec![Transport::default(); network.commodities().len()];
         Self { network, first_stage, open_sites, menus: vec![None; network.instance.nodes.len()], transports, steps: 0 }
     }
@@ -40,7 +41,9 @@ impl<'a> Pricer<'a> {
         let hinted: Vec<_> = hint.into_iter().flat_map(|hint| Route::opened_by(hint)).collect();
         let mut holding = 0.0;
         for &site in &self.open_sites {
-            let left = |k: usize| scenario.costs[k].holding * scenario.survival(site, k) * self.first_stage[network.stock_column(site, k)];
+            let left = |k: usize| {
+                scenario.costs[k].holding * scenario.survival(site, k) * self.first_stage[network.stock_column(site, k)]
+            };
             holding += network.commodities().map(left).sum::<f64>();
         }
         let mut priced = Priced { cost: holding, bound: holding, recourse: Vec::new() };
@@ -73,7 +76,9 @@ fn regions(menus: &[Rc<Menu>]) -> Vec<Vec<usize>> {
     let mut regions: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
     for (demand, menu) in menus.iter().enumerate() {
         let (mut members, mut sites) = (vec![demand], menu.sources.clone());
-        for (others, their_sites) in regions.extract_if(.., |region| region.1.iter().any(|site| menu.sources.contains(site))) {
+        for (others, their_sites) in
+            regions.extract_if(.., |region| region.1.iter().any(|site| menu.sources.contains(site)))
+        {
             members.extend(others);
             sites.extend(their_sites);
         }

@@ -32,7 +32,8 @@ impl Menu {
             let least = if rules.lenders_per_warehouse { 0 } else { most };
             let mut partial = vec![vec![first]];
             for (seen, &loan) in loans.iter().enumerate() {
-                let longer = partial.iter().filter(|choice| choice.len() <= most).map(|choice| [choice, &[loan][..]].concat());
+                let longer =
+                    partial.iter().filter(|choice| choice.len() <= most).map(|choice| [choice, &[loan][..]].concat());
                 let mut longer: Vec<_> = longer.collect();
                 abridged |= partial.len() + longer.len() > MOST_CHOICES;
                 longer.truncate(MOST_CHOICES.saturating_sub(partial.len()).max(1));
@@ -68,7 +69,13 @@ pub(super) struct Region<'a> {
 }
 
 impl<'a> Region<'a> {
-    pub fn new(network: &Network, scenario: &Scenario, first_stage: &[f64], demands: Vec<(&Demand, &'a Menu)>, transports: &'a mut [Transport]) -> Self {
+    pub fn new(
+        network: &Network,
+        scenario: &Scenario,
+        first_stage: &[f64],
+        demands: Vec<(&Demand, &'a Menu)>,
+        transports: &'a mut [Transport],
+    ) -> Self {
         let mut sites: Vec<_> = demands.iter().flat_map(|demand| &demand.1.sources).copied().collect();
         sites.sort_unstable();
         sites.dedup();
@@ -76,7 +83,9 @@ impl<'a> Region<'a> {
             transport.clear();
             transport.demand.extend(demands.iter().map(|demand| demand.0.quantities[k]));
             transport.penalty.extend(demands.iter().map(|demand| scenario.costs[k].shortage * demand.0.priority));
-            transport.supply.extend(sites.iter().map(|&site| scenario.survival(site, k) * first_stage[network.stock_column(site, k)]));
+            transport.supply.extend(
+                sites.iter().map(|&site| scenario.survival(site, k) * first_stage[network.stock_column(site, k)]),
+            );
             transport.share.resize(sites.len(), 1.0);
             transport.cost.resize(sites.len() * demands.len(), 0.0);
         }
@@ -123,7 +132,8 @@ impl<'a> Region<'a> {
         let Some(limit) = self.partner_limit else { return true };
         let hub = self.routes(j, choice).next().map(|route| route.hub);
         let routes = others.chain([(j, choice)]).flat_map(|(member, choice)| self.routes(member, choice));
-        let mut lenders: Vec<_> = routes.filter(|route| Some(route.hub) == hub).filter_map(|route| route.lender).collect();
+        let mut lenders: Vec<_> =
+            routes.filter(|route| Some(route.hub) == hub).filter_map(|route| route.lender).collect();
         lenders.sort_unstable();
         lenders.dedup();
         lenders.len() <= limit
@@ -154,7 +164,9 @@ impl<'a> Region<'a> {
     pub fn nearest_choices(&self, hinted: &[Route]) -> Vec<usize> {
         let of_member = |member: &Member| hinted.iter().copied().filter(|route| route.node == member.node).collect();
         let hinted: Vec<Vec<_>> = self.members.iter().map(of_member).collect();
-        self.choose(|j, choice| self.routes(j, choice).map(|route| if hinted[j].contains(&route) { -1.0 } else { 0.01 }).sum())
+        self.choose(|j, choice| {
+            self.routes(j, choice).map(|route| if hinted[j].contains(&route) { -1.0 } else { 0.01 }).sum()
+        })
     }
 
     /// Appends the routes and flows of these choices.
@@ -167,7 +179,12 @@ impl<'a> Region<'a> {
             for &at in &member.menu.choices[choices[j]] {
                 let route = member.menu.routes[at];
                 recourse.push((route.switch().pack(), 1.0));
-                partners.extend(route.lender.filter(|_| self.partner_limit.is_some()).map(|lender| Key::Partners { lender, hub: route.hub }.pack()));
+                partners.extend(
+                    route
+                        .lender
+                        .filter(|_| self.partner_limit.is_some())
+                        .map(|lender| Key::Partners { lender, hub: route.hub }.pack()),
+                );
                 for (k, transport) in self.transports.iter().enumerate() {
                     let flow = transport.flow[j * sites + member.source[at]];
                     left[k][member.source[at]] -= flow;
@@ -175,7 +192,11 @@ impl<'a> Region<'a> {
                 }
             }
             let shortages = self.transports.iter().map(|transport| transport.shortage(j)).enumerate();
-            recourse.extend(shortages.filter(|short| short.1 > 0.0).map(|(commodity, short)| (Key::Short { node: member.node, commodity }.pack(), short)));
+            recourse.extend(
+                shortages
+                    .filter(|short| short.1 > 0.0)
+                    .map(|(commodity, short)| (Key::Short { node: member.node, commodity }.pack(), short)),
+            );
         }
         for (commodity, left) in left.into_iter().enumerate() {
             let surplus = self.sites.iter().zip(left).filter(|surplus| surplus.1 > 0.0);

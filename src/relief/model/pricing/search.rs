@@ -71,18 +71,27 @@ impl Search<'_, '_> {
         if !root && self.prunes(flows) {
             return;
         }
-        let mut appraisals: Vec<Vec<_>> = allowed.iter().enumerate().map(|(j, choices)| appraise_all(self.region, j, choices)).collect();
-        self.region.steps += appraisals.iter().map(|list| 40 + 14 * list.len() * self.region.transports.len()).sum::<usize>();
+        let mut appraisals: Vec<Vec<_>> =
+            allowed.iter().enumerate().map(|(j, choices)| appraise_all(self.region, j, choices)).collect();
+        self.region.steps +=
+            appraisals.iter().map(|list| 40 + 14 * list.len() * self.region.transports.len()).sum::<usize>();
         let least = |list: &[Appraisal], of: fn(&Appraisal) -> f64| list.iter().map(of).fold(f64::INFINITY, f64::min);
         let cheapest: Vec<_> = appraisals.iter().map(|list| least(list, |a| a.priced)).collect();
         let losses: Vec<_> = appraisals.iter().map(|list| least(list, |a| a.loss)).collect();
-        let stock_value = self.region.transports.iter().flat_map(|t| t.price.iter().zip(&t.supply)).map(|(price, supply)| price * supply);
+        let stock_value = self
+            .region
+            .transports
+            .iter()
+            .flat_map(|t| t.price.iter().zip(&t.supply))
+            .map(|(price, supply)| price * supply);
         let lagrangian = cheapest.iter().sum::<f64>() - stock_value.sum::<f64>();
         let bound = lagrangian.max(flows);
         let regret = |j: usize, a: &Appraisal| a.loss + (a.priced - cheapest[j]) + 1e-9 * a.reserve;
 
         if root || flows + 0.3 * losses.iter().sum::<f64>() < self.best.cost {
-            let regret_of = |j: usize, choice| allowed[j].binary_search(&choice).map_or(f64::INFINITY, |at| regret(j, &appraisals[j][at]));
+            let regret_of = |j: usize, choice| {
+                allowed[j].binary_search(&choice).map_or(f64::INFINITY, |at| regret(j, &appraisals[j][at]))
+            };
             let choices = self.region.choose(regret_of);
             self.offer(choices);
         }
@@ -94,11 +103,19 @@ impl Search<'_, '_> {
             allowed[j] = list.iter().map(|a| a.choice).collect();
         }
         let undecided = (0..allowed.len()).filter(|&j| allowed[j].len() > 1);
-        let urgency = |j: usize| if self.region.partner_limit.is_some() { losses[j] + self.need_of_lenders(j, &appraisals[j]) } else { losses[j] };
+        let urgency = |j: usize| {
+            if self.region.partner_limit.is_some() {
+                losses[j] + self.need_of_lenders(j, &appraisals[j])
+            } else {
+                losses[j]
+            }
+        };
         let Some(j) = undecided.max_by(|&a, &b| urgency(a).total_cmp(&urgency(b))) else {
             let choices: Vec<_> = allowed.iter().flatten().copied().collect();
             let others = |j: usize| choices[..j].iter().copied().enumerate();
-            if choices.len() == allowed.len() && (0..choices.len()).all(|j| self.region.compatible(j, choices[j], others(j))) {
+            if choices.len() == allowed.len()
+                && (0..choices.len()).all(|j| self.region.compatible(j, choices[j], others(j)))
+            {
                 self.offer(choices);
             }
             return;
@@ -127,7 +144,8 @@ impl Search<'_, '_> {
     /// Drops the choices that would give a warehouse too many lenders. False if a member has none left.
     fn keep_compatible(&mut self, allowed: &mut [Vec<usize>]) -> bool {
         if self.region.partner_limit.is_some() {
-            let decided: Vec<_> = allowed.iter().enumerate().filter(|list| list.1.len() == 1).map(|(j, list)| (j, list[0])).collect();
+            let decided: Vec<_> =
+                allowed.iter().enumerate().filter(|list| list.1.len() == 1).map(|(j, list)| (j, list[0])).collect();
             for (j, list) in allowed.iter_mut().enumerate() {
                 self.region.steps += 10 * list.len() * decided.len();
                 list.retain(|&choice| self.region.compatible(j, choice, decided.iter().copied()));
@@ -140,7 +158,9 @@ impl Search<'_, '_> {
 /// What the last flows save a member, against going without.
 fn savings(region: &Region, j: usize) -> f64 {
     let arcs = j * region.sites.len()..(j + 1) * region.sites.len();
-    let saved = |t: &Transport| arcs.clone().filter(|&arc| t.flow[arc] > 0.0).map(|arc| t.flow[arc] * (t.penalty[j] - t.cost[arc])).sum::<f64>();
+    let saved = |t: &Transport| {
+        arcs.clone().filter(|&arc| t.flow[arc] > 0.0).map(|arc| t.flow[arc] * (t.penalty[j] - t.cost[arc])).sum::<f64>()
+    };
     region.transports.iter().map(saved).sum()
 }
 
@@ -160,12 +180,14 @@ fn appraise(region: &Region, j: usize, choice: usize, savings: f64) -> Appraisal
         appraisal.priced += demand * penalty;
         for (at, &route) in routes.iter().enumerate() {
             // Routes are drawn on cheapest first, each up to its source's stock.
-            let cheaper = routes.iter().enumerate().filter(|&(other_at, &other)| (offer(other), other_at) < (offer(route), at));
+            let cheaper =
+                routes.iter().enumerate().filter(|&(other_at, &other)| (offer(other), other_at) < (offer(route), at));
             let taken: f64 = cheaper.map(|(_, &other)| transport.supply[member.source[other]]).sum();
             let drawn = (demand - taken).min(transport.supply[member.source[route]]).max(0.0);
             appraisal.priced -= drawn * (penalty - offer(route)).max(0.0);
             appraisal.reserve += demand * (offer(route) - penalty);
-            appraisal.loss -= transport.flow[j * sites + member.source[route]] * (penalty - member.cost[route * commodities + k]).max(0.0);
+            appraisal.loss -= transport.flow[j * sites + member.source[route]]
+                * (penalty - member.cost[route * commodities + k]).max(0.0);
         }
     }
     appraisal
