@@ -1,10 +1,18 @@
 //! Every setting, defined once.
 
+mod assignment;
+mod document;
 mod engine;
+mod keys;
+mod load;
 mod problem;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use assignment::Assignment;
+pub(crate) use document::Document;
 pub use engine::{BoundSettings, HedgingSettings, Method, RhoRule, SearchSettings};
 pub use problem::{LenderRule, ModelSettings, RiskSettings, SampleSettings};
 

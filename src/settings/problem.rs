@@ -5,6 +5,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Diagnostic;
+
+/// The largest sample that may be asked for.
+const MOST_SAMPLED: usize = 1_000_000;
+
 /// The rules of the relief model.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -81,5 +86,22 @@ pub struct RiskSettings {
 impl Default for RiskSettings {
     fn default() -> Self {
         Self { cvar_weight: 0.0, cvar_level: 0.95 }
+    }
+}
+
+impl super::Settings {
+    /// The settings above that are out of range, each with its key.
+    pub(super) fn problem_faults(&self) -> Vec<(&'static str, Diagnostic)> {
+        let amount = |value: f64| value.is_finite() && value >= 0.0;
+        let sample = self.sample.scenarios.is_none_or(|count| (1..=MOST_SAMPLED).contains(&count));
+        let checks = [
+            ("risk.cvar_weight", (0.0..=1.0).contains(&self.risk.cvar_weight), "a weight from 0 to 1"),
+            ("risk.cvar_level", (0.0..1.0).contains(&self.risk.cvar_level), "a level from 0 to below 1, such as 0.95"),
+            ("sample.scenarios", sample, "1 to 1,000,000"),
+            ("model.budget", self.model.budget.is_none_or(amount), "an amount of 0 or more"),
+            ("model.priority", self.model.priority.values().copied().all(amount), "weights of 0 or more"),
+        ];
+        let fault = |key, range| Diagnostic::new(format!("`{key}` is out of range"), format!("give {range}"));
+        checks.into_iter().filter(|check| !check.1).map(|(key, _, range)| (key, fault(key, range))).collect()
     }
 }
