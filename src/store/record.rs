@@ -1,5 +1,7 @@
 //! A finished run, the same whether it was just solved or read from its folder.
 
+use serde::{Deserialize, Serialize};
+
 use crate::relief::{Accounts, Instance, Plan, Shipment};
 use crate::settings::{Method, Settings};
 use crate::solve::{Progress, Status};
@@ -27,7 +29,7 @@ pub(crate) struct Record {
 }
 
 /// The share of the scenarios that made one first-stage choice in one hedging iteration. No row means none.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Choice {
     pub iteration: usize,
     /// A variable's name; for relief, a site and its size.
@@ -36,7 +38,7 @@ pub(crate) struct Choice {
 }
 
 /// The whole objective if one scenario happens; in a deeper tree, one child of the root.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ScenarioOutcome {
     pub scenario: String,
     pub probability: f64,

@@ -1,0 +1,77 @@
+//! The JSON files of a result folder.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Choice, FORMAT, Record, ScenarioOutcome};
+use crate::relief::CostParts;
+use crate::settings::Method;
+use crate::solve::{Status, relative_gap};
+
+/// `summary.json`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    pub format: u32,
+    pub name: String,
+    pub status: Status,
+    pub method: Method,
+    pub maximises: bool,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+    pub gap: Option<f64>,
+    pub seconds: f64,
+    pub iterations: usize,
+    /// The six parts of a relief plan's expected cost.
+    pub costs: Option<CostParts>,
+    pub notes: Vec<String>,
+    pub versions: BTreeMap<String, String>,
+    #[serde(flatten)]
+    pub provenance: Provenance,
+}
+
+/// What a summary says beyond the [`Record`]: how the result came about.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Provenance {
+    /// `solve` or `evaluate`.
+    pub command: String,
+    pub scenarios: usize,
+    pub candidates: usize,
+    pub infeasible_candidates: usize,
+    /// Of the instance's data.
+    pub input_hash: String,
+    /// Of that, and of the settings that change the problem.
+    pub problem_hash: String,
+    /// Of that, of all other settings, and of the solutions that the run started from.
+    pub run_hash: String,
+}
+
+impl Summary {
+    pub fn new(record: &Record, provenance: &Provenance) -> Self {
+        let versions = [("hedgerow", env!("CARGO_PKG_VERSION").to_owned()), ("highs", crate::solver::highs_version())];
+        Self {
+            format: FORMAT,
+            name: record.name.clone(),
+            status: record.status,
+            method: record.method,
+            maximises: record.maximises,
+            objective: record.objective,
+            bound: record.bound,
+            gap: record.objective.zip(record.bound).map(|(objective, bound)| relative_gap(objective, bound)),
+            seconds: record.seconds,
+            iterations: record.iterations,
+            costs: record.relief.as_ref().map(|relief| relief.accounts.expected),
+            notes: record.notes.clone(),
+            versions: versions.into_iter().map(|(name, version)| (name.to_owned(), version)).collect(),
+            provenance: provenance.clone(),
+        }
+    }
+}
+
+/// `details.json`: what the figures need and no other file holds.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Details {
+    pub format: u32,
+    pub outcomes: Vec<ScenarioOutcome>,
+    pub agreement: Vec<Choice>,
+}
