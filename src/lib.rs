@@ -24,4 +24,6 @@ mod store;
 mod text;
 mod workers;
 
+pub use cli::run_command_line;
 pub use error::{Diagnostic, Error, Result};
+pub use settings::*;

@@ -1,1 +1,10 @@
+//! Experiments: one TOML file becomes many runs, a table of their results, and a report.
 
+mod design;
+mod expand;
+mod results;
+mod runner;
+
+pub(crate) use expand::{Experiment, PlannedRun};
+pub(crate) use results::run_folders;
+pub(crate) use runner::{Ending, Runner, Watcher};

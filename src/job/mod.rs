@@ -1,1 +1,18 @@
+//! One run from end to end: load an instance, solve or price it, audit the answer, write the folder.
 
+mod finish;
+mod first_stage;
+mod load;
+mod run;
+
+pub(crate) use finish::Finished;
+pub(crate) use load::{Loaded, load};
+pub(crate) use run::{Job, Origin, run_hash};
+
+/// A part of a file name that is safe on every system, and in a link.
+pub(crate) fn slug(name: &str) -> String {
+    let words = name.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.')).filter(|word| !word.is_empty());
+    let joined = words.collect::<Vec<_>>().join("-");
+    let short = joined.char_indices().take_while(|&(at, _)| at < 40).map(|(_, c)| c).collect::<String>();
+    Some(short.trim_matches(['.', '-'])).filter(|slug| !slug.is_empty()).unwrap_or("unnamed").to_owned()
+}

@@ -1,0 +1,213 @@
+//! Audits the engine's outcome, and makes a record and a result folder of it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::load::Relief;
+use super::{Job, Loaded};
+use crate::program::{Mip, Problem};
+use crate::solve::{Agreement, Answer, Outcome, Status};
+use crate::store::{self, Choice, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
+use crate::{Error, Result, relief, report, smps};
+
+/// How far two computations of one cost may differ, relative to it.
+const TOLERANCE: f64 = 1e-6;
+
+pub(crate) struct Finished {
+    pub record: Record,
+    pub(super) keeps_checkpoint: bool,
+    provenance: Provenance,
+    failed_model: Option<Mip>,
+}
+
+impl Finished {
+    pub(super) fn new(job: &Job, outcome: Outcome, command: &str, run_hash: String) -> Result<Self> {
+        let Job { loaded, settings, .. } = *job;
+        let problem = &*loaded.problem;
+        let mut record = Record {
+            name: loaded.name.clone(),
+            method: settings.method,
+            status: outcome.status,
+            maximises: problem.maximises(),
+            objective: outcome.objective.filter(|_| outcome.answer.is_some()),
+            bound: outcome.bound.filter(|bound| bound.is_finite()),
+            seconds: 0.0,
+            iterations: outcome.iterations,
+            notes: notes(job, &outcome),
+            settings: settings.clone(),
+            trace: outcome.trace,
+            agreement: choices(loaded, &outcome.agreement),
+            solution: Vec::new(),
+            outcomes: Vec::new(),
+            relief: None,
+        };
+        match (&outcome.answer, &loaded.relief) {
+            (Some(answer), Some(relief)) => add_audited_plan(&mut record, relief, answer)?,
+            (Some(answer), None) => add_solution(&mut record, problem, answer),
+            (None, _) => {}
+        }
+        settle_bound(&mut record)?;
+        record.seconds = job.started.elapsed().as_secs_f64();
+        let provenance = Provenance {
+            command: command.to_owned(),
+            scenarios: problem.tree().scenarios.len(),
+            candidates: outcome.candidates,
+            infeasible_candidates: outcome.infeasible_candidates,
+            input_hash: loaded.input_hash.clone(),
+            problem_hash: loaded.problem_hash.clone(),
+            run_hash,
+        };
+        Ok(Self { record, keeps_checkpoint: false, provenance, failed_model: outcome.failed_model })
+    }
+
+    /// Writes the result, and says whether it did: a run that was stopped with nothing replaces no earlier result.
+    pub fn write(&mut self, folder: &Folder) -> Result<bool> {
+        let record = &mut self.record;
+        if record.status == Status::Interrupted && record.objective.is_none() && folder.holds(store::SUMMARY) {
+            return Ok(false);
+        }
+        let mut files = store::result_files(record)?;
+        if let Some(model) = &self.failed_model {
+            files.push((store::FAILED_MODEL.to_owned(), smps::mps_text(model, None, false).into_bytes()));
+        }
+        // Hours of solving must not be lost for the sake of a figure.
+        let drawn = catch_unwind(AssertUnwindSafe(|| report::run_files(record)));
+        match drawn.unwrap_or_else(|_| Err(Error::Failure("an internal check failed".to_owned()))) {
+            Ok(report) => files.extend(report),
+            Err(error) => record.notes.push(format!("The figures and report.html could not be made: {error}")),
+        }
+        let summary = serde_json::to_value(Summary::new(record, &self.provenance));
+        folder.commit(summary.map_err(|error| Error::Failure(format!("{}: {error}", store::SUMMARY)))?, &files)?;
+        if !self.keeps_checkpoint {
+            folder.remove(store::CHECKPOINT)?;
+        }
+        Ok(true)
+    }
+}
+
+fn notes(job: &Job, outcome: &Outcome) -> Vec<String> {
+    let mut notes = Vec::from_iter(outcome.message.clone());
+    if outcome.failed_model.is_some() {
+        notes.push(format!("The subproblem that failed is {} in the result folder.", store::FAILED_MODEL));
+    }
+    let risk = &job.settings.risk;
+    if risk.cvar_weight > 0.0 {
+        notes.push(format!(
+            "Objective and bound are risk averse: a blend of the expectation and of CVaR at level {}, with weight {} \
+             on CVaR.",
+            risk.cvar_level, risk.cvar_weight
+        ));
+    }
+    if job.loaded.sampled {
+        notes.push(format!(
+            "Objective and bound are of a sample of {} scenarios drawn with seed {}, not of the whole distribution.",
+            job.loaded.problem.tree().scenarios.len(),
+            job.settings.seed
+        ));
+    }
+    if outcome.infeasible_candidates > 0 && outcome.candidates > 1 {
+        let (infeasible, all) = (outcome.infeasible_candidates, outcome.candidates);
+        notes.push(format!("{infeasible} of {all} candidate solutions were infeasible in some scenario."));
+    }
+    notes
+}
+
+fn add_audited_plan(record: &mut Record, relief: &Relief, answer: &Answer) -> Result<()> {
+    let instance = &*relief.instance;
+    let (plan, shipments) = (relief.problem.plan(&answer.first_stage), relief.problem.shipments(answer));
+    let accounts = relief::audit(instance, &plan, &shipments).map_err(|breaches| {
+        let listed: String = breaches.iter().take(10).map(|breach| format!("\n  {breach}")).collect();
+        own_fault(format!("the solver's plan failed its audit:{listed}"))
+    })?;
+    if record.settings.risk.cvar_weight == 0.0 {
+        record.objective = Some(agreed_cost(accounts.expected.total(), record.objective)?);
+    }
+    let outcome = |(scenario, account): (&relief::Scenario, &relief::ScenarioAccount)| ScenarioOutcome {
+        scenario: scenario.name.clone(),
+        probability: scenario.probability,
+        objective: account.costs.total(),
+    };
+    record.outcomes = instance.scenarios.iter().zip(&accounts.scenarios).map(outcome).collect();
+    record.relief = Some(ReliefRecord { instance: instance.clone(), plan, shipments, accounts });
+    Ok(())
+}
+
+/// The audit's cost, if the engine's is the same.
+fn agreed_cost(audited: f64, claimed: Option<f64>) -> Result<f64> {
+    let claimed = claimed.unwrap_or(f64::NAN);
+    if (audited - claimed).abs() <= TOLERANCE * audited.abs().max(1.0) {
+        return Ok(audited);
+    }
+    Err(own_fault(format!("the solver priced its plan at {claimed}, and the audit at {audited}")))
+}
+
+fn add_solution(record: &mut Record, problem: &dyn Problem, answer: &Answer) {
+    // Adding zero turns −0 into 0.
+    let values = answer.first_stage.iter().map(|value| value + 0.0);
+    record.solution = problem.first_stage_names().columns.into_iter().zip(values).collect();
+    let (tree, sign) = (problem.tree(), if problem.maximises() { -1.0 } else { 1.0 });
+    let first_cost = problem.first_stage().objective(&answer.first_stage);
+    let outcome = |(branch, cost): (&Vec<usize>, &f64)| {
+        let first = &tree.scenarios[branch[0]].name;
+        ScenarioOutcome {
+            scenario: if branch.len() == 1 { first.clone() } else { format!("{first} and {} more", branch.len() - 1) },
+            probability: branch.iter().map(|&scenario| tree.scenarios[scenario].probability).sum(),
+            objective: sign * (first_cost + cost),
+        }
+    };
+    let outcomes = tree.branches().iter().zip(&answer.recourse_costs).map(outcome).collect::<Vec<_>>();
+    record.outcomes = outcomes.into_iter().filter(|outcome| outcome.objective.is_finite()).collect();
+}
+
+/// Rounding may carry a bound just past the objective. More than that shows one of them to be wrong.
+fn settle_bound(record: &mut Record) -> Result<()> {
+    let (Some(objective), Some(bound)) = (record.objective, record.bound) else { return Ok(()) };
+    let excess = if record.maximises { objective - bound } else { bound - objective };
+    if excess > TOLERANCE * objective.abs().max(1.0) {
+        return Err(own_fault(format!("the bound {bound} is on the wrong side of the objective {objective}")));
+    }
+    if excess > 0.0 {
+        record.bound = Some(objective);
+    }
+    Ok(())
+}
+
+fn own_fault(what: String) -> Error {
+    Error::Failure(format!("{what}\nNo result was written. This is a fault in Hedgerow, not in the input."))
+}
+
+fn choices(loaded: &Loaded, agreement: &[Agreement]) -> Vec<Choice> {
+    let mut labels = loaded.problem.first_stage_names().columns;
+    if let Some(Relief { instance, problem }) = &loaded.relief {
+        let columns: std::collections::BTreeSet<usize> = agreement.iter().flat_map(|a| &a.means).map(|m| m.0).collect();
+        // The plan in which one column alone is 1 tells which site and size that column stands for.
+        let mut alone = vec![0.0; labels.len()];
+        for column in columns.into_iter().filter(|&column| column < alone.len()).collect::<Vec<_>>() {
+            alone[column] = 1.0;
+            if let [site] = &problem.plan(&alone).warehouses[..] {
+                labels[column] = format!("{} ({})", instance.nodes[site.node].name, instance.sizes[site.size].name);
+            }
+            alone[column] = 0.0;
+        }
+    }
+    let labels = &labels;
+    let of_iteration = |step: &Agreement| {
+        let choice = |&(column, share): &(usize, f64)| {
+            Some(Choice { iteration: step.iteration, label: labels.get(column)?.clone(), share })
+        };
+        step.means.iter().filter_map(choice).collect::<Vec<_>>()
+    };
+    agreement.iter().flat_map(of_iteration).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cost_that_the_audit_does_not_confirm_is_a_failure() {
+        assert_eq!(agreed_cost(25e6, Some(25e6 + 1.0)).unwrap(), 25e6);
+        for claimed in [Some(25e6 + 50.0), Some(25e6 - 50.0), Some(f64::NAN), None] {
+            assert!(matches!(agreed_cost(25e6, claimed), Err(Error::Failure(_))), "{claimed:?}");
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Recognises an instance's kind and reads it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand::distr::Distribution;
+use rand::distr::weighted::WeightedIndex;
+use rand_chacha::ChaCha8Rng;
+use serde_json::json;
+
+use crate::program::Problem;
+use crate::relief::{self, Instance, ReliefProblem, Scenario};
+use crate::settings::Settings;
+use crate::store::{self, Fingerprint};
+use crate::{Diagnostic, Error, Result, smps};
+
+/// A sample from a relief instance has at most as many scenarios as an instance may list, and these rows in all.
+const MOST_SAMPLED_SCENARIOS: usize = 200_000;
+const MOST_SAMPLED_ROWS: usize = 10_000_000;
+
+pub(crate) struct Loaded {
+    pub name: String,
+    pub problem: Arc<dyn Problem>,
+    /// The same problem, if it is a relief instance.
+    pub relief: Option<Relief>,
+    pub warnings: Vec<Diagnostic>,
+    /// Whether the scenarios are a sample of the instance's.
+    pub sampled: bool,
+    pub input_hash: String,
+    /// Equal for two loads whose solutions and bounds hold for each other.
+    pub problem_hash: String,
+}
+
+pub(crate) struct Relief {
+    pub instance: Arc<Instance>,
+    pub problem: Arc<ReliefProblem>,
+}
+
+pub(crate) fn load(path: &Path, settings: &Settings) -> Result<Loaded> {
+    let refuse = |message: String| {
+        let remedy = "give a relief folder (with instance.toml), a folder or one file of an SMPS triple, or a folder \
+                      of per-scenario LP or MPS files; `hedgerow init DIR` writes an example";
+        Error::from(Diagnostic::new(message, remedy).in_file(path))
+    };
+    path.metadata().map_err(|error| refuse(format!("cannot be read: {error}")))?;
+    match relief_folder(path) {
+        Some(folder) => load_relief(folder, settings),
+        None if smps::recognises(path) => load_program(path, settings),
+        None => Err(refuse("this is not an instance of any known kind".to_owned())),
+    }
+}
+
+fn relief_folder(path: &Path) -> Option<&Path> {
+    if path.is_file() && path.ends_with("instance.toml") {
+        return path.parent().map(|folder| if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
+    }
+    // With its tables alone it is still meant as one, and the reader names what is missing.
+    let has = |name: &str| path.join(name).exists();
+    (has("instance.toml") || ((has("nodes.csv") || has("demand.csv")) && !smps::recognises(path))).then_some(path)
+}
+
+fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
+    let (mut instance, warnings) = relief::read_instance(folder, settings)?;
+    if let Some(count) = settings.sample.scenarios {
+        instance.scenarios = draw(&instance.scenarios, count, settings.seed)?;
+    }
+    let files = store::instance_copy(&instance);
+    let input_hash =
+        files.iter().fold(Fingerprint::default(), |hash, (name, text)| hash.with(name).with(text)).finish();
+    let rules = &instance.rules;
+    let rules = json!([
+        rules.lenders,
+        rules.lenders_per_warehouse,
+        rules.existing,
+        rules.closed,
+        rules.budget,
+        rules.max_warehouses
+    ]);
+    let instance = Arc::new(instance);
+    let problem = Arc::new(ReliefProblem::new(instance.clone()));
+    Ok(Loaded {
+        name: instance.name.clone(),
+        problem: problem.clone(),
+        relief: Some(Relief { instance, problem }),
+        warnings,
+        sampled: settings.sample.scenarios.is_some(),
+        problem_hash: problem_hash(&input_hash, &rules, settings),
+        input_hash,
+    })
+}
+
+fn load_program(path: &Path, settings: &Settings) -> Result<Loaded> {
+    let foreign = |key: &String| {
+        let message = format!("`{key}` is a setting of relief instances, and this is not one");
+        Diagnostic::new(message, "remove the setting").in_file(path)
+    };
+    let faults: Vec<_> = settings.relief_keys()?.iter().map(foreign).collect();
+    if !faults.is_empty() {
+        return Err(Error::Input(faults));
+    }
+    let read = smps::read(path, settings)?;
+    let input_hash = read.files.iter().try_fold(Fingerprint::default(), |hash, file| hash.with_file(file))?.finish();
+    let sample = json!(read.sampled.then_some((settings.sample.scenarios, settings.seed)));
+    Ok(Loaded {
+        name: read.name,
+        problem: read.problem,
+        relief: None,
+        warnings: read.warnings,
+        sampled: read.sampled,
+        problem_hash: problem_hash(&input_hash, &sample, settings),
+        input_hash,
+    })
+}
+
+fn problem_hash(input_hash: &str, variant: &serde_json::Value, settings: &Settings) -> String {
+    let risk = (settings.risk.cvar_weight > 0.0).then_some((settings.risk.cvar_weight, settings.risk.cvar_level));
+    Fingerprint::default().with(input_hash).with(json!([variant, risk]).to_string()).finish()
+}
+
+/// `count` equally likely scenarios, drawn with replacement.
+fn draw(scenarios: &[Scenario], count: usize, seed: u64) -> Result<Vec<Scenario>> {
+    let weights = WeightedIndex::new(scenarios.iter().map(|scenario| scenario.probability));
+    let weights = weights.map_err(|error| Error::Failure(format!("cannot sample the scenarios: {error}")))?;
+    let drawn: Vec<&Scenario> =
+        weights.sample_iter(ChaCha8Rng::seed_from_u64(seed)).take(count).map(|at| &scenarios[at]).collect();
+    let rows: usize = drawn.iter().map(|scenario| scenario.demands.len() + scenario.damage.len()).sum();
+    if count > MOST_SAMPLED_SCENARIOS || rows > MOST_SAMPLED_ROWS {
+        let message = format!(
+            "the sample has {count} scenarios with {rows} rows of demand and damage, and the limits are \
+             {MOST_SAMPLED_SCENARIOS} and {MOST_SAMPLED_ROWS}"
+        );
+        return Err(Diagnostic::new(message, "lower `sample.scenarios`").into());
+    }
+    let copy = |(at, scenario): (usize, &Scenario)| Scenario {
+        name: format!("{} #{}", scenario.name, at + 1),
+        probability: 1.0 / count as f64,
+        ..scenario.clone()
+    };
+    Ok(drawn.into_iter().enumerate().map(copy).collect())
+}

@@ -1,0 +1,156 @@
+//! Calls the engine, with checkpoints and from earlier results.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use super::{Finished, Loaded, first_stage};
+use crate::settings::Settings;
+use crate::solve::{self, Answer, Progress, Request, Snapshot, Status};
+use crate::store::{self, Fingerprint, Folder, Summary};
+use crate::{Diagnostic, Result, relief};
+
+pub(crate) struct Job<'a> {
+    pub loaded: &'a Loaded,
+    pub settings: &'a Settings,
+    /// When the run began, before the instance was read.
+    pub started: Instant,
+    pub stop: Arc<AtomicBool>,
+    pub observer: &'a (dyn Fn(&Progress) + Sync),
+}
+
+/// What a run goes on from.
+#[derive(Default)]
+pub(crate) struct Origin {
+    snapshot: Option<Snapshot>,
+    /// A bound that an earlier run proved for the same problem.
+    bound: Option<f64>,
+    /// The folder of that run, if it has a solution.
+    earlier: Option<PathBuf>,
+    /// Result folders of other problems, whose solutions are worth trying on this one.
+    pub neighbours: Vec<PathBuf>,
+}
+
+impl Origin {
+    /// What `folder` has saved of this problem. What it has of another is refused.
+    pub fn resume(folder: &Folder, loaded: &Loaded) -> Result<Self> {
+        let snapshot = store::read_checkpoint(folder.path(), &loaded.problem_hash)?;
+        let path = folder.path().join(store::SUMMARY);
+        let summary = path.exists().then(|| store::read_json::<Summary>(&path)).transpose()?;
+        let summary = summary.filter(|summary| summary.provenance.problem_hash == loaded.problem_hash);
+        // With a checkpoint of this problem, another result here is one that --force has given up already.
+        let foreign = [store::SUMMARY, store::EXPERIMENT].into_iter().find(|name| folder.holds(name));
+        if let (None, None, Some(name)) = (&snapshot, &summary, foreign) {
+            let message =
+                "the result here is of another instance, or of other model, instance, risk or sample settings";
+            let remedy = "give the instance and settings of that run, or replace it with --force instead of --resume";
+            return Err(Diagnostic::new(message, remedy).in_file(folder.path().join(name)).into());
+        }
+        Ok(Self {
+            snapshot,
+            bound: summary.as_ref().and_then(|summary| summary.bound),
+            earlier: summary.and_then(|summary| summary.objective).map(|_| folder.path().to_owned()),
+            neighbours: Vec::new(),
+        })
+    }
+
+    pub fn is_resumed(&self) -> bool {
+        self.snapshot.is_some() || self.earlier.is_some()
+    }
+}
+
+impl<'a> Job<'a> {
+    pub fn solve(&self, folder: &Folder, origin: Origin) -> Result<Finished> {
+        let run_hash = run_hash(self.loaded, self.settings, &origin.neighbours)?;
+        let mut notes = Vec::new();
+        if origin.is_resumed() {
+            notes.push("The run was resumed from what an earlier one had saved.".to_owned());
+        }
+        let saved = origin.earlier.iter().chain(&origin.neighbours);
+        let starts = saved.filter_map(|folder| self.saved_answer(folder).map(|(cost, answer)| (cost, answer, folder)));
+        let start = starts.min_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some(name) = start.as_ref().filter(|s| origin.neighbours.contains(s.2)).and_then(|s| s.2.file_name()) {
+            notes.push(format!("The run started from the solution of {}.", name.display()));
+        }
+
+        let (mut has_checkpoint, mut checkpoint_fault) = (origin.snapshot.is_some(), None);
+        let mut request = self.request();
+        request.observer = Some(Box::new(self.observer));
+        request.start = start.map(|(_, answer, _)| answer);
+        request.resume = origin.snapshot;
+        // A checkpoint that cannot be written is no reason to give up the run that it was to protect.
+        request.checkpoint = Some(Box::new(|snapshot: &Snapshot| {
+            match store::write_checkpoint(folder.path(), &self.loaded.problem_hash, snapshot) {
+                Ok(()) => has_checkpoint = true,
+                Err(error) => checkpoint_fault = Some(error),
+            }
+            Ok(())
+        }));
+        let mut outcome = solve::run(request)?;
+
+        let tighter = if self.loaded.problem.maximises() { f64::min } else { f64::max };
+        outcome.bound = outcome.bound.into_iter().chain(origin.bound).reduce(tighter);
+        notes.extend(checkpoint_fault.map(|error| format!("A checkpoint could not be written: {error}")));
+        let unfinished = !matches!(outcome.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
+        let mut finished = Finished::new(self, outcome, "solve", run_hash)?;
+        finished.record.notes.extend(notes);
+        finished.keeps_checkpoint = has_checkpoint && unfinished;
+        Ok(finished)
+    }
+
+    /// Prices the first stage in a plan.csv or a solution.csv.
+    pub fn evaluate(&self, plan: &Path) -> Result<Finished> {
+        let first_stage = first_stage::read(self.loaded, plan)?;
+        let mut request = self.request();
+        request.observer = Some(Box::new(self.observer));
+        let mut outcome = solve::evaluate(request, &first_stage)?;
+        // Pricing one plan proves nothing about the others.
+        outcome.bound = None;
+        outcome.trace.iter_mut().for_each(|progress| progress.bound = None);
+        let values: Vec<u8> = first_stage.iter().flat_map(|value| value.to_le_bytes()).collect();
+        let run_hash = Fingerprint::default().with(run_hash(self.loaded, self.settings, &[])?).with(values).finish();
+        let mut finished = Finished::new(self, outcome, "evaluate", run_hash)?;
+        finished.record.notes.push("The first stage was given, not searched for; the status is of its pricing.".into());
+        Ok(finished)
+    }
+
+    fn request(&self) -> Request<'a> {
+        let mut request = Request::new(self.loaded.problem.clone(), self.settings);
+        request.started = self.started;
+        request.stop = self.stop.clone();
+        request
+    }
+
+    /// The solution in a result folder with its cost here, the lower the better, if it is feasible here.
+    fn saved_answer(&self, folder: &Path) -> Option<(f64, Answer)> {
+        // Saved shipments need no pricing, and so cannot come out dearer than they were.
+        let as_saved = self.loaded.relief.as_ref().and_then(|relief| {
+            let plan = relief::read_plan(&folder.join(store::PLAN), &relief.instance).ok()?;
+            let shipments = relief::read_shipments(&folder.join(store::SHIPMENTS), &relief.instance).ok()?;
+            let accounts = relief::audit(&relief.instance, &plan, &shipments).ok()?;
+            Some((accounts.expected.total(), relief.problem.answer_of(&plan, &shipments)))
+        });
+        as_saved.or_else(|| {
+            let first_stage = first_stage::read(self.loaded, &folder.join(solution_file(self.loaded))).ok()?;
+            let outcome = solve::evaluate(self.request(), &first_stage).ok()?;
+            let sign = if self.loaded.problem.maximises() { -1.0 } else { 1.0 };
+            Some((sign * outcome.objective?, outcome.answer?))
+        })
+    }
+}
+
+/// Equal for two runs that have the same problem, settings and starting solutions.
+pub(crate) fn run_hash(loaded: &Loaded, settings: &Settings, neighbours: &[PathBuf]) -> Result<String> {
+    // What the files hold counts, not where they are.
+    let mut portable = settings.clone();
+    portable.model.priority_file = None;
+    let starts = neighbours.iter().map(|folder| folder.join(solution_file(loaded)));
+    let files: Vec<PathBuf> = portable.ph.rho_file.take().into_iter().chain(starts).collect();
+    let hash = Fingerprint::default().with(&loaded.problem_hash).with(portable.to_toml()?);
+    Ok(files.iter().filter(|file| file.is_file()).try_fold(hash, |hash, file| hash.with_file(file))?.finish())
+}
+
+fn solution_file(loaded: &Loaded) -> &'static str {
+    if loaded.relief.is_some() { store::PLAN } else { store::SOLUTION }
+}
