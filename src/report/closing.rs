@@ -1,7 +1,7 @@
 //! The text that ends a run on the terminal.
 
-use super::table::{Cell, Table};
 use super::{tables, words};
+use crate::relief::{Instance, Service, service};
 use crate::store::{Record, ReliefRecord};
 
 /// The most first-stage variables that are listed.
@@ -44,7 +44,18 @@ pub(super) fn headline(record: &Record) -> Vec<(&'static str, String)> {
 }
 
 fn plan(relief: &ReliefRecord) -> String {
-    format!("\n{}\n{}", tables::sites(relief).terminal(), tables::costs(relief).terminal())
+    let service = service_line(&relief.instance, &service(&relief.instance, &relief.accounts));
+    format!("\n{}\n{}\n{service}\n", tables::sites(relief).terminal(), tables::costs(relief).terminal())
+}
+
+pub(super) fn service_line(instance: &Instance, service: &Service) -> String {
+    let Some(share) = service.total.overall.share() else { return "No scenario has demand.".into() };
+    let mut line = format!("The plan meets {} of the expected demand", words::percent(share));
+    if let Some(&node) = service.worst_nodes.first() {
+        let share = words::percent(service.nodes[node].overall.share().unwrap_or(0.0));
+        line += &format!("; {} is served worst, with {share}", words::printable(&instance.nodes[node].name));
+    }
+    line + "."
 }
 
 fn first_stage(record: &Record) -> String {
@@ -52,7 +63,7 @@ fn first_stage(record: &Record) -> String {
     let (nonzero, all) = (table.rows.len(), words::counted(record.solution.len(), "variable"));
     let mut text = format!("\nFirst stage: {nonzero} nonzero of {all}\n");
     if nonzero > 0 {
-        text += &table.head(VARIABLES).terminal();
+        text += &table.part(0..VARIABLES).terminal();
     }
     if nonzero > VARIABLES {
         text += &format!("  and {} more in solution.csv\n", nonzero - VARIABLES);

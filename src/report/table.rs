@@ -10,6 +10,8 @@ pub(super) enum Cell {
     Text(String),
     /// The value for CSV, and its rounded form for readers.
     Number(f64, String),
+    /// Text, and the relative path that it leads to on a page.
+    Link(String, String),
 }
 
 impl Cell {
@@ -47,7 +49,7 @@ impl Cell {
     fn shown(&self) -> &str {
         match self {
             Self::Empty => "",
-            Self::Text(text) | Self::Number(_, text) => text,
+            Self::Text(text) | Self::Link(text, _) | Self::Number(_, text) => text,
         }
     }
 }
@@ -70,8 +72,11 @@ impl Table {
         self.rows.push(row);
     }
 
-    pub fn head(&self, rows: usize) -> Self {
-        Self { headings: self.headings.clone(), rows: self.rows.iter().take(rows).cloned().collect() }
+    pub fn part(&self, rows: std::ops::Range<usize>) -> Self {
+        Self {
+            headings: self.headings.clone(),
+            rows: self.rows.iter().take(rows.end).skip(rows.start).cloned().collect(),
+        }
     }
 
     fn numeric_columns(&self) -> Vec<bool> {
@@ -81,7 +86,7 @@ impl Table {
 
     /// The headings and then each row, with users' text escaped.
     fn lines(&self, escape: fn(&str) -> String) -> Vec<Vec<String>> {
-        let cell = |cell: &Cell| if let Cell::Text(text) = cell { escape(text) } else { cell.shown().to_owned() };
+        let cell = |cell: &Cell| escape(cell.shown());
         let headings = self.headings.iter().map(|heading| escape(heading)).collect();
         std::iter::once(headings).chain(self.rows.iter().map(|row| row.iter().map(cell).collect())).collect()
     }
@@ -110,7 +115,7 @@ impl Table {
         for row in &self.rows {
             let cells = row.iter().map(|cell| match cell {
                 Cell::Empty => String::new(),
-                Cell::Text(text) => spreadsheet_safe(text).into_owned(),
+                Cell::Text(text) | Cell::Link(text, _) => spreadsheet_safe(text).into_owned(),
                 // Adding zero turns −0 into 0.
                 Cell::Number(value, _) => (value + 0.0).to_string(),
             });
@@ -141,7 +146,7 @@ impl Table {
         text += &format!("{} \\\\\n\\midrule\n{}", headings.join(" & "), if long { "\\endhead\n" } else { "" });
         for row in &self.rows {
             let cells = row.iter().map(|cell| match cell {
-                Cell::Number(_, shown) => shown.replace('-', "$-$"),
+                Cell::Number(_, shown) => escape_latex(shown).replace('-', "$-$"),
                 other => escape_latex(other.shown()),
             });
             text += &format!("{} \\\\\n", cells.collect::<Vec<_>>().join(" & "));
@@ -155,7 +160,11 @@ impl Table {
         for (at, line) in self.lines(escape_html).iter().enumerate() {
             let tag = if at == 0 { "th" } else { "td" };
             text += "<tr>";
-            for (cell, numeric) in line.iter().zip(&numeric) {
+            for (column, (cell, numeric)) in line.iter().zip(&numeric).enumerate() {
+                let cell = match at.checked_sub(1).map(|row| &self.rows[row][column]) {
+                    Some(Cell::Link(_, path)) => &format!("<a href=\"./{}\">{cell}</a>", escape_path(path)),
+                    _ => cell,
+                };
                 text += &format!("<{tag}{}>{cell}</{tag}>", if *numeric { " class=\"n\"" } else { "" });
             }
             text += "</tr>\n";
@@ -167,6 +176,11 @@ impl Table {
 pub(super) fn escape_html(text: &str) -> String {
     let text = printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     text.replace('"', "&quot;").replace('\'', "&#39;")
+}
+
+fn escape_path(path: &str) -> String {
+    let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/._-".contains(&byte);
+    path.bytes().map(|byte| if plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") }).collect()
 }
 
 fn escape_markdown(text: &str) -> String {

@@ -1,7 +1,10 @@
 //! The tables of a run.
 
+use serde_json::Value;
+
 use super::table::{Cell, Table};
-use crate::relief::{Commodity, CostParts, Instance, Warehouse};
+use crate::relief::{Commodity, CostParts, Instance, Served, Service, Warehouse};
+use crate::settings::Settings;
 use crate::store::{Record, ReliefRecord};
 
 /// Smaller values are a solver's rounding noise.
@@ -37,7 +40,8 @@ pub(super) fn total_stock(relief: &ReliefRecord) -> Vec<f64> {
     (0..relief.instance.commodities.len()).map(total).collect()
 }
 
-fn stock_cell(quantity: f64) -> Cell {
+/// A quantity of goods, with rounding noise shown as 0.
+pub(super) fn quantity(quantity: f64) -> Cell {
     if quantity.abs() < 1e-6 { Cell::Number(quantity, "0".into()) } else { Cell::amount(quantity) }
 }
 
@@ -47,7 +51,7 @@ pub(super) fn sites(relief: &ReliefRecord) -> Table {
     let mut table =
         Table::new(["Site".into(), "Size".into()].into_iter().chain(stocks).chain(["Space used (%)".into()]));
     let mut add = |site: &str, size: &str, stock: &[f64], used: Option<f64>| {
-        let stock = stock.iter().copied().map(stock_cell);
+        let stock = stock.iter().copied().map(quantity);
         table.push([Cell::text(site), Cell::text(size)].into_iter().chain(stock).chain([Cell::percent(used, 1)]));
     };
     for warehouse in &relief.plan.warehouses {
@@ -74,6 +78,93 @@ pub(super) fn first_stage(record: &Record) -> Table {
     let mut table = Table::new(["Variable", "Value"]);
     for (name, value) in record.solution.iter().filter(|variable| variable.1.abs() > NEGLIGIBLE) {
         table.push([Cell::text(name), Cell::precise(*value)]);
+    }
+    table
+}
+
+pub(super) fn transshipments(relief: &ReliefRecord) -> Table {
+    let instance = &relief.instance;
+    let mut table = Table::new(["Scenario", "Commodity", "Lender", "Warehouse", "Node", "Quantity"]);
+    for shipment in relief.shipments.iter().filter(|shipment| shipment.quantity > NEGLIGIBLE) {
+        let Some(lender) = shipment.source else { continue };
+        let what = [&instance.scenarios[shipment.scenario].name, &instance.commodities[shipment.commodity].name];
+        let route = [lender, shipment.facility, shipment.node].map(|node| &instance.nodes[node].name);
+        table.push(what.into_iter().chain(route).map(Cell::text).chain([Cell::amount(shipment.quantity)]));
+    }
+    table
+}
+
+pub(super) fn service_by_commodity(instance: &Instance, service: &Service) -> Table {
+    let mut table = Table::new(["Commodity", "Expected demand", "Expected shortage", "Met (%)"]);
+    for (commodity, fill) in instance.commodities.iter().zip(&service.total.commodities) {
+        let (demand, shortage) = (quantity(fill.demand), quantity(fill.shortage));
+        table.push([Cell::text(with_unit(commodity)), demand, shortage, Cell::percent(fill.share(), 1)]);
+    }
+    table
+}
+
+fn met_headings(instance: &Instance) -> impl Iterator<Item = String> {
+    let names = instance.commodities.iter().map(|commodity| commodity.name.as_str());
+    std::iter::once("All").chain(names).map(|name| format!("{name} (% met)"))
+}
+
+fn met_cells(served: &Served) -> impl Iterator<Item = Cell> {
+    std::iter::once(&served.overall).chain(&served.commodities).map(|fill| Cell::percent(fill.share(), 1))
+}
+
+/// The nodes that have demand, the worst served first.
+pub(super) fn service_by_node(instance: &Instance, service: &Service) -> Table {
+    let mut table = Table::new(["Node".to_owned()].into_iter().chain(met_headings(instance)));
+    let content = |node: &usize| !service.worst_nodes.contains(node) && service.nodes[*node].overall.share().is_some();
+    for node in service.worst_nodes.iter().copied().chain((0..instance.nodes.len()).filter(content)) {
+        table.push([Cell::text(&instance.nodes[node].name)].into_iter().chain(met_cells(&service.nodes[node])));
+    }
+    table
+}
+
+/// The costliest first.
+pub(super) fn service_by_scenario(relief: &ReliefRecord, service: &Service) -> Table {
+    let instance = &relief.instance;
+    let headings = ["Scenario", "Probability", "Total cost"].map(String::from);
+    let mut table = Table::new(headings.into_iter().chain(met_headings(instance)));
+    let cost = |scenario: usize| relief.accounts.scenarios[scenario].costs.total();
+    let mut order: Vec<usize> = (0..instance.scenarios.len()).collect();
+    order.sort_by(|a, b| cost(*b).total_cmp(&cost(*a)));
+    for at in order {
+        let scenario = &instance.scenarios[at];
+        let cells = [Cell::text(&scenario.name), Cell::amount(scenario.probability), Cell::amount(cost(at))];
+        table.push(cells.into_iter().chain(met_cells(&service.scenarios[at])));
+    }
+    table
+}
+
+/// Every setting that has a value, under the key that `--set` takes.
+pub(super) fn flat_settings(settings: &Settings) -> Vec<(String, Value)> {
+    fn flatten(key: String, value: Value, flat: &mut Vec<(String, Value)>) {
+        match value {
+            Value::Null => {}
+            Value::Object(table) => {
+                for (name, value) in table {
+                    flatten(if key.is_empty() { name } else { format!("{key}.{name}") }, value, flat);
+                }
+            }
+            _ => flat.push((key, value)),
+        }
+    }
+    let mut flat = Vec::new();
+    flatten(String::new(), serde_json::to_value(settings).unwrap_or_default(), &mut flat);
+    flat
+}
+
+/// Those that differ from their default come first.
+pub(super) fn settings(settings: &Settings) -> Table {
+    let defaults = flat_settings(&Settings::default());
+    let mut all = flat_settings(settings);
+    all.sort_by_key(|setting| defaults.contains(setting));
+    let mut table = Table::new(["Setting", "Value", ""]);
+    for setting in all {
+        let source = if defaults.contains(&setting) { "" } else { "not the default" };
+        table.push([setting.0, setting.1.to_string(), source.into()].map(Cell::text));
     }
     table
 }

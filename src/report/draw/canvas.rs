@@ -80,6 +80,7 @@ pub(crate) struct Font {
 impl Font {
     pub const LABEL: Self = Self { size: 7.0, colour: INK, align: HPos::Left, upright: false };
     pub const SMALL: Self = Self { size: 6.2, ..Self::LABEL };
+    pub const MINOR: Self = Self { size: 5.5, ..Self::NOTE };
     pub const NOTE: Self = Self { colour: MUTED, ..Self::SMALL };
 
     pub fn centred(self) -> Self {
@@ -134,11 +135,12 @@ pub(crate) struct Canvas {
     pub width: f64,
     pub height: f64,
     shapes: Vec<Shape>,
+    layer: usize,
 }
 
 impl Canvas {
     pub fn new(width: f64) -> Self {
-        Self { width, height: 3.0, shapes: Vec::new() }
+        Self { width, height: 3.0, shapes: Vec::new(), layer: 0 }
     }
 
     pub fn line(&mut self, points: impl Into<Vec<Point>>, pen: Pen) {
@@ -196,24 +198,41 @@ impl Canvas {
         }
     }
 
+    /// Marks where [`Self::svg_with`] puts its layer: over what is drawn so far, and under the rest.
+    pub fn open_layer(&mut self) {
+        self.layer = self.shapes.len();
+    }
+
     pub fn svg(&self) -> crate::Result<String> {
+        self.svg_with("")
+    }
+
+    /// `layer` is SVG markup in plotters' units.
+    pub fn svg_with(&self, layer: &str) -> crate::Result<String> {
         let (width, height) = (self.width, self.height + 3.0);
         let size = (units(width) as u32, units(height) as u32);
-        let mut drawn = String::new();
-        self.draw(&mut drawn, size).map_err(|error| crate::Error::Failure(format!("cannot draw a figure: {error}")))?;
-        // Plotters' own first line would size the figure in its units, not in points.
-        let body = drawn.split_once('\n').map_or("", |(_, body)| body);
+        let markup = |shapes: &[Shape]| -> crate::Result<String> {
+            let mut drawn = String::new();
+            Self::draw(shapes, &mut drawn, size)
+                .map_err(|error| crate::Error::Failure(format!("cannot draw a figure: {error}")))?;
+            // Plotters' own root element would size the figure in its units, not in points.
+            Ok(drawn.split_once('\n').map_or("", |(_, body)| body).trim_end_matches("</svg>\n").to_owned())
+        };
+        let (under, over) = self.shapes.split_at(self.layer);
         Ok(format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.1}pt\" height=\"{height:.1}pt\" \
-             viewBox=\"0 0 {} {}\" stroke-linejoin=\"round\">\n{body}",
-            size.0, size.1
+             viewBox=\"0 0 {} {}\" stroke-linejoin=\"round\">\n\
+             <rect width=\"100%\" height=\"100%\" fill=\"#FFFFFF\"/>\n{}{layer}{}</svg>\n",
+            size.0,
+            size.1,
+            markup(under)?,
+            markup(over)?
         ))
     }
 
-    fn draw(&self, svg: &mut String, size: (u32, u32)) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
+    fn draw(shapes: &[Shape], svg: &mut String, size: (u32, u32)) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
         let sheet = SVGBackend::with_string(svg, size).into_drawing_area();
-        sheet.fill(&PAPER)?;
-        for shape in &self.shapes {
+        for shape in shapes {
             match shape {
                 Shape::Line(points, pen) => {
                     let style = pen.colour.stroke_width(units(pen.width).max(1) as u32);

@@ -25,7 +25,7 @@ pub(crate) fn export(svg: String, extension: &str) -> Result<Vec<u8>> {
     }
 }
 
-fn parse(svg: &str) -> Result<usvg::Tree> {
+pub(crate) fn parse(svg: &str) -> Result<usvg::Tree> {
     let mut options = usvg::Options::default();
     options.fontdb_mut().load_font_source(usvg::fontdb::Source::Binary(Arc::new(dejavu::sans::regular())));
     usvg::Tree::from_str(svg, &options).map_err(failed)

@@ -2,12 +2,14 @@
 
 mod canvas;
 mod export;
+mod labels;
 mod legend;
 mod panel;
 mod scale;
 
 pub(super) use canvas::*;
 pub(super) use export::*;
+pub(super) use labels::*;
 pub(super) use legend::*;
 pub(super) use panel::*;
 pub(super) use scale::*;

@@ -108,12 +108,27 @@ impl Panel {
         canvas.area(outline, colour, opacity);
     }
 
+    /// A few markers along steps. `offset`, from 0 to 1, keeps those of different series from covering each other.
+    pub fn marks(&self, canvas: &mut Canvas, values: &[Point], colour: Colour, (marker, offset): (Marker, f64)) {
+        let Some(last) = values.last() else { return };
+        for x in (0..4).map(|at| self.x.value_at((f64::from(at) + offset) / 4.0)).filter(|x| *x < last.0) {
+            if let Some(y) = value_at(values, x) {
+                self.marker(canvas, (x, y), marker, colour);
+            }
+        }
+    }
+
     pub fn marker(&self, canvas: &mut Canvas, value: Point, marker: Marker, colour: Colour) {
         if self.holds(value.1) {
             canvas.marker(self.at(value), marker, 2.5, PAPER);
             canvas.marker(self.at(value), marker, 1.9, colour);
         }
     }
+}
+
+/// The last value at or before `x`.
+pub(crate) fn value_at(values: &[Point], x: f64) -> Option<f64> {
+    Some(values[values.partition_point(|at| at.0 <= x).checked_sub(1)?].1)
 }
 
 /// The corners of a line that keeps each value until the next.

@@ -47,6 +47,20 @@ impl Scale {
         }
     }
 
+    /// A tick for each name, at 0, 1, 2 and so on.
+    pub fn named(names: impl IntoIterator<Item = String>) -> Self {
+        let ticks: Vec<_> = names.into_iter().enumerate().map(|(at, name)| (at as f64, name)).collect();
+        Self { low: -0.6, high: ticks.len() as f64 - 0.4, logarithmic: false, ticks }
+    }
+
+    /// For a low panel: every second tick, if there are many.
+    pub fn sparse(mut self) -> Self {
+        if self.ticks.len() > 4 {
+            self.ticks = self.ticks.into_iter().step_by(2).collect();
+        }
+        self
+    }
+
     fn stepped(low: f64, high: f64, least_step: f64) -> Self {
         let size = low.abs().max(high.abs());
         let margin = if size > 1e-100 { 0.01 * size } else { 1.0 };

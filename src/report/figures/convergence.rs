@@ -194,23 +194,11 @@ fn curve(
         panel.band(canvas, &steps(&least), &steps(&most), pen.colour, 0.18);
     }
     panel.line(canvas, &steps(&median), pen);
-    mark(canvas, panel, &median, pen.colour, marks);
+    if let Some(marks) = marks {
+        panel.marks(canvas, &median, pen.colour, marks);
+    }
     if let Some(last) = median.last() {
         panel.marker(canvas, *last, marks.map_or(Marker::Circle, |marks| marks.0), pen.colour);
-    }
-}
-
-fn value_at(points: &[Point], x: f64) -> Option<f64> {
-    Some(points[points.partition_point(|at| at.0 <= x).checked_sub(1)?].1)
-}
-
-/// A few markers along a line, placed so that those of different series do not cover each other.
-fn mark(canvas: &mut Canvas, panel: &Panel, line: &[Point], colour: Colour, marks: Option<(Marker, f64)>) {
-    let (Some((marker, offset)), Some(last)) = (marks, line.last()) else { return };
-    for x in (0..4).map(|at| panel.x.value_at((f64::from(at) + offset) / 4.0)).filter(|x| *x < last.0) {
-        if let Some(y) = value_at(line, x) {
-            panel.marker(canvas, (x, y), marker, colour);
-        }
     }
 }
 
@@ -228,7 +216,9 @@ fn residuals(
         let values = points(record, axis, RESIDUAL);
         if record.method == Method::PhTextbook && values.len() > 1 {
             panel.line(canvas, &steps(&values), Pen::solid(colour, if series.runs.len() > 1 { 0.5 } else { 0.9 }));
-            mark(canvas, panel, &values, colour, marks);
+            if let Some(marks) = marks {
+                panel.marks(canvas, &values, colour, marks);
+            }
             continue;
         }
         for (x, y) in values.into_iter().map(|value| panel.at(value)) {

@@ -1,13 +1,22 @@
 //! The figures. Each is drawn from records alone, and comes with its data.
 
+mod agreement;
 mod convergence;
+mod costs;
+pub(super) mod map;
+mod risk;
+mod sweep;
 
+pub(super) use agreement::agreement;
 pub(super) use convergence::convergence;
+pub(super) use costs::{cases, costs};
+pub(super) use risk::{frontier, spread};
+pub(super) use sweep::sweep;
 
 use super::draw::Canvas;
 use super::table::Table;
-use crate::store::Record;
-use crate::{Diagnostic, Error};
+use crate::store::{Record, ReliefRecord};
+use crate::{Diagnostic, Error, Result};
 
 /// A run, and its name in a legend.
 pub(super) type Labelled<'a> = (&'a str, &'a Record);
@@ -18,6 +27,11 @@ pub(super) struct Drawing {
 }
 
 /// The runs lack what a figure shows. A report leaves the figure out; `plot` tells the user.
-fn nothing_to_draw(reason: &str, remedy: &str) -> Error {
+pub(super) fn nothing_to_draw(reason: &str, remedy: &str) -> Error {
     Diagnostic::new(format!("nothing to draw: {reason}"), remedy).into()
+}
+
+fn relief_of(record: &Record) -> Result<&ReliefRecord> {
+    let remedy = "plot a solved relief run, or choose `convergence` or `spread`";
+    record.relief.as_ref().ok_or_else(|| nothing_to_draw("the run has no relief plan", remedy))
 }

@@ -1,0 +1,184 @@
+//! The report of an experiment.
+
+mod cases;
+mod tables;
+
+pub(super) use cases::median;
+use cases::{Case, Sweep};
+
+use super::figures::{self, Labelled};
+use super::page::Report;
+use super::table::{Cell, Table};
+use super::{Axis, Files, PlotOptions, words};
+use crate::Result;
+use crate::relief::service;
+use crate::store::Record;
+
+/// The most lines in one convergence figure, and the most cases in one table.
+const AT_ONCE: usize = 6;
+
+/// One run of an experiment.
+#[derive(Debug, Clone)]
+pub(crate) struct Run {
+    /// Its result folder, relative to the experiment's.
+    pub folder: String,
+    pub instance: String,
+    pub case: String,
+    pub sweep: Vec<(String, toml::Value)>,
+    pub seed: u64,
+    pub record: Option<Record>,
+    pub error: Option<String>,
+}
+
+pub(crate) fn experiment_files(title: &str, runs: &[Run]) -> Result<Files> {
+    let by_instance = cases::grouped(runs, |run| run.instance.clone());
+    let instances: Vec<Vec<Case>> = by_instance.iter().map(|runs| cases::cases(runs)).collect();
+    let mut report =
+        Report::new(title, &by_instance.iter().map(|runs| &*runs[0].instance).collect::<Vec<_>>().join(", "));
+    answer(&mut report, runs, &instances)?;
+
+    let plan = |case: &Case<'_>| case.median().is_some_and(|record| record.relief.is_some());
+    let mapped = instances.iter().flatten().find(|case| plan(case)).and_then(|case| Some((case, case.median()?)));
+    if let Some((case, record @ Record { relief: Some(relief), .. })) = mapped {
+        report.heading(&format!("Scenario by scenario: {}", case.label));
+        report.picker(relief, &service(&relief.instance, &relief.accounts))?;
+        report.keep_figure("map", figures::map::map(record, &PlotOptions::default()))?;
+    }
+    let mut names = Names::default();
+    for cases in &instances {
+        let instance = &cases[0].runs[0].instance;
+        names.prefix = if instances.len() > 1 { instance.clone() } else { String::new() };
+        report.heading(&if instances.len() > 1 { format!("Figures: {instance}") } else { "Figures".into() });
+        compare(&mut report, &mut names, cases)?;
+    }
+    report.heading("Settings");
+    for case in instances.iter().flatten() {
+        if let Some(record) = case.median() {
+            let summary = format!("{}: {}", case.runs[0].instance, case.label);
+            report.folded(&summary, &super::tables::settings(&record.settings));
+        }
+    }
+    Ok(report.finish())
+}
+
+fn answer(report: &mut Report, runs: &[Run], instances: &[Vec<Case>]) -> Result<()> {
+    let records = || runs.iter().filter_map(|run| run.record.as_ref());
+    let solved = records().filter(|record| record.objective.is_some()).count();
+    let mut facts = vec![("Runs with a solution", format!("{solved} of {}", runs.len()))];
+    facts.extend(
+        records().filter_map(words::gap_of).reduce(f64::max).map(|gap| ("Largest gap", words::gap_percent(gap))),
+    );
+    facts.push(("Time in all", format!("{} s", words::grouped(records().map(|record| record.seconds).sum(), 1))));
+    report.facts(&facts);
+    report.table("runs", "Runs", &tables::runs(instances))?;
+    let mut failures = Table::new(["Failed run", "Why"]);
+    for (run, error) in runs.iter().filter_map(|run| Some((run, run.error.as_ref()?))) {
+        failures.push([&run.folder, error].map(Cell::text));
+    }
+    if !failures.rows.is_empty() {
+        report.show(&failures);
+    }
+    if instances.iter().flatten().any(|case| case.runs.len() > 1) {
+        report
+            .paragraph("Where a case has several seeds, bars and comparisons show the run with the median objective.");
+    }
+    Ok(())
+}
+
+/// The figures and tables of one instance.
+fn compare(report: &mut Report, names: &mut Names, cases: &[Case]) -> Result<()> {
+    let options = PlotOptions::default();
+    let sweeps = cases::sweeps(cases);
+    let swept = |case: &Case| sweeps.iter().flat_map(|sweep| &sweep.points).any(|point| point.1.label == case.label);
+    let named: Vec<&Case> = cases.iter().filter(|case| !swept(case)).collect();
+    if named.len() > 1 {
+        report.figure(&names.fresh(&["cases"]), "Cases side by side", figures::cases(&medians(&named), &options))?;
+    }
+    for sweep in &sweeps {
+        sweep_figures(report, names, sweep)?;
+    }
+    convergence(report, names, &named, &[])?;
+
+    let groups = sweeps.iter().map(|sweep| {
+        (vec!["comparison", sweep.key, sweep.label], sweep.points.iter().map(|point| point.1).collect::<Vec<_>>())
+    });
+    for (name, group) in [(vec!["comparison"], named)].into_iter().chain(groups) {
+        for part in in_parts(&medians(&group)) {
+            report.table(
+                &names.fresh(&name),
+                &caption("Costs, warehouses and stock", &name[1..]),
+                &tables::comparison(part),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn sweep_figures(report: &mut Report, names: &mut Names, sweep: &Sweep) -> Result<()> {
+    let Sweep { key, label, .. } = *sweep;
+    let options = PlotOptions::default();
+    let points: Vec<(f64, &Record)> =
+        sweep.points.iter().filter_map(|(value, case)| Some((*value, case.median()?))).collect();
+    let drawing = figures::sweep(key, &points, &options);
+    report.figure(&names.fresh(&["sweep", key, label]), &caption("Sweep", &[key, label]), drawing)?;
+    if key == "risk.cvar_weight" {
+        let drawing = figures::frontier(&points.iter().map(|point| point.1).collect::<Vec<_>>(), &options);
+        report.figure(&names.fresh(&["frontier", label]), &caption("Expectation against CVaR", &[label]), drawing)?;
+    }
+    // Runs on different problems do not race each other.
+    if !["instance.", "model.", "risk.", "sample."].iter().any(|group| key.starts_with(group)) {
+        convergence(report, names, &sweep.points.iter().map(|point| point.1).collect::<Vec<_>>(), &[key, label])?;
+    }
+    Ok(())
+}
+
+fn convergence(report: &mut Report, names: &mut Names, cases: &[&Case], about: &[&str]) -> Result<()> {
+    for part in in_parts(cases) {
+        let runs: Vec<Labelled> =
+            part.iter().flat_map(|case| case.records().map(|record| (&*case.label, record))).collect();
+        let name = names.fresh(&[&["convergence"], about].concat());
+        report.figure(&name, &caption("Convergence", about), figures::convergence(&runs, &PlotOptions::default()))?;
+        if runs.iter().all(|run| run.1.iterations > 0) {
+            let drawing = figures::convergence(&runs, &PlotOptions { axis: Axis::Iteration, ..PlotOptions::default() });
+            report.figure(&format!("{name}-iterations"), &caption("Convergence by iteration", about), drawing)?;
+        }
+    }
+    Ok(())
+}
+
+fn medians<'a>(cases: &[&'a Case<'a>]) -> Vec<Labelled<'a>> {
+    cases.iter().filter_map(|case| Some((case.label.as_str(), case.median()?))).collect()
+}
+
+/// As few parts as hold them all, of about equal size.
+fn in_parts<T>(items: &[T]) -> std::slice::Chunks<'_, T> {
+    let count = items.len().max(1);
+    items.chunks(count.div_ceil(count.div_ceil(AT_ONCE)))
+}
+
+fn caption(title: &str, about: &[&str]) -> String {
+    let about: Vec<&str> = about.iter().copied().filter(|part| !part.is_empty()).collect();
+    if about.is_empty() { title.to_owned() } else { format!("{title}: {}", about.join(", ")) }
+}
+
+/// File names that are safe on any system and used once.
+#[derive(Default)]
+struct Names {
+    prefix: String,
+    used: std::collections::HashSet<String>,
+}
+
+impl Names {
+    fn fresh(&mut self, parts: &[&str]) -> String {
+        let text = format!("{} {}", self.prefix, parts.join(" ")).to_ascii_lowercase();
+        let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+        let stem: String = words.collect::<Vec<_>>().join("-").chars().take(100).collect();
+        let mut name = stem.clone();
+        let mut number = 1;
+        while !self.used.insert(name.clone()) {
+            number += 1;
+            name = format!("{stem}-{number}");
+        }
+        name
+    }
+}

@@ -1,0 +1,97 @@
+//! The result as one setting varies: for relief, the cost parts and the number of warehouses.
+
+use super::costs::{BLEND_NOTE, PART_COLOURS, parts_legend, result_cells, result_headings};
+use super::{Drawing, nothing_to_draw};
+use crate::Result;
+use crate::report::draw::*;
+use crate::report::table::{Cell, Table};
+use crate::report::tables::parts;
+use crate::report::{PlotOptions, words};
+use crate::store::Record;
+
+/// `points` are the setting's values in rising order, each with its run. They are set evenly apart.
+pub(crate) fn sweep(key: &str, points: &[(f64, &Record)], options: &PlotOptions) -> Result<Drawing> {
+    let solved = || points.iter().map(|point| point.1).filter(|record| record.objective.is_some());
+    let Some(first) = solved().next() else {
+        return Err(nothing_to_draw("no run has a solution", "plot runs that found one"));
+    };
+    let mut canvas = Canvas::new(options.points());
+    let x = Scale::named(points.iter().map(|point| words::significant(point.0, 4)));
+    let stacked = solved().all(|record| record.relief.is_some());
+    let lowest = if stacked { stacks(&mut canvas, &x, points) } else { lines(&mut canvas, &x, points) };
+    let title = match (key, &first.relief) {
+        ("instance.max_distance", Some(relief)) if relief.instance.distance_unit == "km" => "Reach (km)",
+        ("instance.max_distance", _) => "Reach (miles)",
+        _ => key,
+    };
+    lowest.label_x(&mut canvas, title);
+    if stacked && solved().any(words::is_risk_averse) {
+        canvas.footnote(BLEND_NOTE);
+    }
+    if solved().count() < points.len() {
+        canvas.footnote("Where nothing is drawn, the run has no solution.");
+    }
+    let mut data = Table::new([key.to_owned()].into_iter().chain(result_headings()).chain(["warehouses".into()]));
+    for (value, record) in points {
+        let warehouses = record.relief.as_ref().map_or(Cell::Empty, |relief| Cell::count(relief.plan.warehouses.len()));
+        data.push([Cell::exact(*value)].into_iter().chain(result_cells(record)).chain([warehouses]));
+    }
+    Ok(Drawing { canvas, data })
+}
+
+fn stacks(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)]) -> Panel {
+    let plans = || points.iter().enumerate().filter_map(|(at, point)| Some((at as f64, point.1.relief.as_ref()?)));
+    let cost = Scale::from_zero(plans().map(|(_, relief)| relief.accounts.expected.total() * 1.03));
+    let most = plans().map(|(_, relief)| relief.plan.warehouses.len()).max().unwrap_or(0);
+    let count = Scale::whole(0.0, most as f64 * 1.3).sparse();
+    let left = left_edge([&cost, &count]);
+    parts_legend(canvas, left);
+
+    let panel = Panel::below(canvas, left, (canvas.width * 0.44).min(160.0), x, &cost);
+    panel.frame(canvas, "Expected cost");
+    let slot = panel.across(1.0_f64.min(x.high)) - panel.across(0.0);
+    let note = |canvas: &mut Canvas, (x, y): Point, text: &str| {
+        if Font::MINOR.width(text) < slot - 0.5 {
+            canvas.text((x, y - 4.5), text, Font::MINOR.centred());
+        }
+    };
+    let half = (14.0 / slot).min(0.34);
+    for (at, relief) in plans() {
+        let mut sum = 0.0;
+        for (part, colour) in parts(&relief.accounts.expected).into_iter().zip(PART_COLOURS) {
+            canvas.rectangle(panel.at((at - half, sum + part)), panel.at((at + half, sum)), colour);
+            sum += part;
+        }
+        note(canvas, panel.at((at, sum)), &words::short(sum));
+    }
+
+    let panel = Panel::below(canvas, left, 46.0, x, &count);
+    panel.frame(canvas, "Warehouses");
+    let counts: Vec<Point> = plans().map(|(at, relief)| (at, relief.plan.warehouses.len() as f64)).collect();
+    panel.line(canvas, &counts, Pen::solid(NAVY, 1.0));
+    for value in counts {
+        panel.marker(canvas, value, Marker::Circle, NAVY);
+        let (x, y) = panel.at(value);
+        note(canvas, (x, y - 2.0), &value.1.to_string());
+    }
+    panel
+}
+
+fn lines(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)]) -> Panel {
+    let line = |value: fn(&Record) -> Option<f64>| -> Vec<Point> {
+        points.iter().enumerate().filter_map(|(at, point)| Some((at as f64, value(point.1)?))).collect()
+    };
+    let (objectives, bounds) = (line(|record| record.objective), line(|record| record.bound));
+    let y = Scale::around(objectives.iter().chain(&bounds).map(|value| value.1));
+    let left = left_edge([&y]);
+    let solution = (Key::MarkedLine(NAVY, Marker::Circle), "Best solution".into());
+    legend(canvas, left, &[solution, (Key::Line(Pen::dashed(RUST, 1.0)), "Bound".into())]);
+    let panel = Panel::below(canvas, left, (canvas.width * 0.5).min(170.0), x, &y);
+    panel.frame(canvas, words::shared_objective_name(points.iter().map(|point| point.1)));
+    panel.line(canvas, &bounds, Pen::dashed(RUST, 1.0));
+    panel.line(canvas, &objectives, Pen::solid(NAVY, 1.1));
+    for value in objectives {
+        panel.marker(canvas, value, Marker::Circle, NAVY);
+    }
+    panel
+}

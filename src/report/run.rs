@@ -1,0 +1,93 @@
+//! The report of one run.
+
+use super::page::Report;
+use super::table::{Cell, Table};
+use super::{Axis, Files, PlotOptions, closing, figures, geojson, tables, words};
+use crate::Result;
+use crate::relief::{Service, service};
+use crate::store::{Record, ReliefRecord};
+
+/// A titled table that a command adds to a run's page, right after the answer.
+#[derive(Debug, Clone)]
+pub(crate) struct Section {
+    pub title: String,
+    pub paragraph: String,
+    /// The first row holds the headings.
+    pub rows: Vec<Vec<String>>,
+}
+
+pub(crate) fn run_files(record: &Record) -> Result<Files> {
+    run_files_with(record, &[])
+}
+
+pub(crate) fn run_files_with(record: &Record, sections: &[Section]) -> Result<Files> {
+    let relief = record.relief.as_ref().map(|relief| (relief, service(&relief.instance, &relief.accounts)));
+    let description = relief.as_ref().map_or("", |relief| &relief.0.instance.description);
+    let mut report = Report::new(&record.name, description);
+    answer(&mut report, record, relief.as_ref())?;
+    for section in sections {
+        report.heading(&section.title);
+        report.paragraph(&section.paragraph);
+        if let Some((headings, rows)) = section.rows.split_first() {
+            let mut table = Table::new(headings);
+            rows.iter().for_each(|row| table.push(row.iter().map(Cell::text)));
+            report.show(&table);
+        }
+    }
+
+    let options = PlotOptions::default();
+    if let Some((relief, service)) = &relief {
+        report.heading("Scenario by scenario");
+        report.picker(relief, service)?;
+        report.keep_figure("map", figures::map::map(record, &options))?;
+        if let Some(text) = geojson::plan(relief, service) {
+            report.keep("plan.geojson".into(), text);
+        }
+    }
+    let run = [(record.name.as_str(), record)];
+    if record.iterations > 0 {
+        let by_iteration = PlotOptions { axis: Axis::Iteration, ..PlotOptions::default() };
+        report.keep_figure("convergence-iterations", figures::convergence(&run, &by_iteration))?;
+    }
+    report.heading("Figures");
+    report.figure("convergence", "Convergence", figures::convergence(&run, &options))?;
+    report.figure("spread", "Outcomes over the scenarios", figures::spread(record, &options))?;
+    report.figure("agreement", "How the scenarios come to agree", figures::agreement(record, &options))?;
+    report.figure("costs", "What the cost is made of", figures::costs(record, &options))?;
+
+    if let Some((relief, service)) = &relief {
+        report.heading("Cost and service");
+        report.table("costs", "Cost parts", &tables::costs(relief))?;
+        report.table("service", "Service by commodity", &tables::service_by_commodity(&relief.instance, service))?;
+        let nodes = tables::service_by_node(&relief.instance, service);
+        report.table("service-nodes", "Service by node, the worst served first", &nodes)?;
+        let scenarios = tables::service_by_scenario(relief, service);
+        report.table("service-scenarios", "Service by scenario, the costliest first", &scenarios)?;
+        report.table("transshipments", "Transshipments", &tables::transshipments(relief))?;
+    }
+    report.heading("Settings");
+    report.folded("Every setting as used", &tables::settings(&record.settings));
+    Ok(report.finish())
+}
+
+fn answer(report: &mut Report, record: &Record, relief: Option<&(&ReliefRecord, Service)>) -> Result<()> {
+    if let Some((relief, service)) = relief {
+        let warehouses = words::counted(relief.plan.warehouses.len(), "warehouse");
+        let cost = words::short(relief.accounts.expected.total());
+        let service = closing::service_line(&relief.instance, service);
+        report.lead(&format!("Open {warehouses}, at an expected cost of {cost}. {service}"));
+    }
+    report.facts(&closing::headline(record));
+    report.paragraph(&format!("Status: {}. Method: {}.", words::status(record.status), words::keyword(record.method)));
+    if record.objective.is_some() && record.bound.is_some() {
+        report
+            .paragraph("No solution is better than the bound, so the gap is the most that a longer search could gain.");
+    }
+    for note in &record.notes {
+        report.paragraph(note);
+    }
+    match relief {
+        Some((relief, _)) => report.table("sites", "Warehouses and their stock", &tables::sites(relief)),
+        None => report.table("first-stage", "The first stage's nonzero variables", &tables::first_stage(record)),
+    }
+}
