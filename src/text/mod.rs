@@ -6,6 +6,8 @@ mod names;
 mod number;
 mod numbers;
 mod table;
+#[cfg(test)]
+mod tests;
 mod values;
 mod write;
 

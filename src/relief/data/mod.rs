@@ -12,6 +12,8 @@ mod plan_files;
 mod random;
 mod read;
 mod service;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub(crate) use accounts::*;
