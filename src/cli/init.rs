@@ -28,6 +28,7 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { folder }: Arguments) -> Result<Exit> {
     let embedded = embed! {
         "instances" => [
+            "README.md",
             "gulf15/instance.toml",
             "gulf15/nodes.csv",
             "gulf15/distances.csv",

@@ -86,7 +86,7 @@ impl Drop for Display {
 fn describe(progress: &Progress) -> String {
     let shown = |value: Option<f64>| value.map_or("-".to_owned(), amount);
     format!(
-        "{:<6} iteration {:<3} best {}  bound {}  gap {}",
+        "{:<9} iteration {:<3} best {}  bound {}  gap {}",
         word(progress.phase),
         progress.iteration,
         shown(progress.objective),

@@ -15,6 +15,7 @@ const TOLERANCE: f64 = 1e-6;
 pub(crate) struct Finished {
     pub record: Record,
     pub(super) keeps_checkpoint: bool,
+    pub(super) resumed: bool,
     provenance: Provenance,
     failed_model: Option<Mip>,
 }
@@ -30,7 +31,7 @@ impl Finished {
             maximises: problem.maximises(),
             objective: outcome.objective.filter(|_| outcome.answer.is_some()),
             bound: outcome.bound.filter(|bound| bound.is_finite()),
-            seconds: 0.0,
+            seconds: outcome.seconds,
             iterations: outcome.iterations,
             notes: notes(job, &outcome),
             settings: settings.clone(),
@@ -46,7 +47,6 @@ impl Finished {
             (None, _) => {}
         }
         settle_bound(&mut record)?;
-        record.seconds = job.started.elapsed().as_secs_f64();
         let provenance = Provenance {
             command: command.to_owned(),
             scenarios: problem.tree().scenarios.len(),
@@ -56,13 +56,14 @@ impl Finished {
             problem_hash: loaded.problem_hash.clone(),
             run_hash,
         };
-        Ok(Self { record, keeps_checkpoint: false, provenance, failed_model: outcome.failed_model })
+        Ok(Self { record, keeps_checkpoint: false, resumed: false, provenance, failed_model: outcome.failed_model })
     }
 
-    /// Writes the result, and says whether it did: a run that was stopped with nothing replaces no earlier result.
+    /// Writes the result, and says whether it did: a stopped or resumed run with no solution replaces no result.
     pub fn write(&mut self, folder: &Folder) -> Result<bool> {
         let record = &mut self.record;
-        if record.status == Status::Interrupted && record.objective.is_none() && folder.holds(store::SUMMARY) {
+        let yields = self.resumed || record.status == Status::Interrupted;
+        if yields && record.objective.is_none() && folder.holds(store::SUMMARY) {
             return Ok(false);
         }
         let mut files = store::result_files(record)?;
@@ -145,13 +146,13 @@ fn add_solution(record: &mut Record, problem: &dyn Problem, answer: &Answer) {
     let values = answer.first_stage.iter().map(|value| value + 0.0);
     record.solution = problem.first_stage_names().columns.into_iter().zip(values).collect();
     let (tree, sign) = (problem.tree(), if problem.maximises() { -1.0 } else { 1.0 });
-    let first_cost = problem.first_stage().objective(&answer.first_stage);
+    let first_cost = sign * problem.first_stage().objective(&answer.first_stage);
     let outcome = |(branch, cost): (&Vec<usize>, &f64)| {
         let first = &tree.scenarios[branch[0]].name;
         ScenarioOutcome {
             scenario: if branch.len() == 1 { first.clone() } else { format!("{first} and {} more", branch.len() - 1) },
             probability: branch.iter().map(|&scenario| tree.scenarios[scenario].probability).sum(),
-            objective: sign * (first_cost + cost),
+            objective: first_cost + cost,
         }
     };
     let outcomes = tree.branches().iter().zip(&answer.recourse_costs).map(outcome).collect::<Vec<_>>();

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::{Finished, Loaded, first_stage};
 use crate::settings::Settings;
-use crate::solve::{self, Answer, Progress, Request, Snapshot, Status};
+use crate::solve::{self, Answer, Outcome, Phase, Progress, Request, Snapshot, Status};
 use crate::store::{self, Fingerprint, Folder, Summary};
 use crate::{Diagnostic, Result, relief};
 
@@ -30,6 +30,13 @@ pub(crate) struct Origin {
     earlier: Option<PathBuf>,
     /// Result folders of other problems, whose solutions are worth trying on this one.
     pub neighbours: Vec<PathBuf>,
+}
+
+/// A saved solution, with its objective on the problem at hand.
+struct Start {
+    folder: PathBuf,
+    objective: f64,
+    answer: Answer,
 }
 
 impl Origin {
@@ -67,17 +74,17 @@ impl<'a> Job<'a> {
         if origin.is_resumed() {
             notes.push("The run was resumed from what an earlier one had saved.".to_owned());
         }
-        let saved = origin.earlier.iter().chain(&origin.neighbours);
-        let starts = saved.filter_map(|folder| self.saved_answer(folder).map(|(cost, answer)| (cost, answer, folder)));
-        let start = starts.min_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some(name) = start.as_ref().filter(|s| origin.neighbours.contains(s.2)).and_then(|s| s.2.file_name()) {
+        let saved = origin.earlier.iter().chain(&origin.neighbours).filter_map(|folder| self.start_from(folder));
+        let start = saved.min_by(|a, b| self.cost(a.objective).total_cmp(&self.cost(b.objective)));
+        if let Some(neighbour) = start.as_ref().filter(|start| origin.neighbours.contains(&start.folder)) {
+            let name = neighbour.folder.file_name().unwrap_or_default();
             notes.push(format!("The run started from the solution of {}.", name.display()));
         }
 
         let (mut has_checkpoint, mut checkpoint_fault) = (origin.snapshot.is_some(), None);
         let mut request = self.request();
         request.observer = Some(Box::new(self.observer));
-        request.start = start.map(|(_, answer, _)| answer);
+        request.start = start.as_ref().map(|start| start.answer.clone());
         request.resume = origin.snapshot;
         // A checkpoint that cannot be written is no reason to give up the run that it was to protect.
         request.checkpoint = Some(Box::new(|snapshot: &Snapshot| {
@@ -88,6 +95,7 @@ impl<'a> Job<'a> {
             Ok(())
         }));
         let mut outcome = solve::run(request)?;
+        start.into_iter().for_each(|start| self.fall_back(&mut outcome, start));
 
         let tighter = if self.loaded.problem.maximises() { f64::min } else { f64::max };
         outcome.bound = outcome.bound.into_iter().chain(origin.bound).reduce(tighter);
@@ -95,6 +103,7 @@ impl<'a> Job<'a> {
         let unfinished = !matches!(outcome.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
         let mut finished = Finished::new(self, outcome, "solve", run_hash)?;
         finished.record.notes.extend(notes);
+        finished.resumed = origin.earlier.is_some();
         finished.keeps_checkpoint = has_checkpoint && unfinished;
         Ok(finished)
     }
@@ -104,10 +113,7 @@ impl<'a> Job<'a> {
         let first_stage = first_stage::read(self.loaded, plan)?;
         let mut request = self.request();
         request.observer = Some(Box::new(self.observer));
-        let mut outcome = solve::evaluate(request, &first_stage)?;
-        // Pricing one plan proves nothing about the others.
-        outcome.bound = None;
-        outcome.trace.iter_mut().for_each(|progress| progress.bound = None);
+        let outcome = solve::evaluate(request, &first_stage)?;
         let values: Vec<u8> = first_stage.iter().flat_map(|value| value.to_le_bytes()).collect();
         let run_hash = Fingerprint::default().with(run_hash(self.loaded, self.settings, &[])?).with(values).finish();
         let mut finished = Finished::new(self, outcome, "evaluate", run_hash)?;
@@ -122,21 +128,39 @@ impl<'a> Job<'a> {
         request
     }
 
-    /// The solution in a result folder with its cost here, the lower the better, if it is feasible here.
-    fn saved_answer(&self, folder: &Path) -> Option<(f64, Answer)> {
-        // Saved shipments need no pricing, and so cannot come out dearer than they were.
-        let as_saved = self.loaded.relief.as_ref().and_then(|relief| {
+    /// An objective turned so that lower is better.
+    fn cost(&self, objective: f64) -> f64 {
+        if self.loaded.problem.maximises() { -objective } else { objective }
+    }
+
+    /// The solution in a result folder, if it is feasible here.
+    fn start_from(&self, folder: &Path) -> Option<Start> {
+        // Saved shipments need no pricing, which takes time. Only the engine knows a risk-averse objective.
+        let relief = self.loaded.relief.as_ref().filter(|_| self.settings.risk.cvar_weight == 0.0);
+        let as_saved = relief.and_then(|relief| {
             let plan = relief::read_plan(&folder.join(store::PLAN), &relief.instance).ok()?;
             let shipments = relief::read_shipments(&folder.join(store::SHIPMENTS), &relief.instance).ok()?;
             let accounts = relief::audit(&relief.instance, &plan, &shipments).ok()?;
             Some((accounts.expected.total(), relief.problem.answer_of(&plan, &shipments)))
         });
-        as_saved.or_else(|| {
+        let (objective, answer) = as_saved.or_else(|| {
             let first_stage = first_stage::read(self.loaded, &folder.join(solution_file(self.loaded))).ok()?;
             let outcome = solve::evaluate(self.request(), &first_stage).ok()?;
-            let sign = if self.loaded.problem.maximises() { -1.0 } else { 1.0 };
-            Some((sign * outcome.objective?, outcome.answer?))
-        })
+            outcome.objective.zip(outcome.answer)
+        })?;
+        Some(Start { folder: folder.to_owned(), objective, answer })
+    }
+
+    /// A run ends no worse than it began, also where the engine had no time to take up its start.
+    fn fall_back(&self, outcome: &mut Outcome, start: Start) {
+        let margin = 1e-12 * start.objective.abs();
+        let is_worse = outcome.objective.is_none_or(|found| self.cost(found) > self.cost(start.objective) + margin);
+        if is_worse && !matches!(outcome.status, Status::Infeasible | Status::Unbounded) {
+            (outcome.objective, outcome.answer) = (Some(start.objective), Some(start.answer));
+            let (seconds, iteration, objective, bound) =
+                (outcome.seconds, outcome.iterations, outcome.objective, outcome.bound);
+            outcome.trace.push(Progress { seconds, phase: Phase::Round, iteration, objective, bound, residual: None });
+        }
     }
 }
 
