@@ -51,9 +51,9 @@ pub(crate) fn run_files_with(record: &Record, sections: &[Section]) -> Result<Fi
     }
     report.heading("Figures");
     report.figure("convergence", "Convergence", figures::convergence(&run, &options))?;
+    report.figure("costs", "What the cost is made of", figures::costs(record, &options))?;
     report.figure("spread", "Outcomes over the scenarios", figures::spread(record, &options))?;
     report.figure("agreement", "How the scenarios come to agree", figures::agreement(record, &options))?;
-    report.figure("costs", "What the cost is made of", figures::costs(record, &options))?;
 
     if let Some((relief, service)) = &relief {
         report.heading("Cost and service");

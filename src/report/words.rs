@@ -84,8 +84,9 @@ pub(super) fn gap_percent(gap: f64) -> String {
     }
 }
 
+/// A share. One that falls short of the whole never reads as 100%.
 pub(super) fn percent(share: f64) -> String {
-    grouped(share * 100.0, 1) + "%"
+    grouped(if share < 1.0 - 1e-6 { share.min(0.999) } else { share } * 100.0, 1) + "%"
 }
 
 /// `1 warehouse`, `2 warehouses`.
@@ -101,12 +102,12 @@ pub(super) fn keyword(value: impl Serialize) -> String {
 pub(super) fn status(status: Status) -> &'static str {
     match status {
         Status::Optimal => "optimal within the gap asked for",
-        Status::Converged => "converged: the search stopped improving",
+        Status::Converged => "converged (the search ended with a gap left)",
         Status::TimeLimit => "stopped at the time limit",
         Status::IterationLimit => "stopped at the iteration limit",
         Status::Interrupted => "interrupted",
-        Status::Infeasible => "infeasible: no solution exists",
-        Status::Unbounded => "unbounded: the objective has no limit",
+        Status::Infeasible => "infeasible (no solution exists)",
+        Status::Unbounded => "unbounded (the objective has no limit)",
         Status::Failed => "failed",
     }
 }

@@ -35,15 +35,8 @@ impl Labels {
     }
 
     /// Draws the label at the best free spot at most `reach` from a marker, with a leader if that is far.
-    /// Returns where, or nothing if there is no room.
-    pub fn place(
-        &mut self,
-        canvas: &mut Canvas,
-        (centre, radius): (Point, f64),
-        text: &str,
-        font: Font,
-        reach: f64,
-    ) -> Option<Rectangle> {
+    /// Draws nothing if there is no room.
+    pub fn place(&mut self, canvas: &mut Canvas, (centre, radius): (Point, f64), text: &str, font: Font, reach: f64) {
         const SIDES: [Point; 8] =
             [(1.0, 0.0), (-1.0, 0.0), (0.0, -1.0), (0.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)];
         const LEADER: f64 = 5.0;
@@ -64,23 +57,28 @@ impl Labels {
                     if best.is_some_and(|best| best.0 <= cost) || !self.is_free(spot) {
                         continue;
                     }
-                    let covered = self.shunned.iter().filter(|point| overlap((**point, **point), spot)).count();
-                    let cost = cost + 0.8 * covered as f64;
+                    let cost = cost + 0.8 * self.covered(spot) as f64;
                     if best.is_none_or(|best| cost < best.0) {
                         best = Some((cost, spot, [toward(radius), tip], gap));
                     }
                 }
             }
         }
-        let (_, spot @ ((left, top), (right, bottom)), leader, gap) = best?;
+        let Some((_, spot @ ((left, top), (right, bottom)), leader, gap)) = best else { return };
+        let covered = self.covered(spot);
         if gap > LEADER {
             canvas.line(leader, Pen::solid(MUTED, 0.4));
             self.shun(&leader);
         }
-        canvas.area([(left, top), (right, top), (right, bottom), (left, bottom)], PAPER, 0.6);
+        if covered > 0 {
+            canvas.area([(left, top), (right, top), (right, bottom), (left, bottom)], PAPER, 0.6);
+        }
         canvas.text(((left + right) / 2.0, (top + bottom) / 2.0), text, font.centred());
         self.keep_clear(((left - 1.0, top), (right + 1.0, bottom)));
-        Some(spot)
+    }
+
+    fn covered(&self, spot: Rectangle) -> usize {
+        self.shunned.iter().filter(|point| overlap((**point, **point), spot)).count()
     }
 
     fn is_free(&self, spot: Rectangle) -> bool {

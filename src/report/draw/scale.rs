@@ -74,21 +74,23 @@ impl Scale {
         Self { low, high, logarithmic: false, ticks }
     }
 
-    /// Whole decades round the positive values. Zero is drawn at the lower end.
+    /// From a round number below the positive values to one above. Zero is drawn at the lower end.
     pub fn logarithmic(values: impl IntoIterator<Item = f64>) -> Self {
-        let (low, high) = extent(values.into_iter().filter(|value| *value > 0.0)).unwrap_or((0.01, 1.0));
-        let first = low.log10().floor().max(-300.0) as i32;
-        let last = (high.log10().ceil().min(300.0) as i32).max(first + 1);
-        let stride = (last - first + 3) / 4;
-        let plain = first >= -4 && last <= 14;
-        let label = |power: i32| if plain { short(10_f64.powi(power)) } else { power_of_ten(power) };
+        let (least, most) = extent(values.into_iter().filter(|value| *value > 0.0)).unwrap_or((0.01, 1.0));
+        let low = 1.0 / round_step(1.1 / least.clamp(1e-100, 1e100));
+        let high = round_step(most.clamp(1e-100, 1e100).max(2.0 * low));
+        let (first, last) = (low.log10().floor() as i32, (high.log10() + 1e-9).floor() as i32);
+        let decades = (high / low).log10();
+        let (factors, stride): (&[f64], i32) =
+            if decades < 1.75 { (&[1.0, 2.0, 5.0], 1) } else { (&[1.0], (decades / 4.5).ceil() as i32) };
+        let label = |value: f64| match value.log10().round() as i32 {
+            power if factors.len() == 1 && (first < -4 || last > 14) => power_of_ten(power),
+            _ => short(value),
+        };
         let powers = (first..=last).filter(|power| power % stride == 0);
-        let mut ticks: Vec<_> = powers.map(|power| (10_f64.powi(power), label(power))).collect();
-        if last - first == 1 && plain {
-            let between = [2.0, 5.0].map(|factor| factor * 10_f64.powi(first));
-            ticks.splice(1..1, between.map(|value| (value, short(value))));
-        }
-        Self { low: 10_f64.powi(first), high: 10_f64.powi(last), logarithmic: true, ticks }
+        let values = powers.flat_map(|power| factors.iter().map(move |factor| factor * 10_f64.powi(power)));
+        let ticks = values.filter(|value| (0.999 * low..1.001 * high).contains(value));
+        Self { low, high, logarithmic: true, ticks: ticks.map(|value| (value, label(value))).collect() }
     }
 
     /// Labels the ticks of shares as percentages.

@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use crate::Result;
-use crate::relief::{Service, Shipment};
-use crate::report::draw::{Colour, NAVY, RUST, units};
+use crate::relief::{Node, Service, Shipment};
+use crate::report::draw::{Colour, NAVY, Point, RUST, units};
 use crate::report::figures::map::{self, Arrow, HEAD, Map, PAGE_WIDTH, Traffic};
 use crate::report::table::{Cell, Table, escape_html};
 use crate::report::{PlotOptions, tables, words};
@@ -54,7 +54,7 @@ pub(super) fn picker(relief: &ReliefRecord, service: &Service) -> Result<String>
         .map(hide)
         .collect();
     let picture = match &map {
-        Some(map) => map.draw(None, "").svg_with(&layers)?,
+        Some(map) => map.draw(None, "").svg_with(&layers)?.replace("</svg>", &(tooltips(relief, map) + "</svg>")),
         None => "<p class=\"note\">There is no map, because the nodes have no coordinates.</p>".into(),
     };
     let mut notes = String::new();
@@ -79,6 +79,16 @@ fn offered(relief: &ReliefRecord, first: usize) -> Vec<usize> {
     offered.truncate(MOST_SCENARIOS);
     offered.sort_unstable();
     offered
+}
+
+/// Names each node under the pointer, since a large map labels only the warehouses.
+fn tooltips(relief: &ReliefRecord, map: &Map) -> String {
+    let spots = relief.instance.nodes.iter().zip(&map.spots).filter_map(|(node, spot)| Some((node, spot.as_ref()?.0)));
+    let tooltip = |(node, (x, y)): (&Node, Point)| {
+        let (x, y, name) = (units(x), units(y), escape_html(&node.name));
+        format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"45\" fill-opacity=\"0\"><title>{name}</title></circle>\n")
+    };
+    spots.map(tooltip).collect()
 }
 
 fn arrow_heads() -> String {

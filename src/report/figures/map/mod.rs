@@ -4,6 +4,8 @@ mod coast;
 mod flows;
 mod view;
 
+use std::collections::BTreeSet;
+
 pub(crate) use flows::{Arrow, HEAD, Traffic, featured, traffic};
 use view::View;
 
@@ -57,6 +59,8 @@ pub(crate) struct Map<'a> {
     pub spots: Vec<Option<(Point, f64)>>,
     largest_demand: f64,
     largest_flow: f64,
+    /// Every pair of nodes that some arrow joins, and whether it is lateral.
+    roads: BTreeSet<(bool, usize, usize)>,
 }
 
 impl<'a> Map<'a> {
@@ -67,7 +71,8 @@ impl<'a> Map<'a> {
         let demands = traffic.iter().flat_map(|traffic| &traffic.demands).map(|demand| demand.1);
         let largest_demand = demands.fold(f64::MIN_POSITIVE, f64::max);
         let largest_flow = traffic.iter().flat_map(|one| one.legs.values().copied()).fold(f64::MIN_POSITIVE, f64::max);
-        let mut map = Self { relief, view, width, spots, largest_demand, largest_flow };
+        let roads = traffic.iter().flat_map(|one| one.legs.keys().copied()).collect();
+        let mut map = Self { relief, view, width, spots, largest_demand, largest_flow, roads };
         for warehouse in &relief.plan.warehouses {
             let radius = map.size_radius(warehouse.size);
             map.spots[warehouse.node] = map.spots[warehouse.node].map(|spot| (spot.0, radius));
@@ -115,9 +120,15 @@ impl<'a> Map<'a> {
         }
         for arrow in traffic.iter().flat_map(|traffic| self.arrows(traffic)) {
             let pen = if arrow.lateral { Pen::dashed(RUST, arrow.width) } else { Pen::solid(NAVY, arrow.width) };
-            labels.shun(&arrow.shaft());
+
             canvas.line(arrow.shaft(), pen);
             canvas.area(arrow.head(), pen.colour, 1.0);
+        }
+        // With more roads than this, a label has nowhere to get out of their way.
+        for &(lateral, from, to) in self.roads.iter().filter(|_| self.roads.len() <= 120) {
+            let arrow =
+                self.spots[from].zip(self.spots[to]).and_then(|(from, to)| Arrow::new(from.0, to, 0.0, lateral));
+            labels.shun(&arrow.map(|arrow| [arrow.shaft(), arrow.head().into()].concat()).unwrap_or_default());
         }
         for &(centre, radius) in self.spots.iter().flatten() {
             labels.keep_marker_clear(centre, radius);

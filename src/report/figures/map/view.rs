@@ -38,7 +38,7 @@ impl View {
         let squeeze = latitude.to_radians().cos().max(0.05);
         let (inner, margin) = (width - 6.0, 14.0 + 0.03 * width);
         let across = (inner - 2.0 * margin) / (span * squeeze).max(0.02);
-        let zoom = across.min((0.85 * inner - 2.0 * margin) / (north - south).max(0.02));
+        let zoom = across.min((0.75 * inner - 2.0 * margin) / (north - south).max(0.02));
         let height = ((north - south) * zoom + 2.0 * margin).max(0.42 * inner);
         let frame = ((3.0, 3.0), (3.0 + inner, 3.0 + height));
         Some(Self { frame, middle: (west + span / 2.0, latitude), zoom: (zoom * squeeze, zoom), west })
