@@ -215,7 +215,7 @@ fn escape_latex(text: &str) -> String {
 /// Sets a heading's unit below it, which keeps a table within the page.
 fn latex_heading(heading: &str) -> String {
     match heading.rsplit_once(" (").filter(|_| heading.ends_with(')')) {
-        Some((name, unit)) => format!("\\shortstack[r]{{{}\\\\({}}}", escape_latex(name), escape_latex(unit)),
+        Some((name, unit)) => format!("\\shortstack[r]{{\\strut {}\\\\({}}}", escape_latex(name), escape_latex(unit)),
         None => escape_latex(heading),
     }
 }
