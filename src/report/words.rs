@@ -52,10 +52,15 @@ pub(super) fn precise(value: f64) -> String {
 
 /// `25.6M`.
 pub(super) fn short(value: f64) -> String {
-    match SUFFIXES.iter().find(|(unit, _)| (unit * 0.9995..1e15).contains(&value.abs())) {
-        Some((unit, suffix)) => significant(value / unit, 3) + suffix,
+    compact(value, 3)
+}
+
+/// [`short`], with this many significant digits.
+pub(super) fn compact(value: f64, digits: i32) -> String {
+    match SUFFIXES.iter().find(|(unit, _)| (unit * (1.0 - 0.5 * 0.1_f64.powi(digits))..1e15).contains(&value.abs())) {
+        Some((unit, suffix)) => significant(value / unit, digits) + suffix,
         None if value.abs() >= 1e15 => format!("{value:.2e}"),
-        None => significant(value, 3),
+        None => significant(value, digits),
     }
 }
 
@@ -76,7 +81,8 @@ pub(super) fn tick(value: f64, step: f64, largest: f64) -> String {
 /// A gap. One above zero never reads as zero.
 pub(super) fn gap_percent(gap: f64) -> String {
     match gap * 100.0 {
-        0.0 => "0%".into(),
+        // No more than the rounding of two equal sums.
+        percent if percent < 1e-11 => "0%".into(),
         percent if percent < 1e-4 => "<0.0001%".into(),
         percent if percent < 0.01 => format!("{percent:.4}%"),
         percent if percent < 1e4 => format!("{percent:.2}%"),

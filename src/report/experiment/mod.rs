@@ -37,8 +37,10 @@ pub(crate) fn experiment_files(title: &str, runs: &[Run]) -> Result<Files> {
         Report::new(title, &by_instance.iter().map(|runs| &*runs[0].instance).collect::<Vec<_>>().join(", "));
     answer(&mut report, runs, &instances)?;
 
-    let plan = |case: &Case<'_>| case.median().is_some_and(|record| record.relief.is_some());
-    let mapped = instances.iter().flatten().find(|case| plan(case)).and_then(|case| Some((case, case.median()?)));
+    // The map is of the first plan that lends, since it has the most to show, or else of the first plan.
+    let lends = |record: &Record| Some(record.relief.as_ref()?.shipments.iter().any(|sent| sent.source.is_some()));
+    let medians = instances.iter().flatten().filter_map(|case| Some((case, case.median()?)));
+    let mapped = medians.min_by_key(|(_, record)| std::cmp::Reverse(lends(record)));
     if let Some((case, record @ Record { relief: Some(relief), .. })) = mapped {
         report.heading(&format!("Scenario by scenario: {}", case.label));
         report.picker(relief, &service(&relief.instance, &relief.accounts))?;
@@ -99,16 +101,19 @@ fn compare(report: &mut Report, names: &mut Names, cases: &[Case]) -> Result<()>
     }
     convergence(report, names, &named, &[])?;
 
-    let groups = sweeps.iter().map(|sweep| {
-        (vec!["comparison", sweep.key, sweep.label], sweep.points.iter().map(|point| point.1).collect::<Vec<_>>())
-    });
-    for (name, group) in [(vec!["comparison"], named)].into_iter().chain(groups) {
-        for part in in_parts(&medians(&group)) {
-            report.table(
-                &names.fresh(&name),
-                &caption("Costs, warehouses and stock", &name[1..]),
-                &tables::comparison(part),
-            )?;
+    for part in in_parts(&medians(&named)) {
+        report.table(
+            &names.fresh(&["comparison"]),
+            "Costs, warehouses and stock",
+            &tables::comparison("Case", part),
+        )?;
+    }
+    for &Sweep { key, label, ref points } in &sweeps {
+        let values: Vec<String> = points.iter().map(|point| words::significant(point.0, 6)).collect();
+        let runs = values.iter().zip(points).filter_map(|(value, point)| Some((value.as_str(), point.1.median()?)));
+        let title = caption("Costs, warehouses and stock", &[label, key]);
+        for part in in_parts(&runs.collect::<Vec<_>>()) {
+            report.table(&names.fresh(&["comparison", label, key]), &title, &tables::comparison(key, part))?;
         }
     }
     Ok(())
@@ -120,14 +125,14 @@ fn sweep_figures(report: &mut Report, names: &mut Names, sweep: &Sweep) -> Resul
     let points: Vec<(f64, &Record)> =
         sweep.points.iter().filter_map(|(value, case)| Some((*value, case.median()?))).collect();
     let drawing = figures::sweep(key, &points, &options);
-    report.figure(&names.fresh(&["sweep", key, label]), &caption("Sweep", &[key, label]), drawing)?;
+    report.figure(&names.fresh(&["sweep", label, key]), &caption("Sweep", &[label, key]), drawing)?;
     if key == "risk.cvar_weight" {
         let drawing = figures::frontier(&points.iter().map(|point| point.1).collect::<Vec<_>>(), &options);
         report.figure(&names.fresh(&["frontier", label]), &caption("Expectation against CVaR", &[label]), drawing)?;
     }
     // Runs on different problems do not race each other.
     if !["instance.", "model.", "risk.", "sample."].iter().any(|group| key.starts_with(group)) {
-        convergence(report, names, &sweep.points.iter().map(|point| point.1).collect::<Vec<_>>(), &[key, label])?;
+        convergence(report, names, &sweep.points.iter().map(|point| point.1).collect::<Vec<_>>(), &[label, key])?;
     }
     Ok(())
 }

@@ -45,8 +45,8 @@ fn gap(record: &Record) -> Cell {
 }
 
 /// Relief plans with a column for each case: the cost parts, the gap, the warehouses and the stock.
-pub(super) fn comparison(runs: &[Labelled]) -> Table {
-    let mut table = Table::new(["Quantity"].into_iter().chain(runs.iter().map(|run| run.0)));
+pub(super) fn comparison(corner: &str, runs: &[Labelled]) -> Table {
+    let mut table = Table::new([corner].into_iter().chain(runs.iter().map(|run| run.0)));
     let plans = || runs.iter().filter_map(|run| run.1.relief.as_ref());
     if plans().next().is_none() {
         return table;

@@ -36,7 +36,8 @@ pub(crate) fn convergence(runs: &[Labelled], options: &PlotOptions) -> Result<Dr
     let all: Vec<f64> = values(OBJECTIVE).chain(values(BOUND)).collect();
     let last = |record, reading| points(record, axis, reading).last().map(|at| at.1);
     let finals = records().flat_map(|record| [last(record, OBJECTIVE), last(record, BOUND)]).flatten();
-    let value_scale = extent(finals).map(|finals| near_the_end(&all, finals));
+    let apart = records().filter_map(|record| Some((last(record, OBJECTIVE)? - last(record, BOUND)?).abs()));
+    let value_scale = extent(finals).map(|finals| near_the_end(&all, finals, apart.fold(0.0, f64::max)));
     let least_gap = extent(values(Progress::gap).filter(|gap| *gap > NOISE)).map(|gaps| gaps.0);
     let gap_scale = least_gap.map(|least| {
         let closed = values(Progress::gap).any(|gap| gap <= NOISE).then_some(least / 10.0);
@@ -50,14 +51,21 @@ pub(crate) fn convergence(runs: &[Labelled], options: &PlotOptions) -> Result<Dr
     let left = left_edge([&value_scale, &gap_scale, &residual_scale].into_iter().flatten()).max(38.0);
     let alone = series.len() == 1;
     let bound_colour = if alone { RUST } else { MUTED };
+    let with_final = |label: &str, value: Option<f64>| match value.filter(|_| records().count() == 1) {
+        Some(value) => format!("{label}: {}", words::compact(value, 4)),
+        None => label.to_owned(),
+    };
     let mut keys = Vec::new();
     if values(OBJECTIVE).next().is_some() {
-        keys.push((Key::Line(Pen::solid(if alone { NAVY } else { MUTED }, 1.2)), "Best solution".to_owned()));
+        keys.push((
+            Key::Line(Pen::solid(if alone { NAVY } else { MUTED }, 1.2)),
+            with_final("Best", last(first, OBJECTIVE)),
+        ));
     }
     if values(BOUND).next().is_some() {
         let same_sense = records().all(|record| record.maximises == first.maximises);
         let label = if same_sense { words::bound_name(first) } else { "Bound" };
-        keys.push((Key::Line(Pen::dashed(bound_colour, 1.0)), label.to_owned()));
+        keys.push((Key::Line(Pen::dashed(bound_colour, 1.0)), with_final(label, last(first, BOUND))));
     }
     if !alone {
         let key = |(at, series): (usize, &Series)| {
@@ -86,6 +94,11 @@ pub(crate) fn convergence(runs: &[Labelled], options: &PlotOptions) -> Result<Dr
                 1 => draw(Progress::gap, Pen::solid(colour, 1.2), marks),
                 _ => residuals(&mut canvas, &panel, one, axis, (colour, marker), marks),
             }
+        }
+        if let Some(gap) = last(first, Progress::gap).filter(|_| layer == 1 && records().count() == 1) {
+            let (x, y) = panel.at((end_of(first, axis), gap));
+            let beside = if y > panel.top + 12.0 { -7.0 } else { 7.0 };
+            canvas.text((x + 2.0, y + beside), &words::gap_percent(gap), Font::SMALL.right());
         }
         lowest = Some(panel);
     }
@@ -154,14 +167,15 @@ fn x_scale(records: &[&Record], axis: Axis) -> Scale {
 }
 
 /// A scale for the values near the final ones, so that a first plan at many times the cost flattens nothing.
-pub(super) fn near_the_end(values: &[f64], (low, high): (f64, f64)) -> Scale {
+/// `apart` is the most that a run leaves between objective and bound.
+fn near_the_end(values: &[f64], (low, high): (f64, f64), apart: f64) -> Scale {
     let distance = |value: f64| (low - value).max(value - high).max(0.0);
     let mut distances: Vec<f64> = values.iter().map(|value| distance(*value)).collect();
     distances.sort_by(f64::total_cmp);
     distances.dedup();
     let typical = distances.get(distances.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
     let size = low.abs().max(high.abs());
-    let reach = (3.0 * (high - low)).min(size).max(0.06 * size).max(typical.min(size.max(1.0)));
+    let reach = (3.0 * apart).min(size).max(0.06 * size).max(typical.min(size.max(1.0)));
     Scale::around(values.iter().copied().filter(|value| distance(*value) <= reach))
 }
 

@@ -27,12 +27,13 @@ fn a_huge_first_value_does_not_flatten_convergence() {
     let (svg, csv) = drawn(Figure::Convergence, &[general(25e6, false)]).unwrap();
     let texts = legible_texts(&svg);
     assert!(
-        ["25.0M", "25.5M", "hedge", "prove", "Lower bound"].iter().all(|text| texts.contains(&(*text).into())),
+        ["25.0M", "25.5M", "hedge", "prove", "Lower bound: 24.75M"].iter().all(|text| texts.contains(&(*text).into())),
         "{texts:?}"
     );
     assert_eq!(numbers(&csv, "objective")[0], 25e6 * 1001.0);
     assert!(
-        legible_texts(&drawn(Figure::Convergence, &[general(-700.0, true)]).unwrap().0).contains(&"Upper bound".into())
+        legible_texts(&drawn(Figure::Convergence, &[general(-700.0, true)]).unwrap().0)
+            .contains(&"Upper bound: -693".into())
     );
 }
 

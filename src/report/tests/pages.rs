@@ -127,10 +127,10 @@ fn an_experiment_compares_its_cases_and_draws_its_sweeps() {
 
     assert_eq!(column(&files["figures/cases.csv"], "run"), ["P0", "P1"]);
     assert_eq!(numbers(&files["figures/cases.csv"], "objective"), [8e7, 6e7]);
-    assert_eq!(numbers(&files["figures/sweep-instance-max_distance-reach.csv"], "objective"), [1e8, 5e7, 1e10 / 300.0]);
+    assert_eq!(numbers(&files["figures/sweep-reach-instance-max_distance.csv"], "objective"), [1e8, 5e7, 1e10 / 300.0]);
     assert_eq!(numbers(&files["figures/frontier-risk.csv"], "cvar_weight"), [0.0, 0.5]);
     assert_eq!(column(&files["tables/runs.csv"], "Status").last().unwrap(), "failed");
-    assert_eq!(column(&files["tables/comparison.csv"], "Quantity")[6..9], ["Expected cost", "Lower bound", "Gap (%)"]);
+    assert_eq!(column(&files["tables/comparison.csv"], "Case")[6..9], ["Expected cost", "Lower bound", "Gap (%)"]);
     assert!(
         files["report.html"].contains("href=\"./runs/P0%202/report.html\"") && !files["report.html"].contains("<b>")
     );
