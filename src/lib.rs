@@ -24,6 +24,8 @@ mod store;
 mod text;
 mod workers;
 
+pub use builder::{Constraint, Expression, Model, Node, Run, SmpsModel, Solution, Variable};
 pub use cli::run_command_line;
 pub use error::{Diagnostic, Error, Result};
 pub use settings::*;
+pub use solve::{Phase, Progress, RhoContext, Status};

@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::lines::{INFINITE, Parsed, finite, limit, quoted};
-use super::lp_tokens::{Keyword, Token, Tokens};
+use super::lp_tokens::{Keyword, Token, Tokens, is_keyword};
 use super::model::{Constraint, Model, Sense};
 use crate::{Diagnostic, Result};
 
@@ -199,6 +199,9 @@ impl Reader<'_> {
     }
 
     fn declare(&mut self, kind: Keyword) -> Parsed {
+        if is_keyword(self.tokens.text()) && self.model.column_names.get(self.tokens.text()).is_none() {
+            return Err(self.expected("a section's keyword at the very start of its line"));
+        }
         let column = self.variable()?;
         let own = &mut self.model.columns[column];
         own.semi |= kind == Keyword::SemiContinuous;

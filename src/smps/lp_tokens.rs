@@ -31,6 +31,10 @@ const KEYWORDS: &[(&[&str], Keyword)] = &[
     (&["end"], Keyword::End),
 ];
 
+pub(super) fn is_keyword(name: &str) -> bool {
+    KEYWORDS.iter().flat_map(|(words, _)| *words).any(|word| word.eq_ignore_ascii_case(name))
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
     Keyword(Keyword),

@@ -14,6 +14,8 @@ mod source;
 mod staged;
 mod statement;
 mod stoch;
+#[cfg(test)]
+mod tests;
 mod time;
 mod write_mps;
 mod write_smps;
