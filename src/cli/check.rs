@@ -58,7 +58,7 @@ fn describe_program(loaded: &Loaded) -> (String, Vec<Diagnostic>) {
     for (name, values) in [("Costs", costs), ("Coefficients", coefficients)] {
         let sizes = || values.iter().map(|value| value.abs()).filter(|&size| size > 0.0);
         let Some((least, most)) = sizes().reduce(f64::min).zip(sizes().reduce(f64::max)) else { continue };
-        lines.push(format!("  {name:<16}{least:.1e} to {most:.1e} in these two"));
+        lines.push(format!("  {name:<16}{least:.1e} to {most:.1e}, in the first stage and scenario"));
         if most > WIDEST_RANGE * least {
             let message = format!("{} range from {least:.1e} to {most:.1e}", name.to_lowercase());
             warnings.push(Diagnostic::new(message, "choose units that bring them closer together"));

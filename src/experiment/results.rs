@@ -36,7 +36,10 @@ impl Index {
     /// Lists the runs that have a result.
     pub fn new(experiment: &Experiment, runs: &[Run]) -> Self {
         let parts = |run: &Run, record: &Record| {
-            let swept = run.sweep.iter().map(|(key, value)| format!("{key} = {}", plain(value)));
+            let swept = run
+                .sweep
+                .iter()
+                .map(|(key, value)| format!("{} = {}", key.trim_start_matches("instance."), plain(value)));
             let method = json!(record.method).as_str().unwrap_or_default().to_owned();
             [run.instance.clone(), run.case.clone(), method].into_iter().chain(swept).collect::<Vec<_>>()
         };

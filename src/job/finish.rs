@@ -5,12 +5,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::load::Relief;
 use super::{Job, Loaded};
 use crate::program::{Mip, Problem};
+use crate::relief::{Instance, Plan, Shipment};
 use crate::solve::{Agreement, Answer, Outcome, Status};
 use crate::store::{self, Choice, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
 use crate::{Error, Result, relief, report, smps};
 
 /// How far two computations of one cost may differ, relative to it.
 const TOLERANCE: f64 = 1e-6;
+
+/// A relief plan and what is shipped under it.
+pub(super) type Shipped = (Plan, Vec<Shipment>);
 
 pub(crate) struct Finished {
     pub record: Record,
@@ -21,7 +25,14 @@ pub(crate) struct Finished {
 }
 
 impl Finished {
-    pub(super) fn new(job: &Job, outcome: Outcome, command: &str, run_hash: String) -> Result<Self> {
+    /// `shipped`, if given, is written instead of the outcome's answer.
+    pub(super) fn new(
+        job: &Job,
+        outcome: Outcome,
+        shipped: Option<Shipped>,
+        command: &str,
+        run_hash: String,
+    ) -> Result<Self> {
         let Job { loaded, settings, .. } = *job;
         let problem = &*loaded.problem;
         let mut record = Record {
@@ -42,7 +53,10 @@ impl Finished {
             relief: None,
         };
         match (&outcome.answer, &loaded.relief) {
-            (Some(answer), Some(relief)) => add_audited_plan(&mut record, relief, answer)?,
+            (Some(answer), Some(Relief { instance, problem })) => {
+                let shipped = shipped.unwrap_or_else(|| (problem.plan(&answer.first_stage), problem.shipments(answer)));
+                add_audited_plan(&mut record, instance, shipped)?;
+            }
             (Some(answer), None) => add_solution(&mut record, problem, answer),
             (None, _) => {}
         }
@@ -112,9 +126,7 @@ fn notes(job: &Job, outcome: &Outcome) -> Vec<String> {
     notes
 }
 
-fn add_audited_plan(record: &mut Record, relief: &Relief, answer: &Answer) -> Result<()> {
-    let instance = &*relief.instance;
-    let (plan, shipments) = (relief.problem.plan(&answer.first_stage), relief.problem.shipments(answer));
+fn add_audited_plan(record: &mut Record, instance: &Instance, (plan, shipments): Shipped) -> Result<()> {
     let accounts = relief::audit(instance, &plan, &shipments).map_err(|breaches| {
         let listed: String = breaches.iter().take(10).map(|breach| format!("\n  {breach}")).collect();
         own_fault(format!("the solver's plan failed its audit:{listed}"))
@@ -210,5 +222,21 @@ mod tests {
         for claimed in [Some(25e6 + 50.0), Some(25e6 - 50.0), Some(f64::NAN), None] {
             assert!(matches!(agreed_cost(25e6, claimed), Err(Error::Failure(_))), "{claimed:?}");
         }
+    }
+
+    #[test]
+    fn a_plan_that_breaks_a_rule_or_a_bound_beyond_it_is_a_failure() {
+        let samples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples");
+        let mut record = store::read(&samples.join("relief-1")).unwrap();
+        let ReliefRecord { instance, mut plan, shipments, .. } = record.relief.take().unwrap();
+        add_audited_plan(&mut record, &instance, (plan.clone(), shipments.clone())).unwrap();
+        plan.warehouses[0].stock[0] /= 2.0;
+        assert!(matches!(add_audited_plan(&mut record, &instance, (plan, shipments)), Err(Error::Failure(_))));
+
+        record.bound = Some(51.0 + 1e-9);
+        settle_bound(&mut record).unwrap();
+        assert_eq!(record.bound, record.objective);
+        record.bound = Some(51.1);
+        assert!(matches!(settle_bound(&mut record), Err(Error::Failure(_))));
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use super::finish::Shipped;
 use super::{Finished, Loaded, first_stage};
 use crate::settings::Settings;
 use crate::solve::{self, Answer, Outcome, Phase, Progress, Request, Snapshot, Status};
@@ -37,6 +38,8 @@ struct Start {
     folder: PathBuf,
     objective: f64,
     answer: Answer,
+    /// Where this is given, `answer` holds only hints for the engine.
+    shipped: Option<Shipped>,
 }
 
 impl Origin {
@@ -95,13 +98,13 @@ impl<'a> Job<'a> {
             Ok(())
         }));
         let mut outcome = solve::run(request)?;
-        start.into_iter().for_each(|start| self.fall_back(&mut outcome, start));
+        let shipped = start.and_then(|start| self.fall_back(&mut outcome, start));
 
         let tighter = if self.loaded.problem.maximises() { f64::min } else { f64::max };
         outcome.bound = outcome.bound.into_iter().chain(origin.bound).reduce(tighter);
         notes.extend(checkpoint_fault.map(|error| format!("A checkpoint could not be written: {error}")));
         let unfinished = !matches!(outcome.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
-        let mut finished = Finished::new(self, outcome, "solve", run_hash)?;
+        let mut finished = Finished::new(self, outcome, shipped, "solve", run_hash)?;
         finished.record.notes.extend(notes);
         finished.resumed = origin.earlier.is_some();
         finished.keeps_checkpoint = has_checkpoint && unfinished;
@@ -116,7 +119,7 @@ impl<'a> Job<'a> {
         let outcome = solve::evaluate(request, &first_stage)?;
         let values: Vec<u8> = first_stage.iter().flat_map(|value| value.to_le_bytes()).collect();
         let run_hash = Fingerprint::default().with(run_hash(self.loaded, self.settings, &[])?).with(values).finish();
-        let mut finished = Finished::new(self, outcome, "evaluate", run_hash)?;
+        let mut finished = Finished::new(self, outcome, None, "evaluate", run_hash)?;
         finished.record.notes.push("The first stage was given, not searched for; the status is of its pricing.".into());
         Ok(finished)
     }
@@ -141,26 +144,28 @@ impl<'a> Job<'a> {
             let plan = relief::read_plan(&folder.join(store::PLAN), &relief.instance).ok()?;
             let shipments = relief::read_shipments(&folder.join(store::SHIPMENTS), &relief.instance).ok()?;
             let accounts = relief::audit(&relief.instance, &plan, &shipments).ok()?;
-            Some((accounts.expected.total(), relief.problem.answer_of(&plan, &shipments)))
+            Some((accounts.expected.total(), relief.problem.answer_of(&plan, &shipments), Some((plan, shipments))))
         });
-        let (objective, answer) = as_saved.or_else(|| {
+        let (objective, answer, shipped) = as_saved.or_else(|| {
             let first_stage = first_stage::read(self.loaded, &folder.join(solution_file(self.loaded))).ok()?;
             let outcome = solve::evaluate(self.request(), &first_stage).ok()?;
-            outcome.objective.zip(outcome.answer)
+            Some((outcome.objective?, outcome.answer?, None))
         })?;
-        Some(Start { folder: folder.to_owned(), objective, answer })
+        Some(Start { folder: folder.to_owned(), objective, answer, shipped })
     }
 
     /// A run ends no worse than it began, also where the engine had no time to take up its start.
-    fn fall_back(&self, outcome: &mut Outcome, start: Start) {
+    /// Returns the start's saved shipments if they are to be written.
+    fn fall_back(&self, outcome: &mut Outcome, start: Start) -> Option<Shipped> {
         let margin = 1e-12 * start.objective.abs();
         let is_worse = outcome.objective.is_none_or(|found| self.cost(found) > self.cost(start.objective) + margin);
-        if is_worse && !matches!(outcome.status, Status::Infeasible | Status::Unbounded) {
-            (outcome.objective, outcome.answer) = (Some(start.objective), Some(start.answer));
-            let (seconds, iteration, objective, bound) =
-                (outcome.seconds, outcome.iterations, outcome.objective, outcome.bound);
-            outcome.trace.push(Progress { seconds, phase: Phase::Round, iteration, objective, bound, residual: None });
+        if !is_worse || matches!(outcome.status, Status::Infeasible | Status::Unbounded) {
+            return None;
         }
+        (outcome.objective, outcome.answer) = (Some(start.objective), Some(start.answer));
+        let Outcome { seconds, iterations: iteration, objective, bound, .. } = *outcome;
+        outcome.trace.push(Progress { seconds, phase: Phase::Round, iteration, objective, bound, residual: None });
+        start.shipped
     }
 }
 
