@@ -12,7 +12,24 @@ const MAX_BYTES: u64 = 256 << 20;
 
 /// Reads UTF-8, UTF-16, UTF-32 or Windows-1252. The text has no byte-order mark, and its lines end in `\n`.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    Ok(read_bytes(path).and_then(decode).map_err(|fault| fault.in_file(path))?)
+    let text = without_fence(read_bytes(path).and_then(decode).map_err(|fault| fault.in_file(path))?);
+    let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    Ok(if is_toml { with_plain_spaces(&text) } else { text })
+}
+
+/// Text pasted from a web page may keep its Markdown fence. The first line stays, empty, so that lines count the same.
+fn without_fence(text: String) -> String {
+    let inner = text.strip_prefix("```").and_then(|rest| rest[rest.find('\n')?..].trim_end().strip_suffix("```"));
+    inner.map(str::to_owned).unwrap_or(text)
+}
+
+/// Pasted TOML has no-break spaces round its keys, which TOML forbids. Those after a quote may be meant, and stay.
+fn with_plain_spaces(text: &str) -> String {
+    let mend = |line: &str| {
+        let (bare, rest) = line.split_at(line.find(['"', '\'']).unwrap_or(line.len()));
+        bare.replace('\u{A0}', " ") + rest
+    };
+    text.split_inclusive('\n').map(mend).collect()
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
@@ -34,7 +51,7 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-pub(super) fn decode(bytes: Vec<u8>) -> Result<String, Diagnostic> {
+fn decode(bytes: Vec<u8>) -> Result<String, Diagnostic> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err(Diagnostic::new("is a workbook or an archive, not text", "save the sheet as CSV"));
     }

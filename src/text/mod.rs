@@ -13,7 +13,7 @@ mod write;
 
 pub(crate) use decode::read_text;
 pub(crate) use findings::{Findings, quoted, suggest};
-pub(crate) use names::{NameIndex, check_name, fold, fold_key};
+pub(crate) use names::{NameIndex, check_name, fold, fold_key, is_total};
 pub(crate) use number::{Kind, parse_number};
 pub(crate) use numbers::Numbers;
 pub(crate) use table::{Row, Table};

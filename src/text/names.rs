@@ -31,6 +31,11 @@ pub(crate) fn fold_key(key: &str) -> String {
     fold(key).replace([' ', '_', '-'], "")
 }
 
+/// Whether this is what a spreadsheet calls the row that adds up the others.
+pub(crate) fn is_total(name: &str) -> bool {
+    ["total", "totals", "grand total", "sum"].contains(&fold(name).trim_end_matches(':'))
+}
+
 /// Refuses what cannot serve as the name of a node, scenario, commodity or size.
 pub(crate) fn check_name(name: &str, kind: &str) -> Result<(), Diagnostic> {
     if name.chars().nth(LONGEST_NAME).is_some() {
@@ -89,7 +94,9 @@ impl NameIndex {
         if name.is_empty() {
             return Diagnostic::new(format!("the {kind} is missing"), format!("name a {kind} of {home} in every row"));
         }
-        let remedy = if self.names.len() <= 6 {
+        let remedy = if is_total(name) {
+            "remove the row of totals".to_owned()
+        } else if self.names.len() <= 6 {
             format!("use one of {} from {home}", self.names().map(quoted).collect::<Vec<_>>().join(", "))
         } else {
             format!("use a name from {home}, or add it there")

@@ -57,10 +57,15 @@ pub(super) struct Readings {
 impl Readings {
     /// `in_percent` says that the column's header carries the percent sign.
     pub fn of(text: &str, kind: Kind, in_percent: bool) -> Self {
-        if !in_percent && !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
-            let value = text.parse().ok();
-            return Self { point: value, comma: value };
+        // Nearly every number is plain, and takes this short cut.
+        if !in_percent && text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+            match text.rfind('.') {
+                None => return Self { point: text.parse().ok(), comma: text.parse().ok() },
+                Some(at) if text.len() - at != ".000".len() => return Self { point: text.parse().ok(), comma: None },
+                Some(_) => {}
+            }
         }
+        let text: &str = &text.chars().map(half_width).collect::<String>();
         Parts::of(text, kind, in_percent)
             .map_or_else(Self::default, |parts| Self { point: parts.value('.', ','), comma: parts.value(',', '.') })
     }
@@ -102,7 +107,7 @@ pub(super) fn ambiguous(text: &str, point: f64, comma: f64) -> Diagnostic {
 
 fn not_a_number(text: &str) -> Diagnostic {
     if text.is_empty() {
-        return Diagnostic::new("the number is missing", "fill it in");
+        return Diagnostic::new("the number is missing", "fill it in, with 0 if that is meant");
     }
     if text.parse::<f64>().is_ok() {
         return Diagnostic::new(format!("{} is not a finite number", quoted(text)), "write a number such as 1234.5");
@@ -139,6 +144,9 @@ impl<'a> Parts<'a> {
         if let Some(unsigned) = rest.strip_prefix(['-', '−', '–', '+']) {
             (negative, signs) = (!rest.starts_with('+'), signs + 1);
             rest = unsigned.trim_start();
+        }
+        if let Some(unsigned) = rest.strip_suffix('-') {
+            (rest, signs, negative) = (unsigned, signs + 1, true);
         }
         money = money || strip_currency(&mut rest);
         let compass = match kind {
@@ -191,6 +199,11 @@ impl<'a> Parts<'a> {
         let sign = if self.negative { "-" } else { "" };
         format!("{sign}0{}.{fraction}e{}", groups.concat(), self.exponent).parse().ok()
     }
+}
+
+/// East Asian keyboards type digits and signs in full width.
+fn half_width(c: char) -> char {
+    if ('！'..='～').contains(&c) { char::from((u32::from(c) - 0xFEE0) as u8) } else { c }
 }
 
 fn strip_currency(text: &mut &str) -> bool {

@@ -28,11 +28,11 @@ fn plan(path: &Path, names: &Names, findings: &mut Findings) -> Option<Plan> {
     for row in table.rows() {
         let node =
             row.name(keys[0], &names.nodes, findings).filter(|&node| seen.is_new(node, row, &keys[..1], findings));
-        row.reaches(&amounts, findings);
-        let stock: Vec<f64> =
-            amounts.iter().map(|&column| numbers.optional(row, Some(column), findings).unwrap_or(0.0)).collect();
         let size = row.cell(keys[1]);
-        if names.sizes.find(size).is_none() && ["", "-", "none", "closed"].contains(&fold(size).as_str()) {
+        let is_closed = names.sizes.find(size).is_none() && ["", "-", "none", "closed"].contains(&fold(size).as_str());
+        let filled = amounts.iter().filter(|&&column| !(is_closed && row.cell(column).is_empty()));
+        let stock: Vec<f64> = filled.filter_map(|&column| numbers.get(row, column, findings)).collect();
+        if is_closed {
             if stock.iter().any(|&amount| amount > 0.0) {
                 let fault = Diagnostic::new("the site has stock but no size", "give it a size, or remove the row");
                 findings.error(row.place(fault, keys[1]));

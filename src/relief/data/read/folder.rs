@@ -76,6 +76,11 @@ impl Folder {
     }
 
     pub fn optional_table(&self, stem: &str, expected: &[&str], findings: &mut Findings) -> Option<Table> {
-        Table::read(self.files.get(stem)?, expected, findings)
+        let table = Table::read(self.files.get(stem)?, expected, findings)?;
+        if table.rows().len() == 0 {
+            let note = Diagnostic::new("the table has no rows", "check that it was saved whole");
+            findings.warn(note.in_file(table.path()));
+        }
+        Some(table)
     }
 }

@@ -3,7 +3,7 @@
 use super::{Folder, MAX_NODES, Manifest, Names, Seen, declaring_rows};
 use crate::error::Diagnostic;
 use crate::relief::{Instance, Node};
-use crate::text::{Findings, Kind, Numbers, Row, Table, quoted};
+use crate::text::{Findings, Kind, Numbers, Row, Table, is_total, quoted};
 
 /// The nodes, and the line of each.
 pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<(Vec<Node>, Vec<usize>)> {
@@ -21,7 +21,15 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
     let mut populations = Numbers::new(&table, population, Kind::Amount, &mut ignored);
     let rows = declaring_rows(&table, name, "node", MAX_NODES, findings)?;
     let mut nodes = Vec::new();
+    let columns = coordinates.into_iter().flat_map(|(lat, lon)| [lat, lon]).chain(candidate).chain(demand_point);
+    let columns: Vec<usize> = columns.collect();
     for &row in &rows {
+        // A footnote or a sum must not pass for a node.
+        row.reaches(&columns, findings);
+        if is_total(row.cell(name)) {
+            findings
+                .error(row.place(Diagnostic::new("this is a row of totals", "remove it, or rename the node"), name));
+        }
         let is_blank = |(lat, lon): (usize, usize)| row.cell(lat).is_empty() && row.cell(lon).is_empty();
         let location =
             coordinates.filter(|&pair| !(folder.has("distances") && is_blank(pair))).and_then(|(lat, lon)| {

@@ -3,7 +3,7 @@
 use super::{Folder, MAX_SCENARIOS, Manifest, Names, Seen, declaring_rows};
 use crate::error::Diagnostic;
 use crate::relief::{Demand, Instance, Scenario};
-use crate::text::{Findings, Kind, Numbers, quoted};
+use crate::text::{Findings, Kind, Numbers, is_total, quoted};
 
 const COSTS: [&str; 4] = ["transport_cost", "transshipment_cost", "holding_cost", "shortage_cost"];
 
@@ -16,6 +16,14 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
     let kind = if manifest.normalize_probabilities { Kind::Weight } else { Kind::Share };
     let mut numbers = Numbers::new(&table, probability, kind, findings);
     let rows = declaring_rows(&table, name, "scenario", MAX_SCENARIOS, findings)?;
+    // "Total" may also name a scenario, so only a probability of about 1 marks the sum.
+    if let ([_, _, .., last], Some(column)) = (&rows[..], probability)
+        && is_total(last.cell(name))
+        && numbers.get_as(*last, column, Kind::Weight, &mut Findings::default()).is_some_and(|sum| sum >= 0.99)
+    {
+        findings
+            .error(last.place(Diagnostic::new("this is a row of totals", "remove it, or rename the scenario"), name));
+    }
     let scenarios = rows.into_iter().map(|row| Scenario {
         name: row.cell(name).to_owned(),
         probability: probability.and_then(|column| numbers.get(row, column, findings)).unwrap_or(0.0),
@@ -142,11 +150,13 @@ pub(super) fn read_costs(
     }
     table.note_unused(findings);
     let keys = keys?;
-    let mut numbers = Numbers::new(&table, columns.into_iter().flatten(), Kind::Amount, findings);
+    let present: Vec<usize> = columns.into_iter().flatten().collect();
+    let mut numbers = Numbers::new(&table, present.iter().copied(), Kind::Amount, findings);
     let mut seen = Seen::new();
     let mut counts = vec![[0; COSTS.len()]; instance.commodities.len()];
     for row in table.rows() {
         let key = row.name(keys[0], &names.scenarios, findings).zip(row.name(keys[1], &names.commodities, findings));
+        row.reaches(&present, findings);
         let values = columns.map(|column| numbers.optional(row, column, findings));
         let Some((scenario, commodity)) = key.filter(|&key| seen.is_new(key, row, &keys, findings)) else { continue };
         let costs = &mut instance.scenarios[scenario].costs[commodity];

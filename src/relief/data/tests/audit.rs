@@ -125,7 +125,7 @@ fn service_is_the_share_of_demand_met() {
 #[test]
 fn plans_and_shipments_are_written_as_they_were_read() {
     let instance = sample("");
-    let untidy = "Food;Water;Size;Node\n;5;small;dale\n4;30;LARGE;Ash\n0;0;;Elm\n10;20,0;small;Birch\n";
+    let untidy = "Food;Water;Size;Node\n0;5;small;dale\n4;30;LARGE;Ash\n;0;;Elm\n10;20,0;small;Birch\n";
     let dir = folder([("plan.csv", untidy), ("shipments.csv", SHIPMENTS)]);
     assert_eq!(plan_csv(&instance, &read_plan(&dir.path().join("plan.csv"), &instance).unwrap()), PLAN);
     let shipments = read_shipments(&dir.path().join("shipments.csv"), &instance).unwrap();
@@ -136,7 +136,8 @@ fn plans_and_shipments_are_written_as_they_were_read() {
 fn a_faulty_plan_file_is_refused() {
     let dir = folder([("plan.csv", "node,size,water,food\nAsh,larg,1,1\nAsh,small,-1,1\nElm,,2,0\nDale,small,1\n")]);
     let message = read_plan(&dir.path().join("plan.csv"), &sample("")).unwrap_err().to_string();
-    for part in ["did you mean \"large\"", "line 2 already", "-1 is negative", "stock but no size", "row ends"] {
+    for part in ["did you mean \"large\"", "line 2 already", "-1 is negative", "stock but no size", "number is missing"]
+    {
         assert!(message.contains(part), "{message}");
     }
 }

@@ -83,6 +83,26 @@ fn contradictions_are_refused() {
 }
 
 #[test]
+fn footnotes_and_totals_never_pass_for_data() {
+    for (at, footer, part) in [
+        (1, "Source: census", "nodes.csv:7, column candidate: the row ends"),
+        (1, "Total,true", "row of totals"),
+        (3, "TOTAL,1", "row of totals"),
+        (4, "Total,,58,15", "remove the row of totals"),
+        (7, "mild,food", "the row ends"),
+    ] {
+        assert_refused(&[(SAMPLE[at].0, &[SAMPLE[at].1, footer].concat())], "", &[part]);
+    }
+    assert!(warnings(&[("survival.csv", "scenario,node,survival\n")], "").contains("no rows"));
+}
+
+#[test]
+fn pasted_toml_reads_as_typed() {
+    let pasted = format!("```toml\n{}```", MANIFEST.replace(" = ", "\u{A0}=\u{A0}").replace("250", "\"$250.00\""));
+    assert_eq!(read_sample(&[("instance.toml", &pasted)], "").unwrap().0, sample(""));
+}
+
+#[test]
 fn a_node_out_of_reach_is_named() {
     let parts = ["nodes.csv:4: \"Cedar\" has no candidate site within reach", "\"Birch\" at 20.0"];
     assert_refused(&[], "instance.max_distance = 19", &parts);
