@@ -64,6 +64,11 @@ impl<S: Service> Pool<S> {
         }
     }
 
+    /// Runs a job that asks for many small tasks on one of the pool's own threads, which saves a wake-up for each.
+    pub fn within<R: Send>(&self, job: impl FnOnce() -> R + Send) -> R {
+        self.threads.install(job)
+    }
+
     /// Runs jobs that themselves use the pool, on no more threads than it has.
     pub fn side_by_side<J: Send, R: Send>(&self, jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R> {
         self.in_order(jobs, run)

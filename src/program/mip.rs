@@ -28,6 +28,9 @@ pub(crate) struct Row {
     pub terms: Vec<(usize, f64)>,
 }
 
+/// The nonzero integers of a solution, by column.
+pub(crate) type IntegerKey = Vec<(usize, i64)>;
+
 impl Mip {
     /// The beginning of a scenario's model: the first-stage columns at no cost, and no rows.
     pub fn after(first_stage: &Mip) -> Self {
@@ -85,6 +88,23 @@ impl Mip {
 
     pub fn is_binary(&self, column: usize) -> bool {
         self.integer[column] && self.lower[column] >= 0.0 && self.upper[column] <= 1.0
+    }
+
+    pub fn integers(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        (0..self.columns()).filter(|&column| self.integer[column])
+    }
+
+    /// Equal for two solutions with the same integers.
+    pub fn integer_key(&self, values: &[f64]) -> IntegerKey {
+        self.integers().map(|column| (column, values[column].round() as i64)).filter(|entry| entry.1 != 0).collect()
+    }
+
+    pub fn with_integers_fixed(&self, values: &[f64]) -> Self {
+        let mut fixed = self.clone();
+        for column in self.integers() {
+            (fixed.lower[column], fixed.upper[column]) = (values[column].round(), values[column].round());
+        }
+        fixed
     }
 
     /// The values within their bounds, and the integers whole.

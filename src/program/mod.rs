@@ -5,13 +5,15 @@ mod extensive;
 mod mip;
 mod problem;
 mod reduce;
+mod risk;
 mod shortcuts;
 mod tree;
 
 pub(crate) use clusters::halve;
 pub(crate) use extensive::Extensive;
-pub(crate) use mip::{Mip, Row};
+pub(crate) use mip::{IntegerKey, Mip, Row};
 pub(crate) use problem::{Names, Problem};
 pub(crate) use reduce::Reduced;
+pub(crate) use risk::{Blend, RiskAverse};
 pub(crate) use shortcuts::{Evaluator, Priced, Random, Recourse, Restriction, Shortcuts, Slope, Support};
 pub(crate) use tree::{Leaf, Tree};

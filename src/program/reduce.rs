@@ -69,6 +69,14 @@ fn absorb(mip: &Mip, row: usize, protected: usize, lower: &mut [f64], upper: &mu
     if least >= row_lower - slack && most <= row_upper + slack {
         return true;
     }
+    let is_forced = (least == row_upper && least.is_finite()) || (most == row_lower && most.is_finite());
+    if is_forced && free > 0 && mip.row(row).iter().all(|&(j, _)| j >= protected || lower[j] == upper[j]) {
+        for &(j, a) in mip.row(row) {
+            let value = if (a > 0.0) == (least == row_upper) { lower[j] } else { upper[j] };
+            (lower[j], upper[j]) = (value, value);
+        }
+        return true;
+    }
     let (j, a) = last;
     if free != 1 || j < protected {
         return false;

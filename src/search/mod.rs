@@ -1,1 +1,12 @@
+//! Finds plans: rounding, descent between pricing and restocking, and polish on the extensive form.
 
+mod bandit;
+mod descent;
+mod elite;
+mod lane;
+mod polish;
+mod rounding;
+
+pub(crate) use bandit::Bandit;
+pub(crate) use elite::Elite;
+pub(crate) use lane::{Lane, Memory, Seed};

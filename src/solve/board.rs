@@ -7,7 +7,9 @@ use crossbeam_channel::Sender;
 use serde::{Deserialize, Serialize};
 
 use super::{Agreement, Answer, Phase, Progress, relative_gap};
-use crate::workers::{Layout, Plan};
+use crate::hedging::Prices;
+use crate::program::Mip;
+use crate::workers::{Layout, Plan, Scope};
 
 /// What a run needs to go on after it was killed. Costs are the minimised ones.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -24,8 +26,23 @@ pub(super) struct State {
     pub agreement: Vec<Agreement>,
     pub candidates: usize,
     pub infeasible_candidates: usize,
+    pub hedging: Option<Arc<SavedHedging>>,
     #[serde(skip)]
     pub best: Option<Arc<Plan>>,
+}
+
+/// The latest hedging run.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct SavedHedging {
+    pub scope: Arc<Scope>,
+    pub prices: Prices,
+}
+
+impl SavedHedging {
+    /// The first stage within the run's scope.
+    pub fn first_stage(&self, layout: &Layout) -> Mip {
+        Mip { lower: self.scope.lower.clone(), upper: self.scope.upper.clone(), ..layout.first_stage().clone() }
+    }
 }
 
 pub(super) struct Board {

@@ -3,25 +3,17 @@
 use std::sync::Arc;
 
 use super::supervisor::{End, Run};
-use super::{Phase, Status};
+use super::{Phase, Status, diagnose};
 use crate::program::Problem;
 use crate::solver::{Ending, Halt, Model, Step};
-use crate::workers::{Care, Joined, Plan, Pricing};
+use crate::workers::{Joined, Plan, Shape};
 use crate::{Diagnostic, Result};
 
 /// What HiGHS takes for each coefficient of a MIP by the end of its root node.
 const BYTES_PER_ENTRY: f64 = 700.0;
 
-/// The coefficients of the extensive form, from an even sample of its scenarios.
-pub(super) fn estimated_entries(problem: &dyn Problem) -> f64 {
-    let scenarios = problem.tree().scenarios.len();
-    let sample: Vec<_> =
-        (0..scenarios).step_by(scenarios.div_ceil(16).max(1)).map(|s| problem.scenario(s).entries.len()).collect();
-    sample.iter().sum::<usize>() as f64 * scenarios as f64 / sample.len().max(1) as f64
-}
-
-pub(super) fn check_memory(problem: &Arc<dyn Problem>) -> Result<()> {
-    let needed = BYTES_PER_ENTRY * estimated_entries(&**problem);
+pub(super) fn check_memory(problem: &dyn Problem) -> Result<()> {
+    let needed = BYTES_PER_ENTRY * Shape::of(problem).entries;
     match available_memory() {
         Some(available) if needed > available => {
             let message = format!(
@@ -64,16 +56,8 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     let keep = |values: &[f64]| -> Step<()> {
         let values = columns.snapped(values.to_vec());
         let point = values[..layout.first_stage().columns()].to_vec();
-        let mut plan = Plan::of_branches(layout, Arc::new(point), |branch| joined.part(branch, &values));
-        if let Some(shortcuts) = layout.shortcuts() {
-            // HiGHS's tolerances let a trickle through closed sites, which the audit would not.
-            let point = Arc::new(shortcuts.tidy(&plan.point));
-            let Pricing::Plan(clean) = run.force.team(0).price(&point, Some(&plan), Care::Glance)? else {
-                return Ok(());
-            };
-            plan = clean;
-        }
-        board.offer(&Arc::new(plan), Phase::Extensive);
+        let plan = Plan::of_branches(layout, Arc::new(point), |branch| joined.part(branch, &values));
+        run.force.team(0).cleaned(plan)?.into_iter().for_each(|plan| board.offer(&Arc::new(plan), Phase::Extensive));
         Ok(())
     };
     let listener = |bound: f64, values: Option<&[f64]>| {
@@ -87,8 +71,8 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     found.values.as_deref().map(keep).transpose()?;
     match found.ending {
         Ending::Optimal => Ok(Status::Optimal.into()),
-        Ending::Infeasible => Ok(Status::Infeasible.into()),
-        Ending::Unbounded => Ok(Status::Unbounded.into()),
+        Ending::Infeasible => diagnose::infeasible(run),
+        Ending::Unbounded => diagnose::unbounded(run),
         Ending::Unfinished => Err(Halt::Stopped),
     }
 }

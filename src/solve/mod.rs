@@ -1,10 +1,18 @@
 //! Runs a method's phases, owns the limits and the incumbent, and reports progress.
 
 mod board;
+mod diagnose;
 mod extensive;
+mod hedger;
+mod lanes;
 mod outcome;
+mod pipeline;
+mod prover;
 mod request;
+mod risk;
+mod start;
 mod supervisor;
+mod textbook;
 
 pub use crate::hedging::RhoContext;
 pub(crate) use board::Snapshot;

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::supervisor::{End, Run, supervise};
-use super::{Answer, Outcome, Phase, Progress, RhoContext, Snapshot, Status, extensive};
+use super::{Answer, Outcome, Phase, Progress, RhoContext, Snapshot, Status, extensive, pipeline, risk, textbook};
 use crate::program::Problem;
 use crate::settings::{Method, Settings};
 use crate::solver::Step;
@@ -48,21 +48,45 @@ impl<'a> Request<'a> {
     }
 }
 
-pub(crate) fn run(mut request: Request) -> Result<Outcome> {
-    let start = request.start.take();
-    if request.settings.method == Method::Ef {
-        extensive::check_memory(&request.problem)?;
+pub(crate) fn run(request: Request) -> Result<Outcome> {
+    match risk::blend_of(&request)? {
+        Some(blend) => risk::solve(request, blend, run_as_given),
+        None => run_as_given(request),
     }
-    supervise(request, move |run| {
+}
+
+fn run_as_given(mut request: Request) -> Result<Outcome> {
+    let (start, mut settings) = (request.start.take(), request.settings.clone());
+    match settings.method {
+        Method::Ef => extensive::check_memory(&*request.problem)?,
+        // The L-shaped method is the pipeline's cuts and tree, and nothing else.
+        Method::Lshaped => {
+            (settings.ph.enabled, settings.search.polish, settings.search.neighbours) = (false, false, false);
+            settings.bounds.relaxation = true;
+        }
+        Method::Ph | Method::PhTextbook => {}
+    }
+    supervise(request, &settings, move |run| {
         if let Some(start) = start {
             adopt(run, &start)?;
         }
-        extensive::solve(run)
+        match run.settings.method {
+            Method::Ef => extensive::solve(run),
+            Method::PhTextbook => run.force.pool.within(|| textbook::solve(run)),
+            Method::Ph | Method::Lshaped => run.force.pool.within(|| pipeline::solve(run)),
+        }
     })
 }
 
 /// Prices one first stage exactly. The outcome has no bound, since nothing is proven of other first stages.
 pub(crate) fn evaluate(request: Request, first_stage: &[f64]) -> Result<Outcome> {
+    let (problem, blend) = (Arc::clone(&request.problem), risk::blend_of(&request)?);
+    let mut outcome = price(request, first_stage)?;
+    blend.into_iter().for_each(|blend| risk::reweigh(&*problem, blend, &mut outcome));
+    Ok(outcome)
+}
+
+fn price(request: Request, first_stage: &[f64]) -> Result<Outcome> {
     let model = request.problem.first_stage();
     if first_stage.len() != model.columns() || !first_stage.iter().all(|value| value.is_finite()) {
         return Err(Diagnostic::new(
@@ -72,7 +96,8 @@ pub(crate) fn evaluate(request: Request, first_stage: &[f64]) -> Result<Outcome>
         .into());
     }
     let (feasible, point) = (model.violation(first_stage) <= 1e-5, Arc::new(first_stage.to_vec()));
-    supervise(request, move |run| {
+    let settings = request.settings;
+    supervise(request, settings, move |run| {
         if !feasible {
             return Ok(End::because(Status::Infeasible, "the solution breaks a first-stage bound or constraint"));
         }

@@ -3,18 +3,19 @@
 //! HiGHS cannot be stopped in every part of its work. When a method overstays, the caller gets the best plan
 //! from the board, and the method is left to end by itself.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Sender, bounded, select, unbounded};
+use crossbeam_channel::{bounded, select, unbounded};
 
 use super::board::{Board, State};
-use super::{Answer, Outcome, Phase, Request, RhoContext, Status};
+use super::{Answer, Outcome, Phase, Request, Status};
+use crate::hedging::{RhoQuestion, RhoSource};
 use crate::pool::{Pool, guarded};
 use crate::settings::Settings;
 use crate::solver::{Clock, Halt, Step};
-use crate::workers::{Care, Desk, Layout, Pricing, Workforce};
+use crate::workers::{Care, Desk, Layout, Pricing, Shape, Workforce};
 use crate::{Error, Result};
 
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(4);
@@ -27,8 +28,26 @@ pub(super) struct Run {
     pub board: Arc<Board>,
     pub clock: Clock,
     pub threads: usize,
-    /// Reaches the caller's rho rule, if there is one.
-    pub custom_rho: Option<Sender<(Vec<RhoContext>, Sender<Vec<f64>>)>>,
+    pub rho: RhoSource,
+    shape: OnceLock<Shape>,
+}
+
+impl Run {
+    pub fn shape(&self) -> Shape {
+        *self.shape.get_or_init(|| Shape::of(&*self.force.layout.problem))
+    }
+
+    /// Ask only between rounds, when the board does not depend on which thread was quicker.
+    pub fn reached_limit(&self) -> Option<Status> {
+        if self.board.gap() <= self.settings.gap {
+            return Some(Status::Optimal);
+        }
+        self.settings
+            .ph
+            .max_iterations
+            .filter(|&most| self.board.state().iterations >= most)
+            .map(|_| Status::IterationLimit)
+    }
 }
 
 /// How a method ended.
@@ -51,9 +70,9 @@ impl From<Status> for End {
 
 pub(super) fn supervise(
     mut request: Request,
+    settings: &Settings,
     method: impl FnOnce(&Run) -> Step<End> + Send + 'static,
 ) -> Result<Outcome> {
-    let settings = request.settings;
     let faults: Vec<_> = settings.engine_faults().into_iter().map(|fault| fault.1).collect();
     if !faults.is_empty() {
         return Err(Error::Input(faults));
@@ -70,7 +89,7 @@ pub(super) fn supervise(
     let (state, earlier) = resumed(&mut request, &layout);
     let started = request.started.checked_sub(earlier).unwrap_or(request.started);
     let board = Arc::new(Board::new(state, started, request.problem.maximises(), progress_sender));
-    let (rho_sender, rho_questions) = unbounded();
+    let (rho_sender, rho_questions) = unbounded::<RhoQuestion>();
     let (end_sender, end) = bounded(1);
 
     let threads = if settings.threads > 0 {
@@ -81,10 +100,22 @@ pub(super) fn supervise(
     let desk = Desk::new(Arc::clone(&layout), clock.clone(), closing_clock.clone());
     let pool = Pool::new(desk, threads)
         .map_err(|_| Error::Failure(format!("{threads} worker threads could not be started")))?;
-    let custom_rho = request.rho.is_some().then(|| rho_sender.clone());
+    let mut rho = settings
+        .ph
+        .rho_file
+        .as_ref()
+        .map_or_else(|| Ok(RhoSource::default()), |path| RhoSource::read(path, &layout))?;
+    rho.custom = request.rho.is_some().then(|| rho_sender.clone());
     let force = Workforce::new(pool, Arc::clone(&layout));
-    let run =
-        Run { settings: settings.clone(), force, board: Arc::clone(&board), clock: clock.clone(), threads, custom_rho };
+    let run = Run {
+        settings: settings.clone(),
+        force,
+        board: Arc::clone(&board),
+        clock: clock.clone(),
+        threads,
+        rho,
+        shape: OnceLock::new(),
+    };
     let work = move || {
         let ended = guarded(|| method(&run));
         let priced = if matches!(ended, Err(Halt::Failed { .. })) { Ok(()) } else { guarded(|| price_exactly(&run)) };
@@ -146,7 +177,7 @@ fn price_exactly(run: &Run) -> Step<()> {
     let Some(best) = run.board.best().filter(|best| !best.is_exact() && !run.clock.interrupted()) else {
         return Ok(());
     };
-    match run.force.team(0).price(&best.point, Some(&best), Care::Exact) {
+    match run.force.team(0).price(&best.point, Some(&best), Care::Closing) {
         Ok(Pricing::Plan(plan)) => run.board.offer(&Arc::new(plan), Phase::Round),
         Ok(_) | Err(Halt::Stopped) => {}
         Err(halt) => return Err(halt),

@@ -25,7 +25,11 @@ pub(crate) fn highs_version() -> String {
     unsafe { format!("{}.{}.{}", sys::Highs_versionMajor(), sys::Highs_versionMinor(), sys::Highs_versionPatch()) }
 }
 
-pub(super) struct Handle(highs::Model);
+pub(super) struct Handle {
+    model: highs::Model,
+    /// An integer solve stops at its first look after this many pivots.
+    pub most_pivots: i64,
+}
 
 // SAFETY: an instance keeps nothing of its thread between calls; HiGHS's scheduler is looked up anew in each run.
 unsafe impl Send for Handle {}
@@ -33,6 +37,7 @@ unsafe impl Send for Handle {}
 struct Watch<'a> {
     clock: &'a Clock,
     listener: Option<Listener<'a>>,
+    most_pivots: i64,
 }
 
 unsafe extern "C" fn on_event(
@@ -54,7 +59,8 @@ unsafe extern "C" fn on_event(
         let _ = catch_unwind(AssertUnwindSafe(|| listener(out.mip_dual_bound, values)));
     }
     if let Some(answer) = answer.filter(|_| kind != MIP_IMPROVING_SOLUTION) {
-        answer.user_interrupt = c_int::from(watch.clock.expired());
+        let spent = kind == MIP_INTERRUPT && out.mip_total_lp_iterations >= watch.most_pivots;
+        answer.user_interrupt = c_int::from(spent || watch.clock.expired());
     }
 }
 
@@ -70,7 +76,7 @@ impl Handle {
     /// Loads the model with every column continuous.
     pub fn new(mip: &Mip) -> Step<Self> {
         let model = highs::Model::try_new(ColProblem::default()).map_err(|_| Halt::failed("HiGHS did not start"))?;
-        let mut handle = Self(model);
+        let mut handle = Self { model, most_pivots: i64::MAX };
         handle.set_option("threads", 1)?;
         handle.set_option("small_matrix_value", 1e-12)?;
         let lengths = [mip.lower.len(), mip.upper.len()] == [mip.columns(); 2]
@@ -105,19 +111,19 @@ impl Handle {
     }
 
     fn raw(&mut self) -> *mut c_void {
-        self.0.as_mut_ptr()
+        self.model.as_mut_ptr()
     }
 
     pub fn columns(&self) -> usize {
-        self.0.num_cols()
+        self.model.num_cols()
     }
 
     pub fn rows(&self) -> usize {
-        self.0.num_rows()
+        self.model.num_rows()
     }
 
     pub fn set_option(&mut self, name: &str, value: impl HighsOptionValue) -> Step<()> {
-        self.0.try_set_option(name, value).map_err(|_| Halt::failed(format!("HiGHS refused the option {name}")))
+        self.model.try_set_option(name, value).map_err(|_| Halt::failed(format!("HiGHS refused the option {name}")))
     }
 
     pub fn set_integers(&mut self, integer: impl Fn(usize) -> bool) -> Step<()> {
@@ -201,7 +207,7 @@ impl Handle {
     /// Solves, and returns HiGHS's model status.
     pub fn run(&mut self, clock: &Clock, listener: Option<Listener>) -> Step<HighsInt> {
         self.set_option("time_limit", clock.seconds_left())?;
-        let watch = Watch { clock, listener };
+        let watch = Watch { clock, listener, most_pivots: self.most_pivots };
         let highs = self.raw();
         // SAFETY: `watch` outlives the run, and the pointer to it is withdrawn before it goes.
         unsafe {

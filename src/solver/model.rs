@@ -35,18 +35,18 @@ impl Found {
     }
 }
 
-/// How hard to try on an integer model. Limits count nodes, not seconds, so that runs repeat.
+/// How hard to try on an integer model. Limits count steps, not seconds, so that runs repeat.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Effort {
     pub gap: f64,
     /// Nodes of plain branching on the warm basis, which settles most small models before HiGHS's MIP solver has started.
     pub warm_nodes: usize,
-    /// Nodes of HiGHS's MIP solver, if that leaves a gap. It also runs whenever there is no solution yet.
-    pub highs_nodes: usize,
+    /// Work for HiGHS's MIP solver, if that leaves a gap. It also runs whenever there is no solution yet.
+    pub highs_work: f64,
 }
 
 impl Effort {
-    pub const EXACT: Self = Self { gap: 1e-8, warm_nodes: 200, highs_nodes: usize::MAX };
+    pub const EXACT: Self = Self { gap: 1e-8, warm_nodes: 200, highs_work: f64::INFINITY };
 }
 
 pub(crate) struct Model {
@@ -166,14 +166,14 @@ impl Model {
         let warm = branch::search(self, effort, start, clock)?;
         let settled = match warm.ending {
             Ending::Optimal | Ending::Infeasible => true,
-            Ending::Unfinished => effort.highs_nodes == 0 && warm.values.is_some(),
+            Ending::Unfinished => effort.highs_work == 0.0 && warm.values.is_some(),
             Ending::Unbounded => false,
         };
         if settled {
             return Ok(warm);
         }
         self.handle.set_option("mip_heuristic_run_feasibility_jump", warm.values.is_none())?;
-        self.handle.set_option("mip_max_nodes", i32::try_from(effort.highs_nodes.max(1)).unwrap_or(i32::MAX))?;
+        self.handle.most_pivots = (effort.highs_work / self.integer_pivot_work()).max(200.0) as i64;
         let mut found = self.run_highs(effort.gap, warm.values.as_deref(), clock, None)?;
         if found.ending == Ending::Unfinished {
             clock.check()?;
@@ -221,7 +221,7 @@ impl Model {
             }
             let status = self.handle.run(clock, listener)?;
             let pivots = f64::from(self.handle.whole_info(c"simplex_iteration_count").max(0));
-            self.work += 3000.0 + 10.0 * self.entries as f64 + pivots * (40.0 + 0.03 * self.mip.rows() as f64);
+            self.work += 3000.0 + 10.0 * self.entries as f64 + pivots * self.integer_pivot_work();
             found = self.read_integer_result(status, presolve == "off");
             if found.is_some() {
                 break;
@@ -237,6 +237,11 @@ impl Model {
                 &self.mip,
             )),
         }
+    }
+
+    /// What HiGHS's MIP solver spends for each pivot, its cuts and heuristics included.
+    fn integer_pivot_work(&self) -> f64 {
+        60.0 + 0.03 * self.mip.rows() as f64
     }
 
     fn read_integer_result(&mut self, status: i32, last_attempt: bool) -> Option<Found> {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::layout::{recourse_of, values_of};
-use super::{Desk, Layout};
+use super::{Desk, Layout, Plan};
 use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction};
 use crate::solver::{Effort, Ending, Model, Step};
 
@@ -22,6 +22,8 @@ pub(crate) struct Block {
     pub start: Option<Vec<f64>>,
     pub members: Vec<Member>,
     pub effort: Effort,
+    /// Whether the members only have to be feasible, and cost nothing.
+    pub costless: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -33,7 +35,24 @@ pub(crate) struct BlockResult {
     pub point: Option<Vec<f64>>,
     /// Each member's cost and recourse.
     pub members: Vec<(f64, Recourse)>,
-    pub entries: usize,
+}
+
+impl Block {
+    /// These branches with their integers free, from the recourse and first stage of `start`.
+    pub fn free(
+        layout: &Layout,
+        first_stage: Mip,
+        branches: impl IntoIterator<Item = usize>,
+        start: Option<&Plan>,
+        effort: Effort,
+    ) -> Self {
+        let member = |branch| {
+            let patterns = start.iter().map(|plan| plan.branch(layout, branch).recourse.clone()).collect();
+            Member { branch, patterns, free: true }
+        };
+        let members = branches.into_iter().map(member).collect();
+        Self { first_stage, start: start.map(|plan| plan.point.to_vec()), members, effort, costless: false }
+    }
 }
 
 /// An extensive form that remembers which of its columns are whose.
@@ -83,7 +102,11 @@ impl Desk {
         for member in &block.members {
             self.clock.check()?;
             let patterns = if member.free { &[][..] } else { &member.patterns };
-            joined.add(layout, member.branch, layout.restricted(member.branch, Restriction { lower, upper, patterns }));
+            let mut part = layout.restricted(member.branch, Restriction { lower, upper, patterns });
+            if block.costless {
+                part.cost.fill(0.0);
+            }
+            joined.add(layout, member.branch, part);
         }
         let mip = joined.take_model();
         let reduced = Reduced::of(&mip, 0);
@@ -102,7 +125,6 @@ impl Desk {
                 .flat_map(|values| (0..block.members.len()).map(|at| joined.part(at, values)))
                 .collect(),
             point: values.map(|values| values[..width].to_vec()),
-            entries: mip.entries.len(),
         })
     }
 }

@@ -35,6 +35,13 @@ pub(crate) struct Term {
     pub fixed: Option<f64>,
 }
 
+impl Term {
+    /// The multiplier alone.
+    pub fn price(column: usize, multiplier: f64, mean: f64) -> Self {
+        Self { column, multiplier, mean, rho: 0.0, reach: 1.0, fixed: None }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct CopyTask {
     /// The hedging slot and the copy, under which the model is kept.
@@ -60,6 +67,7 @@ pub(crate) struct CopyResult {
     pub recourse: Vec<Recourse>,
     /// Whether the copy is infeasible with its variables fixed, and was solved without.
     pub unfixed: bool,
+    pub work: f64,
 }
 
 pub(super) struct HeldCopy {
@@ -93,6 +101,7 @@ impl Desk {
             match found.ending {
                 Ending::Infeasible if fixing => fixing = false,
                 Ending::Unbounded if stretch < 1e8 => stretch *= 1e3,
+                Ending::Infeasible if (2.0..1e8).contains(&stretch) => stretch *= 1e3,
                 _ => break (found, constant),
             }
         };
@@ -105,6 +114,7 @@ impl Desk {
             values: Vec::new(),
             recourse: Vec::new(),
             unfixed: had_fixings && !fixing,
+            work: *work,
         };
         if let Some(mut values) = found.values {
             values.truncate(copy.plain.mip.columns());

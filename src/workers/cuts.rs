@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Desk, Point};
-use crate::program::{Mip, Priced, Reduced, Slope};
+use crate::program::{Evaluator, Mip, Priced, Reduced, Slope, Support};
 use crate::solver::{Ending, Model, Step};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -20,6 +20,17 @@ pub(crate) enum CutKind {
     Patterns(Arc<Vec<Priced>>),
 }
 
+impl CutKind {
+    /// For the branch in place `at` of its group.
+    fn support(&self, evaluator: &mut dyn Evaluator, branch: usize, at: usize, slope: &mut Slope) -> Support {
+        match self {
+            Self::Quick | Self::Full => evaluator.support(branch, None, false, slope),
+            Self::FixedIntegers => evaluator.support(branch, None, true, slope),
+            Self::Patterns(priced) => evaluator.support(branch, Some(&priced[at].recourse), true, slope),
+        }
+    }
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Cut {
     pub constant: f64,
@@ -32,7 +43,7 @@ impl Cut {
         self.constant + self.slope.iter().map(|&(column, a)| a * point[column]).sum::<f64>()
     }
 
-    fn through(value: f64, point: &[f64], slope: Slope) -> Self {
+    pub fn through(value: f64, point: &[f64], slope: Slope) -> Self {
         let mut cut = Self { constant: 0.0, slope };
         cut.constant = value - cut.at(point);
         cut
@@ -139,9 +150,7 @@ impl Desk {
         let mut slope = Vec::new();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             slope.clear();
-            let pattern = if let CutKind::Patterns(priced) = kind { Some(&priced[at].recourse) } else { None };
-            let fixed = matches!(kind, CutKind::FixedIntegers | CutKind::Patterns(_));
-            let support = evaluator.as_mut().map(|evaluator| evaluator.support(branch, pattern, fixed, &mut slope));
+            let support = evaluator.as_mut().map(|evaluator| kind.support(&mut **evaluator, branch, at, &mut slope));
             let value = match support {
                 Some(support) if support.tight || !matches!(kind, CutKind::Full) => {
                     full &= support.tight;
@@ -165,16 +174,22 @@ impl Desk {
         Ok(Verdict::Costs { cut: Cut::through(total, point, sparse(sum)), full })
     }
 
-    pub(super) fn slopes(&self, group: usize, points: &[(f64, Point)], work: &mut f64) -> Step<Vec<Slope>> {
+    pub(super) fn slopes(
+        &self,
+        group: usize,
+        points: &[(f64, Point)],
+        kind: &CutKind,
+        work: &mut f64,
+    ) -> Step<Vec<Slope>> {
         let mut slopes = Vec::new();
         let evaluator = |point| self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
         let mut evaluators: Vec<_> = points.iter().map(|(_, point)| evaluator(point)).collect();
-        for &branch in &self.layout.groups[group] {
+        for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             let mut sum = vec![0.0; self.layout.first_stage().columns()];
             for ((weight, point), evaluator) in points.iter().zip(&mut evaluators) {
                 let mut slope = Vec::new();
                 match evaluator {
-                    Some(evaluator) => drop(evaluator.support(branch, None, false, &mut slope)),
+                    Some(evaluator) => _ = kind.support(&mut **evaluator, branch, at, &mut slope),
                     None => drop(self.relax(branch, point, &mut slope, work)?),
                 }
                 slope.into_iter().for_each(|(column, a)| sum[column] += weight * a);

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::copies::HeldCopy;
 use super::cuts::HeldRelaxation;
+use super::pricing::Hints;
 use super::{
     Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Layout, LinearResult, LinearTask, Point, Verdict,
 };
@@ -28,11 +29,12 @@ pub(crate) enum Task {
     Slopes {
         group: usize,
         points: Vec<(f64, Point)>,
+        kind: CutKind,
     },
     Price {
         group: usize,
         point: Point,
-        hints: Option<Arc<Vec<Priced>>>,
+        hints: Option<Hints>,
         care: Care,
     },
     Copy(CopyTask),
@@ -108,9 +110,9 @@ impl Service for Desk {
         let mut work = 2.0;
         let output = match task {
             Task::Cut { group, point, kind } => Output::Verdict(self.cut(*group, point, kind, &mut work)?),
-            Task::Slopes { group, points } => Output::Slopes(self.slopes(*group, points, &mut work)?),
+            Task::Slopes { group, points, kind } => Output::Slopes(self.slopes(*group, points, kind, &mut work)?),
             Task::Price { group, point, hints, care } => {
-                Output::Priced(self.price(*group, point, hints.as_ref().map(|hints| &hints[..]), *care, &mut work)?)
+                Output::Priced(self.price(*group, point, hints.as_ref(), *care, &mut work)?)
             }
             Task::Copy(task) => Output::Copy(self.solve_copy(task, &mut work)?),
             Task::Block(block) => Output::Block(self.solve_block(block, &mut work)?),

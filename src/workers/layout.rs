@@ -63,6 +63,12 @@ impl Layout {
         self.problem.shortcuts()
     }
 
+    /// A first stage whose integers are nearly whole, without a solver's noise.
+    pub fn tidy(&self, point: &[f64]) -> Vec<f64> {
+        let snapped = self.first_stage().snapped(point.to_vec());
+        if let Some(shortcuts) = self.shortcuts() { shortcuts.tidy(&snapped) } else { snapped }
+    }
+
     pub fn probability(&self, branch: usize) -> f64 {
         self.flat.scenarios[branch].probability
     }

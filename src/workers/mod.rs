@@ -7,6 +7,7 @@ mod desk;
 mod layout;
 mod linear;
 mod pricing;
+mod shape;
 mod team;
 
 pub(crate) use blocks::{Block, BlockResult, Joined, Member};
@@ -16,4 +17,5 @@ pub(crate) use desk::Desk;
 pub(crate) use layout::{Layout, values_of};
 pub(crate) use linear::{LinearResult, LinearTask};
 pub(crate) use pricing::{Care, Plan};
+pub(crate) use shape::Shape;
 pub(crate) use team::{Point, Pricing, Team, Workforce};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::layout::{recourse_of, values_of};
-use super::{Desk, Layout, Point};
+use super::{CutKind, Desk, Layout, Point};
 use crate::program::{Mip, Priced, Recourse, Reduced, Restriction};
-use crate::solver::{Clock, Effort, Ending, Model, Step};
+use crate::solver::{Clock, Effort, Ending, Halt, Model, Step};
 
 /// How far a branch's cost is to be proven the least. It is always that of a feasible recourse.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -15,8 +15,18 @@ pub(crate) enum Care {
     /// Enough to tell a hopeless plan from a promising one.
     Glance,
     Search,
-    /// To 1e-8, and on the clock that is kept for the end of a run.
+    /// As `Exact` within a limit, on the clock that is kept for the end of a run.
+    Closing,
+    /// To 1e-8.
     Exact,
+}
+
+/// A group's recourse under some plan, to start from.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Hints {
+    pub priced: Arc<Vec<Priced>>,
+    /// Whether that plan has the first stage being priced, so that what is proven stands.
+    pub own: bool,
 }
 
 /// A first stage with a recourse for every branch.
@@ -52,9 +62,19 @@ impl Plan {
         )
     }
 
+    /// Patterns by branch, not yet priced.
+    pub fn of_patterns(layout: &Layout, point: Point, mut patterns: Vec<Recourse>) -> Self {
+        Self::of_branches(layout, point, |branch| (f64::INFINITY, std::mem::take(&mut patterns[branch])))
+    }
+
     pub fn branch(&self, layout: &Layout, branch: usize) -> &Priced {
         let (group, at) = layout.places[branch];
         &self.groups[group][at]
+    }
+
+    /// By group, the cuts that hold each branch to its pattern in this plan.
+    pub fn patterns(&self) -> impl Fn(usize) -> CutKind + '_ {
+        |group| CutKind::Patterns(Arc::clone(&self.groups[group]))
     }
 
     pub fn is_exact(&self) -> bool {
@@ -75,25 +95,26 @@ impl Desk {
         &self,
         group: usize,
         point: &[f64],
-        hints: Option<&[Priced]>,
+        hints: Option<&Hints>,
         care: Care,
         work: &mut f64,
     ) -> Step<Result<Vec<Priced>, (usize, f64)>> {
         let (clock, gap, nodes, effort) = match care {
-            Care::Glance => (&self.clock, 1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_nodes: 0 }),
-            Care::Search => (&self.clock, 1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_nodes: 500 }),
+            Care::Glance => (&self.clock, 1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_work: 0.0 }),
+            Care::Search => (&self.clock, 1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_work: 3e5 }),
+            Care::Closing => (&self.closing_clock, 1e-8, 5000, Effort { highs_work: 3e6, ..Effort::EXACT }),
             Care::Exact => (&self.closing_clock, 1e-8, 5000, Effort::EXACT),
         };
         let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
         let mut all = Vec::new();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
-            let hint = hints.map(|hints| &hints[at].recourse);
-            let is_settled =
-                |priced: &Priced| care != Care::Exact || priced.cost - priced.bound <= 2.0 * gap * priced.cost.abs();
-            let known = hints.map(|hints| &hints[at]).filter(|_| care == Care::Exact);
+            let hint = hints.map(|hints| &hints.priced[at].recourse);
+            let is_proven = |priced: &Priced| priced.cost - priced.bound <= 2.0 * gap * priced.cost.abs();
+            let is_settled = |priced: &Priced| matches!(care, Care::Glance | Care::Search) || is_proven(priced);
+            let known =
+                hints.filter(|hints| hints.own).map(|hints| &hints.priced[at]).filter(|known| known.cost.is_finite());
             let priced = match (known, &mut evaluator) {
-                // Exact hints are this point's own, so one that is proven or cannot be bettered in time stands.
-                (Some(known), _) if is_settled(known) || clock.expired() && known.cost.is_finite() => Ok(known.clone()),
+                (Some(known), _) if is_proven(known) || care == Care::Closing && clock.expired() => Ok(known.clone()),
                 (_, Some(evaluator)) => {
                     clock.check()?;
                     match evaluator.price(branch, hint, gap, nodes) {
@@ -109,14 +130,17 @@ impl Desk {
                                 Ok(Ok(exact)) => {
                                     Ok(Priced { bound: exact.bound.clamp(quick.bound, quick.cost), ..quick })
                                 }
-                                Ok(Err(_)) | Err(crate::solver::Halt::Stopped) => Ok(quick),
+                                Ok(Err(_)) | Err(Halt::Stopped) => Ok(quick),
                                 Err(halt) => return Err(halt),
                             }
                         }
                         None => Err(f64::INFINITY),
                     }
                 }
-                (_, None) => self.price_in_highs(branch, point, hint, effort, clock, work)?,
+                (_, None) => match (self.price_in_highs(branch, point, hint, effort, clock, work), known) {
+                    (Err(Halt::Stopped), Some(known)) if care == Care::Closing => Ok(known.clone()),
+                    (priced, _) => priced?,
+                },
             };
             match priced {
                 Ok(priced) => all.push(priced),
@@ -181,7 +205,7 @@ impl Desk {
         for stage in 1..tree.stages() {
             mip.integer = integer.iter().zip(&stages).map(|(&integer, &own)| integer && own == stage).collect();
             let mut model = Model::new(mip.clone())?;
-            values = model.solve(Effort { gap: 1e-3, warm_nodes: 50, highs_nodes: 0 }, None, clock)?.values;
+            values = model.solve(Effort { gap: 1e-3, warm_nodes: 50, highs_work: 0.0 }, None, clock)?.values;
             *work += model.take_work();
             let Some(values) = &values else { break };
             for column in (0..values.len()).filter(|&column| mip.integer[column]) {

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::desk::{Output, Task};
+use super::pricing::Hints;
 use super::{
     Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Desk, Layout, LinearResult, LinearTask, Plan, Verdict,
 };
 use crate::pool::{Addressed, Pool, Tagged};
 use crate::program::{Priced, Slope};
-use crate::solver::{Halt, Step};
+use crate::solver::{Ending, Halt, Step};
 
 /// First-stage values.
 pub(crate) type Point = Arc<Vec<f64>>;
@@ -58,11 +59,17 @@ pub(crate) enum Pricing {
     },
 }
 
+impl Pricing {
+    pub fn plan(self) -> Option<Plan> {
+        if let Self::Plan(plan) = self { Some(plan) } else { None }
+    }
+}
+
 /// One line of work's view of the pool.
 pub(crate) struct Team<'a> {
     force: &'a Workforce,
     pub layout: &'a Layout,
-    pub lane: usize,
+    lane: usize,
     work: Cell<f64>,
     copies: (Sender<Tagged<Desk>>, Receiver<Tagged<Desk>>),
 }
@@ -79,6 +86,11 @@ fn mismatch() -> Halt {
 }
 
 impl Team<'_> {
+    /// Counts work that the caller did itself.
+    pub fn charge(&self, work: f64) {
+        self.work.set(self.work() + work);
+    }
+
     /// Roughly the microseconds that this team's tasks have taken, counted in steps so that runs repeat.
     pub fn work(&self) -> f64 {
         self.work.get()
@@ -86,7 +98,7 @@ impl Team<'_> {
 
     fn run(&self, tasks: impl IntoIterator<Item = Addressed<Desk>>) -> Step<impl Iterator<Item = Output>> {
         let replies = self.force.pool.run(tasks.into_iter().collect())?;
-        self.work.set(self.work() + replies.iter().map(|reply| reply.1).sum::<f64>());
+        self.charge(replies.iter().map(|reply| reply.1).sum());
         Ok(replies.into_iter().map(|reply| reply.0))
     }
 
@@ -94,16 +106,18 @@ impl Team<'_> {
         self.lane % self.force.pool.ranks()
     }
 
-    pub fn cuts(&self, point: &Point, groups: &[usize], kind: impl Fn(usize) -> CutKind) -> Step<Vec<Verdict>> {
-        let task = |&group: &usize| {
+    /// By group.
+    pub fn cuts(&self, point: &Point, kind: impl Fn(usize) -> CutKind) -> Step<Vec<Verdict>> {
+        let task = |group: usize| {
             (self.force.group_owners[group], Task::Cut { group, point: Arc::clone(point), kind: kind(group) })
         };
-        ask!(self, groups.iter().map(task), Output::Verdict).collect()
+        ask!(self, (0..self.layout.groups.len()).map(task), Output::Verdict).collect()
     }
 
     /// By branch, its slope averaged over its group's weighted points.
-    pub fn slopes(&self, points: Vec<Vec<(f64, Point)>>) -> Step<Vec<Slope>> {
-        let task = |(group, points)| (self.force.group_owners[group], Task::Slopes { group, points });
+    pub fn slopes(&self, points: Vec<Vec<(f64, Point)>>, kind: impl Fn(usize) -> CutKind) -> Step<Vec<Slope>> {
+        let task =
+            |(group, points)| (self.force.group_owners[group], Task::Slopes { group, points, kind: kind(group) });
         let mut groups: Vec<_> =
             ask!(self, points.into_iter().enumerate().map(task), Output::Slopes).collect::<Step<_>>()?;
         Ok(self.layout.places.iter().map(|&(group, at)| std::mem::take(&mut groups[group][at])).collect())
@@ -126,12 +140,13 @@ impl Team<'_> {
         let wave = if floors.is_empty() { groups.len() } else { groups.len().div_ceil(8).max(8) };
         let mut least = self.layout.first_stage().objective(point) + floors.iter().sum::<f64>();
         let mut priced: Vec<Arc<Vec<Priced>>> = Vec::new();
+        let own = hints.is_some_and(|plan| plan.point == *point && plan.cost.is_finite());
         for wave in groups.chunks(wave.max(1)) {
             if !floors.is_empty() && least >= cutoff {
                 return Ok(Pricing::TooDear(least));
             }
             let task = |&group: &usize| {
-                let hints = hints.map(|plan| Arc::clone(&plan.groups[group]));
+                let hints = hints.map(|plan| Hints { priced: Arc::clone(&plan.groups[group]), own });
                 (self.force.group_owners[group], Task::Price { group, point: Arc::clone(point), hints, care })
             };
             for (&group, reply) in wave.iter().zip(ask!(self, wave.iter().map(task), Output::Priced)) {
@@ -149,25 +164,49 @@ impl Team<'_> {
         Ok(Pricing::Plan(Plan::new(self.layout, Arc::clone(point), priced)))
     }
 
-    /// Starts a copy; [`Team::next_copy`] gives its result under this tag.
-    pub fn submit_copy(&self, task: CopyTask, tag: usize) {
-        let owner = self.force.scenario_owners[task.members[0].0];
-        self.force.pool.submit((owner, Task::Copy(task)), tag, &self.copies.0);
+    pub fn copies(&self, tasks: impl Iterator<Item = CopyTask>) -> Step<Vec<CopyResult>> {
+        ask!(self, tasks.map(|task| self.address(task)), Output::Copy).collect()
     }
 
-    /// The tag, result and work of whichever copy ends next.
-    pub fn next_copy(&self) -> Step<(usize, CopyResult, f64)> {
+    fn address(&self, task: CopyTask) -> Addressed<Desk> {
+        (self.force.scenario_owners[task.members[0].0], Task::Copy(task))
+    }
+
+    /// Starts a copy; [`Team::next_copy`] gives its result under this tag.
+    pub fn submit_copy(&self, task: CopyTask, tag: usize) {
+        self.force.pool.submit(self.address(task), tag, &self.copies.0);
+    }
+
+    /// The tag and result of whichever copy ends next.
+    pub fn next_copy(&self) -> Step<(usize, CopyResult)> {
         let (tag, reply) = self.force.pool.receive(&self.copies.1);
         let (Output::Copy(result), work) = reply? else { return Err(mismatch()) };
-        self.work.set(self.work() + work);
-        Ok((tag, result, work))
+        self.charge(work);
+        Ok((tag, result))
     }
 
     pub fn block(&self, block: Block) -> Step<BlockResult> {
         ask!(self, [(self.home(), Task::Block(block))], Output::Block).next().unwrap_or_else(|| Err(mismatch()))
     }
 
+    /// Solves a block that holds every branch in order. Returns its ending, its bound and its plan.
+    pub fn whole_block(&self, block: Block) -> Step<(Ending, f64, Option<Plan>)> {
+        let BlockResult { ending, bound, point, mut members, .. } = self.block(block)?;
+        let plan =
+            point.map(|point| Plan::of_branches(self.layout, Arc::new(point), |b| std::mem::take(&mut members[b])));
+        Ok((ending, bound, plan.map(|plan| self.cleaned(plan)).transpose()?.flatten()))
+    }
+
+    /// HiGHS's tolerances let a trickle through closed sites and the like. Shortcuts price the plan without it.
+    pub fn cleaned(&self, plan: Plan) -> Step<Option<Plan>> {
+        let Some(shortcuts) = self.layout.shortcuts() else { return Ok(Some(plan)) };
+        let hints = Plan { cost: f64::INFINITY, ..plan };
+        Ok(self.price(&Arc::new(shortcuts.tidy(&hints.point)), Some(&hints), Care::Glance)?.plan())
+    }
+
+    /// Each lane has one linear model.
     pub fn linear(&self, task: LinearTask) -> Step<LinearResult> {
+        let task = LinearTask { slot: self.lane, ..task };
         ask!(self, [(self.home(), Task::Linear(task))], Output::Linear).next().unwrap_or_else(|| Err(mismatch()))
     }
 }

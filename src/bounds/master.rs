@@ -1,0 +1,291 @@
+//! The master problem: the first stage, with one column for each group's cost and the cuts that hold it up.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use crate::program::{Mip, Reduced, Row, Slope};
+use crate::solver::{Ending, Step};
+use crate::workers::{Cut, LinearTask, Point, Team, Verdict};
+
+/// The cost of a group's column in the model. With the unit of cost, it keeps rows and objective near HiGHS's tolerances.
+const WEIGHT: f64 = 1e3;
+/// A cut that is slack in so many solves leaves the model.
+const IDLE_SOLVES: usize = 6;
+/// For each group, the cuts that are kept outside the model in case they are violated again.
+const RESTING: usize = 40;
+
+pub(super) type Bounds = (usize, f64, f64);
+
+/// Whose cost a cut holds up.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Under {
+    Group(usize),
+    /// All groups together. Such a cut is dear, and stays.
+    Total,
+    /// The cut must be at most zero.
+    Nothing,
+}
+
+struct Plane {
+    under: Under,
+    cut: Cut,
+    /// Where it was taken.
+    source: Point,
+    idle: usize,
+    dual: f64,
+}
+
+/// An optimum of the master problem.
+pub(super) struct Vertex {
+    pub objective: f64,
+    /// The objective, or minus infinity while a group has no cut or a box holds the model in.
+    pub bound: f64,
+    pub point: Point,
+    /// By group.
+    pub costs: Vec<f64>,
+    /// By the model's columns.
+    pub values: Vec<f64>,
+    pub reduced_costs: Vec<f64>,
+}
+
+pub(super) enum Solved {
+    Vertex(Vertex),
+    Infeasible,
+    Unbounded,
+}
+
+pub(crate) struct Master {
+    first: Reduced,
+    /// The first stage's free columns, then an integer column for each sum to branch on.
+    columns: Mip,
+    unit: f64,
+    /// By group, once it has a cut: a slope that most of its cuts share. It goes into the objective, to keep rows sparse.
+    common: Vec<Option<Slope>>,
+    active: Vec<Plane>,
+    resting: VecDeque<Plane>,
+    /// Changes that the worker's model has yet to see; `None` if it must be loaded anew.
+    pending: Option<LinearTask>,
+}
+
+impl Master {
+    pub fn new(first_stage: &Mip, sums: &[Vec<usize>], groups: usize) -> Self {
+        let first = Reduced::of(first_stage, 0);
+        let mut columns = first.mip.clone();
+        for sum in sums {
+            let terms: Vec<_> = sum.iter().filter_map(|&column| Some((first.kept[column]?, 1.0))).collect();
+            let total = |of: &[f64]| terms.iter().map(|term| of[term.0]).sum();
+            let column = columns.add_column(0.0, total(&first.mip.lower), total(&first.mip.upper), true);
+            columns.add_row(0.0, 0.0, terms.into_iter().chain([(column, -1.0)]));
+        }
+        let common = vec![None; groups];
+        Self { first, columns, unit: 1.0, common, active: Vec::new(), resting: VecDeque::new(), pending: None }
+    }
+
+    pub(super) fn columns(&self) -> &Mip {
+        &self.columns
+    }
+
+    /// The columns before those of the sums.
+    pub(super) fn width(&self) -> usize {
+        self.first.mip.columns()
+    }
+
+    pub(super) fn set_bounds(&mut self, bounds: impl IntoIterator<Item = Bounds>) {
+        for (column, lower, upper) in bounds {
+            if (self.columns.lower[column], self.columns.upper[column]) != (lower, upper) {
+                (self.columns.lower[column], self.columns.upper[column]) = (lower, upper);
+                self.pending.iter_mut().for_each(|task| task.bounds.push((column, lower, upper)));
+            }
+        }
+    }
+
+    /// Bounds at `radius` from `centre` for the first-stage columns that lack one, and those that undo them.
+    pub(super) fn box_around(&self, centre: &[f64], radius: f64) -> [Vec<Bounds>; 2] {
+        let centre = self.first.compress(centre);
+        let own = |column: usize| (column, self.columns.lower[column], self.columns.upper[column]);
+        let open: Vec<_> =
+            (0..self.width()).map(own).filter(|(_, lower, upper)| (upper - lower).is_infinite()).collect();
+        let boxed = |&(column, lower, upper): &Bounds| {
+            let centre = centre[column].max(lower).min(upper);
+            (column, lower.max(centre - radius), upper.min(centre + radius))
+        };
+        [open.iter().map(boxed).collect(), open]
+    }
+
+    /// Adds the cuts that were taken at `source` and cut off `vertex`, or else resting ones that do. Returns how many.
+    pub(super) fn add(&mut self, source: &Point, verdicts: Vec<Verdict>, vertex: Option<&Vertex>, slack: f64) -> usize {
+        if self.common.iter().all(Option::is_none) {
+            self.choose_unit(source, &verdicts);
+        }
+        let before = self.active.len();
+        for (group, verdict) in verdicts.into_iter().enumerate() {
+            match verdict {
+                Verdict::Costs { cut, .. } => {
+                    let is_first = self.common[group].is_none();
+                    if is_first {
+                        let continuous = |j: usize| self.first.kept[j].is_some_and(|j| !self.columns.integer[j]);
+                        let rising = cut.slope.iter().filter(|term| term.1 > 0.0 && continuous(term.0));
+                        (self.common[group], self.pending) = (Some(rising.copied().collect()), None);
+                    }
+                    if is_first || vertex.is_none_or(|at| cut.at(&at.point) > at.costs[group] + self.least(slack)) {
+                        self.push(Under::Group(group), cut, source);
+                    }
+                }
+                Verdict::Infeasible { cut, .. } if vertex.is_none_or(|at| cut.at(&at.point) > 1e-9) => {
+                    self.push(Under::Nothing, cut, source);
+                }
+                _ => {}
+            }
+        }
+        self.active.len() - before
+    }
+
+    /// For each group, takes back the resting cut that `vertex` violates most. Returns how many.
+    pub(super) fn wake(&mut self, team: &Team, vertex: &Vertex, slack: f64) -> usize {
+        let mut worst = vec![(self.least(slack), None); self.common.len()];
+        for (at, plane) in self.resting.iter().enumerate() {
+            let Under::Group(group) = plane.under else { continue };
+            let excess = plane.cut.at(&vertex.point) - vertex.costs[group];
+            if excess > worst[group].0 {
+                worst[group] = (excess, Some(at));
+            }
+        }
+        team.charge(1e-3 * self.resting.iter().map(|plane| plane.cut.slope.len()).sum::<usize>() as f64);
+        let mut woken: Vec<_> = worst.into_iter().filter_map(|worst| worst.1).collect();
+        woken.sort_unstable();
+        for &at in woken.iter().rev() {
+            if let Some(plane) = self.resting.remove(at) {
+                self.push(plane.under, plane.cut, &plane.source);
+            }
+        }
+        woken.len()
+    }
+
+    /// A group's share of the slack, and no less than HiGHS would notice.
+    fn least(&self, slack: f64) -> f64 {
+        (slack / self.common.len() as f64).max(1e-6 * self.unit)
+    }
+
+    pub(super) fn push(&mut self, under: Under, mut cut: Cut, source: &Point) {
+        cut.slope.retain(|&(column, a)| {
+            let is_free = self.first.kept[column].is_some();
+            cut.constant += if is_free { 0.0 } else { a * self.first.fixed[column] };
+            is_free
+        });
+        let plane = Plane { under, cut, source: Arc::clone(source), idle: 0, dual: 0.0 };
+        let row = self.pending.is_some().then(|| self.row(&plane));
+        self.pending.iter_mut().zip(row).for_each(|(task, row)| task.add_rows.push(row));
+        self.active.push(plane);
+    }
+
+    fn choose_unit(&mut self, point: &[f64], verdicts: &[Verdict]) {
+        let size = |verdict: &Verdict| if let Verdict::Costs { cut, .. } = verdict { cut.at(point).abs() } else { 1e4 };
+        let total =
+            self.first.mip.objective(&self.first.compress(point)).abs() + verdicts.iter().map(size).sum::<f64>();
+        (self.unit, self.pending) = (if total > 1e-6 { (total / 1e4).log2().round().exp2() } else { 1.0 }, None);
+    }
+
+    fn row(&self, plane: &Plane) -> Row {
+        let (groups, unit) = match plane.under {
+            Under::Group(group) => (group..group + 1, self.unit),
+            Under::Total => (0..self.common.len(), self.unit),
+            Under::Nothing => (0..0, 1.0),
+        };
+        let mut dense = vec![0.0; self.first.kept.len()];
+        plane.cut.slope.iter().for_each(|&(column, a)| dense[column] -= a);
+        self.common[groups.clone()].iter().flatten().flatten().for_each(|&(column, a)| dense[column] += a);
+        let terms = dense.into_iter().enumerate().filter(|term| term.1 != 0.0);
+        let terms = terms.filter_map(|(column, a)| Some((self.first.kept[column]?, a / unit)));
+        let costs = groups.map(|group| (self.columns.columns() + group, 1.0));
+        Row { lower: plane.cut.constant / unit, upper: f64::INFINITY, terms: terms.chain(costs).collect() }
+    }
+
+    fn model(&self) -> Mip {
+        let mut mip = self.columns.clone();
+        for &(column, a) in self.common.iter().flatten().flatten() {
+            self.first.kept[column].into_iter().for_each(|column| mip.cost[column] += a);
+        }
+        mip.cost.iter_mut().chain([&mut mip.offset]).for_each(|cost| *cost *= WEIGHT / self.unit);
+        for common in &self.common {
+            let limit = if common.is_some() { f64::INFINITY } else { 0.0 };
+            mip.add_column(WEIGHT, -limit, limit, false);
+        }
+        for Row { lower, upper, terms } in self.active.iter().map(|plane| self.row(plane)) {
+            mip.add_row(lower, upper, terms);
+        }
+        mip
+    }
+
+    pub(super) fn solve(&mut self, team: &Team) -> Step<Solved> {
+        let task = self.pending.replace(LinearTask::default());
+        let found = team
+            .linear(task.unwrap_or_else(|| LinearTask { replace: Some(self.model()), ..LinearTask::default() }))?
+            .found;
+        let Some(mut values) = found.values else {
+            return Ok(if found.ending == Ending::Unbounded { Solved::Unbounded } else { Solved::Infeasible });
+        };
+        let own_costs = values.split_off(self.columns.columns());
+        let limits = self.columns.lower.iter().zip(&self.columns.upper);
+        values.iter_mut().zip(limits).for_each(|(value, (&lower, &upper))| *value = value.max(lower).min(upper));
+        let point = Arc::new(self.first.expand(&values));
+        let cost = |(own, common): (f64, &Option<Slope>)| {
+            own * self.unit + common.iter().flatten().map(|&(column, a)| a * point[column]).sum::<f64>()
+        };
+        let objective = found.objective * self.unit / WEIGHT;
+        let vertex = Vertex {
+            objective,
+            bound: if self.common.iter().all(Option::is_some) { objective } else { f64::NEG_INFINITY },
+            costs: own_costs.into_iter().zip(&self.common).map(cost).collect(),
+            reduced_costs: found.reduced_costs.iter().map(|cost| cost * self.unit / WEIGHT).collect(),
+            point,
+            values,
+        };
+        self.age(&vertex, &found.duals[self.columns.rows()..]);
+        Ok(Solved::Vertex(vertex))
+    }
+
+    /// The optimum under each of these bounds in turn. Call it straight after a solve.
+    pub(super) fn probe(&mut self, team: &Team, probes: Vec<Bounds>) -> Step<Vec<f64>> {
+        let Some(task) = self.pending.as_mut().map(std::mem::take) else {
+            return Ok(vec![f64::NEG_INFINITY; probes.len()]);
+        };
+        let objectives = team.linear(LinearTask { probes, ..task })?.probes;
+        Ok(objectives.into_iter().map(|objective| objective * self.unit / WEIGHT).collect())
+    }
+
+    fn age(&mut self, vertex: &Vertex, duals: &[f64]) {
+        for (plane, dual) in self.active.iter_mut().zip(duals) {
+            let slack = match plane.under {
+                Under::Group(group) => (vertex.costs[group] - plane.cut.at(&vertex.point)) / self.unit,
+                Under::Total | Under::Nothing => 0.0,
+            };
+            (plane.dual, plane.idle) = (dual / WEIGHT, if slack > 1e-5 { plane.idle + 1 } else { 0 });
+        }
+        // Deleting rows has a fixed cost, so they go in batches.
+        if self.active.iter().filter(|plane| plane.idle >= IDLE_SOLVES).count() * 8 < self.active.len() {
+            return;
+        }
+        let idle = (0..self.active.len()).filter(|&at| self.active[at].idle >= IDLE_SOLVES);
+        let rows = idle.map(|at| self.columns.rows() + at).collect();
+        self.pending = Some(LinearTask { delete_rows: rows, ..LinearTask::default() });
+        self.resting.extend(self.active.extract_if(.., |plane| plane.idle >= IDLE_SOLVES));
+        self.resting.drain(..self.resting.len().saturating_sub(RESTING * self.common.len()));
+    }
+
+    /// By group, the points of the cuts that held in the last solve, with weights that add up to 1.
+    /// Their slopes, averaged so, are optimal multipliers of the relaxation.
+    pub fn weighted_sources(&self) -> Vec<Vec<(f64, Point)>> {
+        let mut sources = vec![Vec::new(); self.common.len()];
+        for plane in self.active.iter().filter(|plane| plane.dual > 1e-6) {
+            if let Under::Group(group) = plane.under {
+                sources[group].push((plane.dual, Arc::clone(&plane.source)));
+            }
+        }
+        sources
+    }
+
+    pub fn cuts_of(&self, group: usize) -> impl Iterator<Item = &Cut> {
+        let own = move |plane: &&Plane| plane.under == Under::Group(group);
+        self.active.iter().chain(&self.resting).filter(own).map(|plane| &plane.cut)
+    }
+}

@@ -1,0 +1,123 @@
+//! The multi-cut L-shaped method, stabilised in and out (Ben-Ameur and Neto 2007).
+//!
+//! Cuts are taken between the master's optimum and the best point so far, the *core*.
+
+use std::sync::Arc;
+
+use super::master::{Master, Solved, Vertex};
+use crate::solver::Step;
+use crate::workers::{CutKind, Point, Team, Verdict};
+
+/// A relaxation that still gains from a wider box than this has no finite optimum.
+const WIDEST_BOX: f64 = 1e13;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Standing {
+    Moving,
+    Settled,
+    Infeasible,
+    /// The relaxation has no finite optimum, or else the problem has no solution at all.
+    Unbounded,
+}
+
+pub(crate) struct CuttingPlanes {
+    pub master: Master,
+    /// With its cost in the relaxation.
+    pub core: Option<(Point, f64)>,
+    pub bound: f64,
+    /// Whether the last cuts were as high as the linear relaxation allows.
+    pub full: bool,
+    /// How far from the core towards the master's optimum the next cuts are taken.
+    stride: f64,
+    radius: f64,
+    /// The master's optimum, until a cut removes it.
+    vertex: Option<Vertex>,
+    last_point: Option<Point>,
+}
+
+impl CuttingPlanes {
+    pub fn new(master: Master) -> Self {
+        let bound = f64::NEG_INFINITY;
+        Self { master, core: None, bound, full: true, stride: 0.3, radius: 10.0, vertex: None, last_point: None }
+    }
+
+    /// Takes cuts at a feasible point, and makes it the core.
+    pub fn start_at(&mut self, team: &Team, point: Point, kind: impl Fn(usize) -> CutKind) -> Step<()> {
+        let verdicts = team.cuts(&point, kind)?;
+        self.core = cost_of(team, &point, &verdicts).map(|cost| (Arc::clone(&point), cost));
+        self.master.add(&point, verdicts, None, 0.0);
+        (self.vertex, self.last_point) = (None, Some(point));
+        Ok(())
+    }
+
+    /// The master's last optimum.
+    pub fn last_point(&self) -> Option<&Point> {
+        self.last_point.as_ref()
+    }
+
+    /// One round of cuts, unless the bound is within `tolerance` of the core's cost.
+    pub fn step(&mut self, team: &Team, kind: impl Fn(usize) -> CutKind, tolerance: f64) -> Step<Standing> {
+        let (vertex, boxed) =
+            match self.vertex.take().map_or_else(|| self.solve(team), |at| Ok((Solved::Vertex(at), false)))? {
+                (Solved::Vertex(vertex), boxed) => (vertex, boxed),
+                (Solved::Infeasible, false) => return Ok(Standing::Infeasible),
+                _ => return Ok(self.widen()),
+            };
+        self.bound = if boxed { self.bound } else { self.bound.max(vertex.bound) };
+        self.last_point = Some(Arc::clone(&vertex.point));
+        let slack = tolerance * vertex.objective.abs();
+        let settle = |planes: &mut Self| if boxed { planes.widen() } else { Standing::Settled };
+        if vertex.bound.is_finite() && self.core.as_ref().is_some_and(|core| core.1 - vertex.objective <= slack) {
+            return Ok(settle(self));
+        }
+        let between = |(core, _): &(Point, f64)| {
+            Arc::new(core.iter().zip(vertex.point.iter()).map(|(from, to)| from + self.stride * (to - from)).collect())
+        };
+        let point = self.core.as_ref().filter(|_| self.stride < 1.0).map_or_else(|| Arc::clone(&vertex.point), between);
+        let verdicts = team.cuts(&point, kind)?;
+        if verdicts.iter().any(|verdict| matches!(verdict, Verdict::Unbounded { .. })) {
+            return Ok(Standing::Unbounded);
+        }
+        self.full = verdicts.iter().all(|verdict| !matches!(verdict, Verdict::Costs { full: false, .. }));
+        let cost = cost_of(team, &point, &verdicts).filter(|&cost| self.core.as_ref().is_none_or(|core| cost < core.1));
+        let added = self.master.add(&point, verdicts, Some(&vertex), slack / 2.0);
+        let at_vertex = Arc::ptr_eq(&point, &vertex.point);
+        self.stride = match cost {
+            _ if added == 0 => 1.0,
+            Some(_) => (self.stride * 1.2).min(0.8),
+            None => (self.stride * 0.7).max(0.15),
+        };
+        self.core = cost.map(|cost| (point, cost)).or(self.core.take());
+        if added == 0 && at_vertex {
+            return Ok(settle(self));
+        }
+        self.vertex = (added == 0 && !boxed).then_some(vertex);
+        Ok(Standing::Moving)
+    }
+
+    /// Also says whether a box was needed to keep the master bounded.
+    fn solve(&mut self, team: &Team) -> Step<(Solved, bool)> {
+        let solved = self.master.solve(team)?;
+        if !matches!(solved, Solved::Unbounded) {
+            return Ok((solved, false));
+        }
+        let origin = vec![0.0; team.layout.first_stage().columns()];
+        let centre = self.core.as_ref().map_or(&origin, |core| &core.0);
+        let [inside, outside] = self.master.box_around(centre, self.radius);
+        self.master.set_bounds(inside);
+        let solved = self.master.solve(team)?;
+        self.master.set_bounds(outside);
+        Ok((solved, true))
+    }
+
+    fn widen(&mut self) -> Standing {
+        self.radius *= 10.0;
+        if self.radius > WIDEST_BOX { Standing::Unbounded } else { Standing::Moving }
+    }
+}
+
+/// The relaxation's cost at the point where these cuts were taken, if every group has one.
+pub(super) fn cost_of(team: &Team, point: &[f64], verdicts: &[Verdict]) -> Option<f64> {
+    let cost = |verdict: &Verdict| if let Verdict::Costs { cut, .. } = verdict { Some(cut.at(point)) } else { None };
+    Some(team.layout.first_stage().objective(point) + verdicts.iter().map(cost).sum::<Option<f64>>()?)
+}

@@ -1,0 +1,210 @@
+//! Progressive hedging (Rockafellar and Wets 1991), over any scenario tree.
+
+use serde::{Deserialize, Serialize};
+
+use super::copies::ByCopy;
+use super::dispatch::Dispatcher;
+use super::forcing::Forcing;
+use super::rho::or_typical;
+use super::{Copies, RhoSource};
+use crate::program::Recourse;
+use crate::settings::HedgingSettings;
+use crate::solver::{Effort, Step};
+use crate::workers::{CopyResult, Team, Term};
+
+/// An adaptive rho changes by this factor when disagreement and movement are out of balance.
+const ADAPT: f64 = 1.25;
+/// It stays within this factor of where it began.
+const ADAPT_RANGE: f64 = 1e4;
+
+/// All that hedging needs to go on. By variable, but for the multipliers.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Prices {
+    pub multipliers: ByCopy,
+    pub means: Vec<f64>,
+    /// Empty until the copies have first answered.
+    pub rho: Vec<f64>,
+    /// The first rho of those that adapt.
+    adaptive: Vec<Option<f64>>,
+    /// How far from its mean a copy is expected to go.
+    reach: Vec<f64>,
+    /// The largest size seen, which the residual is relative to.
+    scale: Vec<f64>,
+    pub iterations: usize,
+}
+
+pub(crate) struct Coordinator<'a> {
+    pub copies: Copies,
+    pub prices: Prices,
+    /// The copies' mean distance from the consensus, relative to the variables' sizes.
+    pub residual: f64,
+    /// How far the consensus moved or may yet move, on the same scale.
+    movement: f64,
+    /// By copy, its latest.
+    pub answers: Vec<CopyResult>,
+    settings: &'a HedgingSettings,
+    source: &'a RhoSource,
+    effort: Effort,
+    forcing: Forcing,
+    dispatcher: Dispatcher,
+}
+
+impl<'a> Coordinator<'a> {
+    /// Unless [`Coordinator::centre_on`] follows, the first iteration has no proximal term.
+    pub fn new(
+        copies: Copies,
+        multipliers: ByCopy,
+        settings: &'a HedgingSettings,
+        source: &'a RhoSource,
+        effort: Effort,
+    ) -> Self {
+        let zeros = vec![0.0; copies.variables.len()];
+        let prices =
+            Prices { multipliers, means: zeros.clone(), reach: zeros.clone(), scale: zeros, ..Prices::default() };
+        let (forcing, dispatcher) = (Forcing::new(copies.variables.len()), Dispatcher::default());
+        let (residual, movement) = (f64::INFINITY, f64::INFINITY);
+        Self { copies, prices, residual, movement, answers: Vec::new(), settings, source, effort, forcing, dispatcher }
+    }
+
+    /// Starts a two-stage problem from a known consensus, which the copies should leave by about `share` of its size.
+    pub fn centre_on(&mut self, team: &Team, first_stage: &[f64], share: f64) -> Step<()> {
+        self.prices.means = self.copies.variables.iter().map(|variable| first_stage[variable.column]).collect();
+        let sizes = self
+            .copies
+            .variables
+            .iter()
+            .zip(&self.prices.means)
+            .map(|(v, mean)| if v.integer { 1.0 } else { mean.abs() });
+        let sizes = or_typical(sizes.collect(), &self.copies);
+        self.prices.scale.clone_from(&sizes);
+        self.choose_rho(team, &sizes.iter().map(|size| share * size).collect::<Vec<_>>())
+    }
+
+    /// Goes on from saved prices, if they are of the same copies.
+    pub fn restore(&mut self, saved: Prices) -> bool {
+        let lengths = |multipliers: &ByCopy| multipliers.iter().map(Vec::len).collect::<Vec<_>>();
+        let by_variable =
+            [saved.means.len(), saved.rho.len(), saved.adaptive.len(), saved.reach.len(), saved.scale.len()];
+        let fits = by_variable == [self.copies.variables.len(); 5]
+            && lengths(&saved.multipliers) == lengths(&self.prices.multipliers);
+        if fits {
+            self.prices = saved;
+        }
+        fits
+    }
+
+    /// Returns whether every copy had a solution.
+    pub fn iterate(&mut self, team: &Team) -> Step<bool> {
+        let answered = self.solve_copies(team)?;
+        if self.answers.iter().any(|answer| answer.recourse.is_empty()) {
+            return Ok(false);
+        }
+        let value = |copy: usize, at: usize| self.answers[copy].values[at];
+        let means = self.copies.mean(|copy, at, _| value(copy, at));
+        let spreads = self.copies.mean(|copy, at, j| (value(copy, at) - means[j]).abs());
+        let is_first = self.prices.rho.is_empty();
+        if is_first {
+            self.choose_rho(team, &spreads)?;
+        }
+        let Prices { multipliers, rho, .. } = &mut self.prices;
+        self.copies.shift(multipliers, |copy, at, j| answered * rho[j] * (self.answers[copy].values[at] - means[j]));
+        if self.answers.iter().any(|answer| answer.unfixed) {
+            self.forcing.release();
+        } else {
+            self.forcing.update(self.settings, &self.copies, multipliers, &means, &spreads);
+        }
+        self.follow(means, &spreads, is_first);
+        self.prices.iterations += 1;
+        Ok(true)
+    }
+
+    pub fn has_converged(&self) -> bool {
+        self.residual.max(self.movement) <= self.settings.tolerance
+    }
+
+    pub fn consensus(&self) -> Vec<f64> {
+        self.copies.first_stage(&self.prices.means)
+    }
+
+    /// By scenario, what its copy last did after the first stage.
+    pub fn recourses(&self, scenarios: usize) -> Vec<Recourse> {
+        let mut recourses = vec![Vec::new(); scenarios];
+        for (bundle, answer) in self.copies.bundles.iter().zip(&self.answers) {
+            bundle.members.iter().zip(&answer.recourse).for_each(|(member, own)| recourses[member.0].clone_from(own));
+        }
+        recourses
+    }
+
+    /// The Lagrangian bound at the present multipliers. It holds within the scope.
+    pub fn lagrangian_bound(&mut self, team: &Team, effort: Effort) -> Step<f64> {
+        self.rest(team)?;
+        let results = self.copies.solve_priced(team, effort, &self.prices.multipliers, &self.prices.means)?;
+        Ok(self.copies.bound(&results))
+    }
+
+    /// Waits until no copy is at work.
+    pub fn rest(&mut self, team: &Team) -> Step<()> {
+        self.dispatcher.drain(team, &mut self.answers)
+    }
+
+    /// Returns the share of the copies that have a new answer.
+    fn solve_copies(&mut self, team: &Team) -> Step<f64> {
+        let Prices { multipliers, means, rho, reach, .. } = &self.prices;
+        if rho.is_empty() {
+            self.answers = self.copies.solve_priced(team, self.effort, multipliers, means)?;
+            return Ok(1.0);
+        }
+        let columns: Vec<_> = self.copies.variables.iter().map(|variable| variable.column).collect();
+        let term = |copy: usize, at: usize, j: usize| Term {
+            rho: rho[j],
+            reach: reach[j],
+            fixed: self.forcing.fixed[j],
+            ..Term::price(columns[j], multipliers[copy][at], means[j])
+        };
+        if self.settings.wait_for >= 1.0 || self.answers.is_empty() {
+            self.answers = self.copies.solve(team, self.effort, term)?;
+            return Ok(1.0);
+        }
+        let task = |copy| self.copies.task(copy, self.effort, |at, j| term(copy, at, j));
+        self.dispatcher.exchange(team, self.settings.wait_for, task, &mut self.answers)
+    }
+
+    fn choose_rho(&mut self, team: &Team, spreads: &[f64]) -> Step<()> {
+        let chosen = self.source.choose(self.settings, &*team.layout.problem, &self.copies, spreads)?;
+        (self.prices.rho, self.prices.adaptive) =
+            chosen.into_iter().map(|(rho, adapts)| (rho, adapts.then_some(rho))).unzip();
+        self.prices.reach = or_typical(spreads.to_vec(), &self.copies);
+        Ok(())
+    }
+
+    /// Takes the new consensus, measures the disagreement, and fits rho and the proximal pieces to it.
+    fn follow(&mut self, means: Vec<f64>, spreads: &[f64], is_first: bool) {
+        let Prices { means: before, rho, adaptive, reach, scale, .. } = &mut self.prices;
+        let (mut residual, mut movement, mut weight) = (0.0, 0.0, 0.0);
+        for (j, variable) in self.copies.variables.iter().enumerate() {
+            let moved = if is_first { 0.0 } else { (means[j] - before[j]).abs() };
+            scale[j] = scale[j].max(means[j].abs() + spreads[j]).max(f64::from(variable.integer));
+            let noise = 1e-9 * scale[j].max(1.0);
+            if let Some(first) = adaptive[j].filter(|_| !is_first && spreads[j] + moved > noise) {
+                let factor = if spreads[j] > 3.0 * moved {
+                    ADAPT
+                } else if moved > 3.0 * spreads[j] {
+                    1.0 / ADAPT
+                } else {
+                    1.0
+                };
+                rho[j] = (rho[j] * factor).clamp(first / ADAPT_RANGE, first * ADAPT_RANGE);
+            }
+            reach[j] = (spreads[j] + moved).max(0.5 * reach[j]).max(1e3 * noise);
+            if scale[j] > noise {
+                residual += variable.weight * spreads[j] / scale[j];
+                // The first piece holds a copy at the mean against a small pull, so wide pieces prove nothing.
+                movement +=
+                    variable.weight * moved.max(if variable.integer { 0.0 } else { 0.03 * reach[j] }) / scale[j];
+                weight += variable.weight;
+            }
+        }
+        (self.residual, self.movement) = (residual / f64::max(weight, 1e-12), movement / f64::max(weight, 1e-12));
+        *before = means;
+    }
+}

@@ -1,0 +1,242 @@
+//! Risk aversion as a two-stage problem of the ordinary kind (Rockafellar and Uryasev 2000).
+//!
+//! The first stage gains a threshold, and each scenario pays for the excess of its cost over it.
+
+use std::sync::Arc;
+
+use super::{Evaluator, Mip, Names, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope, Support, Tree};
+
+const THRESHOLD: u64 = u64::MAX;
+const TOTAL: u64 = u64::MAX - 1;
+const EXCESS: u64 = u64::MAX - 2;
+
+/// (1 − weight)·expectation + weight·CVaR at the level.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Blend {
+    pub weight: f64,
+    pub level: f64,
+}
+
+impl Blend {
+    /// Of costs with their probabilities, as written. Also returns the value at risk.
+    pub fn of(self, mut outcomes: Vec<(f64, f64)>) -> (f64, f64) {
+        outcomes.retain(|outcome| outcome.1 > 0.0);
+        outcomes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (mut left, mut blended, mut at_risk) = (1.0 - self.level, 0.0, 0.0);
+        for (cost, probability) in outcomes {
+            let in_tail = probability.min(left);
+            blended += cost * ((1.0 - self.weight) * probability + self.penalty() * in_tail);
+            (left, at_risk) = (left - in_tail, if in_tail > 0.0 { cost } else { at_risk });
+        }
+        (blended, at_risk)
+    }
+
+    fn penalty(self) -> f64 {
+        self.weight / (1.0 - self.level)
+    }
+}
+
+pub(crate) struct RiskAverse {
+    inner: Arc<dyn Problem>,
+    blend: Blend,
+    tree: Tree,
+    first_stage: Mip,
+    /// The cost that one unit of the new columns stands for, which keeps their rows in scale.
+    unit: f64,
+}
+
+impl RiskAverse {
+    /// The problem must have two stages.
+    pub fn new(inner: Arc<dyn Problem>, blend: Blend) -> Self {
+        let largest = inner
+            .scenario(0)
+            .cost
+            .iter()
+            .chain(&inner.first_stage().cost)
+            .fold(0.0, |most: f64, cost| most.max(cost.abs()));
+        let unit = if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 };
+        let (mut tree, mut first_stage) = (inner.tree().clone(), inner.first_stage().clone());
+        // Probabilities that add up to less than the tail would leave the threshold free to fall for ever.
+        let cost = blend.weight.min(blend.penalty() * tree.total_probability());
+        first_stage.add_keyed_column(THRESHOLD, cost * unit, f64::NEG_INFINITY, f64::INFINITY, false);
+        tree.widths[0] += 1;
+        Self { inner, blend, tree, first_stage, unit }
+    }
+
+    /// The original first stage with this threshold.
+    pub fn with_threshold(&self, first_stage: &[f64], threshold: f64) -> Vec<f64> {
+        [first_stage, &[threshold / self.unit]].concat()
+    }
+
+    /// Takes the new columns out of a recourse, and returns its cost in the original problem.
+    pub fn strip(&self, recourse: &mut Recourse) -> f64 {
+        let total = recourse.iter().find(|entry| entry.0 == TOTAL).map_or(0.0, |entry| entry.1);
+        recourse.retain(|entry| entry.0 < EXCESS);
+        total * self.unit
+    }
+
+    fn width(&self) -> usize {
+        self.first_stage.columns() - 1
+    }
+
+    fn wrap(&self, mut mip: Mip) -> Mip {
+        let (threshold, endless) = (self.width(), f64::INFINITY);
+        mip.entries.iter_mut().filter(|entry| entry.0 >= threshold).for_each(|entry| entry.0 += 1);
+        mip.cost.insert(threshold, 0.0);
+        mip.lower.insert(threshold, -endless);
+        mip.upper.insert(threshold, endless);
+        mip.integer.insert(threshold, false);
+        mip.keys.insert(threshold, THRESHOLD);
+        let (costs, offset): (Vec<_>, _) =
+            (mip.cost.iter().map(|cost| -cost / self.unit).enumerate().collect(), mip.offset / self.unit);
+        mip.cost.iter_mut().chain([&mut mip.offset]).for_each(|cost| *cost *= 1.0 - self.blend.weight);
+        let total = mip.add_keyed_column(TOTAL, 0.0, -endless, endless, false);
+        let excess = mip.add_keyed_column(EXCESS, self.blend.penalty() * self.unit, 0.0, endless, false);
+        mip.add_row(offset, offset, costs.into_iter().chain([(total, 1.0)]));
+        mip.add_row(0.0, endless, [(threshold, 1.0), (total, -1.0), (excess, 1.0)]);
+        mip
+    }
+
+    /// Called only where [`Problem::shortcuts`] gave some.
+    fn inner_shortcuts(&self) -> &dyn Shortcuts {
+        self.inner.shortcuts().unwrap_or_else(|| unreachable!("shortcuts are offered only with inner ones"))
+    }
+
+    fn keeping_threshold(
+        &self,
+        first_stage: &[f64],
+        change: impl FnOnce(&dyn Shortcuts, &[f64]) -> Vec<f64>,
+    ) -> Vec<f64> {
+        let mut changed = change(self.inner_shortcuts(), &first_stage[..self.width()]);
+        changed.push(Some(first_stage[self.width()]).filter(|threshold| threshold.is_finite()).unwrap_or(0.0));
+        changed
+    }
+}
+
+impl Problem for RiskAverse {
+    fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    fn first_stage(&self) -> &Mip {
+        &self.first_stage
+    }
+
+    fn scenario(&self, scenario: usize) -> Mip {
+        self.wrap(self.inner.scenario(scenario))
+    }
+
+    fn first_stage_names(&self) -> Names {
+        let mut names = self.inner.first_stage_names();
+        names.columns.push("value_at_risk".into());
+        names
+    }
+
+    fn scenario_names(&self, scenario: usize) -> Names {
+        let mut names = self.inner.scenario_names(scenario);
+        names.columns.insert(self.width(), "value_at_risk".into());
+        names.columns.extend(["recourse_cost".into(), "excess_cost".into()]);
+        names.rows.extend(["recourse_cost_sum".into(), "excess_cost_floor".into()]);
+        names
+    }
+
+    fn maximises(&self) -> bool {
+        self.inner.maximises()
+    }
+
+    fn shortcuts(&self) -> Option<&dyn Shortcuts> {
+        self.inner.shortcuts().map(|_| self as &dyn Shortcuts)
+    }
+}
+
+impl Shortcuts for RiskAverse {
+    fn restricted(&self, scenario: usize, Restriction { lower, upper, patterns }: Restriction) -> Mip {
+        let (lower, upper) = (&lower[..self.width()], &upper[..self.width()]);
+        self.wrap(self.inner_shortcuts().restricted(scenario, Restriction { lower, upper, patterns }))
+    }
+
+    fn relaxation(&self, scenario: usize) -> Mip {
+        self.wrap(self.inner_shortcuts().relaxation(scenario))
+    }
+
+    fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a> {
+        let inner = self.inner_shortcuts().evaluator(&first_stage[..self.width()]);
+        Box::new(TailEvaluator { problem: self, inner, threshold: first_stage[self.width()] * self.unit })
+    }
+
+    fn round(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
+        self.keeping_threshold(first_stage, |inner, values| inner.round(values, random))
+    }
+
+    fn tidy(&self, first_stage: &[f64]) -> Vec<f64> {
+        self.keeping_threshold(first_stage, |inner, values| inner.tidy(values))
+    }
+
+    fn neighbour(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
+        self.keeping_threshold(first_stage, |inner, values| inner.neighbour(values, random))
+    }
+
+    fn shake(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
+        self.keeping_threshold(first_stage, |inner, values| inner.shake(values, random))
+    }
+
+    fn branching_sums(&self) -> Vec<Vec<usize>> {
+        self.inner_shortcuts().branching_sums()
+    }
+
+    fn size(&self, scenario: usize) -> f64 {
+        self.inner_shortcuts().size(scenario)
+    }
+
+    fn position(&self, scenario: usize) -> Vec<f64> {
+        self.inner_shortcuts().position(scenario)
+    }
+}
+
+struct TailEvaluator<'a> {
+    problem: &'a RiskAverse,
+    inner: Box<dyn Evaluator + 'a>,
+    threshold: f64,
+}
+
+impl TailEvaluator<'_> {
+    /// Never falls as the cost rises, so it carries bounds over as well.
+    fn weighed(&self, cost: f64) -> f64 {
+        let blend = self.problem.blend;
+        if cost.is_finite() {
+            (1.0 - blend.weight) * cost + blend.penalty() * (cost - self.threshold).max(0.0)
+        } else {
+            cost
+        }
+    }
+}
+
+impl Evaluator for TailEvaluator<'_> {
+    fn support(
+        &mut self,
+        scenario: usize,
+        pattern: Option<&Recourse>,
+        integers_fixed: bool,
+        slope: &mut Slope,
+    ) -> Support {
+        let (begin, blend) = (slope.len(), self.problem.blend);
+        let support = self.inner.support(scenario, pattern, integers_fixed, slope);
+        let penalty = if support.value > self.threshold { blend.penalty() } else { 0.0 };
+        slope[begin..].iter_mut().for_each(|term| term.1 *= 1.0 - blend.weight + penalty);
+        slope.push((self.problem.width(), -penalty * self.problem.unit));
+        Support { value: self.weighed(support.value), ..support }
+    }
+
+    fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced> {
+        let Priced { cost, bound, mut recourse } = self.inner.price(scenario, hint, gap, nodes)?;
+        recourse.extend(
+            [(TOTAL, cost), (EXCESS, (cost - self.threshold).max(0.0))]
+                .map(|(key, value)| (key, value / self.problem.unit)),
+        );
+        Some(Priced { cost: self.weighed(cost), bound: self.weighed(bound), recourse })
+    }
+
+    fn work(&self) -> f64 {
+        self.inner.work()
+    }
+}

@@ -1,0 +1,83 @@
+//! Improves a plan by turns: the best continuous first stage for its patterns, then the best patterns for that.
+
+use std::sync::Arc;
+
+use super::Lane;
+use crate::bounds::{CuttingPlanes, Master, Standing};
+use crate::solver::{Effort, Step};
+use crate::workers::{Block, Care, CutKind, Member, Plan, Point};
+
+/// A descent ends when so many more gains like its last would not reach the plan to beat.
+const HOPE: f64 = 3.0;
+const MOST_ROUNDS: usize = 60;
+
+impl Lane<'_> {
+    /// Cutting planes over the continuous first stage from `start`, until they prove `cutoff` out of reach.
+    pub(super) fn restock(
+        &self,
+        start: &Point,
+        kind: impl Fn(usize) -> CutKind,
+        tolerance: f64,
+        cutoff: f64,
+    ) -> Step<CuttingPlanes> {
+        let layout = self.team.layout;
+        let master = Master::new(&layout.first_stage().with_integers_fixed(start), &[], layout.groups.len());
+        let mut planes = CuttingPlanes::new(master);
+        planes.start_at(&self.team, Arc::clone(start), &kind)?;
+        for _ in 0..MOST_ROUNDS {
+            if planes.step(&self.team, &kind, tolerance)? != Standing::Moving || planes.bound >= cutoff {
+                break;
+            }
+        }
+        Ok(planes)
+    }
+
+    /// The best first stage when every branch keeps its pattern in `plan`.
+    pub(super) fn best_for_patterns(&self, plan: &Plan, tolerance: f64) -> Step<Option<Point>> {
+        let layout = self.team.layout;
+        if layout.shortcuts().is_some() {
+            let planes = self.restock(&plan.point, plan.patterns(), tolerance, f64::INFINITY)?;
+            return Ok(planes.core.map(|core| Arc::new(layout.tidy(&core.0))));
+        }
+        let held =
+            |branch| Member { branch, patterns: vec![plan.branch(layout, branch).recourse.clone()], free: false };
+        let block = Block {
+            first_stage: layout.first_stage().clone(),
+            start: Some(plan.point.to_vec()),
+            members: (0..layout.branches.len()).map(held).collect(),
+            effort: Effort { gap: tolerance, warm_nodes: 20, highs_work: 0.0 },
+            costless: false,
+        };
+        Ok(self.team.block(block)?.point.map(Arc::new))
+    }
+
+    pub(super) fn descend(&mut self, mut plan: Arc<Plan>) -> Step<Arc<Plan>> {
+        let first_stage = self.team.layout.first_stage();
+        let rival = self.memory.elite.cost();
+        while self.settings.search.polish && self.shape.first_stage_continuous && self.shape.integer_recourse {
+            let behind = (plan.cost - rival) / rival.abs().max(1e-9);
+            let Some(point) = self.best_for_patterns(&plan, (0.05 * behind).clamp(5e-6, 1e-3))? else { break };
+            if point == plan.point || first_stage.violation(&point) > 1e-6 {
+                break;
+            }
+            let Some(next) = self.team.price(&point, Some(&plan), Care::Glance)?.plan() else { break };
+            let gain = plan.cost - next.cost;
+            if gain > 0.0 {
+                plan = self.keep(next);
+            }
+            if gain <= 1e-5 * plan.cost.abs() || plan.cost - HOPE * gain > rival {
+                break;
+            }
+        }
+        // A glance may overstate the cost, which matters only for a plan that could be the best.
+        if self.shape.first_stage_continuous
+            && plan.bound < self.memory.elite.cost()
+            && plan.cost - self.memory.elite.cost() < 1e-3 * plan.cost.abs()
+            && !plan.is_exact()
+        {
+            let closer = self.team.price(&plan.point, Some(&plan), Care::Search)?.plan();
+            plan = closer.filter(|closer| closer.cost <= plan.cost).map_or(plan, |closer| self.keep(closer));
+        }
+        Ok(plan)
+    }
+}

@@ -1,0 +1,271 @@
+//! One line of search. Lanes run side by side for a round, and share their plans only between rounds.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rand::{Rng, SeedableRng};
+
+use super::rounding::Yielding;
+use super::{Bandit, Elite};
+use crate::program::{Random, Recourse};
+use crate::settings::Settings;
+use crate::solver::{Effort, Step};
+use crate::workers::{Block, CutKind, Plan, Point, Shape, Team};
+
+/// A point to make a plan of.
+#[derive(Clone)]
+pub(crate) struct Seed {
+    pub point: Point,
+    /// By branch, a recourse whose pattern is worth restocking for.
+    pub patterns: Option<Arc<Vec<Recourse>>>,
+}
+
+impl Seed {
+    pub fn at(point: Point) -> Self {
+        Self { point, patterns: None }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Move {
+    /// The next seed that waits.
+    Seed,
+    /// Another rounding of the fractional point.
+    Round,
+    Neighbour,
+    Shake,
+    Blend,
+    Polish,
+}
+
+const MOVES: [Move; 6] = [Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish];
+
+const MOST_SEEDS: usize = 300;
+const MOST_ROUNDINGS: usize = 200;
+const MOST_URGENT: usize = 4;
+
+/// What a lane keeps from round to round.
+pub(crate) struct Memory {
+    pub elite: Elite,
+    pub candidates: usize,
+    pub infeasible_candidates: usize,
+    pub saw_unbounded: bool,
+    /// What it last took to price a plan.
+    pub pricing_work: f64,
+    pub fractional: Option<Point>,
+    seeds: VecDeque<Seed>,
+    urgent_seeds: VecDeque<Seed>,
+    pub(super) random: Random,
+    pub(super) roundings: usize,
+    /// The branches or groups that a block sets free.
+    pub(super) block_size: f64,
+    bandit: Bandit,
+}
+
+impl Memory {
+    pub fn new(seed: u64, lane: usize) -> Self {
+        let mut random = Random::seed_from_u64(seed);
+        random.set_stream(lane as u64);
+        Self {
+            elite: Elite::default(),
+            candidates: 0,
+            infeasible_candidates: 0,
+            saw_unbounded: false,
+            pricing_work: 0.0,
+            fractional: None,
+            seeds: VecDeque::new(),
+            urgent_seeds: VecDeque::new(),
+            random,
+            roundings: lane,
+            block_size: 2.0,
+            bandit: Bandit::new(MOVES.len()),
+        }
+    }
+
+    pub fn sow(&mut self, seed: Seed, urgent: bool) {
+        if urgent {
+            self.urgent_seeds.push_front(seed);
+            self.urgent_seeds.truncate(MOST_URGENT);
+        } else if self.seeds.len() < MOST_SEEDS {
+            self.seeds.push_back(seed);
+        }
+    }
+
+    pub fn end_round(&mut self) {
+        self.bandit.forget_a_little();
+    }
+}
+
+pub(crate) struct Lane<'a> {
+    pub team: Team<'a>,
+    pub memory: &'a mut Memory,
+    pub settings: &'a Settings,
+    pub shape: Shape,
+    /// Told of each plan that is the lane's best, and whether it was polished.
+    pub on_plan: &'a (dyn Fn(&Arc<Plan>, bool) + Sync),
+    pub polishing: bool,
+}
+
+impl Lane<'_> {
+    pub(super) fn keep(&mut self, plan: Plan) -> Arc<Plan> {
+        let plan = Arc::new(plan);
+        if plan.cost < self.memory.elite.cost() {
+            (self.on_plan)(&plan, self.polishing);
+        }
+        self.memory.elite.offer(self.team.layout.first_stage(), &plan);
+        plan
+    }
+
+    /// Rounds and prices a point, and no more.
+    pub fn round(&mut self, seed: &Seed) -> Step<Option<Arc<Plan>>> {
+        self.polishing = false;
+        let (layout, target) = (self.team.layout, self.rounded(&seed.point));
+        let mut hints = seed
+            .patterns
+            .as_ref()
+            .map(|patterns| Plan::of_patterns(layout, Arc::new(target.clone()), patterns.to_vec()));
+        let key = layout.first_stage().integer_key(&target);
+        if !self.shape.first_stage_continuous && self.memory.elite.visit(key) > 0 {
+            return Ok(None);
+        }
+        if let Some(hints) = hints.as_mut().filter(|_| self.settings.search.polish && self.shape.first_stage_continuous)
+        {
+            let usable = layout.shortcuts().is_none() || layout.first_stage().violation(&target) <= 1e-8;
+            let restocked = if usable { self.best_for_patterns(hints, 1e-4)? } else { None };
+            hints.point = restocked.unwrap_or(Arc::clone(&hints.point));
+        }
+        self.price_near(hints.as_ref().map_or(&target, |hints| &hints.point), Yielding::Continuous, hints.as_ref())
+    }
+
+    fn grow(&mut self, seed: &Seed) -> Step<()> {
+        let plan = self.round(seed)?;
+        self.polishing = true;
+        plan.map(|plan| self.descend(plan)).transpose().map(drop)
+    }
+
+    /// Polishes the best plan until `work` is spent or nothing is left to polish.
+    pub fn polish_best(&mut self, work: f64) -> Step<()> {
+        let (Some(best), end) = (self.memory.elite.best().cloned(), self.team.work() + work) else { return Ok(()) };
+        self.polishing = true;
+        let layout = self.team.layout;
+        if !self.shape.integer_recourse || !self.shape.first_stage_continuous {
+            let first_stage = layout.first_stage().with_integers_fixed(&best.point);
+            let block = Block::free(layout, first_stage, 0..layout.branches.len(), Some(&best), Effort::EXACT);
+            let polished = if self.shape.first_stage_continuous { self.team.whole_block(block)?.2 } else { None };
+            polished.into_iter().for_each(|plan| drop(self.keep(plan)));
+            return Ok(());
+        }
+        let mut plan = self.descend(best)?;
+        while self.team.work() < end && self.memory.block_size < self.team.layout.branches.len() as f64 {
+            plan = Some(self.polish(&plan)?).filter(|polished| polished.cost < plan.cost).unwrap_or(plan);
+        }
+        Ok(())
+    }
+
+    /// Tries the move whose turn it is. Returns whether there was one to try.
+    pub fn try_a_move(&mut self) -> Step<bool> {
+        if let Some(seed) = self.memory.urgent_seeds.pop_front() {
+            let (work, costs) = (self.team.work(), self.leading_costs());
+            self.grow(&seed)?;
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "MOVE Hedge{} {:.0} {:.0} {:.0}",
+                    seed.patterns.is_some(),
+                    self.team.work() - work,
+                    costs - self.leading_costs(),
+                    self.memory.elite.cost()
+                );
+            }
+            return Ok(true);
+        }
+        let (search, shape) = (&self.settings.search, self.shape);
+        let (has_seeds, has_fractional) = (!self.memory.seeds.is_empty(), self.memory.fractional.is_some());
+        let elite = self.memory.elite.plans().count();
+        let allowed = |arm: usize| match MOVES[arm] {
+            Move::Seed => has_seeds,
+            Move::Round => has_fractional && shape.first_stage_integers && self.memory.roundings < MOST_ROUNDINGS,
+            Move::Neighbour => search.neighbours && shape.first_stage_integers && elite > 0,
+            Move::Shake => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 0,
+            Move::Blend => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 1,
+            Move::Polish => search.polish && shape.first_stage_continuous && shape.integer_recourse && elite > 0,
+        };
+        let Some(arm) = self.memory.bandit.choose(allowed) else { return Ok(false) };
+        let (work, costs) = (self.team.work(), self.leading_costs());
+        self.polishing = true;
+        self.make(MOVES[arm])?;
+        self.team.charge(20.0);
+        self.memory.bandit.record(arm, costs - self.leading_costs(), self.team.work() - work);
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "MOVE {:?} {:.0} {:.0} {:.0}",
+                MOVES[arm],
+                self.team.work() - work,
+                costs - self.leading_costs(),
+                self.memory.elite.cost()
+            );
+        }
+        Ok(true)
+    }
+
+    /// Falls when the best plan improves, and by less when one of its rivals does.
+    fn leading_costs(&self) -> f64 {
+        let mut costs = self.memory.elite.plans().map(|plan| plan.cost);
+        let mut last = 0.0;
+        [1.0, 0.3, 0.2, 0.1]
+            .into_iter()
+            .map(|weight| {
+                last = costs.next().unwrap_or(last);
+                weight * last
+            })
+            .sum()
+    }
+
+    fn make(&mut self, step: Move) -> Step<()> {
+        let seed = match step {
+            Move::Seed => self.memory.seeds.pop_front(),
+            Move::Round => self.memory.fractional.clone().map(Seed::at),
+            _ => None,
+        };
+        if let Some(seed) = seed {
+            self.memory.roundings += usize::from(step == Move::Round);
+            return self.grow(&seed);
+        }
+        let Some(parent) = self.memory.elite.pick(0.4, &mut self.memory.random) else { return Ok(()) };
+        let start = match step {
+            Move::Seed | Move::Round => None,
+            Move::Polish => return self.polish(&parent).map(drop),
+            Move::Neighbour => self.try_neighbour(&parent)?,
+            Move::Shake => {
+                let target = self.shaken(&parent.point);
+                self.price_near(&target, Yielding::Integers, Some(&parent))?
+            }
+            Move::Blend => {
+                let other = self.memory.elite.pick(0.15, &mut self.memory.random).unwrap_or(Arc::clone(&parent));
+                let share = self.memory.random.random_range(0.2..0.6);
+                let blend: Vec<_> =
+                    parent.point.iter().zip(other.point.iter()).map(|(a, b)| a + share * (b - a)).collect();
+                let target = self.rounded(&blend);
+                self.price_near(&target, Yielding::Integers, Some(&parent))?
+            }
+        };
+        start.map(|start| self.descend(start)).transpose().map(drop)
+    }
+
+    fn try_neighbour(&mut self, parent: &Plan) -> Step<Option<Arc<Plan>>> {
+        let (layout, target) = (self.team.layout, self.neighbour(&parent.point));
+        let Some(mut point) = self.mend(&target, Yielding::Continuous, &[])? else { return Ok(None) };
+        let visits = self.memory.elite.visit(layout.first_stage().integer_key(&point));
+        if visits > 0
+            && !(self.shape.first_stage_continuous && self.memory.random.random_bool(1.0 / (1 + visits) as f64))
+        {
+            return Ok(None);
+        }
+        if layout.shortcuts().is_some() && self.memory.random.random_bool(0.5) {
+            let cutoff = self.memory.elite.cost();
+            let planes = self.restock(&point, |_| CutKind::FixedIntegers, 5e-4, cutoff)?;
+            let Some((relaxed, _)) = planes.core.filter(|_| planes.bound < cutoff) else { return Ok(None) };
+            point = Arc::new(layout.tidy(&relaxed));
+        }
+        self.price_near(&point, Yielding::Continuous, Some(parent))
+    }
+}

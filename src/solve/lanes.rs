@@ -1,0 +1,136 @@
+//! Runs the search's lanes and the prover side by side, and pools what they find.
+
+use std::sync::Arc;
+
+use super::Phase;
+use super::prover::Prover;
+use super::supervisor::Run;
+use crate::search::{Elite, Lane, Memory, Seed};
+use crate::solver::Step;
+use crate::workers::{Plan, Point};
+
+struct Searcher {
+    memory: Memory,
+    /// Work that it may still spend, or has overspent.
+    credit: f64,
+    is_idle: bool,
+}
+
+enum Job<'a, 'run> {
+    Prove(&'a mut Prover<'run>, f64),
+    Search(usize, &'a mut Searcher),
+}
+
+pub(super) struct Lanes<'run> {
+    run: &'run Run,
+    searchers: Vec<Searcher>,
+    /// The lane that gets the next seed.
+    turn: usize,
+}
+
+impl<'run> Lanes<'run> {
+    pub fn new(run: &'run Run) -> Self {
+        let searcher = |lane| Searcher { memory: Memory::new(run.settings.seed, lane), credit: 0.0, is_idle: false };
+        let mut lanes = Self { run, searchers: (0..run.settings.search.lanes).map(searcher).collect(), turn: 0 };
+        lanes.share(run.board.best().iter());
+        lanes
+    }
+
+    pub fn elite(&self) -> &Elite {
+        &self.searchers[0].memory.elite
+    }
+
+    pub fn pricing_work(&self) -> f64 {
+        self.searchers.iter().map(|searcher| searcher.memory.pricing_work).fold(0.0, f64::max)
+    }
+
+    pub fn saw_unbounded(&self) -> bool {
+        self.searchers.iter().any(|searcher| searcher.memory.saw_unbounded)
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.searchers.iter().all(|searcher| searcher.is_idle)
+    }
+
+    /// Rounds and prices a point on the whole pool.
+    pub fn round_now(&mut self, seed: &Seed, phase: Phase) -> Step<()> {
+        self.on_first_lane(phase, |lane| lane.round(seed).map(drop))
+    }
+
+    pub fn on_first_lane(&mut self, phase: Phase, work: impl FnOnce(&mut Lane) -> Step<()>) -> Step<()> {
+        with_lane(self.run, 0, &mut self.searchers[0].memory, Some(phase), work)?;
+        self.share([].iter());
+        Ok(())
+    }
+
+    /// Gives the lanes a fractional point to round again and again.
+    pub fn round_from(&mut self, point: &Point) {
+        self.searchers.iter_mut().for_each(|searcher| searcher.memory.fractional = Some(Arc::clone(point)));
+    }
+
+    /// An urgent seed is taken up in the next round; another, when its turn comes.
+    pub fn sow(&mut self, seed: Seed, urgent: bool) {
+        self.turn = (self.turn + 1) % self.searchers.len();
+        self.searchers[self.turn].memory.sow(seed, urgent);
+    }
+
+    /// Returns the work done.
+    pub fn run_round(&mut self, prover: &mut Prover<'run>, budget: f64) -> Step<f64> {
+        let (run, lanes) = (self.run, self.searchers.len() as f64);
+        let (proving, searching) = prover.shares();
+        for searcher in &mut self.searchers {
+            let saved = if searcher.is_idle { 0.0 } else { searcher.credit.max(-2.0 * budget) };
+            searcher.credit = saved + searching * budget;
+        }
+        let searches = self.searchers.iter_mut().enumerate().map(|(lane, searcher)| Job::Search(lane, searcher));
+        let jobs = [Job::Prove(prover, proving * lanes * budget)].into_iter().chain(searches).collect();
+        let best = run.board.best();
+        let works = run.force.pool.side_by_side(jobs, |job| match job {
+            Job::Prove(prover, budget) => prover.work(budget, best.clone()),
+            Job::Search(lane, searcher) => search(run, lane, searcher),
+        });
+        let work = works.into_iter().sum::<Step<f64>>()?;
+        let (plans, seeds) = prover.take_findings();
+        self.share(plans.iter());
+        seeds.into_iter().for_each(|seed| self.sow(seed, false));
+        self.searchers.iter_mut().for_each(|searcher| searcher.memory.end_round());
+        Ok(if self.is_idle() { work } else { work.max(1.0) })
+    }
+
+    fn share<'a>(&mut self, plans: impl Iterator<Item = &'a Arc<Plan>>) {
+        let (first_stage, mut all) = (self.run.force.layout.first_stage(), Elite::default());
+        self.searchers.iter().for_each(|searcher| all.merge(first_stage, &searcher.memory.elite));
+        plans.for_each(|plan| all.offer(first_stage, plan));
+        self.searchers.iter_mut().for_each(|searcher| searcher.memory.elite.merge(first_stage, &all));
+    }
+}
+
+fn search(run: &Run, lane: usize, Searcher { memory, credit, is_idle }: &mut Searcher) -> Step<f64> {
+    with_lane(run, lane, memory, None, |lane| {
+        *is_idle = false;
+        while !*is_idle && *credit - lane.team.work() > lane.memory.pricing_work {
+            run.clock.check()?;
+            *is_idle = !lane.try_a_move()?;
+        }
+        *credit -= lane.team.work();
+        Ok(lane.team.work())
+    })
+}
+
+fn with_lane<T>(
+    run: &Run,
+    lane: usize,
+    memory: &mut Memory,
+    phase: Option<Phase>,
+    work: impl FnOnce(&mut Lane) -> Step<T>,
+) -> Step<T> {
+    let on_plan = |plan: &Arc<Plan>, polished: bool| {
+        run.board.offer(plan, phase.unwrap_or(if polished { Phase::Polish } else { Phase::Round }));
+    };
+    let (team, settings, shape) = (run.force.team(1 + lane), &run.settings, run.shape());
+    let done = work(&mut Lane { team, memory, settings, shape, on_plan: &on_plan, polishing: false });
+    let mut state = run.board.state();
+    state.candidates += std::mem::take(&mut memory.candidates);
+    state.infeasible_candidates += std::mem::take(&mut memory.infeasible_candidates);
+    done
+}

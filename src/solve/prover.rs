@@ -1,0 +1,241 @@
+//! The lane that raises the bound, by whichever means has lately closed the most gap.
+
+use std::sync::Arc;
+
+use super::supervisor::{End, Run};
+use super::{Phase, diagnose};
+use crate::bounds::{CuttingPlanes, Finding, FrankWolfe, Standing, Tree};
+use crate::hedging::Copies;
+use crate::search::{Bandit, Seed};
+use crate::settings::Method;
+use crate::solver::{Effort, Ending, Step};
+use crate::workers::{Block, Care, CutKind, Plan, Team};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Means {
+    Cuts,
+    FrankWolfe,
+    /// The whole extensive form from the best plan, with twice the work each time.
+    Whole,
+}
+
+const MEANS: [Means; 3] = [Means::Cuts, Means::FrankWolfe, Means::Whole];
+
+enum Cuts {
+    Relaxing(Box<CuttingPlanes>, CutKind),
+    Branching(Box<Tree>),
+    Done,
+}
+
+pub(super) struct Prover<'run> {
+    run: &'run Run,
+    cuts: Cuts,
+    frank_wolfe: Option<FrankWolfe>,
+    frank_wolfe_iterations: usize,
+    whole_work: f64,
+    bandit: Bandit,
+    credit: f64,
+    best: Option<Arc<Plan>>,
+    bound: f64,
+    /// Set once some model has shown that the problem has no optimum, or may have none.
+    suspicion: Option<Ending>,
+    plans: Vec<Arc<Plan>>,
+    seeds: Vec<Seed>,
+}
+
+impl<'run> Prover<'run> {
+    pub fn new(run: &'run Run, planes: Option<CuttingPlanes>) -> Self {
+        let (shape, mut bandit) = (run.shape(), Bandit::new(MEANS.len()));
+        // Where cuts alone can close the gap, the other means wait until cuts have had a fair try.
+        if planes.is_some() && !(shape.first_stage_continuous && shape.integer_recourse) {
+            (1..MEANS.len()).for_each(|arm| bandit.record(arm, 0.0, 30.0 * shape.entries));
+        }
+        Self {
+            run,
+            cuts: planes.map_or(Cuts::Done, |planes| Cuts::Relaxing(Box::new(planes), CutKind::Quick)),
+            frank_wolfe: None,
+            frank_wolfe_iterations: 0,
+            whole_work: 2e5,
+            bandit,
+            credit: 0.0,
+            best: None,
+            bound: run.board.bound(),
+            suspicion: None,
+            plans: Vec::new(),
+            seeds: Vec::new(),
+        }
+    }
+
+    /// The budget of the prover beside all the search's lanes together, and that of each of those.
+    pub fn shares(&self) -> (f64, f64) {
+        // A tree over a purely integer first stage meets the best plans by itself.
+        if matches!(self.cuts, Cuts::Done) || self.run.shape().first_stage_continuous { (1.0, 1.0) } else { (1.0, 0.1) }
+    }
+
+    /// Returns the work done.
+    pub fn work(&mut self, budget: f64, best: Option<Arc<Plan>>) -> Step<f64> {
+        let team = self.run.force.team(0);
+        (self.credit, self.best) = (self.credit.clamp(-2.0 * budget, 0.0) + budget, best);
+        self.bandit.forget_a_little();
+        while team.work() < self.credit && self.bound < self.cutoff() && self.suspicion.is_none() {
+            self.run.clock.check()?;
+            let allowed = MEANS.map(|means| self.allows(means));
+            let asked = self.frank_wolfe_iterations < self.run.settings.bounds.frank_wolfe;
+            let Some(arm) = self.bandit.choose(|arm| allowed[arm] && (!asked || MEANS[arm] == Means::FrankWolfe))
+            else {
+                return Ok(team.work());
+            };
+            let (work, cost, bound) = (team.work(), self.cost(), self.bound);
+            let proven = match MEANS[arm] {
+                Means::Cuts => self.cut(&team)?,
+                Means::FrankWolfe => self.hedge_hulls(&team)?,
+                Means::Whole => self.solve_whole(&team)?,
+            };
+            self.bound = self.bound.max(proven.min(self.cost()));
+            self.run.board.raise(self.bound, Phase::Prove);
+            self.bandit.record(arm, (cost - self.cost()) + (self.bound - bound), team.work() - work);
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "PROVE {:?} {:.0} {:.3} {:.3}",
+                    MEANS[arm],
+                    team.work() - work,
+                    proven,
+                    self.run.board.seconds()
+                );
+            }
+        }
+        self.credit -= team.work();
+        Ok(team.work().max(f64::from(self.bound < self.cutoff() && MEANS.into_iter().any(|means| self.allows(means)))))
+    }
+
+    pub fn take_findings(&mut self) -> (Vec<Arc<Plan>>, Vec<Seed>) {
+        (std::mem::take(&mut self.plans), std::mem::take(&mut self.seeds))
+    }
+
+    /// The end of a problem that has no optimum.
+    pub fn verdict(&mut self, saw_unbounded: bool) -> Step<Option<End>> {
+        match self.suspicion.take().or(saw_unbounded.then_some(Ending::Unbounded)) {
+            Some(Ending::Infeasible) if self.run.board.best().is_none() => diagnose::infeasible(self.run).map(Some),
+            Some(_) => diagnose::by_extensive_form(self.run).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    fn allows(&self, means: Means) -> bool {
+        let (settings, shape) = (&self.run.settings, self.run.shape());
+        let is_general = self.run.force.layout.shortcuts().is_none() && settings.method == Method::Ph;
+        match means {
+            Means::Cuts => !matches!(self.cuts, Cuts::Done),
+            Means::FrankWolfe => {
+                self.frank_wolfe_iterations < settings.bounds.frank_wolfe
+                    || is_general && settings.ph.enabled && shape.integer_recourse
+            }
+            Means::Whole => is_general && settings.search.polish && shape.is_small() && self.whole_work.is_finite(),
+        }
+    }
+
+    fn cost(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |plan| plan.cost)
+    }
+
+    /// What costs this much cannot matter at the gap asked for.
+    fn cutoff(&self) -> f64 {
+        let margin = (0.9 * self.run.settings.gap).max(1e-9);
+        self.best.as_ref().map_or(f64::INFINITY, |plan| plan.cost - margin * plan.cost.abs())
+    }
+
+    fn keep(&mut self, plan: Option<Plan>) {
+        let is_feasible = |plan: &Plan| self.run.force.layout.first_stage().violation(&plan.point) <= 1e-6;
+        let Some(plan) = plan.filter(is_feasible).map(Arc::new) else { return };
+        if plan.cost <= self.cost() {
+            self.run.board.offer(&plan, Phase::Prove);
+            self.best = Some(Arc::clone(&plan));
+        }
+        self.plans.push(plan);
+    }
+
+    fn cut(&mut self, team: &Team) -> Step<f64> {
+        let (settings, shape, cutoff) = (&self.run.settings, self.run.shape(), self.cutoff());
+        let (bound, next) = match std::mem::replace(&mut self.cuts, Cuts::Done) {
+            Cuts::Relaxing(mut planes, kind) => {
+                let is_exact = !shape.first_stage_integers && !shape.integer_recourse;
+                let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { 1e-4 };
+                let (standing, bound) = (planes.step(team, |_| kind.clone(), tolerance)?, planes.bound);
+                let next = match standing {
+                    Standing::Moving => Cuts::Relaxing(planes, kind),
+                    Standing::Settled if !planes.full && matches!(kind, CutKind::Quick) => {
+                        if let Some((core, _)) = planes.core.take() {
+                            planes.start_at(team, core, |_| CutKind::Full)?;
+                        }
+                        Cuts::Relaxing(planes, CutKind::Full)
+                    }
+                    Standing::Settled => self.after_relaxation(team, *planes)?,
+                    Standing::Infeasible | Standing::Unbounded => {
+                        self.suspicion =
+                            Some(if standing == Standing::Infeasible { Ending::Infeasible } else { Ending::Unbounded });
+                        Cuts::Done
+                    }
+                };
+                (bound, next)
+            }
+            Cuts::Branching(mut tree) => {
+                match tree.advance(team, cutoff)? {
+                    Some(Finding::Plan(plan)) => self.keep(Some(plan)),
+                    Some(Finding::Whole(point)) => self.seeds.push(Seed::at(point)),
+                    None => {}
+                }
+                if tree.bound() == f64::INFINITY && self.best.is_none() {
+                    self.suspicion = Some(Ending::Infeasible);
+                }
+                (tree.bound(), if tree.is_finished(self.cutoff()) { Cuts::Done } else { Cuts::Branching(tree) })
+            }
+            Cuts::Done => (f64::NEG_INFINITY, Cuts::Done),
+        };
+        self.cuts = next;
+        Ok(bound)
+    }
+
+    fn after_relaxation(&mut self, team: &Team, planes: CuttingPlanes) -> Step<Cuts> {
+        let (settings, shape) = (&self.run.settings, self.run.shape());
+        if std::env::var("DBG").is_ok() {
+            eprintln!("ROOT {:.3} {:.3}", planes.bound, self.run.board.seconds());
+        }
+        if let Some((core, _)) = planes.core.as_ref().filter(|_| !shape.first_stage_integers) {
+            let point = Arc::new(team.layout.tidy(core));
+            self.keep(team.price(&point, None, Care::Search)?.plan());
+        }
+        self.seeds.extend(planes.core.iter().map(|core| Seed::at(Arc::clone(&core.0))));
+        Ok(if settings.bounds.branching && shape.first_stage_integers {
+            Cuts::Branching(Box::new(Tree::new(planes.master, planes.bound, shape, settings.gap)))
+        } else {
+            Cuts::Done
+        })
+    }
+
+    fn hedge_hulls(&mut self, team: &Team) -> Step<f64> {
+        let settings = &self.run.settings.ph;
+        let method = self.frank_wolfe.get_or_insert_with(|| {
+            let copies = Copies::new(team.layout, team.layout.first_stage(), settings.bundle_size, 1);
+            let multipliers = copies.zeros();
+            FrankWolfe::new(copies, multipliers)
+        });
+        let bound = method.iterate(team, settings, &self.run.rho)?;
+        self.frank_wolfe_iterations += 1;
+        self.seeds.push(Seed::at(Arc::new(method.consensus())));
+        self.suspicion = bound.is_none().then_some(Ending::Unbounded);
+        Ok(bound.unwrap_or(f64::NEG_INFINITY))
+    }
+
+    fn solve_whole(&mut self, team: &Team) -> Step<f64> {
+        let layout = team.layout;
+        let effort = Effort { gap: 0.9 * self.run.settings.gap, warm_nodes: 0, highs_work: self.whole_work };
+        let block =
+            Block::free(layout, layout.first_stage().clone(), 0..layout.branches.len(), self.best.as_deref(), effort);
+        let (ending, bound, plan) = team.whole_block(block)?;
+        self.whole_work =
+            if ending == Ending::Unfinished { 2.0 * self.whole_work.max(0.5 * team.work()) } else { f64::INFINITY };
+        self.suspicion = Some(ending).filter(|ending| matches!(ending, Ending::Infeasible | Ending::Unbounded));
+        self.keep(plan);
+        Ok(if self.suspicion.is_some() { f64::NEG_INFINITY } else { bound })
+    }
+}

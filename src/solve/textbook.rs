@@ -1,0 +1,108 @@
+//! The `ph-textbook` method: plain progressive hedging from zero multipliers, then rounding and one polish.
+
+use std::sync::Arc;
+
+use super::board::SavedHedging;
+use super::lanes::Lanes;
+use super::supervisor::{End, Run};
+use super::{Agreement, Phase, Status, diagnose};
+use crate::bounds::FrankWolfe;
+use crate::hedging::{Coordinator, Copies};
+use crate::search::Seed;
+use crate::solver::{Effort, Step};
+use crate::workers::Team;
+
+const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 100, highs_work: 1e6 };
+/// Iterations without a lower residual that count as one round of the search's patience.
+const ITERATIONS_PER_PATIENCE: usize = 25;
+/// The share of a time limit that is kept for rounding and polish.
+const RESERVE: f64 = 0.15;
+
+pub(super) fn solve(run: &Run) -> Step<End> {
+    let (team, layout, settings) = (run.force.team(0), &*run.force.layout, &run.settings);
+    let new_copies = |slot| Copies::new(layout, layout.first_stage(), settings.ph.bundle_size, slot);
+    let copies = new_copies(0);
+    let multipliers = copies.zeros();
+    let mut coordinator = Coordinator::new(copies, multipliers, &settings.ph, &run.rho, EFFORT);
+    if let Some(saved) = run.board.state().hedging.clone().filter(|saved| saved.scope == coordinator.copies.scope) {
+        coordinator.restore(saved.prices.clone());
+    }
+    let mut lanes = Lanes::new(run);
+    let (mut rounded_at, mut least_residual, mut stalled_for) = (f64::NEG_INFINITY, f64::INFINITY, 0);
+    let status = loop {
+        if let Some(status) = run.reached_limit() {
+            break status;
+        }
+        if !iterate(run, &team, &mut coordinator, true, true)? {
+            return diagnose::by_extensive_form(run);
+        }
+        if coordinator.prices.iterations.checked_rem(settings.bounds.lagrangian_every) == Some(0) {
+            run.board.raise(coordinator.lagrangian_bound(&team, EFFORT)?, Phase::Hedge);
+        }
+        if team.work() - rounded_at >= 3.0 * lanes.pricing_work() {
+            lanes.round_now(&Seed::at(Arc::new(coordinator.consensus())), Phase::Hedge)?;
+            rounded_at = team.work();
+        }
+        run.board.end_iteration(Phase::Hedge, Some(coordinator.residual));
+        stalled_for = if coordinator.residual < 0.9 * least_residual { 0 } else { stalled_for + 1 };
+        least_residual = if stalled_for == 0 { coordinator.residual } else { least_residual };
+        if coordinator.has_converged()
+            || stalled_for >= settings.search.patience.saturating_mul(ITERATIONS_PER_PATIENCE)
+        {
+            break Status::Converged;
+        }
+        if settings.time_limit.is_some_and(|limit| run.clock.seconds_left() < RESERVE * limit) {
+            break Status::TimeLimit;
+        }
+    };
+    coordinator.rest(&team)?;
+    if status == Status::Optimal || coordinator.answers.is_empty() {
+        return Ok(status.into());
+    }
+    lanes.round_now(&Seed::at(Arc::new(coordinator.consensus())), Phase::Round)?;
+    if lanes.saw_unbounded() {
+        return diagnose::by_extensive_form(run);
+    }
+    if settings.search.polish {
+        lanes.on_first_lane(Phase::Polish, |lane| lane.polish_best((0.1 * team.work()).max(2e5)))?;
+    }
+    if settings.bounds.lagrangian_every > 0 {
+        run.board.raise(coordinator.lagrangian_bound(&team, EFFORT)?, Phase::Prove);
+    }
+    let mut frank_wolfe = FrankWolfe::new(new_copies(0), coordinator.prices.multipliers);
+    for _ in (0..settings.bounds.frank_wolfe).take_while(|_| run.board.gap() > settings.gap) {
+        frank_wolfe
+            .iterate(&team, &settings.ph, &run.rho)?
+            .into_iter()
+            .for_each(|bound| run.board.raise(bound, Phase::Prove));
+    }
+    // Scenarios that never agree on anything feasible may have nothing to agree on.
+    if run.board.best().is_none() && status == Status::Converged {
+        return diagnose::by_extensive_form(run);
+    }
+    Ok(status.into())
+}
+
+/// One iteration, put on the board. Returns whether every copy had a solution.
+/// Only copies of the `whole` problem prove a bound, and only a `shown` run goes into the figure of agreement.
+pub(super) fn iterate(run: &Run, team: &Team, coordinator: &mut Coordinator, whole: bool, shown: bool) -> Step<bool> {
+    let has_no_proximal_term = coordinator.prices.rho.is_empty();
+    if !coordinator.iterate(team)? {
+        return Ok(false);
+    }
+    if whole && has_no_proximal_term {
+        run.board.raise(coordinator.copies.bound(&coordinator.answers), Phase::Hedge);
+    }
+    let (consensus, mut state) = (coordinator.consensus(), run.board.state());
+    let means: Vec<_> =
+        team.layout.first_stage().integers().map(|j| (j, consensus[j])).filter(|mean| mean.1.abs() > 1e-9).collect();
+    if shown && !means.is_empty() {
+        let iteration = state.agreement.last().map_or(0, |last| last.iteration + 1);
+        state.agreement.push(Agreement { iteration, means });
+    }
+    state.hedging = Some(Arc::new(SavedHedging {
+        scope: Arc::clone(&coordinator.copies.scope),
+        prices: coordinator.prices.clone(),
+    }));
+    Ok(true)
+}
