@@ -73,6 +73,19 @@ impl Mip {
         self.row_upper.push(upper);
     }
 
+    /// Deletes rows, given in rising order, and then adds others.
+    pub fn edit_rows(&mut self, delete: &[usize], add: &[Row]) {
+        if !delete.is_empty() {
+            let mut edited = Self::default();
+            for row in (0..self.rows()).filter(|row| delete.binary_search(row).is_err()) {
+                edited.add_row(self.row_lower[row], self.row_upper[row], self.row(row).iter().copied());
+            }
+            (self.row_lower, self.row_upper) = (edited.row_lower, edited.row_upper);
+            (self.row_ends, self.entries) = (edited.row_ends, edited.entries);
+        }
+        add.iter().for_each(|row| self.add_row(row.lower, row.upper, row.terms.iter().copied()));
+    }
+
     pub fn row(&self, row: usize) -> &[(usize, f64)] {
         let start = row.checked_sub(1).map_or(0, |before| self.row_ends[before]);
         &self.entries[start..self.row_ends[row]]

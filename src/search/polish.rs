@@ -45,8 +45,7 @@ impl Lane<'_> {
         let Some(point) = result.point.filter(|_| result.objective < plan.cost - 1e-6 * plan.cost.abs()) else {
             return Ok(Arc::clone(plan));
         };
-        let mut recourses: Vec<_> =
-            (0..layout.branches.len()).map(|b| plan.branch(layout, b).recourse.clone()).collect();
+        let mut recourses = plan.recourses(layout);
         branches.into_iter().zip(result.members).for_each(|(branch, member)| recourses[branch] = member.1);
         let hints = Plan::of_patterns(layout, Arc::new(layout.tidy(&point)), recourses);
         let Some(polished) = self.team.price(&hints.point, Some(&hints), Care::Glance)?.plan() else {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::supervisor::{End, Run};
 use super::{Phase, Status, diagnose};
 use crate::program::Problem;
-use crate::solver::{Ending, Halt, Model, Step};
+use crate::solver::{Ending, Event, Halt, Model, Reaction, Step};
 use crate::workers::{Joined, Plan, Shape};
 use crate::{Diagnostic, Result};
 
@@ -42,16 +42,12 @@ fn available_memory() -> Option<f64> {
 
 pub(super) fn solve(run: &Run) -> Step<End> {
     let (layout, board) = (&*run.force.layout, &run.board);
-    let mut joined = Joined::new(layout, layout.first_stage().clone());
-    for branch in 0..layout.branches.len() {
-        run.clock.check()?;
-        joined.add(layout, branch, layout.model(branch));
-    }
+    let mut joined = Joined::whole(layout, &run.clock)?;
     let recourses = |plan: Arc<Plan>| {
         joined.values(&plan.point, (0..layout.branches.len()).map(|b| &plan.branch(layout, b).recourse))
     };
     let start = board.best().map(recourses);
-    let mut model = Model::new(joined.take_model())?;
+    let mut model = Model::in_highs(joined.take_model());
     let columns = crate::program::Mip::after(model.mip());
     let keep = |values: &[f64]| -> Step<()> {
         let values = columns.snapped(values.to_vec());
@@ -60,9 +56,14 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         run.force.team(0).cleaned(plan)?.into_iter().for_each(|plan| board.offer(&Arc::new(plan), Phase::Extensive));
         Ok(())
     };
-    let listener = |bound: f64, values: Option<&[f64]>| {
-        drop(values.map(keep));
-        board.raise(bound, Phase::Extensive);
+    let listener = |event: Event| {
+        match event {
+            // The last solution is read again when the run ends, so a failure here is not lost.
+            Event::Solution(values) => drop(keep(values)),
+            Event::Look { bound, .. } => board.raise(bound, Phase::Extensive),
+            Event::Opening => {}
+        }
+        Reaction::GoOn
     };
     board.note(Phase::Extensive, None);
     let found =

@@ -15,11 +15,13 @@ use crate::workers::{Block, Care, CutKind, Plan, Team};
 enum Means {
     Cuts,
     FrankWolfe,
-    /// The whole extensive form from the best plan, with twice the work each time.
+    /// The whole extensive form, where it is small.
     Whole,
 }
 
 const MEANS: [Means; 3] = [Means::Cuts, Means::FrankWolfe, Means::Whole];
+
+const WHOLE_SLICE: f64 = 5e4;
 
 enum Cuts {
     Relaxing(Box<CuttingPlanes>, CutKind),
@@ -32,7 +34,9 @@ pub(super) struct Prover<'run> {
     cuts: Cuts,
     frank_wolfe: Option<FrankWolfe>,
     frank_wolfe_iterations: usize,
-    whole_work: f64,
+    /// The cost of the best plan that the extensive form has been offered.
+    whole_knows: f64,
+    whole_is_over: bool,
     bandit: Bandit,
     credit: f64,
     best: Option<Arc<Plan>>,
@@ -55,7 +59,8 @@ impl<'run> Prover<'run> {
             cuts: planes.map_or(Cuts::Done, |planes| Cuts::Relaxing(Box::new(planes), CutKind::Quick)),
             frank_wolfe: None,
             frank_wolfe_iterations: 0,
-            whole_work: 2e5,
+            whole_knows: f64::INFINITY,
+            whole_is_over: false,
             bandit,
             credit: 0.0,
             best: None,
@@ -130,7 +135,7 @@ impl<'run> Prover<'run> {
                 self.frank_wolfe_iterations < settings.bounds.frank_wolfe
                     || is_general && settings.ph.enabled && shape.integer_recourse
             }
-            Means::Whole => is_general && settings.search.polish && shape.is_small() && self.whole_work.is_finite(),
+            Means::Whole => settings.method == Method::Ph && settings.search.polish && shape.is_small() && !self.whole_is_over,
         }
     }
 
@@ -227,13 +232,10 @@ impl<'run> Prover<'run> {
     }
 
     fn solve_whole(&mut self, team: &Team) -> Step<f64> {
-        let layout = team.layout;
-        let effort = Effort { gap: 0.9 * self.run.settings.gap, warm_nodes: 0, highs_work: self.whole_work };
-        let block =
-            Block::free(layout, layout.first_stage().clone(), 0..layout.branches.len(), self.best.as_deref(), effort);
-        let (ending, bound, plan) = team.whole_block(block)?;
-        self.whole_work =
-            if ending == Ending::Unfinished { 2.0 * self.whole_work.max(0.5 * team.work()) } else { f64::INFINITY };
+        let offer = self.best.as_deref().filter(|plan| plan.cost < self.whole_knows);
+        self.whole_knows = self.cost();
+        let (ending, bound, plan) = team.advance_whole(0.9 * self.run.settings.gap, WHOLE_SLICE, offer)?;
+        self.whole_is_over = ending != Ending::Unfinished;
         self.suspicion = Some(ending).filter(|ending| matches!(ending, Ending::Infeasible | Ending::Unbounded));
         self.keep(plan);
         Ok(if self.suspicion.is_some() { f64::NEG_INFINITY } else { bound })

@@ -16,20 +16,32 @@ const SIMPLEX_INTERRUPT: c_int = 1;
 const IPM_INTERRUPT: c_int = 2;
 const MIP_IMPROVING_SOLUTION: c_int = 4;
 const MIP_INTERRUPT: c_int = 6;
+const MIP_USER_SOLUTION: c_int = 9;
 
-/// Told of a MIP's bound as it rises, with the values of each better solution.
-pub(super) type Listener<'a> = &'a (dyn Fn(f64, Option<&[f64]>) + Sync);
+/// What an integer solve tells its listener.
+pub(crate) enum Event<'a> {
+    /// A better solution.
+    Solution(&'a [f64]),
+    /// A moment at which it can stop.
+    Look { bound: f64, pivots: i64 },
+    /// A moment at which it can take a solution.
+    Opening,
+}
+
+pub(crate) enum Reaction {
+    GoOn,
+    Stop,
+    Offer(Vec<f64>),
+}
+
+pub(super) type Listener<'a> = &'a (dyn Fn(Event) -> Reaction + Sync);
 
 pub(crate) fn highs_version() -> String {
     // SAFETY: these take no arguments and return constants.
     unsafe { format!("{}.{}.{}", sys::Highs_versionMajor(), sys::Highs_versionMinor(), sys::Highs_versionPatch()) }
 }
 
-pub(super) struct Handle {
-    model: highs::Model,
-    /// An integer solve stops at its first look after this many pivots.
-    pub most_pivots: i64,
-}
+pub(super) struct Handle(highs::Model);
 
 // SAFETY: an instance keeps nothing of its thread between calls; HiGHS's scheduler is looked up anew in each run.
 unsafe impl Send for Handle {}
@@ -37,7 +49,6 @@ unsafe impl Send for Handle {}
 struct Watch<'a> {
     clock: &'a Clock,
     listener: Option<Listener<'a>>,
-    most_pivots: i64,
 }
 
 unsafe extern "C" fn on_event(
@@ -50,17 +61,25 @@ unsafe extern "C" fn on_event(
     // SAFETY: `watch` is the one that `run` keeps alive, and HiGHS passes its own valid structures or null.
     let (watch, out, answer) = unsafe { (watch.cast::<Watch>().as_ref(), out.as_ref(), answer.as_mut()) };
     let (Some(watch), Some(out)) = (watch, out) else { return };
-    if let (Some(listener), MIP_IMPROVING_SOLUTION | MIP_INTERRUPT) = (watch.listener, kind) {
-        let solved = kind == MIP_IMPROVING_SOLUTION && !out.mip_solution.is_null();
-        // SAFETY: HiGHS gives the length of the solution beside it.
-        let values =
-            solved.then(|| unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) });
-        // A panic must not unwind through C++. The same solution is read again when the run ends.
-        let _ = catch_unwind(AssertUnwindSafe(|| listener(out.mip_dual_bound, values)));
-    }
-    if let Some(answer) = answer.filter(|_| kind != MIP_IMPROVING_SOLUTION) {
-        let spent = kind == MIP_INTERRUPT && out.mip_total_lp_iterations >= watch.most_pivots;
-        answer.user_interrupt = c_int::from(spent || watch.clock.expired());
+    let event = match kind {
+        MIP_IMPROVING_SOLUTION if !out.mip_solution.is_null() => {
+            // SAFETY: HiGHS gives the length of the solution beside it.
+            Some(Event::Solution(unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) }))
+        }
+        MIP_INTERRUPT => Some(Event::Look { bound: out.mip_dual_bound, pivots: out.mip_total_lp_iterations }),
+        MIP_USER_SOLUTION => Some(Event::Opening),
+        _ => None,
+    };
+    // A panic must not unwind through C++.
+    let react = |(listener, event): (Listener, Event)| catch_unwind(AssertUnwindSafe(|| listener(event))).ok();
+    let (reaction, Some(answer)) = (watch.listener.zip(event).and_then(react), answer) else { return };
+    match (kind, reaction) {
+        // SAFETY: HiGHS copies as many values as it is told of, and refuses a wrong number.
+        (MIP_USER_SOLUTION, Some(Reaction::Offer(values))) => unsafe {
+            sys::Highs_setCallbackSolution(answer, int(values.len()), values.as_ptr());
+        },
+        (MIP_IMPROVING_SOLUTION | MIP_USER_SOLUTION, _) => {}
+        (_, reaction) => answer.user_interrupt = c_int::from(matches!(reaction, Some(Reaction::Stop)) || watch.clock.expired()),
     }
 }
 
@@ -76,7 +95,7 @@ impl Handle {
     /// Loads the model with every column continuous.
     pub fn new(mip: &Mip) -> Step<Self> {
         let model = highs::Model::try_new(ColProblem::default()).map_err(|_| Halt::failed("HiGHS did not start"))?;
-        let mut handle = Self { model, most_pivots: i64::MAX };
+        let mut handle = Self(model);
         handle.set_option("threads", 1)?;
         handle.set_option("small_matrix_value", 1e-12)?;
         let lengths = [mip.lower.len(), mip.upper.len()] == [mip.columns(); 2]
@@ -111,19 +130,19 @@ impl Handle {
     }
 
     fn raw(&mut self) -> *mut c_void {
-        self.model.as_mut_ptr()
+        self.0.as_mut_ptr()
     }
 
     pub fn columns(&self) -> usize {
-        self.model.num_cols()
+        self.0.num_cols()
     }
 
     pub fn rows(&self) -> usize {
-        self.model.num_rows()
+        self.0.num_rows()
     }
 
     pub fn set_option(&mut self, name: &str, value: impl HighsOptionValue) -> Step<()> {
-        self.model.try_set_option(name, value).map_err(|_| Halt::failed(format!("HiGHS refused the option {name}")))
+        self.0.try_set_option(name, value).map_err(|_| Halt::failed(format!("HiGHS refused the option {name}")))
     }
 
     pub fn set_integers(&mut self, integer: impl Fn(usize) -> bool) -> Step<()> {
@@ -207,13 +226,13 @@ impl Handle {
     /// Solves, and returns HiGHS's model status.
     pub fn run(&mut self, clock: &Clock, listener: Option<Listener>) -> Step<HighsInt> {
         self.set_option("time_limit", clock.seconds_left())?;
-        let watch = Watch { clock, listener, most_pivots: self.most_pivots };
+        let watch = Watch { clock, listener };
         let highs = self.raw();
         // SAFETY: `watch` outlives the run, and the pointer to it is withdrawn before it goes.
         unsafe {
             sys::Highs_zeroAllClocks(highs);
             sys::Highs_setCallback(highs, Some(on_event), (&raw const watch).cast_mut().cast());
-            for kind in [SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_IMPROVING_SOLUTION, MIP_INTERRUPT] {
+            for kind in [SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_IMPROVING_SOLUTION, MIP_INTERRUPT, MIP_USER_SOLUTION] {
                 sys::Highs_startCallback(highs, kind);
             }
             let outcome = sys::Highs_run(highs);

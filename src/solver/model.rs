@@ -1,9 +1,10 @@
-//! A model that stays in HiGHS between solves, so that each starts from the last one's basis.
+//! A model that is kept between solves, so that each starts from the last one's basis.
 
-use highs_sys as sys;
 use serde::{Deserialize, Serialize};
 
-use super::handle::{Handle, Listener};
+use super::calls::InHighs;
+use super::handle::{Event, Handle, Listener, Reaction};
+use super::small::Simplex;
 use super::{Clock, Halt, Step, branch};
 use crate::program::{Mip, Row};
 
@@ -49,25 +50,44 @@ impl Effort {
     pub const EXACT: Self = Self { gap: 1e-8, warm_nodes: 200, highs_work: f64::INFINITY };
 }
 
+/// Models with more rows and more columns than this go straight to HiGHS.
+const SMALL: usize = 2500;
+
+enum Engine {
+    Small(Box<Simplex>),
+    /// Loaded when it is first needed.
+    Highs(Option<Handle>),
+}
+
 pub(crate) struct Model {
-    handle: Handle,
-    /// The columns as they stand, and the rows as first given.
     mip: Mip,
-    entries: usize,
+    engine: Engine,
     work: f64,
 }
 
 impl Model {
-    pub fn new(mip: Mip) -> Step<Self> {
-        let mut handle = Handle::new(&mip).map_err(|halt| with_model(halt, &mip))?;
-        // Presolve costs more than it saves on a small model, and is skipped anyway once there is a basis.
-        handle.set_option("presolve", if mip.rows() > 1500 { "on" } else { "off" })?;
-        let entries = mip.entries.len();
-        Ok(Self { handle, mip, entries, work: 100.0 + 0.1 * entries as f64 })
+    pub fn new(mip: Mip) -> Self {
+        if mip.rows().min(mip.columns()) > SMALL || mip.columns() + mip.rows() > 8 * SMALL {
+            return Self::in_highs(mip);
+        }
+        Self { engine: Engine::Small(Box::new(Simplex::new(&mip))), mip, work: 0.0 }
+    }
+
+    pub fn in_highs(mip: Mip) -> Self {
+        Self { mip, engine: Engine::Highs(None), work: 0.0 }
     }
 
     pub fn mip(&self) -> &Mip {
         &self.mip
+    }
+
+    /// Roughly the memory that it holds.
+    pub fn bytes(&self) -> f64 {
+        let (lines, entries) = ((self.mip.rows() + self.mip.columns()) as f64, self.mip.entries.len() as f64);
+        match &self.engine {
+            Engine::Small(simplex) => simplex.bytes() + 50.0 * lines + 20.0 * entries,
+            Engine::Highs(_) => 60e3 + 400.0 * lines + 100.0 * entries,
+        }
     }
 
     /// Roughly the microseconds spent since the last call, counted in steps so that runs repeat.
@@ -84,77 +104,72 @@ impl Model {
                 changed.push(column);
             }
         }
-        changed.sort_unstable();
-        changed.dedup();
-        let bounds: Vec<_> = changed.into_iter().map(|j| (j, self.mip.lower[j], self.mip.upper[j])).collect();
-        if bounds.is_empty() { Ok(()) } else { self.handle.set_bounds(&bounds) }
+        let now = |&j: &usize| (j, self.mip.lower[j], self.mip.upper[j]);
+        match &mut self.engine {
+            Engine::Small(simplex) => changed.iter().map(now).for_each(|(j, lower, upper)| simplex.set_bounds(j, lower, upper)),
+            Engine::Highs(Some(handle)) if !changed.is_empty() => {
+                changed.sort_unstable();
+                changed.dedup();
+                handle.set_bounds(&changed.iter().map(now).collect::<Vec<_>>())?;
+            }
+            Engine::Highs(_) => {}
+        }
+        Ok(())
     }
 
     pub fn set_costs(&mut self, costs: &[(usize, f64)]) -> Step<()> {
-        for &(column, cost) in costs {
-            self.mip.cost[column] = cost;
+        costs.iter().for_each(|&(column, cost)| self.mip.cost[column] = cost);
+        match &mut self.engine {
+            Engine::Small(simplex) => costs.iter().for_each(|&(column, cost)| simplex.set_cost(column, cost)),
+            Engine::Highs(Some(handle)) if !costs.is_empty() => handle.set_costs(costs)?,
+            Engine::Highs(_) => {}
         }
-        if costs.is_empty() { Ok(()) } else { self.handle.set_costs(costs) }
+        Ok(())
     }
 
-    /// For linear solves only: plain branching does not see the rows.
+    /// Deletes rows, given in rising order, and then adds others.
     pub fn edit_rows(&mut self, delete: &[usize], add: &[Row]) -> Step<()> {
-        if !delete.is_empty() {
-            self.entries -= self.entries * delete.len() / self.handle.rows().max(delete.len());
-            self.handle.delete_rows(delete)?;
+        self.mip.edit_rows(delete, add);
+        match &mut self.engine {
+            Engine::Small(simplex) => simplex.edit_rows(delete, add),
+            Engine::Highs(Some(handle)) => {
+                (!delete.is_empty()).then(|| handle.delete_rows(delete)).transpose()?;
+                (!add.is_empty()).then(|| handle.add_rows(add)).transpose()?;
+            }
+            Engine::Highs(None) => {}
         }
-        self.entries += add.iter().map(|row| row.terms.len()).sum::<usize>();
-        if add.is_empty() { Ok(()) } else { self.handle.add_rows(add) }
+        Ok(())
     }
 
     /// Solves with every column continuous.
     pub fn solve_linear(&mut self, clock: &Clock) -> Step<Found> {
+        clock.check()?;
         if self.mip.columns() == 0 {
             return Ok(self.constant());
         }
-        // Numerical trouble is retried from scratch, in turn with other algorithms.
-        for (attempt, (solver, presolve)) in
-            [("", ""), ("simplex", "off"), ("simplex", "on"), ("ipm", "off")].into_iter().enumerate()
-        {
-            clock.check()?;
-            if attempt > 0 {
-                self.handle.forget_basis();
-                self.handle.set_option("solver", solver)?;
-                self.handle.set_option("presolve", presolve)?;
+        if let Engine::Small(simplex) = &mut self.engine {
+            let found = simplex.solve();
+            self.work += simplex.take_work();
+            match found {
+                Some(found) => return Ok(Found { objective: found.objective + self.mip.offset, bound: found.bound + self.mip.offset, ..found }),
+                None if simplex.is_outgrown() => self.engine = Engine::Highs(None),
+                None => {}
             }
-            let status = self.handle.run(clock, None)?;
-            if attempt > 0 {
-                self.handle.set_option("solver", "choose")?;
-            }
-            let pivots = f64::from(self.handle.whole_info(c"simplex_iteration_count").max(0));
-            let (rows, entries) = (self.handle.rows() as f64, self.entries as f64);
-            let density = entries / rows.max(1.0);
-            self.work += 35.0
-                + 0.25 * rows
-                + 0.04 * entries
-                + pivots * (2.0 + 0.004 * rows + 0.00003 * entries * density.min(60.0));
-            match status {
-                sys::MODEL_STATUS_OPTIMAL => {
-                    let objective = self.handle.real_info(c"objective_function_value");
-                    let (values, reduced_costs, duals) = self.handle.solution();
-                    return Ok(Found {
-                        ending: Ending::Optimal,
-                        objective,
-                        bound: objective,
-                        values: Some(values),
-                        reduced_costs,
-                        duals,
-                    });
-                }
-                sys::MODEL_STATUS_INFEASIBLE => return Ok(Found::nothing(Ending::Infeasible)),
-                sys::MODEL_STATUS_UNBOUNDED => return Ok(Found::nothing(Ending::Unbounded)),
-                sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT => {
-                    return Err(Halt::Stopped);
-                }
-                _ => {}
-            }
+            if std::env::var("DBG").is_ok() { eprintln!("FALLBACK {} {} {}", self.mip.rows(), self.mip.columns(), matches!(self.engine, Engine::Highs(_))); }
         }
-        Err(with_model(Halt::failed("HiGHS could not solve a linear model in four attempts"), &self.mip))
+        self.with_highs(|highs| highs.solve_linear(clock))
+    }
+
+    /// A small model is in HiGHS only for the one call.
+    fn with_highs(&mut self, solve: impl FnOnce(&mut InHighs) -> Step<Found>) -> Step<Found> {
+        let mut for_now = None;
+        let slot = if let Engine::Highs(slot) = &mut self.engine { slot } else { &mut for_now };
+        let (mip, work) = (&self.mip, &mut self.work);
+        let solved = InHighs::load(slot, mip, work).and_then(|mut highs| solve(&mut highs));
+        solved.map_err(|halt| match halt {
+            Halt::Failed { message, .. } => Halt::Failed { message, model: Some(Box::new(mip.clone())) },
+            Halt::Stopped => halt,
+        })
     }
 
     /// Solves with the integers whole. A `start` is used if it is feasible.
@@ -172,9 +187,15 @@ impl Model {
         if settled {
             return Ok(warm);
         }
-        self.handle.set_option("mip_heuristic_run_feasibility_jump", warm.values.is_none())?;
-        self.handle.most_pivots = (effort.highs_work / self.integer_pivot_work()).max(200.0) as i64;
-        let mut found = self.run_highs(effort.gap, warm.values.as_deref(), clock, None)?;
+        let most_pivots = (effort.highs_work / self.integer_pivot_work()).max(200.0) as i64;
+        let listener = |event: Event| match event {
+            Event::Look { pivots, .. } if pivots >= most_pivots => Reaction::Stop,
+            _ => Reaction::GoOn,
+        };
+        let mut found = self.with_highs(|highs| {
+            highs.handle.set_option("mip_heuristic_run_feasibility_jump", warm.values.is_none())?;
+            highs.solve_integer(effort.gap, warm.values.as_deref(), clock, Some(&listener))
+        })?;
         if found.ending == Ending::Unfinished {
             clock.check()?;
         }
@@ -198,87 +219,19 @@ impl Model {
         clock: &Clock,
         listener: Listener,
     ) -> Step<Found> {
-        self.handle.set_option("threads", i32::try_from(threads).unwrap_or(1))?;
-        self.handle.set_option("random_seed", (seed % i32::MAX as u64) as i32)?;
-        self.handle.set_option("presolve", "choose")?;
-        if self.mip.has_integers() {
-            self.run_highs(gap, start, clock, Some(listener))
-        } else {
-            self.solve_linear(clock)
+        if self.mip.columns() == 0 {
+            return Ok(self.constant());
         }
+        self.with_highs(|highs| {
+            highs.handle.set_option("threads", i32::try_from(threads).unwrap_or(1))?;
+            highs.handle.set_option("random_seed", (seed % i32::MAX as u64) as i32)?;
+            highs.handle.set_option("presolve", "choose")?;
+            if highs.mip.has_integers() { highs.solve_integer(gap, start, clock, Some(listener)) } else { highs.solve_linear(clock) }
+        })
     }
 
-    fn run_highs(&mut self, gap: f64, start: Option<&[f64]>, clock: &Clock, listener: Option<Listener>) -> Step<Found> {
-        self.handle.set_option("mip_rel_gap", gap)?;
-        self.handle.set_option("mip_abs_gap", 1e-9)?;
-        self.handle.set_integers(|column| self.mip.integer[column])?;
-        let mut found = None;
-        for presolve in ["on", "off"] {
-            self.handle.forget_basis();
-            self.handle.set_option("presolve", presolve)?;
-            if let Some(values) = start {
-                self.handle.set_start(values)?;
-            }
-            let status = self.handle.run(clock, listener)?;
-            let pivots = f64::from(self.handle.whole_info(c"simplex_iteration_count").max(0));
-            self.work += 3000.0 + 10.0 * self.entries as f64 + pivots * self.integer_pivot_work();
-            found = self.read_integer_result(status, presolve == "off");
-            if found.is_some() {
-                break;
-            }
-        }
-        self.handle.set_integers(|_| false)?;
-        self.handle.forget_basis();
-        match found {
-            Some(found) if found.ending == Ending::Unbounded => self.unbounded_if_feasible(clock),
-            Some(found) => Ok(found),
-            None => Err(with_model(
-                Halt::failed("HiGHS could not solve an integer model, with or without presolve"),
-                &self.mip,
-            )),
-        }
-    }
-
-    /// What HiGHS's MIP solver spends for each pivot, its cuts and heuristics included.
-    fn integer_pivot_work(&self) -> f64 {
-        60.0 + 0.03 * self.mip.rows() as f64
-    }
-
-    fn read_integer_result(&mut self, status: i32, last_attempt: bool) -> Option<Found> {
-        let ending = match status {
-            sys::MODEL_STATUS_OPTIMAL => Ending::Optimal,
-            sys::MODEL_STATUS_INFEASIBLE => return Some(Found::nothing(Ending::Infeasible)),
-            sys::MODEL_STATUS_UNBOUNDED => return Some(Found::nothing(Ending::Unbounded)),
-            sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE if last_attempt => {
-                return Some(Found::nothing(Ending::Unbounded));
-            }
-            sys::MODEL_STATUS_REACHED_TIME_LIMIT
-            | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT
-            | sys::MODEL_STATUS_REACHED_ITERATION_LIMIT
-            | sys::MODEL_STATUS_REACHED_INTERRUPT => Ending::Unfinished,
-            _ => return None,
-        };
-        let mut found = Found::nothing(ending);
-        found.bound = self.handle.real_info(c"mip_dual_bound").max(f64::NEG_INFINITY);
-        if self.handle.whole_info(c"primal_solution_status") == sys::SOLUTION_STATUS_FEASIBLE {
-            let values = self.mip.snapped(self.handle.solution().0);
-            found.objective = self.mip.objective(&values);
-            found.values = Some(values);
-        }
-        Some(found)
-    }
-
-    /// HiGHS calls an integer model unbounded as soon as its relaxation is, whether or not it has a solution.
-    fn unbounded_if_feasible(&self, clock: &Clock) -> Step<Found> {
-        if self.mip.cost.iter().all(|&cost| cost == 0.0) {
-            return Ok(Found::nothing(Ending::Infeasible));
-        }
-        let mut free_of_cost = Self::new(Mip { cost: vec![0.0; self.mip.columns()], ..self.mip.clone() })?;
-        free_of_cost.handle.set_option("threads", 0)?;
-        match free_of_cost.run_highs(1.0, None, clock, None)?.ending {
-            Ending::Optimal => Ok(Found::nothing(Ending::Unbounded)),
-            ending => Ok(Found::nothing(ending)),
-        }
+    pub(super) fn integer_pivot_work(&self) -> f64 {
+        super::calls::integer_pivot_work(&self.mip)
     }
 
     /// HiGHS does not look at the rows of a model without columns.
@@ -295,12 +248,5 @@ impl Model {
             reduced_costs: Vec::new(),
             duals,
         }
-    }
-}
-
-fn with_model(halt: Halt, mip: &Mip) -> Halt {
-    match halt {
-        Halt::Failed { message, .. } => Halt::Failed { message, model: Some(Box::new(mip.clone())) },
-        Halt::Stopped => halt,
     }
 }

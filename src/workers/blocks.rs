@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::layout::{recourse_of, values_of};
 use super::{Desk, Layout, Plan};
 use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction};
-use crate::solver::{Effort, Ending, Model, Step};
+use crate::solver::{Clock, Effort, Ending, Model, Step};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Member {
@@ -73,6 +73,21 @@ impl Joined {
         self.parts.push(Mip { offset: part.offset, cost: part.cost, keys: part.keys, ..Mip::default() });
     }
 
+    /// Every branch in order.
+    pub fn whole(layout: &Layout, clock: &Clock) -> Step<Self> {
+        let mut joined = Self::new(layout, layout.first_stage().clone());
+        for branch in 0..layout.branches.len() {
+            clock.check()?;
+            joined.add(layout, branch, layout.model(branch));
+        }
+        Ok(joined)
+    }
+
+    pub(super) fn result(&self, ending: Ending, objective: f64, bound: f64, values: Option<Vec<f64>>) -> BlockResult {
+        let members = values.iter().flat_map(|values| (0..self.parts.len()).map(|at| self.part(at, values))).collect();
+        BlockResult { ending, objective, bound, members, point: values.map(|values| values[..self.width].to_vec()) }
+    }
+
     pub fn take_model(&mut self) -> Mip {
         std::mem::take(&mut self.form.mip)
     }
@@ -112,19 +127,10 @@ impl Desk {
         let reduced = Reduced::of(&mip, 0);
         let recourses = block.members.iter().filter_map(|member| member.patterns.first());
         let start = block.start.as_ref().map(|start| reduced.compress(&joined.values(start, recourses)));
-        let mut model = Model::new(reduced.mip.clone())?;
+        let mut model = Model::new(reduced.mip.clone());
         let found = model.solve(block.effort, start, &self.clock)?;
         *work += model.take_work() + 0.2 * mip.entries.len() as f64;
         let values = found.values.map(|values| mip.snapped(reduced.expand(&values)));
-        Ok(BlockResult {
-            ending: found.ending,
-            objective: found.objective,
-            bound: found.bound,
-            members: values
-                .iter()
-                .flat_map(|values| (0..block.members.len()).map(|at| joined.part(at, values)))
-                .collect(),
-            point: values.map(|values| values[..width].to_vec()),
-        })
+        Ok(joined.result(found.ending, found.objective, found.bound, values))
     }
 }

@@ -162,7 +162,7 @@ impl Desk {
         let pieces = task.terms.iter().map(&mut add_pieces).collect();
         (plain.mip.entries, plain.mip.row_ends) = Default::default();
         let parts = keys.into_iter().zip(form.columns).collect();
-        Ok(HeldCopy { scope: Arc::clone(scope), model: Model::new(mip)?, plain, parts, pieces, last: None })
+        Ok(HeldCopy { scope: Arc::clone(scope), model: Model::new(mip), plain, parts, pieces, last: None })
     }
 }
 

@@ -96,7 +96,7 @@ impl HeldRelaxation {
         }
         let reduced = Reduced::of(&mip, width);
         let links = (0..width).filter_map(|column| Some((column, reduced.kept[column]?))).collect();
-        Ok(Self { model: Model::new(reduced.mip)?, links, costs, elastic: None })
+        Ok(Self { model: Model::new(reduced.mip), links, costs, elastic: None })
     }
 
     fn solve(&mut self, desk: &Desk, point: &[f64], slope: &mut Slope, work: &mut f64) -> Step<Relaxed> {
@@ -120,7 +120,7 @@ impl HeldRelaxation {
             Ending::Infeasible => {
                 let elastic = match &mut self.elastic {
                     Some(elastic) => elastic,
-                    empty => empty.insert(Model::new(elastic(self.model.mip()))?),
+                    empty => empty.insert(Model::new(elastic(self.model.mip()))),
                 };
                 let mut slope = Vec::new();
                 // Only crossed bounds leave the elastic model infeasible, and no first stage mends those.

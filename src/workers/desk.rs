@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::copies::HeldCopy;
 use super::cuts::HeldRelaxation;
 use super::pricing::Hints;
+use super::whole::{HeldWhole, WholeTask};
 use super::{
     Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Layout, LinearResult, LinearTask, Point, Verdict,
 };
@@ -40,6 +41,7 @@ pub(crate) enum Task {
     Copy(CopyTask),
     Block(Block),
     Linear(LinearTask),
+    Whole(WholeTask),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -79,6 +81,7 @@ pub(crate) struct Desk {
     /// By hedging slot and copy.
     pub(super) copies: Shelf<(usize, usize), HeldCopy>,
     pub(super) linear_models: Shelf<usize, Model>,
+    pub(super) whole: Shelf<(), HeldWhole>,
 }
 
 impl Desk {
@@ -90,14 +93,13 @@ impl Desk {
             relaxations: Shelf::new(),
             copies: Shelf::new(),
             linear_models: Shelf::new(),
+            whole: Shelf::new(),
         }
     }
 
     /// Depends on the model alone, never on what else is held, so that runs repeat on any number of ranks.
     pub(super) fn worth_keeping(model: &Model, alike: usize) -> bool {
-        let mip = model.mip();
-        (60e3 + 400.0 * (mip.rows() + mip.columns()) as f64 + 100.0 * mip.entries.len() as f64) * alike as f64
-            <= BYTES_KEPT
+        model.bytes() * alike as f64 <= BYTES_KEPT
     }
 }
 
@@ -116,6 +118,7 @@ impl Service for Desk {
             }
             Task::Copy(task) => Output::Copy(self.solve_copy(task, &mut work)?),
             Task::Block(block) => Output::Block(self.solve_block(block, &mut work)?),
+            Task::Whole(task) => Output::Block(self.advance_whole(task, &mut work)?),
             Task::Linear(task) => Output::Linear(self.solve_linear(task, &mut work)?),
         };
         Ok((output, work))
@@ -129,7 +132,7 @@ impl Service for Desk {
             Task::Copy(task) => {
                 task.members.iter().map(|member| &*self.layout.problem.tree().scenarios[member.0].name).collect()
             }
-            Task::Block(_) => return "the extensive form".into(),
+            Task::Block(_) | Task::Whole(_) => return "the extensive form".into(),
             Task::Linear(_) => return "the master problem".into(),
         };
         format!("scenario {}", names.join(" or "))

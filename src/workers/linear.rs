@@ -28,7 +28,7 @@ pub(crate) struct LinearResult {
 impl Desk {
     pub(super) fn solve_linear(&self, task: &LinearTask, work: &mut f64) -> Step<LinearResult> {
         let mut model = match (&task.replace, self.linear_models.take(&task.slot)) {
-            (Some(mip), _) => Model::new(mip.clone())?,
+            (Some(mip), _) => Model::new(mip.clone()),
             (None, held) => held.ok_or_else(|| Halt::failed("it was lost in an earlier failure"))?,
         };
         model.edit_rows(&task.delete_rows, &task.add_rows)?;

@@ -9,6 +9,7 @@ mod linear;
 mod pricing;
 mod shape;
 mod team;
+mod whole;
 
 pub(crate) use blocks::{Block, BlockResult, Joined, Member};
 pub(crate) use copies::{CopyResult, CopyTask, Scope, Term};

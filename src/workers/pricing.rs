@@ -77,6 +77,11 @@ impl Plan {
         |group| CutKind::Patterns(Arc::clone(&self.groups[group]))
     }
 
+    /// By branch.
+    pub fn recourses(&self, layout: &Layout) -> Vec<Recourse> {
+        (0..layout.branches.len()).map(|branch| self.branch(layout, branch).recourse.clone()).collect()
+    }
+
     pub fn is_exact(&self) -> bool {
         self.cost - self.bound <= 2e-8 * self.cost.abs()
     }
@@ -171,7 +176,7 @@ impl Desk {
             }
             hint => hint,
         };
-        let mut model = Model::new(reduced.mip.clone())?;
+        let mut model = Model::new(reduced.mip.clone());
         let mut found = model.solve(effort, start.map(|values| reduced.compress(&values)), clock)?;
         if found.ending == Ending::Unbounded && self.layout.probability(branch) == 0.0 {
             model.set_costs(&(0..reduced.mip.columns()).map(|column| (column, 0.0)).collect::<Vec<_>>())?;
@@ -204,7 +209,7 @@ impl Desk {
         let (integer, mut values) = (mip.integer.clone(), None);
         for stage in 1..tree.stages() {
             mip.integer = integer.iter().zip(&stages).map(|(&integer, &own)| integer && own == stage).collect();
-            let mut model = Model::new(mip.clone())?;
+            let mut model = Model::new(mip.clone());
             values = model.solve(Effort { gap: 1e-3, warm_nodes: 50, highs_work: 0.0 }, None, clock)?.values;
             *work += model.take_work();
             let Some(values) = &values else { break };

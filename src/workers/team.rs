@@ -7,6 +7,7 @@ use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::desk::{Output, Task};
 use super::pricing::Hints;
+use super::whole::WholeTask;
 use super::{
     Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Desk, Layout, LinearResult, LinearTask, Plan, Verdict,
 };
@@ -191,7 +192,17 @@ impl Team<'_> {
 
     /// Solves a block that holds every branch in order. Returns its ending, its bound and its plan.
     pub fn whole_block(&self, block: Block) -> Step<(Ending, f64, Option<Plan>)> {
-        let BlockResult { ending, bound, point, mut members, .. } = self.block(block)?;
+        self.plan_of(self.block(block)?)
+    }
+
+    /// The next slice of one run on the whole extensive form, which may start from `offer`.
+    pub fn advance_whole(&self, gap: f64, work: f64, offer: Option<&Plan>) -> Step<(Ending, f64, Option<Plan>)> {
+        let offer = offer.map(|plan| (plan.point.to_vec(), plan.recourses(self.layout)));
+        let task = (self.home(), Task::Whole(WholeTask { gap, work, offer }));
+        self.plan_of(ask!(self, [task], Output::Block).next().unwrap_or_else(|| Err(mismatch()))?)
+    }
+
+    fn plan_of(&self, BlockResult { ending, bound, point, mut members, .. }: BlockResult) -> Step<(Ending, f64, Option<Plan>)> {
         let plan =
             point.map(|point| Plan::of_branches(self.layout, Arc::new(point), |b| std::mem::take(&mut members[b])));
         Ok((ending, bound, plan.map(|plan| self.cleaned(plan)).transpose()?.flatten()))

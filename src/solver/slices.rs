@@ -1,0 +1,68 @@
+//! One long run of HiGHS's MIP solver, taken in slices of counted work.
+//!
+//! The run has a thread of its own, which sleeps in HiGHS's callback between slices. So it takes no core while
+//! others work, and where a slice ends does not depend on the clock.
+
+use std::sync::{Mutex, PoisonError};
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+
+use super::handle::{Event, Reaction};
+use super::{Clock, Ending, Found, Halt, Model, Step};
+use crate::program::Mip;
+
+/// More work, and a solution that may be better than the run's own.
+type Grant = (f64, Option<Vec<f64>>);
+
+pub(crate) struct SlicedSolve {
+    grants: Sender<Grant>,
+    reports: Receiver<Step<(Found, f64)>>,
+}
+
+struct Slice {
+    begins: i64,
+    ends: i64,
+    offer: Option<Vec<f64>>,
+    best: Option<Vec<f64>>,
+}
+
+impl SlicedSolve {
+    /// Dropping it ends the run.
+    pub fn new(mip: Mip, gap: f64, clock: Clock) -> Step<Self> {
+        let ((grants, granted), (report, reports)) = (bounded::<Grant>(1), bounded(1));
+        let run = move || {
+            let Ok((work, start)) = granted.recv() else { return };
+            let columns = Mip { cost: mip.cost.clone(), offset: mip.offset, ..Mip::after(&mip) };
+            let mut model = Model::in_highs(mip);
+            let pivot_work = model.integer_pivot_work();
+            let slice = Mutex::new(Slice { begins: 0, ends: (work / pivot_work) as i64, offer: None, best: None });
+            let lock = || slice.lock().unwrap_or_else(PoisonError::into_inner);
+            let listener = |event: Event| {
+                let mut slice = lock();
+                match event {
+                    Event::Solution(values) => slice.best = Some(columns.snapped(values.to_vec())),
+                    Event::Opening => return slice.offer.take().map_or(Reaction::GoOn, Reaction::Offer),
+                    Event::Look { pivots, .. } if pivots < slice.ends => {}
+                    Event::Look { pivots, bound } => {
+                        let objective = slice.best.as_ref().map_or(f64::INFINITY, |values| columns.objective(values));
+                        let found = Found { objective, bound, values: slice.best.take(), ..Found::nothing(Ending::Unfinished) };
+                        drop(report.send(Ok((found, (pivots - slice.begins) as f64 * pivot_work))));
+                        let Ok((work, offer)) = granted.recv() else { return Reaction::Stop };
+                        *slice = Slice { begins: pivots, ends: pivots + 1 + (work / pivot_work) as i64, offer, best: None };
+                    }
+                }
+                Reaction::GoOn
+            };
+            let found = model.solve_alone(gap, 1, 0, start.as_deref(), &clock, &listener);
+            drop(report.send(found.map(|found| (found, work))));
+        };
+        let thread = std::thread::Builder::new().stack_size(16 << 20).spawn(run);
+        thread.map(|_| Self { grants, reports }).map_err(|error| Halt::failed(format!("no thread for HiGHS: {error}")))
+    }
+
+    /// Returns the bound so far, any better solution, and the work done. Unless it is unfinished, the run is over.
+    pub fn advance(&self, work: f64, offer: Option<Vec<f64>>) -> Step<(Found, f64)> {
+        drop(self.grants.send((work, offer)));
+        self.reports.recv().unwrap_or_else(|_| Err(Halt::failed("HiGHS's thread died")))
+    }
+}

@@ -1,0 +1,239 @@
+//! A dual simplex method for small linear models that are solved again and again.
+//!
+//! HiGHS spends a tenth of a millisecond or more on every call before its first pivot, which is many times what a
+//! master problem or a node of a scenario's search needs. An answer from here is checked against the model's own
+//! rows and costs; whatever fails that check, or grows too large, is left to HiGHS.
+
+mod kernel;
+mod pivot;
+mod scale;
+#[cfg(test)]
+mod tests;
+
+use super::{Ending, Found};
+use crate::program::{Mip, Row};
+use kernel::Kernel;
+use pivot::Stop;
+
+/// Relative to a value, in the scaled model.
+const PRIMAL_TOLERANCE: f64 = 1e-9;
+/// Relative to the largest cost.
+const DUAL_TOLERANCE: f64 = 1e-11;
+/// Where a variable without the bound that its cost asks for is held, beside the model's largest bound.
+const FAR: f64 = 1e4;
+
+/// The variables are the columns and then the rows' activities. All numbers are scaled.
+pub(super) struct Simplex {
+    rows: Vec<Vec<(usize, f64)>>,
+    columns: Vec<Vec<(usize, f64)>>,
+    /// By variable: its unscaled value over its scaled one.
+    scale: Vec<f64>,
+    cost: Vec<f64>,
+    bounds: Vec<(f64, f64)>,
+    /// The bounds with those added that hold a variable far out.
+    limits: Vec<(f64, f64)>,
+    value: Vec<f64>,
+    reduced: Vec<f64>,
+    /// Whether `reduced` was computed from the costs since the last pivot.
+    priced: bool,
+    dual_tolerance: f64,
+    kernel: Kernel,
+    /// Roughly the multiplications so far.
+    steps: usize,
+}
+
+impl Simplex {
+    pub fn new(mip: &Mip) -> Self {
+        let scale = scale::of_columns(mip);
+        let mut simplex = Self {
+            rows: Vec::with_capacity(mip.rows()),
+            columns: vec![Vec::new(); mip.columns()],
+            cost: mip.cost.iter().zip(&scale).map(|(cost, scale)| cost * scale).collect(),
+            bounds: (0..mip.columns()).map(|j| (mip.lower[j] / scale[j], mip.upper[j] / scale[j])).collect(),
+            limits: Vec::new(),
+            value: vec![0.0; mip.columns()],
+            reduced: vec![0.0; mip.columns()],
+            priced: false,
+            dual_tolerance: 0.0,
+            kernel: Kernel::new(mip.columns()),
+            steps: 60 * (mip.entries.len() + mip.columns()),
+            scale,
+        };
+        (0..mip.rows()).for_each(|row| simplex.add_row(mip.row_lower[row], mip.row_upper[row], mip.row(row)));
+        simplex
+    }
+
+    /// Roughly the microseconds spent since the last call.
+    pub fn take_work(&mut self) -> f64 {
+        1e-3 * (std::mem::take(&mut self.steps) + std::mem::take(&mut self.kernel.steps)) as f64
+    }
+
+    pub fn is_outgrown(&self) -> bool {
+        self.kernel.is_full()
+    }
+
+    pub fn bytes(&self) -> f64 {
+        (self.kernel.bytes() + 150 * self.value.len() + 48 * self.rows.iter().map(Vec::len).sum::<usize>()) as f64
+    }
+
+    pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        self.bounds[column] = (lower / self.scale[column], upper / self.scale[column]);
+    }
+
+    pub fn set_cost(&mut self, column: usize, cost: f64) {
+        (self.cost[column], self.priced) = (cost * self.scale[column], false);
+    }
+
+    pub fn edit_rows(&mut self, delete: &[usize], add: &[Row]) {
+        if !delete.is_empty() {
+            self.delete_rows(delete);
+        }
+        add.iter().for_each(|row| self.add_row(row.lower, row.upper, &row.terms));
+    }
+
+    fn add_row(&mut self, lower: f64, upper: f64, terms: &[(usize, f64)]) {
+        let scale = scale::of_row(terms.iter().map(|&(j, a)| a * self.scale[j]));
+        let terms: Vec<_> = terms.iter().map(|&(j, a)| (j, a * self.scale[j] / scale)).collect();
+        terms.iter().for_each(|&(j, a)| self.columns[j].push((self.rows.len(), a)));
+        self.steps += 100 + 10 * terms.len();
+        self.rows.push(terms);
+        self.scale.push(scale);
+        self.bounds.push((lower / scale, upper / scale));
+        self.value.push(0.0);
+        self.reduced.push(0.0);
+        self.kernel.add_row();
+    }
+
+    fn delete_rows(&mut self, delete: &[usize]) {
+        fn retain<T>(list: &mut Vec<T>, kept: &[bool]) {
+            let mut kept = kept.iter();
+            list.retain(|_| kept.next() == Some(&true));
+        }
+        let width = self.columns.len();
+        let mut kept = vec![true; self.value.len()];
+        delete.iter().for_each(|&row| kept[width + row] = false);
+        self.priced &= self.kernel.keep_rows(&kept[width..]);
+        retain(&mut self.rows, &kept[width..]);
+        retain(&mut self.bounds, &kept);
+        [&mut self.scale, &mut self.value, &mut self.reduced].into_iter().for_each(|list| retain(list, &kept));
+        self.columns.iter_mut().for_each(Vec::clear);
+        for (row, terms) in self.rows.iter().enumerate() {
+            terms.iter().for_each(|&(j, a)| self.columns[j].push((row, a)));
+            self.steps += 3 * terms.len();
+        }
+    }
+
+    /// `None` leaves the model to HiGHS. The objective is without the model's offset.
+    pub fn solve(&mut self) -> Option<Found> {
+        if self.bounds.iter().any(|(lower, upper)| lower > upper) {
+            return self.bounds.iter().any(|(lower, upper)| lower - upper > 1e-6 * (1.0 + upper.abs())).then(|| Found::nothing(Ending::Infeasible));
+        }
+        let was_cold = self.kernel.basic.is_empty();
+        let mut ending = self.attempt();
+        if ending.is_none() && !was_cold && !self.is_outgrown() {
+            // The inverse is only ever updated, so its errors grow until a check fails. A fresh start clears them.
+            self.kernel.clear();
+            self.priced = false;
+            ending = self.attempt();
+        }
+        if ending? == Ending::Infeasible {
+            return Some(Found::nothing(Ending::Infeasible));
+        }
+        let width = self.columns.len();
+        let objective = self.cost.iter().zip(&self.value).map(|(cost, value)| cost * value).sum();
+        let mut reduced_costs: Vec<_> = self.reduced.iter().zip(&self.scale).map(|(reduced, scale)| reduced / scale).collect();
+        let duals = reduced_costs.split_off(width);
+        let values = self.value[..width].iter().zip(&self.scale).map(|(value, scale)| value * scale).collect();
+        Some(Found { ending: Ending::Optimal, objective, bound: objective, values: Some(values), reduced_costs, duals })
+    }
+
+    /// An optimum counts only when values and prices, computed afresh, leave no pivot to make.
+    fn attempt(&mut self) -> Option<Ending> {
+        for _ in 0..6 {
+            self.steps += 200 + 12 * self.value.len();
+            self.priced = self.priced || self.compute_prices();
+            let held_far_out = self.place_nonbasic();
+            if !self.priced || !self.compute_values() {
+                return None;
+            }
+            match self.pivot_until_feasible() {
+                Stop::AlreadyFeasible => return (!held_far_out).then_some(Ending::Optimal),
+                Stop::Feasible => {}
+                Stop::Infeasible => return Some(Ending::Infeasible),
+                Stop::Trouble => return None,
+            }
+        }
+        None
+    }
+
+    /// Returns whether the basic columns' reduced costs came to zero, as they must.
+    fn compute_prices(&mut self) -> bool {
+        let width = self.columns.len();
+        self.dual_tolerance = DUAL_TOLERANCE * self.cost.iter().fold(1e-30, |most: f64, cost| most.max(cost.abs()));
+        self.reduced[..width].copy_from_slice(&self.cost);
+        self.reduced[width..].fill(0.0);
+        for _ in 0..4 {
+            let errors: Vec<_> = self.kernel.basic.iter().map(|&column| self.reduced[column]).enumerate().collect();
+            if errors.iter().all(|error| error.1.abs() <= self.dual_tolerance) {
+                self.kernel.basic.iter().for_each(|&column| self.reduced[column] = 0.0);
+                return true;
+            }
+            let duals = self.kernel.combine_rows(errors.into_iter());
+            for (&row, dual) in self.kernel.tight.iter().zip(duals).filter(|pair| pair.1 != 0.0) {
+                self.reduced[width + row] += dual;
+                self.rows[row].iter().for_each(|&(j, a)| self.reduced[j] -= dual * a);
+                self.steps += self.rows[row].len();
+            }
+        }
+        false
+    }
+
+    /// Puts each nonbasic variable at the bound that its reduced cost asks for. Returns whether one had none.
+    fn place_nonbasic(&mut self) -> bool {
+        self.limits.clone_from(&self.bounds);
+        let mut far = None;
+        for variable in (0..self.value.len()).filter(|&variable| !self.kernel.is_basic(variable)) {
+            let ((lower, upper), reduced) = (self.bounds[variable], self.reduced[variable]);
+            let is_indifferent = reduced.abs() <= self.dual_tolerance;
+            let up = if is_indifferent { self.value[variable] == upper || lower.is_infinite() } else { reduced < 0.0 };
+            self.value[variable] = match if up { upper } else { lower } {
+                bound if bound.is_finite() => bound,
+                _ if is_indifferent => 0.0,
+                _ => {
+                    let finite = || self.bounds.iter().flat_map(|&(lower, upper)| [lower, upper]).filter(|bound| bound.is_finite());
+                    let far = *far.get_or_insert_with(|| FAR * finite().fold(1.0, |most: f64, bound| most.max(bound.abs())));
+                    self.limits[variable] = if up { (lower, far) } else { (-far, upper) };
+                    if up { far } else { -far }
+                }
+            };
+        }
+        far.is_some()
+    }
+
+    /// Returns whether the tight rows came to their bounds, as they must.
+    fn compute_values(&mut self) -> bool {
+        let width = self.columns.len();
+        self.kernel.basic.iter().for_each(|&column| self.value[column] = 0.0);
+        let mut activity = vec![0.0; self.rows.len()];
+        let mut changes: Vec<_> = self.value[..width].iter().copied().enumerate().collect();
+        let mut noise = 0.0_f64;
+        for pass in 0..4 {
+            for (column, change) in changes.drain(..).filter(|change| change.1 != 0.0) {
+                self.columns[column].iter().for_each(|&(row, a)| activity[row] += a * change);
+                self.steps += self.columns[column].len();
+                noise = noise.max(1e-14 * change.abs());
+            }
+            let errors: Vec<_> = self.kernel.tight.iter().map(|&row| self.value[width + row] - activity[row]).collect();
+            let is_met = |(error, &row): (&f64, &usize)| error.abs() <= noise + 0.01 * PRIMAL_TOLERANCE * (1.0 + activity[row].abs());
+            if pass > 0 && errors.iter().zip(&self.kernel.tight).all(is_met) {
+                let loose = activity.into_iter().enumerate().filter(|&(row, _)| self.kernel.is_basic(width + row));
+                loose.for_each(|(row, activity)| self.value[width + row] = activity);
+                return true;
+            }
+            let steps = self.kernel.apply(&errors);
+            changes.extend(self.kernel.basic.iter().copied().zip(steps));
+            changes.iter().for_each(|&(column, change)| self.value[column] += change);
+        }
+        false
+    }
+}
