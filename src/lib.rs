@@ -29,3 +29,7 @@ pub use cli::run_command_line;
 pub use error::{Diagnostic, Error, Result};
 pub use settings::*;
 pub use solve::{Phase, Progress, RhoContext, Status};
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

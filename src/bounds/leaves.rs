@@ -18,12 +18,13 @@ pub(super) struct Leaf {
     bounds: Vec<Bounds>,
     /// By group, the relaxation's cuts at the point.
     cuts: Vec<Cut>,
+    tried: bool,
 }
 
 impl Leaf {
     pub fn new(point: Point, bounds: Vec<Bounds>, verdicts: Vec<Verdict>) -> Self {
         let cut = |verdict| if let Verdict::Costs { cut, .. } = verdict { Some(cut) } else { None };
-        Self { point, bounds, cuts: verdicts.into_iter().map(cut).collect::<Option<_>>().unwrap_or_default() }
+        Self { point, bounds, tried: false, cuts: verdicts.into_iter().map(cut).collect::<Option<_>>().unwrap_or_default() }
     }
 }
 
@@ -55,6 +56,11 @@ impl Leaves {
         self.waiting.peek().map_or(f64::INFINITY, |leaf| leaf.bound)
     }
 
+    /// The lowest leaf's bound if it has never been priced, and otherwise infinity.
+    pub fn untried_bound(&self) -> f64 {
+        self.waiting.peek().filter(|leaf| !leaf.item.tried).map_or(f64::INFINITY, |leaf| leaf.bound)
+    }
+
     /// Whether pricing settles a leaf. Otherwise its continuous values are still a mixed-integer problem.
     pub fn are_quick(&self) -> bool {
         !self.shape.first_stage_continuous || !self.shape.integer_recourse
@@ -66,7 +72,8 @@ impl Leaves {
     }
 
     /// Returns the bound if the leaf cannot be lifted and so is not kept, and otherwise infinity.
-    pub fn park(&mut self, bound: f64, mut leaf: Leaf) -> f64 {
+    pub fn park(&mut self, team: &Team, bound: f64, mut leaf: Leaf) -> f64 {
+        leaf.tried = self.attempts.contains_key(&team.layout.first_stage().integer_key(&leaf.point));
         if !self.are_quick() {
             if !self.shape.is_small() {
                 return bound;
@@ -97,7 +104,7 @@ impl Leaves {
         } else if is_final || is_hopeless {
             Lifted::Closed(bound.max(least))
         } else {
-            self.park(bound.max(least), leaf);
+            self.park(team, bound.max(least), leaf);
             Lifted::Waiting
         };
         Ok((lifted, plan))

@@ -51,6 +51,8 @@ pub(crate) struct Tree {
     dives: usize,
     /// Work on leaves less work on open nodes, while a leaf has the lowest bound.
     leaves_ahead: f64,
+    /// Work on full cuts beyond their share. Fractional nodes get none while there is some.
+    full_cuts_ahead: f64,
 }
 
 impl Tree {
@@ -75,6 +77,7 @@ impl Tree {
             serial: 0,
             dives: 0,
             leaves_ahead: 0.0,
+            full_cuts_ahead: 0.0,
             root,
             master,
         }
@@ -97,7 +100,9 @@ impl Tree {
     /// Works on one node or leaf. What costs `cutoff` or more is of no interest.
     pub fn advance(&mut self, team: &Team, cutoff: f64) -> Step<Option<Finding>> {
         let before = team.work();
-        let leaf_is_lowest = self.leaves.bound() <= self.open_bound();
+        // A leaf far below the best plan is not the lowest yet, but it may well be a better plan.
+        let promise = if self.leaves.are_quick() && cutoff.is_finite() { 0.4 * (cutoff - self.open_bound()).max(0.0) } else { 0.0 };
+        let leaf_is_lowest = self.leaves.bound() <= self.open_bound() || self.leaves.untried_bound() <= self.open_bound() + promise;
         // Where leaves are slow to rise, the open nodes still get their turn, for the first stages that they find.
         if leaf_is_lowest && (self.leaves.are_quick() || self.leaves_ahead <= 0.0 || self.open_bound() >= cutoff) {
             let (lifted, plan) = self.leaves.lift_lowest(team, &mut self.master, cutoff)?;
@@ -112,6 +117,7 @@ impl Tree {
         self.dives += usize::from(self.next.is_none());
         let Some(node) = self.next.take().or_else(|| self.open.pop()) else { return Ok(None) };
         let finding = self.explore(team, node, cutoff)?;
+        self.full_cuts_ahead -= crate::knob("FS", 0.5) * (team.work() - before);
         self.leaves_ahead -= if leaf_is_lowest { team.work() - before } else { 0.0 };
         Ok(finding)
     }
@@ -131,8 +137,8 @@ impl Tree {
             let fractional: Vec<_> = self.root.iter().map(|bounds| bounds.0).filter(is_fractional).collect();
             let is_whole = fractional.iter().all(|&column| column >= self.master.width());
             if bound < cutoff
-                && (round < ROUNDS || is_whole)
-                && self.separate(team, &vertex, is_whole, &mut whole_cuts)?
+                && (round < crate::knob("ROUNDS", ROUNDS as f64) as usize || is_whole)
+                && self.separate(team, &vertex, is_whole, cutoff - bound, &mut whole_cuts)?
             {
                 continue;
             }
@@ -146,7 +152,7 @@ impl Tree {
                 }
                 let wanted = !self.leaves.are_quick();
                 let leaf = Leaf::new(Arc::clone(&point), bounds, whole_cuts.unwrap_or_default());
-                self.closed = self.closed.min(self.leaves.park(bound, leaf));
+                self.closed = self.closed.min(self.leaves.park(team, bound, leaf));
                 return Ok(wanted.then_some(Finding::Whole(point)));
             } else {
                 let moves = self.pseudo_costs.choose(team, &mut self.master, &vertex, &fractional, cutoff)?;
@@ -167,27 +173,31 @@ impl Tree {
         self.master.set_bounds(all);
     }
 
-    /// Whether some cut removes the vertex. The cheap kinds are tried first.
+    /// Whether some cut removes the vertex by a fair part of the `room` below the cutoff. The cheap kinds are tried first.
     fn separate(
         &mut self,
         team: &Team,
         vertex: &Vertex,
         is_whole: bool,
+        room: f64,
         last: &mut Option<Vec<Verdict>>,
     ) -> Step<bool> {
-        let slack = vertex.objective.abs() * if is_whole { self.tolerance } else { 5.0 * self.tolerance };
+        let least = self.tolerance * vertex.objective.abs();
+        let slack = if is_whole && self.leaves.are_quick() { least } else { least.max(crate::knob("SL", 0.02) * room.min(0.04 * vertex.objective.abs())) };
         let woken = self.master.wake(team, vertex, slack);
         if woken > 0 && team.layout.shortcuts().is_none() {
             return Ok(true);
         }
         for kind in [CutKind::Quick, CutKind::Full] {
+            let before = team.work();
             let verdicts = team.cuts(&vertex.point, |_| kind.clone())?;
+            self.full_cuts_ahead += if matches!(kind, CutKind::Full) { team.work() - before } else { 0.0 };
             let full = verdicts.iter().all(|verdict| !matches!(verdict, Verdict::Costs { full: false, .. }));
             *last = is_whole.then(|| verdicts.clone());
             if woken + self.master.add(&vertex.point, verdicts, Some(vertex), slack) > 0 {
                 return Ok(true);
             }
-            if full {
+            if full || !is_whole && self.full_cuts_ahead > 0.0 {
                 break;
             }
         }

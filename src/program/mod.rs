@@ -7,6 +7,7 @@ mod problem;
 mod reduce;
 mod risk;
 mod shortcuts;
+mod strengthen;
 mod tree;
 
 pub(crate) use clusters::halve;
@@ -15,5 +16,6 @@ pub(crate) use mip::{IntegerKey, Mip, Row};
 pub(crate) use problem::{Names, Problem};
 pub(crate) use reduce::Reduced;
 pub(crate) use risk::{Blend, RiskAverse};
-pub(crate) use shortcuts::{Evaluator, Priced, Random, Recourse, Restriction, Shortcuts, Slope, Support};
+pub(crate) use shortcuts::{Evaluator, Plane, Priced, Random, Recourse, Restriction, Shortcuts, Slope, Support};
+pub(crate) use strengthen::add_switch_rows;
 pub(crate) use tree::{Leaf, Tree};

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{Evaluator, Mip, Names, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope, Support, Tree};
+use super::{Evaluator, Mip, Names, Plane, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope, Support, Tree};
 
 const THRESHOLD: u64 = u64::MAX;
 const TOTAL: u64 = u64::MAX - 1;
@@ -155,10 +155,6 @@ impl Shortcuts for RiskAverse {
         self.wrap(self.inner_shortcuts().restricted(scenario, Restriction { lower, upper, patterns }))
     }
 
-    fn relaxation(&self, scenario: usize) -> Mip {
-        self.wrap(self.inner_shortcuts().relaxation(scenario))
-    }
-
     fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a> {
         let inner = self.inner_shortcuts().evaluator(&first_stage[..self.width()]);
         Box::new(TailEvaluator { problem: self, inner, threshold: first_stage[self.width()] * self.unit })
@@ -212,15 +208,9 @@ impl TailEvaluator<'_> {
 }
 
 impl Evaluator for TailEvaluator<'_> {
-    fn support(
-        &mut self,
-        scenario: usize,
-        pattern: Option<&Recourse>,
-        integers_fixed: bool,
-        slope: &mut Slope,
-    ) -> Support {
+    fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support {
         let (begin, blend) = (slope.len(), self.problem.blend);
-        let support = self.inner.support(scenario, pattern, integers_fixed, slope);
+        let support = self.inner.support(scenario, plane, slope);
         let penalty = if support.value > self.threshold { blend.penalty() } else { 0.0 };
         slope[begin..].iter_mut().for_each(|term| term.1 *= 1.0 - blend.weight + penalty);
         slope.push((self.problem.width(), -penalty * self.problem.unit));

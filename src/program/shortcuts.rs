@@ -32,25 +32,30 @@ pub(crate) struct Restriction<'a> {
     pub patterns: &'a [Recourse],
 }
 
+/// A kind of plane under a scenario's cost.
+#[derive(Clone, Copy)]
+pub(crate) enum Plane<'a> {
+    Quick,
+    /// As high as the problem can make it.
+    Full,
+    /// True only where the first stage's integers are as they are now.
+    FixedIntegers,
+    /// As `FixedIntegers`, and under the cost of the scenario held to this pattern.
+    Pattern(&'a Recourse),
+}
+
 /// The height of a plane under a scenario's cost.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Support {
     pub value: f64,
-    /// Whether [`Shortcuts::relaxation`] is known to be no higher here.
+    /// Whether [`Plane::Full`] is known to be no higher here.
     pub tight: bool,
 }
 
 /// Answers for scenarios at one first stage without a general solver.
 pub(crate) trait Evaluator {
-    /// A plane under the scenario's cost; with a pattern, under its cost when held to that pattern.
-    /// With `integers_fixed`, it need only hold where the first stage's integers are as they are now.
-    fn support(
-        &mut self,
-        scenario: usize,
-        pattern: Option<&Recourse>,
-        integers_fixed: bool,
-        slope: &mut Slope,
-    ) -> Support;
+    /// Adds a plane's coefficients to `slope`.
+    fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support;
 
     /// The best recourse to within `gap` that `nodes` search nodes find, no worse than the pattern of `hint`.
     fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced>;
@@ -63,9 +68,6 @@ pub(crate) trait Evaluator {
 pub(crate) trait Shortcuts: Send + Sync {
     /// The scenario without the columns that the restriction rules out.
     fn restricted(&self, scenario: usize, restriction: Restriction) -> Mip;
-
-    /// A linear model that is never dearer than the scenario at an integer first stage.
-    fn relaxation(&self, scenario: usize) -> Mip;
 
     fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a>;
 

@@ -194,7 +194,9 @@ impl Lane<'_> {
         self.polishing = true;
         self.make(MOVES[arm])?;
         self.team.charge(20.0);
-        self.memory.bandit.record(arm, costs - self.leading_costs(), self.team.work() - work);
+        // The first gains are huge and say little about the later ones.
+        let gain = ((costs - self.leading_costs()) / costs.abs()).clamp(0.0, 1e-3).sqrt();
+        self.memory.bandit.record(arm, gain, self.team.work() - work);
         if std::env::var("DBG").is_ok() {
             eprintln!(
                 "MOVE {:?} {:.0} {:.0} {:.0}",
@@ -230,7 +232,7 @@ impl Lane<'_> {
             self.memory.roundings += usize::from(step == Move::Round);
             return self.grow(&seed);
         }
-        let Some(parent) = self.memory.elite.pick(0.4, &mut self.memory.random) else { return Ok(()) };
+        let Some(parent) = self.memory.elite.pick(crate::knob("GREED", 0.4), &mut self.memory.random) else { return Ok(()) };
         let start = match step {
             Move::Seed | Move::Round => None,
             Move::Polish => return self.polish(&parent).map(drop),
@@ -263,6 +265,7 @@ impl Lane<'_> {
         if layout.shortcuts().is_some() && self.memory.random.random_bool(0.5) {
             let cutoff = self.memory.elite.cost();
             let planes = self.restock(&point, |_| CutKind::FixedIntegers, 5e-4, cutoff)?;
+            if std::env::var("DBG").is_ok() { eprintln!("RELAXED {:.0}", planes.bound); }
             let Some((relaxed, _)) = planes.core.filter(|_| planes.bound < cutoff) else { return Ok(None) };
             point = Arc::new(layout.tidy(&relaxed));
         }

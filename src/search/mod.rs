@@ -7,6 +7,6 @@ mod lane;
 mod polish;
 mod rounding;
 
-pub(crate) use bandit::Bandit;
+use bandit::Bandit;
 pub(crate) use elite::Elite;
 pub(crate) use lane::{Lane, Memory, Seed};

@@ -57,7 +57,7 @@ impl<'run> Hedger<'run> {
 
     /// Iterates for as long as its share of the others' `work` lasts.
     pub fn take_turn(&mut self, lanes: &mut Lanes, work: f64) -> Step<Option<End>> {
-        self.credit += SHARE * work;
+        self.credit += crate::knob("HS", SHARE) * work;
         while self.run.settings.ph.enabled && self.credit >= self.iteration_work && self.run.reached_limit().is_none() {
             let before = self.team.work();
             if self.coordinator.is_none() {

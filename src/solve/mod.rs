@@ -3,6 +3,7 @@
 mod board;
 mod diagnose;
 mod extensive;
+mod forecast;
 mod hedger;
 mod lanes;
 mod outcome;

@@ -1,15 +1,16 @@
-//! The lane that raises the bound, by whichever means has lately closed the most gap.
+//! The lane that raises the bound, by whichever means promises most.
 
 use std::sync::Arc;
 
+use super::forecast::{self, Forecast};
 use super::supervisor::{End, Run};
-use super::{Phase, diagnose};
+use super::{Phase, diagnose, relative_gap};
 use crate::bounds::{CuttingPlanes, Finding, FrankWolfe, Standing, Tree};
 use crate::hedging::Copies;
-use crate::search::{Bandit, Seed};
+use crate::search::Seed;
 use crate::settings::Method;
-use crate::solver::{Effort, Ending, Step};
-use crate::workers::{Block, Care, CutKind, Plan, Team};
+use crate::solver::{Ending, Step};
+use crate::workers::{Care, CutKind, Plan, Team};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Means {
@@ -21,6 +22,8 @@ enum Means {
 
 const MEANS: [Means; 3] = [Means::Cuts, Means::FrankWolfe, Means::Whole];
 
+/// Work for each coefficient of the extensive form.
+const FAIR_TRY: f64 = 100.0;
 const WHOLE_SLICE: f64 = 5e4;
 
 enum Cuts {
@@ -37,7 +40,7 @@ pub(super) struct Prover<'run> {
     /// The cost of the best plan that the extensive form has been offered.
     whole_knows: f64,
     whole_is_over: bool,
-    bandit: Bandit,
+    forecasts: [Forecast; MEANS.len()],
     credit: f64,
     best: Option<Arc<Plan>>,
     bound: f64,
@@ -49,11 +52,6 @@ pub(super) struct Prover<'run> {
 
 impl<'run> Prover<'run> {
     pub fn new(run: &'run Run, planes: Option<CuttingPlanes>) -> Self {
-        let (shape, mut bandit) = (run.shape(), Bandit::new(MEANS.len()));
-        // Where cuts alone can close the gap, the other means wait until cuts have had a fair try.
-        if planes.is_some() && !(shape.first_stage_continuous && shape.integer_recourse) {
-            (1..MEANS.len()).for_each(|arm| bandit.record(arm, 0.0, 30.0 * shape.entries));
-        }
         Self {
             run,
             cuts: planes.map_or(Cuts::Done, |planes| Cuts::Relaxing(Box::new(planes), CutKind::Quick)),
@@ -61,7 +59,7 @@ impl<'run> Prover<'run> {
             frank_wolfe_iterations: 0,
             whole_knows: f64::INFINITY,
             whole_is_over: false,
-            bandit,
+            forecasts: Default::default(),
             credit: 0.0,
             best: None,
             bound: run.board.bound(),
@@ -74,23 +72,22 @@ impl<'run> Prover<'run> {
     /// The budget of the prover beside all the search's lanes together, and that of each of those.
     pub fn shares(&self) -> (f64, f64) {
         // A tree over a purely integer first stage meets the best plans by itself.
-        if matches!(self.cuts, Cuts::Done) || self.run.shape().first_stage_continuous { (1.0, 1.0) } else { (1.0, 0.1) }
+        if matches!(self.cuts, Cuts::Done) || self.run.shape().first_stage_continuous { (crate::knob("PS", 1.0), 1.0) } else { (1.0, 0.2) }
     }
 
     /// Returns the work done.
     pub fn work(&mut self, budget: f64, best: Option<Arc<Plan>>) -> Step<f64> {
         let team = self.run.force.team(0);
         (self.credit, self.best) = (self.credit.clamp(-2.0 * budget, 0.0) + budget, best);
-        self.bandit.forget_a_little();
         while team.work() < self.credit && self.bound < self.cutoff() && self.suspicion.is_none() {
             self.run.clock.check()?;
             let allowed = MEANS.map(|means| self.allows(means));
             let asked = self.frank_wolfe_iterations < self.run.settings.bounds.frank_wolfe;
-            let Some(arm) = self.bandit.choose(|arm| allowed[arm] && (!asked || MEANS[arm] == Means::FrankWolfe))
+            let Some(arm) = forecast::choose(&self.forecasts, |arm| allowed[arm] && (!asked || MEANS[arm] == Means::FrankWolfe))
             else {
                 return Ok(team.work());
             };
-            let (work, cost, bound) = (team.work(), self.cost(), self.bound);
+            let work = team.work();
             let proven = match MEANS[arm] {
                 Means::Cuts => self.cut(&team)?,
                 Means::FrankWolfe => self.hedge_hulls(&team)?,
@@ -98,7 +95,7 @@ impl<'run> Prover<'run> {
             };
             self.bound = self.bound.max(proven.min(self.cost()));
             self.run.board.raise(self.bound, Phase::Prove);
-            self.bandit.record(arm, (cost - self.cost()) + (self.bound - bound), team.work() - work);
+            self.forecasts[arm].record(team.work() - work, proven);
             if std::env::var("DBG").is_ok() {
                 eprintln!(
                     "PROVE {:?} {:.0} {:.3} {:.3}",
@@ -129,13 +126,21 @@ impl<'run> Prover<'run> {
     fn allows(&self, means: Means) -> bool {
         let (settings, shape) = (&self.run.settings, self.run.shape());
         let is_general = self.run.force.layout.shortcuts().is_none() && settings.method == Method::Ph;
+        // The other means are slow to start, so cuts first have a try in proportion to the problem's size.
+        let tried = self.forecasts[0].work() / shape.entries;
+        let cuts_had_a_try = match self.cuts {
+            Cuts::Relaxing(..) => tried > 10.0 * FAIR_TRY,
+            Cuts::Branching(_) if shape.first_stage_continuous && shape.integer_recourse => is_general || tried > FAIR_TRY,
+            Cuts::Branching(_) => tried > 10.0 * FAIR_TRY,
+            Cuts::Done => true,
+        };
         match means {
             Means::Cuts => !matches!(self.cuts, Cuts::Done),
             Means::FrankWolfe => {
                 self.frank_wolfe_iterations < settings.bounds.frank_wolfe
-                    || is_general && settings.ph.enabled && shape.integer_recourse
+                    || cuts_had_a_try && is_general && settings.ph.enabled && shape.integer_recourse
             }
-            Means::Whole => settings.method == Method::Ph && settings.search.polish && shape.is_small() && !self.whole_is_over,
+            Means::Whole => cuts_had_a_try && settings.method == Method::Ph && settings.search.polish && shape.is_small() && !self.whole_is_over,
         }
     }
 
@@ -164,7 +169,9 @@ impl<'run> Prover<'run> {
         let (bound, next) = match std::mem::replace(&mut self.cuts, Cuts::Done) {
             Cuts::Relaxing(mut planes, kind) => {
                 let is_exact = !shape.first_stage_integers && !shape.integer_recourse;
-                let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { 1e-4 };
+                // Where a gap will remain, the last small part of the relaxation is not worth waiting for.
+                let gap = relative_gap(self.cost(), planes.bound).min(0.04);
+                let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { (crate::knob("RT", 0.03) * gap).max(1e-5) };
                 let (standing, bound) = (planes.step(team, |_| kind.clone(), tolerance)?, planes.bound);
                 let next = match standing {
                     Standing::Moving => Cuts::Relaxing(planes, kind),

@@ -1,10 +1,12 @@
-//! Depth-first branching on a warm basis. A node costs a few pivots, where HiGHS's MIP solver takes
+//! Plain branching on a warm basis. A node costs a few pivots, where HiGHS's MIP solver takes
 //! milliseconds to start.
 
 use super::{Clock, Effort, Ending, Found, Model, Step};
 use crate::program::Mip;
 
 const WHOLE: f64 = 1e-7;
+/// A dive is left for the lowest node once it costs this share more.
+const DIVE_LEEWAY: f64 = 0.01;
 
 struct Node {
     bounds: Vec<(usize, f64, f64)>,
@@ -35,7 +37,13 @@ fn explore(
     let (mut solved, mut pruned_at) = (0, f64::INFINITY);
     // The first dive may go past the limit, since a solution from it is far cheaper than one from HiGHS.
     while solved < effort.warm_nodes * if best.values.is_some() { 1 } else { 4 } {
-        let Some(mut node) = open.pop() else { break };
+        let lowest = (0..open.len()).rev().min_by(|&a, &b| open[a].parent_objective.total_cmp(&open[b].parent_objective));
+        let Some(lowest) = lowest else { break };
+        let least = open[lowest].parent_objective;
+        let leeway = f64::min(DIVE_LEEWAY * least.abs(), 0.5 * (best.objective - least));
+        let must_dive = best.values.is_none() && 2 * solved >= effort.warm_nodes;
+        let dives = must_dive || open[open.len() - 1].parent_objective <= least + leeway;
+        let mut node = open.remove(if dives { open.len() - 1 } else { lowest });
         let cutoff =
             best.values.as_ref().map_or(f64::INFINITY, |_| best.objective - effort.gap * best.objective.abs() - 1e-9);
         if node.parent_objective >= cutoff {

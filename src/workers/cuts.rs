@@ -5,14 +5,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Desk, Point};
-use crate::program::{Evaluator, Mip, Priced, Reduced, Slope, Support};
+use crate::program::{Evaluator, Mip, Plane, Priced, Reduced, Slope, Support, add_switch_rows};
 use crate::solver::{Ending, Model, Step};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) enum CutKind {
     /// From the problem's shortcuts; without them, as `Full`.
     Quick,
-    /// As high as the linear relaxation.
+    /// As high as the shortcuts can make it, or else as the linear relaxation.
     Full,
     /// From the shortcuts, and true only for the point's own integers.
     FixedIntegers,
@@ -23,11 +23,13 @@ pub(crate) enum CutKind {
 impl CutKind {
     /// For the branch in place `at` of its group.
     fn support(&self, evaluator: &mut dyn Evaluator, branch: usize, at: usize, slope: &mut Slope) -> Support {
-        match self {
-            Self::Quick | Self::Full => evaluator.support(branch, None, false, slope),
-            Self::FixedIntegers => evaluator.support(branch, None, true, slope),
-            Self::Patterns(priced) => evaluator.support(branch, Some(&priced[at].recourse), true, slope),
-        }
+        let plane = match self {
+            Self::Quick => Plane::Quick,
+            Self::Full => Plane::Full,
+            Self::FixedIntegers => Plane::FixedIntegers,
+            Self::Patterns(priced) => Plane::Pattern(&priced[at].recourse),
+        };
+        evaluator.support(branch, plane, slope)
     }
 }
 
@@ -144,20 +146,19 @@ fn elastic(mip: &Mip) -> Mip {
 
 impl Desk {
     pub(super) fn cut(&self, group: usize, point: &[f64], kind: &CutKind, work: &mut f64) -> Step<Verdict> {
-        self.clock.check()?;
         let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
         let (mut total, mut sum, mut full) = (0.0, vec![0.0; point.len()], true);
         let mut slope = Vec::new();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
+            self.clock.check()?;
             slope.clear();
             let support = evaluator.as_mut().map(|evaluator| kind.support(&mut **evaluator, branch, at, &mut slope));
             let value = match support {
-                Some(support) if support.tight || !matches!(kind, CutKind::Full) => {
+                Some(support) => {
                     full &= support.tight;
                     support.value
                 }
-                _ => {
-                    slope.clear();
+                None => {
                     match self.relax(branch, point, &mut slope, work)? {
                         Relaxed::Value(value) => value,
                         Relaxed::Infeasible(cut) => return Ok(Verdict::Infeasible { branch, cut }),
@@ -204,7 +205,8 @@ impl Desk {
         let mut held = match self.relaxations.take(&branch) {
             Some(held) => held,
             None => {
-                let mip = self.layout.shortcuts().map_or_else(|| self.layout.model(branch), |s| s.relaxation(branch));
+                let mut mip = self.layout.model(branch);
+                add_switch_rows(&mut mip, point.len());
                 HeldRelaxation::new(mip, point.len())?
             }
         };

@@ -5,12 +5,14 @@
 use super::keys::Route;
 use super::network::Network;
 use super::pricing::Pricer;
-use super::relaxation::{needed_volume, room};
+use super::relaxation::{FewSuppliers, room};
 use super::transport::Transport;
-use crate::program::{Evaluator, Priced, Recourse, Slope, Support};
+use crate::program::{Evaluator, Plane, Priced, Recourse, Slope, Support};
 use crate::relief::Scenario;
 
 const CLOSED: f64 = 1e-9;
+const STEP_WORK: f64 = 0.0015;
+thread_local! { static USUAL: f64 = crate::knob("USUAL", 1.0); }
 
 pub(super) struct FlowEvaluator<'a> {
     network: &'a Network,
@@ -18,6 +20,8 @@ pub(super) struct FlowEvaluator<'a> {
     /// By node: Σ over sizes of y.
     openness: Vec<f64>,
     open_sites: Vec<usize>,
+    /// By commodity: the stock of a wholly open site, on average.
+    usual_stock: Vec<f64>,
     transports: Vec<Transport>,
     /// The open sites that the scenario at hand can draw on, and each one's place among them.
     sources: Vec<usize>,
@@ -31,7 +35,10 @@ impl<'a> FlowEvaluator<'a> {
         let nodes = network.instance.nodes.len();
         let openness: Vec<_> =
             (0..nodes).map(|i| if network.is_site(i) { network.openness(first_stage, i) } else { 0.0 }).collect();
+        let stock = |k| network.sites.iter().map(|&site| first_stage[network.stock_column(site, k)]).sum::<f64>();
+        let usual_stock = network.commodities().map(|k| USUAL.with(|u| *u) * stock(k) / openness.iter().sum::<f64>().max(1.0)).collect();
         Self {
+            usual_stock,
             network,
             first_stage,
             open_sites: (0..nodes).filter(|&i| openness[i] > CLOSED).collect(),
@@ -91,9 +98,9 @@ impl<'a> FlowEvaluator<'a> {
         total
     }
 
-    /// The plane over all sites and sizes: its constant, with the sizes' coefficients added to `slope`,
-    /// and the price of each site's stock by commodity.
-    fn complete(&mut self, scenario: &Scenario, slope: &mut Slope) -> f64 {
+    /// The plane over all sites and sizes: adds its coefficients to `slope`, and returns its constant.
+    /// `supplier_prices` is what each node pays for each supplier that it draws on, or empty.
+    fn complete(&mut self, scenario: &Scenario, supplier_prices: &[f64], slope: &mut Slope) -> f64 {
         let network = self.network;
         let instance = &network.instance;
         let commodities = self.transports.len();
@@ -102,7 +109,7 @@ impl<'a> FlowEvaluator<'a> {
             .collect();
         served.sort_by_key(|pair| pair.1.site);
         self.steps += 12 * served.len() * commodities;
-        let (mut gains, mut order) = (Vec::new(), Vec::new());
+        let (mut gains, mut order, mut bids) = (Vec::new(), Vec::new(), Vec::new());
         for pairs in served.chunk_by(|a, b| a.1.site == b.1.site) {
             let site = pairs[0].1.site;
             gains.clear();
@@ -117,9 +124,11 @@ impl<'a> FlowEvaluator<'a> {
                 };
                 gains.extend(pairs.iter().map(gain));
                 let gains = &mut gains[k * pairs.len()..];
-                // A closed site's stock may have any price. The highest one that some node would pay leaves the least to y.
-                let price = self.place[site]
-                    .map_or_else(|| gains.iter().copied().fold(0.0, f64::max), |at| transport.price[at]);
+                let price = self.place[site].map(|at| transport.price[at]).filter(|price| !price.is_nan()).unwrap_or_else(|| {
+                    bids.clear();
+                    bids.extend(gains.iter().zip(pairs).filter(|bid| *bid.0 > 0.0).map(|(&gain, pair)| (gain, transport.demand[pair.0])));
+                    price_when_opened(&mut bids, self.usual_stock[k] * scenario.survival(site, k))
+                });
                 gains.iter_mut().for_each(|gain| *gain -= price);
                 if price > 0.0 {
                     slope.push((network.stock_column(site, k), -price * scenario.survival(site, k)));
@@ -139,54 +148,34 @@ impl<'a> FlowEvaluator<'a> {
                         let sent = if volume * wanted > left { left / volume } else { wanted };
                         (left, saving) = ((left - sent * volume).max(0.0), saving + sent * gain(k));
                     }
-                    slope.push((network.size_column(site, size), -saving));
+                    slope.push((network.size_column(site, size), (supplier_prices.get(j).unwrap_or(&0.0) - saving).min(0.0)));
                 }
             }
         }
         let worth =
             |transport: &Transport| transport.worth.iter().zip(&transport.demand).map(|(a, q)| a * q).sum::<f64>();
-        self.transports.iter().map(worth).sum()
+        self.transports.iter().map(worth).sum::<f64>() - network.most_suppliers() * supplier_prices.iter().sum::<f64>()
     }
 
-    /// Whether the flows also respect the relaxation's limit on the number of suppliers.
-    fn few_suppliers(&self, scenario: &Scenario) -> bool {
-        let (network, instance) = (self.network, &self.network.instance);
-        scenario.demands.iter().enumerate().all(|(j, demand)| {
-            let needed = needed_volume(network, demand);
-            let mut shares = 0.0;
-            for (at, &site) in self.sources.iter().enumerate() {
-                let flow = |k: usize| self.transports[k].flow[j * self.sources.len() + at];
-                let volume: f64 = network.commodities().map(|k| flow(k) * instance.commodities[k].volume).sum();
-                let fraction = network
-                    .commodities()
-                    .filter(|&k| flow(k) > 0.0)
-                    .map(|k| flow(k) / demand.quantities[k])
-                    .fold(0.0, f64::max);
-                // Judged by the smallest size in use, which can only overstate the share.
-                let sizes = network.sizes().filter(|&size| self.first_stage[network.size_column(site, size)] > CLOSED);
-                let least_room = sizes.map(|size| room(network, scenario, site, size)).fold(needed, f64::min);
-                let share = if volume > 0.0 { fraction.max(volume / least_room) } else { fraction };
-                if share > self.openness[site] + 1e-9 {
-                    return false;
-                }
-                shares += share;
-            }
-            shares <= instance.rules.lenders as f64 + 1.0 + 1e-9
-        })
-    }
+}
+
+/// Any price of a closed site's stock gives a true plane. This one makes it highest where the site opens with `stock`:
+/// it is what the last node that this stock reaches would pay. `bids` are what nodes would pay, and for how much.
+fn price_when_opened(bids: &mut [(f64, f64)], mut stock: f64) -> f64 {
+    bids.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    let last = bids.iter().find(|bid| {
+        stock -= bid.1;
+        stock < 0.0
+    });
+    last.map_or(0.0, |bid| bid.0)
 }
 
 impl Evaluator for FlowEvaluator<'_> {
-    fn support(
-        &mut self,
-        scenario: usize,
-        pattern: Option<&Recourse>,
-        integers_fixed: bool,
-        slope: &mut Slope,
-    ) -> Support {
+    fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support {
         let network = self.network;
         let scenario = &network.instance.scenarios[scenario];
-        let flows = self.flow(scenario, pattern);
+        let flows = self.flow(scenario, if let Plane::Pattern(pattern) = plane { Some(pattern) } else { None });
+        let integers_fixed = matches!(plane, Plane::FixedIntegers | Plane::Pattern(_));
         let begin = slope.len();
         let stocked = if integers_fixed { &self.open_sites } else { &network.sites };
         self.steps += 4 * stocked.len() * self.transports.len();
@@ -199,9 +188,13 @@ impl Evaluator for FlowEvaluator<'_> {
         let height =
             |slope: &Slope| slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
         if !integers_fixed {
-            let constant = self.complete(scenario, slope);
+            let limit = FewSuppliers { network, first_stage: self.first_stage, scenario, sources: &self.sources };
+            let (holds, is_full) = (limit.holds(&self.transports), matches!(plane, Plane::Full));
+            let (supplier_prices, work) = (is_full && !holds).then(|| limit.reprice(&mut self.transports)).flatten().unwrap_or_default();
+            self.steps += (work / STEP_WORK) as usize;
+            let constant = self.complete(scenario, &supplier_prices, slope);
             let value = constant + slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
-            return Support { value, tight: self.few_suppliers(scenario) };
+            return Support { value, tight: holds || is_full };
         }
         let value = flows + height(slope);
         for (k, transport) in self.transports.iter().enumerate() {
@@ -220,6 +213,6 @@ impl Evaluator for FlowEvaluator<'_> {
     fn work(&self) -> f64 {
         let steps =
             self.steps + self.pricer.steps + self.transports.iter().map(|transport| transport.steps).sum::<usize>();
-        0.002 * steps as f64
+        STEP_WORK * steps as f64
     }
 }

@@ -62,6 +62,11 @@ impl Network {
         0..self.instance.commodities.len()
     }
 
+    /// A node's warehouse and its lenders.
+    pub fn most_suppliers(&self) -> f64 {
+        self.instance.rules.lenders.min(self.sites.len()) as f64 + 1.0
+    }
+
     pub fn is_site(&self, node: usize) -> bool {
         self.first_column.get(node).is_some_and(Option::is_some)
     }

@@ -161,10 +161,6 @@ impl Shortcuts for ReliefProblem {
         )
     }
 
-    fn relaxation(&self, scenario: usize) -> Mip {
-        relaxation::relaxation(&self.network, &self.first_stage, &self.network.instance.scenarios[scenario])
-    }
-
     fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a> {
         Box::new(FlowEvaluator::new(&self.network, first_stage))
     }

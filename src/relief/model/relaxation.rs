@@ -1,81 +1,127 @@
-//! A linear relaxation of one scenario: flows at their cheapest route's cost, and few suppliers for each node.
-
-use std::collections::BTreeMap;
+//! One scenario's flows when each node may draw on only so many suppliers, as a linear model over the open sites.
+//!
+//! A *share* says how far a node counts on a site. It is at most the site's y, a node's shares add up to at most the
+//! suppliers allowed, and a flow is at most its share of the demand and of the warehouse's surviving volume.
 
 use super::network::Network;
+use super::transport::Transport;
 use crate::program::Mip;
 use crate::relief::{Demand, Scenario};
+use crate::solver::{Clock, Model};
 
 const NONE: f64 = f64::INFINITY;
+/// A site that is open by less is left out. The prices then give a slightly lower plane, which is just as true.
+const HARDLY_OPEN: f64 = 1e-3;
+thread_local! { static HO: f64 = crate::knob("HO", 0.02); }
 
 /// The most volume that a warehouse can have left after the storm.
 pub(super) fn room(network: &Network, scenario: &Scenario, site: usize, size: usize) -> f64 {
-    network.instance.sizes[size].capacity
-        * network.commodities().map(|k| scenario.survival(site, k)).fold(0.0, f64::max)
+    network.instance.sizes[size].capacity * network.commodities().map(|k| scenario.survival(site, k)).fold(0.0, f64::max)
 }
 
 pub(super) fn needed_volume(network: &Network, demand: &Demand) -> f64 {
     network.commodities().map(|k| network.instance.commodities[k].volume * demand.quantities[k]).sum()
 }
 
-pub(super) fn relaxation(network: &Network, first_stage: &Mip, scenario: &Scenario) -> Mip {
-    let instance = &network.instance;
-    let mut mip = Mip::after(first_stage);
-    let mut outflows: BTreeMap<(usize, usize), Vec<_>> = BTreeMap::new();
-    for demand in &scenario.demands {
-        let needed = needed_volume(network, demand);
-        let mut inflows = vec![Vec::new(); instance.commodities.len()];
-        let mut shares = Vec::new();
-        for supplier in &network.suppliers[demand.node] {
-            let site = supplier.site;
-            // A share says how far the node counts on this site; the sizes that could serve it alone have one between them.
-            let (ample, scant): (Vec<_>, Vec<_>) =
-                network.sizes().partition(|&size| room(network, scenario, site, size) >= needed);
-            let mut rooms = Vec::new();
-            for sizes in scant.chunks(1).chain([&ample[..]]).filter(|sizes| !sizes.is_empty()) {
-                let share = mip.add_column(0.0, 0.0, NONE, false);
-                mip.add_row(
-                    -NONE,
-                    0.0,
-                    sizes.iter().map(|&size| (network.size_column(site, size), -1.0)).chain([(share, 1.0)]),
-                );
-                rooms.push((share, room(network, scenario, site, sizes[0]).min(needed)));
-                shares.push((share, 1.0));
+/// The transportation problems of one scenario, whose sources are these sites.
+pub(super) struct FewSuppliers<'a> {
+    pub network: &'a Network,
+    pub first_stage: &'a [f64],
+    pub scenario: &'a Scenario,
+    pub sources: &'a [usize],
+}
+
+impl FewSuppliers<'_> {
+    /// Whether the flows as they are keep the limit.
+    pub fn holds(&self, transports: &[Transport]) -> bool {
+        let (network, instance) = (self.network, &self.network.instance);
+        self.scenario.demands.iter().enumerate().all(|(j, demand)| {
+            let needed = needed_volume(network, demand);
+            let mut shares = 0.0;
+            for (at, &site) in self.sources.iter().enumerate() {
+                let flow = |k: usize| transports[k].flow[j * self.sources.len() + at];
+                let sent = || network.commodities().filter(|&k| flow(k) > 0.0);
+                let Some(fraction) = sent().map(|k| flow(k) / demand.quantities[k]).reduce(f64::max) else { continue };
+                let volume: f64 = sent().map(|k| flow(k) * instance.commodities[k].volume).sum();
+                // Judged by the smallest size in use, which can only overstate the share.
+                let least_room = self.sizes(site).map(|size| size.1).fold(needed, f64::min);
+                let share = if volume > 0.0 { fraction.max(volume / least_room) } else { fraction };
+                if share > transports[0].share[at] + 1e-9 {
+                    return false;
+                }
+                shares += share;
             }
-            let mut volume = Vec::new();
-            for k in network.commodities().filter(|&k| demand.quantities[k] > 0.0) {
-                let (costs, unit_volume) = (&scenario.costs[k], instance.commodities[k].volume);
-                let flow = mip.add_column(supplier.cheapest(costs) - costs.holding, 0.0, NONE, false);
-                let most = |room: f64| {
-                    if unit_volume > 0.0 { demand.quantities[k].min(room / unit_volume) } else { demand.quantities[k] }
-                };
-                mip.add_row(-NONE, 0.0, rooms.iter().map(|&(share, room)| (share, -most(room))).chain([(flow, 1.0)]));
-                volume.push((flow, unit_volume / needed.max(f64::MIN_POSITIVE)));
-                inflows[k].push((flow, 1.0));
-                outflows.entry((site, k)).or_default().push((flow, 1.0));
-            }
-            if !scant.is_empty() {
-                mip.add_row(
-                    -NONE,
-                    0.0,
-                    volume.into_iter().chain(rooms.iter().map(|&(share, room)| (share, -room / needed))),
-                );
-            }
-        }
-        mip.add_row(-NONE, instance.rules.lenders as f64 + 1.0, shares);
-        for (k, inflows) in inflows.into_iter().enumerate().filter(|inflows| demand.quantities[inflows.0] > 0.0) {
-            let short = mip.add_column(scenario.costs[k].shortage * demand.priority, 0.0, NONE, false);
-            mip.add_row(demand.quantities[k], demand.quantities[k], inflows.into_iter().chain([(short, 1.0)]));
-        }
+            shares <= network.most_suppliers() + 1e-9
+        })
     }
-    for &site in &network.sites {
-        for k in network.commodities() {
-            let (stock, survival) = (network.stock_column(site, k), scenario.survival(site, k));
-            mip.cost[stock] = scenario.costs[k].holding * survival;
-            if let Some(flows) = outflows.remove(&(site, k)) {
-                mip.add_row(-NONE, 0.0, flows.into_iter().chain([(stock, -survival)]));
+
+    /// The y and the room of each size that the site has some of.
+    fn sizes(&self, site: usize) -> impl Iterator<Item = (f64, f64)> {
+        let own = move |size| (self.first_stage[self.network.size_column(site, size)], size);
+        let in_use = self.network.sizes().map(own).filter(|size| size.0 > 1e-9);
+        in_use.map(move |(open, size)| (open, room(self.network, self.scenario, site, size)))
+    }
+
+    /// Replaces the worths and prices by those under the limit; a site that is left out gets no price, but NaN.
+    /// Returns what one more supplier would save each node, and the work.
+    pub fn reprice(&self, transports: &mut [Transport]) -> Option<(Vec<f64>, f64)> {
+        let (commodities, sources) = (&self.network.instance.commodities, self.sources.len());
+        let is_open = |&at: &usize| transports[0].share[at] >= HO.with(|h| *h);
+        let open: Vec<_> = (0..sources).filter(is_open).collect();
+        let (mut mip, mut outflows) = (Mip::default(), vec![Vec::new(); sources * commodities.len()]);
+        let (mut limit_rows, mut demand_rows) = (Vec::new(), Vec::new());
+        for (j, demand) in self.scenario.demands.iter().enumerate() {
+            let needed = needed_volume(self.network, demand);
+            let wanted = || (0..commodities.len()).filter(|&k| demand.quantities[k] > 0.0);
+            let (mut inflows, mut shares) = (vec![Vec::new(); commodities.len()], Vec::new());
+            for &at in open.iter().filter(|&&at| transports[0].cost[j * sources + at].is_finite()) {
+                // The sizes that could serve the node alone have one share between them.
+                let (ample, mut rooms): (Vec<_>, Vec<_>) = self.sizes(self.sources[at]).partition(|size| size.1 >= needed);
+                let is_scant = !rooms.is_empty();
+                rooms.extend((!ample.is_empty()).then(|| (ample.iter().map(|size| size.0).sum(), needed)));
+                let rooms: Vec<_> = rooms.into_iter().map(|(open, room)| (mip.add_column(0.0, 0.0, open, false), room)).collect();
+                shares.extend(rooms.iter().map(|room| (room.0, 1.0)));
+                let mut volume = Vec::new();
+                // A flow's column is its part of the demand. All of it is charged holding, so that no cost is negative.
+                for k in wanted() {
+                    let (transport, bulk) = (&transports[k], commodities[k].volume * demand.quantities[k]);
+                    let cost = (transport.cost[j * sources + at] + self.scenario.costs[k].holding) * demand.quantities[k];
+                    let flow = mip.add_column(cost, 0.0, NONE, false);
+                    let most = |&(share, room): &(usize, f64)| (share, if bulk > room { -room / bulk } else { -1.0 });
+                    mip.add_row(-NONE, 0.0, rooms.iter().map(most).chain([(flow, 1.0)]));
+                    volume.push((flow, bulk / needed));
+                    inflows[k].push((flow, 1.0));
+                    outflows[k * sources + at].push((flow, demand.quantities[k]));
+                }
+                if is_scant {
+                    mip.add_row(-NONE, 0.0, volume.into_iter().chain(rooms.iter().map(|&(share, room)| (share, -room / needed))));
+                }
+            }
+            limit_rows.push(mip.rows());
+            mip.add_row(-NONE, self.network.most_suppliers(), shares);
+            for k in wanted() {
+                demand_rows.push((j, k, mip.rows()));
+                let penalty = (transports[k].penalty[j] + self.scenario.costs[k].holding) * demand.quantities[k];
+                let short = mip.add_column(penalty, 0.0, NONE, false);
+                mip.add_row(1.0, 1.0, inflows[k].iter().copied().chain([(short, 1.0)]));
             }
         }
+        let stock_rows = mip.rows();
+        for (at, flows) in outflows.into_iter().enumerate() {
+            mip.add_row(-NONE, transports[at / sources].supply[at % sources], flows);
+        }
+
+        let mut model = Model::new(mip);
+        let found = model.solve_linear(&Clock::default()).ok().filter(|found| found.values.is_some())?;
+        let price = |row: usize| (-found.duals[row]).max(0.0);
+        for (j, k, row) in demand_rows {
+            let worth = found.duals[row] / transports[k].demand[j] - self.scenario.costs[k].holding;
+            transports[k].worth[j] = worth.min(transports[k].penalty[j]);
+        }
+        for (k, transport) in transports.iter_mut().enumerate() {
+            transport.price.fill(f64::NAN);
+            open.iter().for_each(|&at| transport.price[at] = price(stock_rows + k * sources + at));
+        }
+        Some((limit_rows.into_iter().map(price).collect(), model.take_work()))
     }
-    mip
 }

@@ -41,7 +41,7 @@ impl Transport {
         self.parent.resize(nodes + sources, 0);
         let mut total = 0.0;
         for node in 0..nodes {
-            let mut missing = self.demand[node];
+            let mut missing = self.demand[node] - self.meet_directly(node);
             // The limit only guards against rounding; whatever is left then goes short.
             for _ in 0..50 * (nodes + sources) {
                 if missing <= 1e-13 * self.demand[node] {
@@ -72,13 +72,26 @@ impl Transport {
         }
     }
 
+    /// Sets a new node's worth, and meets what the best offer can without any price changing. Returns how much.
+    fn meet_directly(&mut self, node: usize) -> f64 {
+        let sources = self.supply.len();
+        let (mut best, mut worth) = (None, self.penalty[node]);
+        for (source, (cost, price)) in self.cost[node * sources..][..sources].iter().zip(&self.price).enumerate() {
+            if cost + price < worth {
+                (best, worth) = (Some(source), cost + price);
+            }
+        }
+        self.worth[node] = if self.demand[node] > 0.0 { worth } else { 0.0 };
+        let Some(source) = best else { return self.demand[node] };
+        let amount = self.demand[node].min(self.spare[source]).min(self.room(node, source));
+        self.flow[node * sources + source] = amount;
+        self.spare[source] -= amount;
+        amount
+    }
+
     /// Meets up to `missing` of a node's demand along the cheapest path, and returns how much.
     fn meet(&mut self, start: usize, missing: f64) -> f64 {
         let sources = self.supply.len();
-        if missing == self.demand[start] {
-            let offers = (0..sources).map(|source| self.cost[start * sources + source] + self.price[source]);
-            self.worth[start] = offers.fold(self.penalty[start], f64::min);
-        }
         let end = self.shortest_path(start);
         let mut amount = if end < sources { missing.min(self.spare[end]) } else { missing };
         let mut at = end;

@@ -154,13 +154,15 @@ impl Simplex {
             self.priced = self.priced || self.compute_prices();
             let held_far_out = self.place_nonbasic();
             if !self.priced || !self.compute_values() {
+                if std::env::var("DBG").is_ok() { eprintln!("WHY priced {}", self.priced); }
                 return None;
             }
+            if held_far_out && std::env::var("DBG").is_ok() { eprintln!("WHY far"); }
             match self.pivot_until_feasible() {
                 Stop::AlreadyFeasible => return (!held_far_out).then_some(Ending::Optimal),
                 Stop::Feasible => {}
                 Stop::Infeasible => return Some(Ending::Infeasible),
-                Stop::Trouble => return None,
+                Stop::Trouble => { if std::env::var("DBG").is_ok() { eprintln!("WHY trouble"); } return None }
             }
         }
         None
@@ -194,7 +196,9 @@ impl Simplex {
         let mut far = None;
         for variable in (0..self.value.len()).filter(|&variable| !self.kernel.is_basic(variable)) {
             let ((lower, upper), reduced) = (self.bounds[variable], self.reduced[variable]);
-            let is_indifferent = reduced.abs() <= self.dual_tolerance;
+            // Going far out for what rounding has left of a price would cost many pivots and gain nothing.
+            let is_endless = if reduced < 0.0 { upper } else { lower }.is_infinite();
+            let is_indifferent = reduced.abs() <= self.dual_tolerance * if is_endless { 100.0 } else { 1.0 };
             let up = if is_indifferent { self.value[variable] == upper || lower.is_infinite() } else { reduced < 0.0 };
             self.value[variable] = match if up { upper } else { lower } {
                 bound if bound.is_finite() => bound,

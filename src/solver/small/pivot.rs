@@ -28,6 +28,9 @@ struct Candidate {
     coefficient: f64,
     /// Its reduced cost in the direction that it would move.
     price: f64,
+    /// How far it could move.
+    room: f64,
+    ratio: f64,
 }
 
 impl Simplex {
@@ -35,19 +38,25 @@ impl Simplex {
         let width = self.columns.len();
         let (mut weights, mut dense) = (vec![1.0; self.value.len()], vec![0.0; width]);
         let (mut activities, mut stalled) = (vec![0.0; self.rows.len()], 0);
-        for pivots in 0..200 + 4 * self.value.len() {
+        let mut has_pivoted = false;
+        for _ in 0..200 + 4 * self.value.len() {
             let Some((leaving, target)) = self.most_infeasible(&weights) else {
-                return if pivots == 0 { Stop::AlreadyFeasible } else { Stop::Feasible };
+                return if has_pivoted { Stop::Feasible } else { Stop::AlreadyFeasible };
             };
             if self.kernel.is_full() {
                 break;
             }
-            self.priced = false;
             self.steps += 400 + 2 * width + 5 * self.rows.len();
             let dependence = self.dependence(leaving, &mut dense);
             let Some((entering, flips)) = self.ratio_test(&dependence.terms, target - self.value[leaving]) else {
+                // What rounding has left beyond a bound, where nothing can move it, is let stand.
+                if (target - self.value[leaving]).abs() <= 50.0 * PRIMAL_TOLERANCE * (1.0 + target.abs()) {
+                    self.limits[leaving] = (self.limits[leaving].0.min(self.value[leaving]), self.limits[leaving].1.max(self.value[leaving]));
+                    continue;
+                }
                 return if self.cannot_reach(leaving, &dependence.terms) { Stop::Infeasible } else { Stop::Trouble };
             };
+            (has_pivoted, self.priced) = (true, false);
             if !flips.is_empty() {
                 let column = self.follow(&flips, &mut activities);
                 self.advance(&column, &activities, 1.0);
@@ -58,6 +67,7 @@ impl Simplex {
             let column = self.follow(&[(entering.variable, 1.0)], &mut activities);
             let pivot = if leaving < width { column[self.kernel.place(leaving).unwrap_or_default()] } else { activities[leaving - width] };
             if (pivot - entering.coefficient).abs() > 1e-6 * pivot.abs() {
+                if std::env::var("DBG").is_ok() { eprintln!("WHY mismatch"); }
                 break;
             }
             let step = (target - self.value[leaving]) / pivot;
@@ -105,7 +115,7 @@ impl Simplex {
         let basic: Vec<_> = terms.iter().filter_map(|&(j, a)| Some((self.kernel.place(j)?, a))).collect();
         let mut on_tight_rows = self.kernel.combine_rows(basic.into_iter());
         terms.iter().for_each(|&(j, a)| dense[j] = a);
-        let mut terms = Vec::with_capacity(64);
+        let mut terms = Vec::with_capacity(width + on_tight_rows.len());
         for (&row, follows) in self.kernel.tight.iter().zip(&mut on_tight_rows) {
             if follows.abs() <= NOISE {
                 *follows = 0.0;
@@ -117,7 +127,9 @@ impl Simplex {
         }
         for (j, entry) in dense.iter_mut().enumerate().filter(|entry| *entry.1 != 0.0) {
             let a = std::mem::take(entry);
-            terms.extend((a.abs() > NOISE && !self.kernel.is_basic(j)).then_some((j, a)));
+            if a.abs() > NOISE && !self.kernel.is_basic(j) {
+                terms.push((j, a));
+            }
         }
         self.steps += 12 * terms.len();
         Dependence { on_tight_rows, terms }
@@ -129,23 +141,35 @@ impl Simplex {
             let (lower, upper) = self.limits[variable];
             if a * wanted > 0.0 { upper - self.value[variable] } else { lower - self.value[variable] }
         };
-        let candidate = |&(variable, coefficient): &(usize, f64)| {
-            let room = room(variable, coefficient);
-            let price = self.reduced[variable] * room.signum();
-            (room != 0.0 && coefficient.abs() > LEAST_PIVOT).then_some(Candidate { variable, coefficient, price })
-        };
-        let mut candidates: Vec<_> = terms.iter().filter_map(candidate).collect();
-        let (mut flips, mut left) = (Vec::new(), wanted.abs());
-        loop {
-            let ratio = |candidate: &Candidate, slack: f64| (candidate.price.max(0.0) + slack) / candidate.coefficient.abs();
-            let reach = candidates.iter().map(|candidate| ratio(candidate, self.dual_tolerance)).fold(f64::INFINITY, f64::min);
-            let group: Vec<_> = candidates.extract_if(.., |candidate| ratio(candidate, 0.0) <= reach).collect();
-            let largest = *group.iter().max_by(|a, b| a.coefficient.abs().total_cmp(&b.coefficient.abs()))?;
-            left -= group.iter().map(|one| one.coefficient * room(one.variable, one.coefficient)).sum::<f64>().abs();
-            if left <= PRIMAL_TOLERANCE * (1.0 + wanted.abs()) {
-                return Some((largest, flips));
+        let mut candidates = Vec::with_capacity(terms.len());
+        for &(variable, coefficient) in terms {
+            let (room, size) = (room(variable, coefficient), coefficient.abs());
+            if room != 0.0 && size > LEAST_PIVOT {
+                let price = if room > 0.0 { self.reduced[variable] } else { -self.reduced[variable] };
+                let ratio = if price > 0.0 { price / size } else { 0.0 };
+                candidates.push(Candidate { variable, coefficient, price, room, ratio });
             }
-            flips.extend(group.iter().map(|one| (one.variable, room(one.variable, one.coefficient))));
+        }
+        let (mut passed, mut left) = (0, wanted.abs());
+        loop {
+            let mut reach = f64::INFINITY;
+            for one in &candidates[passed..] {
+                if one.ratio < reach {
+                    reach = reach.min(one.ratio + self.dual_tolerance / one.coefficient.abs());
+                }
+            }
+            let group = passed;
+            for at in group..candidates.len() {
+                if candidates[at].ratio <= reach {
+                    left -= (candidates[at].coefficient * candidates[at].room).abs();
+                    candidates.swap(at, passed);
+                    passed += 1;
+                }
+            }
+            let largest = candidates[group..passed].iter().max_by(|a, b| a.coefficient.abs().total_cmp(&b.coefficient.abs()))?;
+            if left <= PRIMAL_TOLERANCE * (1.0 + wanted.abs()) {
+                return Some((*largest, candidates[..group].iter().map(|one| (one.variable, one.room)).collect()));
+            }
         }
     }
 
@@ -200,7 +224,7 @@ impl Simplex {
         for variable in (0..self.value.len()).filter(|&variable| !self.kernel.is_basic(variable)) {
             let (value, (lower, upper)) = (self.value[variable], self.limits[variable]);
             let uneven = 1.0 + (variable as f64 * std::f64::consts::SQRT_2).fract();
-            self.reduced[variable] += 300.0 * self.dual_tolerance * uneven * (f64::from(value == lower) - f64::from(value == upper));
+            self.reduced[variable] += 20.0 * self.dual_tolerance * uneven * (f64::from(value == lower) - f64::from(value == upper));
         }
     }
 }
