@@ -138,9 +138,12 @@ impl Lane<'_> {
     }
 
     fn grow(&mut self, seed: &Seed) -> Step<()> {
+        let known = self.memory.elite.plan_with(&self.team.layout.first_stage().integer_key(&seed.point)).map(|p| p.cost);
         let plan = self.round(seed)?;
         self.polishing = true;
-        plan.map(|plan| self.descend(plan)).transpose().map(drop)
+        let r = plan.map(|plan| self.descend(plan)).transpose()?;
+        if seed.patterns.is_some() && std::env::var("DBG").is_ok() { eprintln!("GROWN {:?}", r.zip(known).map(|(p, k)| (p.cost - k).round())); }
+        Ok(())
     }
 
     /// Polishes the best plan until `work` is spent or nothing is left to polish.

@@ -18,7 +18,10 @@ use crate::workers::{CutKind, Plan, Team};
 const SHARE: f64 = 0.2;
 const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 12, highs_work: 0.0 };
 /// The best plans whose integers make the shortlist.
-const SHORTLISTED: usize = 4;
+const SHORTLISTED: usize = 3;
+/// The share of hedging's work that goes to shortlists, beyond a first allowance.
+const SHORTLIST_SHARE: f64 = 0.25;
+const FREE_WORK: f64 = 3e5;
 /// The iterations of one run, within a shortlist and over the whole problem.
 const SHORT_RUN: usize = 6;
 const LONG_RUN: usize = 40;
@@ -33,6 +36,10 @@ pub(super) struct Hedger<'run> {
     slopes: Option<Vec<Slope>>,
     random: Random,
     runs: usize,
+    /// The runs so far that had integers free, the present one included, and their work.
+    free_runs: usize,
+    is_free: bool,
+    shortlist_work: f64,
     credit: f64,
     /// What the next iteration is expected to take.
     iteration_work: f64,
@@ -46,7 +53,7 @@ impl<'run> Hedger<'run> {
         let slopes =
             planes.map(|planes| team.slopes(planes.master.weighted_sources(), |_| CutKind::Quick)).transpose()?;
         let random = Random::seed_from_u64(!run.settings.seed);
-        Ok(Self { run, team, coordinator: None, slopes, random, runs: 0, credit: 0.0, iteration_work: 0.0 })
+        Ok(Self { run, team, coordinator: None, slopes, random, runs: 0, free_runs: 0, is_free: false, shortlist_work: 0.0, credit: 0.0, iteration_work: 0.0 })
     }
 
     /// With nothing else left to do, hedging may go on whatever it costs. Returns whether it will.
@@ -67,9 +74,10 @@ impl<'run> Hedger<'run> {
             } else {
                 self.iteration_work = self.team.work() - before;
                 if std::env::var("DBG").is_ok() {
-                    eprintln!("HEDGE {} {:.0} {:.3}", self.runs, self.iteration_work, self.run.board.seconds());
+                    eprintln!("HEDGE {} {:.0} {:.3} res {:?}", self.runs, self.iteration_work, self.run.board.seconds(), self.coordinator.as_ref().map(|c| c.residual));
                 }
             }
+            self.shortlist_work += if self.is_free { self.team.work() - before } else { 0.0 };
             self.credit -= (self.team.work() - before).max(100.0);
         }
         Ok(None)
@@ -78,18 +86,13 @@ impl<'run> Hedger<'run> {
     fn begin(&mut self, elite: &Elite) -> Step<()> {
         let (run, layout) = (self.run, self.team.layout);
         let saved = run.board.state().hedging.clone().filter(|_| self.runs == 0);
-        let centre = elite.pick(0.5, &mut self.random).filter(|_| self.runs > 0 && layout.problem.tree().stages() == 2);
-        let first_stage = match (&saved, layout.shortcuts(), &centre) {
-            (Some(saved), ..) => saved.first_stage(layout),
-            (None, Some(_), Some(plan)) if self.runs % 4 != 0 => layout.first_stage().with_integers_fixed(&plan.point),
-            (None, Some(_), _) if elite.plans().count() > 1 => shortlist(layout.first_stage(), elite),
-            (None, Some(_), _)
-                if elite.best().is_some() && run.settings.bounds.relaxation && run.board.state().iterations == 0 =>
-            {
-                self.iteration_work = self.credit + 1.0;
-                return Ok(());
-            }
-            _ => layout.first_stage().clone(),
+        // A general problem's first run has no centre, so that its first iteration proves a bound.
+        let is_centred = (self.runs > 0 || layout.shortcuts().is_some()) && layout.problem.tree().stages() == 2;
+        let centre = elite.pick(0.5, &mut self.random).filter(|_| is_centred);
+        let first_stage = match &saved {
+            Some(saved) => saved.first_stage(layout),
+            None if layout.shortcuts().is_none() => layout.first_stage().clone(),
+            None => self.next_scope(elite, centre.as_deref()),
         };
         let copies = Copies::new(layout, &first_stage, run.settings.ph.bundle_size, 0);
         self.iteration_work = WORK_PER_ENTRY * layout.entries_within(&copies.scope.lower, &copies.scope.upper);
@@ -99,13 +102,24 @@ impl<'run> Hedger<'run> {
             _ => (self.slopes.clone(), centre.map(|plan| plan.point.to_vec())),
         };
         let multipliers = slopes.map_or_else(|| copies.zeros(), |slopes| copies.multipliers_of(layout, &slopes));
-        let mut coordinator = Coordinator::new(copies, multipliers, &run.settings.ph, &run.rho, EFFORT);
+        let mut coordinator = Coordinator::new(copies, multipliers, &run.settings.ph, &run.rho, Effort { warm_nodes: crate::knob("HN", 12.0) as usize, ..EFFORT });
         let restored = saved.is_some_and(|saved| coordinator.restore(saved.prices.clone()));
         if let Some(centre) = centre.filter(|_| !restored) {
-            coordinator.centre_on(&self.team, &centre, 10.0_f64.powf(self.random.random_range(-1.0..0.3)))?;
+            coordinator.centre_on(&self.team, &centre, 10.0_f64.powf(self.random.random_range(if is_fixed { -1.8..-0.8 } else { -1.3..0.0 })))?;
         }
+        (self.is_free, self.free_runs) = (!is_fixed, self.free_runs + usize::from(!is_fixed));
         (self.coordinator, self.runs) = (Some(coordinator), self.runs + 1);
         Ok(())
+    }
+
+    /// A copy with its integers free costs many times one with them fixed, so a shortlist waits for its share.
+    fn next_scope(&mut self, elite: &Elite, plan: Option<&Plan>) -> Mip {
+        let layout = self.team.layout;
+        let Some(plan) = plan else { return layout.first_stage().clone() };
+        let shortlist = shortlist(layout.first_stage(), elite);
+        let expected = SHORT_RUN as f64 * WORK_PER_ENTRY * layout.entries_within(&shortlist.lower, &shortlist.upper);
+        let allowed = SHORTLIST_SHARE * self.team.work() + FREE_WORK;
+        if elite.plans().count() > 1 && self.shortlist_work + expected <= allowed { shortlist } else { layout.first_stage().with_integers_fixed(&plan.point) }
     }
 
     /// Each branch's slope at the optimum of the relaxation within these bounds, or of a plan's patterns; and that optimum.
@@ -130,7 +144,7 @@ impl<'run> Hedger<'run> {
         let (run, layout) = (self.run, self.team.layout);
         let Some(mut coordinator) = self.coordinator.take() else { return Ok(true) };
         let is_whole = layout.shortcuts().is_none();
-        if !textbook::iterate(run, &self.team, &mut coordinator, is_whole, self.runs == 1)? {
+        if !textbook::iterate(run, &self.team, &mut coordinator, is_whole, self.is_free && self.free_runs == 1)? {
             coordinator.rest(&self.team)?;
             return Ok(!is_whole);
         }
@@ -145,9 +159,9 @@ impl<'run> Hedger<'run> {
             lanes.sow(Seed { point: Arc::clone(&point), patterns: Some(Arc::new(recourses)) }, true);
         }
         if !restocks || !has_agreed || is_whole {
-            lanes.sow(Seed::at(point), true);
+            lanes.sow(Seed::at(point), !is_whole || coordinator.prices.iterations % 4 == 1);
         }
-        if coordinator.has_converged() || coordinator.prices.iterations >= if is_whole { LONG_RUN } else { SHORT_RUN } {
+        if coordinator.has_converged() || coordinator.prices.iterations >= if is_whole { LONG_RUN } else { crate::knob("HL", 6.0) as usize } {
             coordinator.rest(&self.team)?;
         } else {
             self.coordinator = Some(coordinator);

@@ -1,6 +1,7 @@
 //! Plain branching on a warm basis. A node costs a few pivots, where HiGHS's MIP solver takes
 //! milliseconds to start.
 
+use super::calls::start_up_work;
 use super::{Clock, Effort, Ending, Found, Model, Step};
 use crate::program::Mip;
 
@@ -35,8 +36,13 @@ fn explore(
     let mut shifter = None;
     let mut open = vec![Node { bounds: Vec::new(), parent_objective: f64::NEG_INFINITY }];
     let (mut solved, mut pruned_at) = (0, f64::INFINITY);
-    // The first dive may go past the limit, since a solution from it is far cheaper than one from HiGHS.
-    while solved < effort.warm_nodes * if best.values.is_some() { 1 } else { 4 } {
+    // Where HiGHS would have to take over, branching goes on for as long as HiGHS would take to start.
+    let affordable = model.work() + 3.0 * start_up_work(model.mip());
+    loop {
+        let highs_is_next = best.values.is_none() || effort.highs_work > 0.0;
+        if solved >= effort.warm_nodes && !(highs_is_next && effort.warm_nodes > 0 && model.work() < affordable) {
+            break;
+        }
         let lowest = (0..open.len()).rev().min_by(|&a, &b| open[a].parent_objective.total_cmp(&open[b].parent_objective));
         let Some(lowest) = lowest else { break };
         let least = open[lowest].parent_objective;
@@ -51,6 +57,7 @@ fn explore(
             continue;
         }
         solved += 1;
+        model.charge(1.0 + 0.01 * (original.len() + open.len()) as f64);
         model.set_bounds(original.iter().chain(&node.bounds).copied())?;
         let relaxed = model.solve_linear(clock)?;
         if relaxed.ending == Ending::Unbounded {

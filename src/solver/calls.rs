@@ -11,6 +11,11 @@ pub(super) fn integer_pivot_work(mip: &Mip) -> f64 {
     60.0 + 0.02 * mip.rows() as f64
 }
 
+/// What HiGHS's MIP solver spends before its first pivot.
+pub(super) fn start_up_work(mip: &Mip) -> f64 {
+    3000.0 + 10.0 * mip.entries.len() as f64
+}
+
 pub(super) struct InHighs<'a> {
     pub handle: &'a mut Handle,
     pub mip: &'a Mip,
@@ -74,7 +79,7 @@ impl<'a> InHighs<'a> {
             self.handle.set_option("presolve", presolve)?;
             start.map(|values| self.handle.set_start(values)).transpose()?;
             let status = self.handle.run(clock, listener)?;
-            *self.work += 3000.0 + 10.0 * self.mip.entries.len() as f64 + self.pivots() * integer_pivot_work(self.mip);
+            *self.work += start_up_work(self.mip) + self.pivots() * integer_pivot_work(self.mip);
             found = self.read_integer_result(status, presolve == "off");
             if found.is_some() {
                 break;

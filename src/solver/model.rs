@@ -95,6 +95,14 @@ impl Model {
         std::mem::take(&mut self.work)
     }
 
+    pub(super) fn work(&self) -> f64 {
+        self.work
+    }
+
+    pub(super) fn charge(&mut self, work: f64) {
+        self.work += work;
+    }
+
     /// Later entries for a column replace earlier ones.
     pub fn set_bounds(&mut self, bounds: impl IntoIterator<Item = (usize, f64, f64)>) -> Step<()> {
         let mut changed = Vec::new();
