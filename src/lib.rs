@@ -1,7 +1,6 @@
 //! Progressive hedging for stochastic mixed-integer programs, on HiGHS.
 
 #![deny(missing_docs, unsafe_code)]
-#![allow(dead_code, unused_imports)]
 
 mod analysis;
 mod bounds;
@@ -29,7 +28,3 @@ pub use cli::run_command_line;
 pub use error::{Diagnostic, Error, Result};
 pub use settings::*;
 pub use solve::{Phase, Progress, RhoContext, Status};
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

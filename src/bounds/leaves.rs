@@ -24,7 +24,12 @@ pub(super) struct Leaf {
 impl Leaf {
     pub fn new(point: Point, bounds: Vec<Bounds>, verdicts: Vec<Verdict>) -> Self {
         let cut = |verdict| if let Verdict::Costs { cut, .. } = verdict { Some(cut) } else { None };
-        Self { point, bounds, tried: false, cuts: verdicts.into_iter().map(cut).collect::<Option<_>>().unwrap_or_default() }
+        Self {
+            point,
+            bounds,
+            tried: false,
+            cuts: verdicts.into_iter().map(cut).collect::<Option<_>>().unwrap_or_default(),
+        }
     }
 }
 

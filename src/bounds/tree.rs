@@ -101,8 +101,13 @@ impl Tree {
     pub fn advance(&mut self, team: &Team, cutoff: f64) -> Step<Option<Finding>> {
         let before = team.work();
         // A leaf far below the best plan is not the lowest yet, but it may well be a better plan.
-        let promise = if self.leaves.are_quick() && cutoff.is_finite() { 0.4 * (cutoff - self.open_bound()).max(0.0) } else { 0.0 };
-        let leaf_is_lowest = self.leaves.bound() <= self.open_bound() || self.leaves.untried_bound() <= self.open_bound() + promise;
+        let promise = if self.leaves.are_quick() && cutoff.is_finite() {
+            0.4 * (cutoff - self.open_bound()).max(0.0)
+        } else {
+            0.0
+        };
+        let leaf_is_lowest =
+            self.leaves.bound() <= self.open_bound() || self.leaves.untried_bound() <= self.open_bound() + promise;
         // Where leaves are slow to rise, the open nodes still get their turn, for the first stages that they find.
         if leaf_is_lowest && (self.leaves.are_quick() || self.leaves_ahead <= 0.0 || self.open_bound() >= cutoff) {
             let (lifted, plan) = self.leaves.lift_lowest(team, &mut self.master, cutoff)?;
@@ -117,7 +122,7 @@ impl Tree {
         self.dives += usize::from(self.next.is_none());
         let Some(node) = self.next.take().or_else(|| self.open.pop()) else { return Ok(None) };
         let finding = self.explore(team, node, cutoff)?;
-        self.full_cuts_ahead -= crate::knob("FS", 0.5) * (team.work() - before);
+        self.full_cuts_ahead -= 0.5 * (team.work() - before);
         self.leaves_ahead -= if leaf_is_lowest { team.work() - before } else { 0.0 };
         Ok(finding)
     }
@@ -137,7 +142,7 @@ impl Tree {
             let fractional: Vec<_> = self.root.iter().map(|bounds| bounds.0).filter(is_fractional).collect();
             let is_whole = fractional.iter().all(|&column| column >= self.master.width());
             if bound < cutoff
-                && (round < crate::knob("ROUNDS", ROUNDS as f64) as usize || is_whole)
+                && (round < ROUNDS || is_whole)
                 && self.separate(team, &vertex, is_whole, cutoff - bound, &mut whole_cuts)?
             {
                 continue;
@@ -183,7 +188,11 @@ impl Tree {
         last: &mut Option<Vec<Verdict>>,
     ) -> Step<bool> {
         let least = self.tolerance * vertex.objective.abs();
-        let slack = if is_whole && self.leaves.are_quick() { least } else { least.max(crate::knob("SL", 0.02) * room.min(0.04 * vertex.objective.abs())) };
+        let slack = if is_whole && self.leaves.are_quick() {
+            least
+        } else {
+            least.max(0.01 * room.min(0.04 * vertex.objective.abs()))
+        };
         let woken = self.master.wake(team, vertex, slack);
         if woken > 0 && team.layout.shortcuts().is_none() {
             return Ok(true);

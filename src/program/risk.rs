@@ -4,7 +4,9 @@
 
 use std::sync::Arc;
 
-use super::{Evaluator, Mip, Names, Plane, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope, Support, Tree};
+use super::{
+    Evaluator, Mip, Names, Plane, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope, Support, Tree,
+};
 
 const THRESHOLD: u64 = u64::MAX;
 const TOTAL: u64 = u64::MAX - 1;

@@ -17,14 +17,23 @@ pub(crate) fn add_switch_rows(mip: &mut Mip, first_stage_columns: usize) {
             let (loads, escapes): (Vec<_>, Vec<_>) = later.into_iter().partition(|term| term.1 > 0.0);
             let least = |terms: &[(usize, f64)]| terms.iter().map(|&(j, a)| a * mip.lower[j]).sum::<f64>();
             let free_room = limit - least(&loads) - least(&escapes);
-            if !(mip.is_binary(switch) && big < 0.0 && free_room.is_finite() && loads.len() > 1 && escapes.len() <= MOST_ESCAPES) {
+            if !(mip.is_binary(switch)
+                && big < 0.0
+                && free_room.is_finite()
+                && loads.len() > 1
+                && escapes.len() <= MOST_ESCAPES)
+            {
                 continue;
             }
             for &load in &loads {
                 let needed = load.1 * (mip.upper[load.0] - mip.lower[load.0]) - free_room;
                 if needed > 0.0 && needed < -big {
                     let terms = escapes.iter().copied().chain([load, (switch, -needed)]).collect();
-                    added.push(Row { lower: f64::NEG_INFINITY, upper: free_room + least(&[load]) + least(&escapes), terms });
+                    added.push(Row {
+                        lower: f64::NEG_INFINITY,
+                        upper: free_room + least(&[load]) + least(&escapes),
+                        terms,
+                    });
                 }
             }
         }

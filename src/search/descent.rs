@@ -65,7 +65,7 @@ impl Lane<'_> {
             if gain > 0.0 {
                 plan = self.keep(next);
             }
-            if gain <= 1e-5 * plan.cost.abs() || plan.cost - crate::knob("HOPE", HOPE) * gain > rival {
+            if gain <= 1e-5 * plan.cost.abs() || plan.cost - HOPE * gain > rival {
                 break;
             }
         }

@@ -138,12 +138,9 @@ impl Lane<'_> {
     }
 
     fn grow(&mut self, seed: &Seed) -> Step<()> {
-        let known = self.memory.elite.plan_with(&self.team.layout.first_stage().integer_key(&seed.point)).map(|p| p.cost);
         let plan = self.round(seed)?;
         self.polishing = true;
-        let r = plan.map(|plan| self.descend(plan)).transpose()?;
-        if seed.patterns.is_some() && std::env::var("DBG").is_ok() { eprintln!("GROWN {:?}", r.zip(known).map(|(p, k)| (p.cost - k).round())); }
-        Ok(())
+        plan.map(|plan| self.descend(plan)).transpose().map(drop)
     }
 
     /// Polishes the best plan until `work` is spent or nothing is left to polish.
@@ -168,18 +165,7 @@ impl Lane<'_> {
     /// Tries the move whose turn it is. Returns whether there was one to try.
     pub fn try_a_move(&mut self) -> Step<bool> {
         if let Some(seed) = self.memory.urgent_seeds.pop_front() {
-            let (work, costs) = (self.team.work(), self.leading_costs());
-            self.grow(&seed)?;
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "MOVE Hedge{} {:.0} {:.0} {:.0}",
-                    seed.patterns.is_some(),
-                    self.team.work() - work,
-                    costs - self.leading_costs(),
-                    self.memory.elite.cost()
-                );
-            }
-            return Ok(true);
+            return self.grow(&seed).map(|()| true);
         }
         let (search, shape) = (&self.settings.search, self.shape);
         let (has_seeds, has_fractional) = (!self.memory.seeds.is_empty(), self.memory.fractional.is_some());
@@ -200,15 +186,6 @@ impl Lane<'_> {
         // The first gains are huge and say little about the later ones.
         let gain = ((costs - self.leading_costs()) / costs.abs()).clamp(0.0, 1e-3).sqrt();
         self.memory.bandit.record(arm, gain, self.team.work() - work);
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "MOVE {:?} {:.0} {:.0} {:.0}",
-                MOVES[arm],
-                self.team.work() - work,
-                costs - self.leading_costs(),
-                self.memory.elite.cost()
-            );
-        }
         Ok(true)
     }
 
@@ -235,7 +212,7 @@ impl Lane<'_> {
             self.memory.roundings += usize::from(step == Move::Round);
             return self.grow(&seed);
         }
-        let Some(parent) = self.memory.elite.pick(crate::knob("GREED", 0.4), &mut self.memory.random) else { return Ok(()) };
+        let Some(parent) = self.memory.elite.pick(0.4, &mut self.memory.random) else { return Ok(()) };
         let start = match step {
             Move::Seed | Move::Round => None,
             Move::Polish => return self.polish(&parent).map(drop),
@@ -268,7 +245,6 @@ impl Lane<'_> {
         if layout.shortcuts().is_some() && self.memory.random.random_bool(0.5) {
             let cutoff = self.memory.elite.cost();
             let planes = self.restock(&point, |_| CutKind::FixedIntegers, 5e-4, cutoff)?;
-            if std::env::var("DBG").is_ok() { eprintln!("RELAXED {:.0}", planes.bound); }
             let Some((relaxed, _)) = planes.core.filter(|_| planes.bound < cutoff) else { return Ok(None) };
             point = Arc::new(layout.tidy(&relaxed));
         }

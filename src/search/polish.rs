@@ -27,7 +27,7 @@ impl Lane<'_> {
             Some(_) => layout.first_stage().with_integers_fixed(&plan.point),
             None => layout.first_stage().clone(),
         };
-        let effort = Effort { gap: 1e-5, warm_nodes: crate::knob("PN", 60.0) as usize, highs_work: 0.0 };
+        let effort = Effort { gap: 1e-5, warm_nodes: 60, highs_work: 0.0 };
         let block = if by_cuts {
             let members = freed.iter().flat_map(|&group| &layout.groups[group]).copied();
             let (first_stage, start) = self.with_cuts(first_stage, plan, &freed)?;

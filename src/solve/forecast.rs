@@ -24,7 +24,8 @@ impl Forecast {
     /// Bounds rise by about as much with each doubling of the work.
     fn after(&self, more: f64) -> f64 {
         let Some(&(work, bound)) = self.history.last().filter(|step| step.1.is_finite()) else { return f64::INFINITY };
-        let earlier = self.history.partition_point(|step| step.0 < 0.6 * work || step.1.is_infinite()).saturating_sub(1);
+        let earlier =
+            self.history.partition_point(|step| step.0 < 0.6 * work || step.1.is_infinite()).saturating_sub(1);
         let (work_then, bound_then) = self.history[earlier];
         if work_then >= work {
             return f64::INFINITY;
@@ -39,5 +40,7 @@ pub(super) fn choose(ways: &[Forecast], allowed: impl Fn(usize) -> bool) -> Opti
     let candidates = || (0..ways.len()).filter(|&way| allowed(way));
     let starved = candidates().find(|&way| ways[way].work() < LEAST_SHARE * total);
     let promise = |way: &usize| ways[*way].after(total);
-    starved.or_else(|| candidates().max_by(|a, b| promise(a).total_cmp(&promise(b)).then(ways[*b].work().total_cmp(&ways[*a].work()))))
+    starved.or_else(|| {
+        candidates().max_by(|a, b| promise(a).total_cmp(&promise(b)).then(ways[*b].work().total_cmp(&ways[*a].work())))
+    })
 }

@@ -53,7 +53,19 @@ impl<'run> Hedger<'run> {
         let slopes =
             planes.map(|planes| team.slopes(planes.master.weighted_sources(), |_| CutKind::Quick)).transpose()?;
         let random = Random::seed_from_u64(!run.settings.seed);
-        Ok(Self { run, team, coordinator: None, slopes, random, runs: 0, free_runs: 0, is_free: false, shortlist_work: 0.0, credit: 0.0, iteration_work: 0.0 })
+        Ok(Self {
+            run,
+            team,
+            coordinator: None,
+            slopes,
+            random,
+            runs: 0,
+            free_runs: 0,
+            is_free: false,
+            shortlist_work: 0.0,
+            credit: 0.0,
+            iteration_work: 0.0,
+        })
     }
 
     /// With nothing else left to do, hedging may go on whatever it costs. Returns whether it will.
@@ -64,7 +76,7 @@ impl<'run> Hedger<'run> {
 
     /// Iterates for as long as its share of the others' `work` lasts.
     pub fn take_turn(&mut self, lanes: &mut Lanes, work: f64) -> Step<Option<End>> {
-        self.credit += crate::knob("HS", SHARE) * work;
+        self.credit += SHARE * work;
         while self.run.settings.ph.enabled && self.credit >= self.iteration_work && self.run.reached_limit().is_none() {
             let before = self.team.work();
             if self.coordinator.is_none() {
@@ -73,9 +85,6 @@ impl<'run> Hedger<'run> {
                 return diagnose::by_extensive_form(self.run).map(Some);
             } else {
                 self.iteration_work = self.team.work() - before;
-                if std::env::var("DBG").is_ok() {
-                    eprintln!("HEDGE {} {:.0} {:.3} res {:?}", self.runs, self.iteration_work, self.run.board.seconds(), self.coordinator.as_ref().map(|c| c.residual));
-                }
             }
             self.shortlist_work += if self.is_free { self.team.work() - before } else { 0.0 };
             self.credit -= (self.team.work() - before).max(100.0);
@@ -102,10 +111,14 @@ impl<'run> Hedger<'run> {
             _ => (self.slopes.clone(), centre.map(|plan| plan.point.to_vec())),
         };
         let multipliers = slopes.map_or_else(|| copies.zeros(), |slopes| copies.multipliers_of(layout, &slopes));
-        let mut coordinator = Coordinator::new(copies, multipliers, &run.settings.ph, &run.rho, Effort { warm_nodes: crate::knob("HN", 12.0) as usize, ..EFFORT });
+        let mut coordinator = Coordinator::new(copies, multipliers, &run.settings.ph, &run.rho, EFFORT);
         let restored = saved.is_some_and(|saved| coordinator.restore(saved.prices.clone()));
         if let Some(centre) = centre.filter(|_| !restored) {
-            coordinator.centre_on(&self.team, &centre, 10.0_f64.powf(self.random.random_range(if is_fixed { -1.8..-0.8 } else { -1.3..0.0 })))?;
+            coordinator.centre_on(
+                &self.team,
+                &centre,
+                10.0_f64.powf(self.random.random_range(if is_fixed { -1.8..-0.8 } else { -1.3..0.0 })),
+            )?;
         }
         (self.is_free, self.free_runs) = (!is_fixed, self.free_runs + usize::from(!is_fixed));
         (self.coordinator, self.runs) = (Some(coordinator), self.runs + 1);
@@ -119,7 +132,11 @@ impl<'run> Hedger<'run> {
         let shortlist = shortlist(layout.first_stage(), elite);
         let expected = SHORT_RUN as f64 * WORK_PER_ENTRY * layout.entries_within(&shortlist.lower, &shortlist.upper);
         let allowed = SHORTLIST_SHARE * self.team.work() + FREE_WORK;
-        if elite.plans().count() > 1 && self.shortlist_work + expected <= allowed { shortlist } else { layout.first_stage().with_integers_fixed(&plan.point) }
+        if elite.plans().count() > 1 && self.shortlist_work + expected <= allowed {
+            shortlist
+        } else {
+            layout.first_stage().with_integers_fixed(&plan.point)
+        }
     }
 
     /// Each branch's slope at the optimum of the relaxation within these bounds, or of a plan's patterns; and that optimum.
@@ -161,7 +178,7 @@ impl<'run> Hedger<'run> {
         if !restocks || !has_agreed || is_whole {
             lanes.sow(Seed::at(point), !is_whole || coordinator.prices.iterations % 4 == 1);
         }
-        if coordinator.has_converged() || coordinator.prices.iterations >= if is_whole { LONG_RUN } else { crate::knob("HL", 6.0) as usize } {
+        if coordinator.has_converged() || coordinator.prices.iterations >= if is_whole { LONG_RUN } else { SHORT_RUN } {
             coordinator.rest(&self.team)?;
         } else {
             self.coordinator = Some(coordinator);

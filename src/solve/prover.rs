@@ -72,7 +72,7 @@ impl<'run> Prover<'run> {
     /// The budget of the prover beside all the search's lanes together, and that of each of those.
     pub fn shares(&self) -> (f64, f64) {
         // A tree over a purely integer first stage meets the best plans by itself.
-        if matches!(self.cuts, Cuts::Done) || self.run.shape().first_stage_continuous { (crate::knob("PS", 1.0), 1.0) } else { (1.0, 0.2) }
+        if matches!(self.cuts, Cuts::Done) || self.run.shape().first_stage_continuous { (1.0, 1.0) } else { (1.0, 0.2) }
     }
 
     /// Returns the work done.
@@ -83,7 +83,8 @@ impl<'run> Prover<'run> {
             self.run.clock.check()?;
             let allowed = MEANS.map(|means| self.allows(means));
             let asked = self.frank_wolfe_iterations < self.run.settings.bounds.frank_wolfe;
-            let Some(arm) = forecast::choose(&self.forecasts, |arm| allowed[arm] && (!asked || MEANS[arm] == Means::FrankWolfe))
+            let Some(arm) =
+                forecast::choose(&self.forecasts, |arm| allowed[arm] && (!asked || MEANS[arm] == Means::FrankWolfe))
             else {
                 return Ok(team.work());
             };
@@ -96,15 +97,6 @@ impl<'run> Prover<'run> {
             self.bound = self.bound.max(proven.min(self.cost()));
             self.run.board.raise(self.bound, Phase::Prove);
             self.forecasts[arm].record(team.work() - work, proven);
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "PROVE {:?} {:.0} {:.3} {:.3}",
-                    MEANS[arm],
-                    team.work() - work,
-                    proven,
-                    self.run.board.seconds()
-                );
-            }
         }
         self.credit -= team.work();
         Ok(team.work().max(f64::from(self.bound < self.cutoff() && MEANS.into_iter().any(|means| self.allows(means)))))
@@ -130,7 +122,9 @@ impl<'run> Prover<'run> {
         let tried = self.forecasts[0].work() / shape.entries;
         let cuts_had_a_try = match self.cuts {
             Cuts::Relaxing(..) => tried > 10.0 * FAIR_TRY,
-            Cuts::Branching(_) if shape.first_stage_continuous && shape.integer_recourse => is_general || tried > FAIR_TRY,
+            Cuts::Branching(_) if shape.first_stage_continuous && shape.integer_recourse => {
+                is_general || tried > FAIR_TRY
+            }
             Cuts::Branching(_) => tried > 10.0 * FAIR_TRY,
             Cuts::Done => true,
         };
@@ -140,7 +134,13 @@ impl<'run> Prover<'run> {
                 self.frank_wolfe_iterations < settings.bounds.frank_wolfe
                     || cuts_had_a_try && is_general && settings.ph.enabled && shape.integer_recourse
             }
-            Means::Whole => cuts_had_a_try && settings.method == Method::Ph && settings.search.polish && shape.is_small() && !self.whole_is_over,
+            Means::Whole => {
+                cuts_had_a_try
+                    && settings.method == Method::Ph
+                    && settings.search.polish
+                    && shape.is_small()
+                    && !self.whole_is_over
+            }
         }
     }
 
@@ -171,7 +171,7 @@ impl<'run> Prover<'run> {
                 let is_exact = !shape.first_stage_integers && !shape.integer_recourse;
                 // Where a gap will remain, the last small part of the relaxation is not worth waiting for.
                 let gap = relative_gap(self.cost(), planes.bound).min(0.04);
-                let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { (crate::knob("RT", 0.03) * gap).max(1e-5) };
+                let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { (0.01 * gap).max(1e-5) };
                 let (standing, bound) = (planes.step(team, |_| kind.clone(), tolerance)?, planes.bound);
                 let next = match standing {
                     Standing::Moving => Cuts::Relaxing(planes, kind),
@@ -209,9 +209,6 @@ impl<'run> Prover<'run> {
 
     fn after_relaxation(&mut self, team: &Team, planes: CuttingPlanes) -> Step<Cuts> {
         let (settings, shape) = (&self.run.settings, self.run.shape());
-        if std::env::var("DBG").is_ok() {
-            eprintln!("ROOT {:.3} {:.3}", planes.bound, self.run.board.seconds());
-        }
         if let Some((core, _)) = planes.core.as_ref().filter(|_| !shape.first_stage_integers) {
             let point = Arc::new(team.layout.tidy(core));
             self.keep(team.price(&point, None, Care::Search)?.plan());

@@ -41,9 +41,6 @@ pub(super) fn relax(run: &Run, lanes: &mut Lanes) -> Step<Result<Option<CuttingP
             rounded_at = team.work();
         }
     }
-    if std::env::var("DBG").is_ok() {
-        eprintln!("START work {:.0} at {:.3}", team.work(), run.board.seconds());
-    }
     if let Some((core, _)) = &planes.core {
         lanes.round_now(&Seed::at(Arc::clone(core)), Phase::Round)?;
         lanes.round_from(core);

@@ -43,7 +43,8 @@ fn explore(
         if solved >= effort.warm_nodes && !(highs_is_next && effort.warm_nodes > 0 && model.work() < affordable) {
             break;
         }
-        let lowest = (0..open.len()).rev().min_by(|&a, &b| open[a].parent_objective.total_cmp(&open[b].parent_objective));
+        let lowest =
+            (0..open.len()).rev().min_by(|&a, &b| open[a].parent_objective.total_cmp(&open[b].parent_objective));
         let Some(lowest) = lowest else { break };
         let least = open[lowest].parent_objective;
         let leeway = f64::min(DIVE_LEEWAY * least.abs(), 0.5 * (best.objective - least));

@@ -53,23 +53,41 @@ impl<'a> InHighs<'a> {
             }
             let (rows, entries) = (self.mip.rows() as f64, self.mip.entries.len() as f64);
             let density = (entries / rows.max(1.0)).min(60.0);
-            *self.work += 120.0 + 0.5 * rows + 0.06 * entries + self.pivots() * (4.0 + 0.004 * rows + 0.00003 * entries * density);
+            *self.work += 120.0
+                + 0.5 * rows
+                + 0.06 * entries
+                + self.pivots() * (4.0 + 0.004 * rows + 0.00003 * entries * density);
             match status {
                 sys::MODEL_STATUS_OPTIMAL => {
                     let objective = self.handle.real_info(c"objective_function_value");
                     let (values, reduced_costs, duals) = self.handle.solution();
-                    return Ok(Found { ending: Ending::Optimal, objective, bound: objective, values: Some(values), reduced_costs, duals });
+                    return Ok(Found {
+                        ending: Ending::Optimal,
+                        objective,
+                        bound: objective,
+                        values: Some(values),
+                        reduced_costs,
+                        duals,
+                    });
                 }
                 sys::MODEL_STATUS_INFEASIBLE => return Ok(Found::nothing(Ending::Infeasible)),
                 sys::MODEL_STATUS_UNBOUNDED => return Ok(Found::nothing(Ending::Unbounded)),
-                sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT => return Err(Halt::Stopped),
+                sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT => {
+                    return Err(Halt::Stopped);
+                }
                 _ => {}
             }
         }
         Err(Halt::failed("HiGHS could not solve a linear model in four attempts"))
     }
 
-    pub fn solve_integer(&mut self, gap: f64, start: Option<&[f64]>, clock: &Clock, listener: Option<Listener>) -> Step<Found> {
+    pub fn solve_integer(
+        &mut self,
+        gap: f64,
+        start: Option<&[f64]>,
+        clock: &Clock,
+        listener: Option<Listener>,
+    ) -> Step<Found> {
         self.handle.set_option("mip_rel_gap", gap)?;
         self.handle.set_option("mip_abs_gap", 1e-9)?;
         self.handle.set_integers(|column| self.mip.integer[column])?;

@@ -64,7 +64,9 @@ unsafe extern "C" fn on_event(
     let event = match kind {
         MIP_IMPROVING_SOLUTION if !out.mip_solution.is_null() => {
             // SAFETY: HiGHS gives the length of the solution beside it.
-            Some(Event::Solution(unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) }))
+            Some(Event::Solution(unsafe {
+                std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize)
+            }))
         }
         MIP_INTERRUPT => Some(Event::Look { bound: out.mip_dual_bound, pivots: out.mip_total_lp_iterations }),
         MIP_USER_SOLUTION => Some(Event::Opening),
@@ -79,7 +81,9 @@ unsafe extern "C" fn on_event(
             sys::Highs_setCallbackSolution(answer, int(values.len()), values.as_ptr());
         },
         (MIP_IMPROVING_SOLUTION | MIP_USER_SOLUTION, _) => {}
-        (_, reaction) => answer.user_interrupt = c_int::from(matches!(reaction, Some(Reaction::Stop)) || watch.clock.expired()),
+        (_, reaction) => {
+            answer.user_interrupt = c_int::from(matches!(reaction, Some(Reaction::Stop)) || watch.clock.expired())
+        }
     }
 }
 

@@ -114,7 +114,9 @@ impl Model {
         }
         let now = |&j: &usize| (j, self.mip.lower[j], self.mip.upper[j]);
         match &mut self.engine {
-            Engine::Small(simplex) => changed.iter().map(now).for_each(|(j, lower, upper)| simplex.set_bounds(j, lower, upper)),
+            Engine::Small(simplex) => {
+                changed.iter().map(now).for_each(|(j, lower, upper)| simplex.set_bounds(j, lower, upper))
+            }
             Engine::Highs(Some(handle)) if !changed.is_empty() => {
                 changed.sort_unstable();
                 changed.dedup();
@@ -159,11 +161,16 @@ impl Model {
             let found = simplex.solve();
             self.work += simplex.take_work();
             match found {
-                Some(found) => return Ok(Found { objective: found.objective + self.mip.offset, bound: found.bound + self.mip.offset, ..found }),
+                Some(found) => {
+                    return Ok(Found {
+                        objective: found.objective + self.mip.offset,
+                        bound: found.bound + self.mip.offset,
+                        ..found
+                    });
+                }
                 None if simplex.is_outgrown() => self.engine = Engine::Highs(None),
                 None => {}
             }
-            if std::env::var("DBG").is_ok() { eprintln!("FALLBACK {} {} {}", self.mip.rows(), self.mip.columns(), matches!(self.engine, Engine::Highs(_))); }
         }
         self.with_highs(|highs| highs.solve_linear(clock))
     }
@@ -234,7 +241,11 @@ impl Model {
             highs.handle.set_option("threads", i32::try_from(threads).unwrap_or(1))?;
             highs.handle.set_option("random_seed", (seed % i32::MAX as u64) as i32)?;
             highs.handle.set_option("presolve", "choose")?;
-            if highs.mip.has_integers() { highs.solve_integer(gap, start, clock, Some(listener)) } else { highs.solve_linear(clock) }
+            if highs.mip.has_integers() {
+                highs.solve_integer(gap, start, clock, Some(listener))
+            } else {
+                highs.solve_linear(clock)
+            }
         })
     }
 

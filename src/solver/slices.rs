@@ -45,10 +45,12 @@ impl SlicedSolve {
                     Event::Look { pivots, .. } if pivots < slice.ends => {}
                     Event::Look { pivots, bound } => {
                         let objective = slice.best.as_ref().map_or(f64::INFINITY, |values| columns.objective(values));
-                        let found = Found { objective, bound, values: slice.best.take(), ..Found::nothing(Ending::Unfinished) };
+                        let found =
+                            Found { objective, bound, values: slice.best.take(), ..Found::nothing(Ending::Unfinished) };
                         drop(report.send(Ok((found, (pivots - slice.begins) as f64 * pivot_work))));
                         let Ok((work, offer)) = granted.recv() else { return Reaction::Stop };
-                        *slice = Slice { begins: pivots, ends: pivots + 1 + (work / pivot_work) as i64, offer, best: None };
+                        *slice =
+                            Slice { begins: pivots, ends: pivots + 1 + (work / pivot_work) as i64, offer, best: None };
                     }
                 }
                 Reaction::GoOn

@@ -158,14 +158,12 @@ impl Desk {
                     full &= support.tight;
                     support.value
                 }
-                None => {
-                    match self.relax(branch, point, &mut slope, work)? {
-                        Relaxed::Value(value) => value,
-                        Relaxed::Infeasible(cut) => return Ok(Verdict::Infeasible { branch, cut }),
-                        Relaxed::Unbounded if self.layout.probability(branch) == 0.0 => 0.0,
-                        Relaxed::Unbounded => return Ok(Verdict::Unbounded { branch }),
-                    }
-                }
+                None => match self.relax(branch, point, &mut slope, work)? {
+                    Relaxed::Value(value) => value,
+                    Relaxed::Infeasible(cut) => return Ok(Verdict::Infeasible { branch, cut }),
+                    Relaxed::Unbounded if self.layout.probability(branch) == 0.0 => 0.0,
+                    Relaxed::Unbounded => return Ok(Verdict::Unbounded { branch }),
+                },
             };
             let probability = self.layout.probability(branch);
             total += probability * value;

@@ -202,7 +202,10 @@ impl Team<'_> {
         self.plan_of(ask!(self, [task], Output::Block).next().unwrap_or_else(|| Err(mismatch()))?)
     }
 
-    fn plan_of(&self, BlockResult { ending, bound, point, mut members, .. }: BlockResult) -> Step<(Ending, f64, Option<Plan>)> {
+    fn plan_of(
+        &self,
+        BlockResult { ending, bound, point, mut members, .. }: BlockResult,
+    ) -> Step<(Ending, f64, Option<Plan>)> {
         let plan =
             point.map(|point| Plan::of_branches(self.layout, Arc::new(point), |b| std::mem::take(&mut members[b])));
         Ok((ending, bound, plan.map(|plan| self.cleaned(plan)).transpose()?.flatten()))

@@ -12,7 +12,6 @@ use crate::relief::Scenario;
 
 const CLOSED: f64 = 1e-9;
 const STEP_WORK: f64 = 0.0015;
-thread_local! { static USUAL: f64 = crate::knob("USUAL", 1.0); }
 
 pub(super) struct FlowEvaluator<'a> {
     network: &'a Network,
@@ -36,7 +35,7 @@ impl<'a> FlowEvaluator<'a> {
         let openness: Vec<_> =
             (0..nodes).map(|i| if network.is_site(i) { network.openness(first_stage, i) } else { 0.0 }).collect();
         let stock = |k| network.sites.iter().map(|&site| first_stage[network.stock_column(site, k)]).sum::<f64>();
-        let usual_stock = network.commodities().map(|k| USUAL.with(|u| *u) * stock(k) / openness.iter().sum::<f64>().max(1.0)).collect();
+        let usual_stock = network.commodities().map(|k| stock(k) / openness.iter().sum::<f64>().max(1.0)).collect();
         Self {
             usual_stock,
             network,
@@ -124,11 +123,20 @@ impl<'a> FlowEvaluator<'a> {
                 };
                 gains.extend(pairs.iter().map(gain));
                 let gains = &mut gains[k * pairs.len()..];
-                let price = self.place[site].map(|at| transport.price[at]).filter(|price| !price.is_nan()).unwrap_or_else(|| {
-                    bids.clear();
-                    bids.extend(gains.iter().zip(pairs).filter(|bid| *bid.0 > 0.0).map(|(&gain, pair)| (gain, transport.demand[pair.0])));
-                    price_when_opened(&mut bids, self.usual_stock[k] * scenario.survival(site, k))
-                });
+                let price = self.place[site]
+                    .map(|at| transport.price[at])
+                    .filter(|price| !price.is_nan())
+                    .unwrap_or_else(|| {
+                        bids.clear();
+                        bids.extend(
+                            gains
+                                .iter()
+                                .zip(pairs)
+                                .filter(|bid| *bid.0 > 0.0)
+                                .map(|(&gain, pair)| (gain, transport.demand[pair.0])),
+                        );
+                        price_when_opened(&mut bids, self.usual_stock[k] * scenario.survival(site, k))
+                    });
                 gains.iter_mut().for_each(|gain| *gain -= price);
                 if price > 0.0 {
                     slope.push((network.stock_column(site, k), -price * scenario.survival(site, k)));
@@ -148,7 +156,10 @@ impl<'a> FlowEvaluator<'a> {
                         let sent = if volume * wanted > left { left / volume } else { wanted };
                         (left, saving) = ((left - sent * volume).max(0.0), saving + sent * gain(k));
                     }
-                    slope.push((network.size_column(site, size), (supplier_prices.get(j).unwrap_or(&0.0) - saving).min(0.0)));
+                    slope.push((
+                        network.size_column(site, size),
+                        (supplier_prices.get(j).unwrap_or(&0.0) - saving).min(0.0),
+                    ));
                 }
             }
         }
@@ -156,7 +167,6 @@ impl<'a> FlowEvaluator<'a> {
             |transport: &Transport| transport.worth.iter().zip(&transport.demand).map(|(a, q)| a * q).sum::<f64>();
         self.transports.iter().map(worth).sum::<f64>() - network.most_suppliers() * supplier_prices.iter().sum::<f64>()
     }
-
 }
 
 /// Any price of a closed site's stock gives a true plane. This one makes it highest where the site opens with `stock`:
@@ -190,7 +200,8 @@ impl Evaluator for FlowEvaluator<'_> {
         if !integers_fixed {
             let limit = FewSuppliers { network, first_stage: self.first_stage, scenario, sources: &self.sources };
             let (holds, is_full) = (limit.holds(&self.transports), matches!(plane, Plane::Full));
-            let (supplier_prices, work) = (is_full && !holds).then(|| limit.reprice(&mut self.transports)).flatten().unwrap_or_default();
+            let (supplier_prices, work) =
+                (is_full && !holds).then(|| limit.reprice(&mut self.transports)).flatten().unwrap_or_default();
             self.steps += (work / STEP_WORK) as usize;
             let constant = self.complete(scenario, &supplier_prices, slope);
             let value = constant + slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();

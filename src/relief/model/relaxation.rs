@@ -11,12 +11,12 @@ use crate::solver::{Clock, Model};
 
 const NONE: f64 = f64::INFINITY;
 /// A site that is open by less is left out. The prices then give a slightly lower plane, which is just as true.
-const HARDLY_OPEN: f64 = 1e-3;
-thread_local! { static HO: f64 = crate::knob("HO", 0.02); }
+const HARDLY_OPEN: f64 = 0.02;
 
 /// The most volume that a warehouse can have left after the storm.
 pub(super) fn room(network: &Network, scenario: &Scenario, site: usize, size: usize) -> f64 {
-    network.instance.sizes[size].capacity * network.commodities().map(|k| scenario.survival(site, k)).fold(0.0, f64::max)
+    network.instance.sizes[size].capacity
+        * network.commodities().map(|k| scenario.survival(site, k)).fold(0.0, f64::max)
 }
 
 pub(super) fn needed_volume(network: &Network, demand: &Demand) -> f64 {
@@ -66,7 +66,7 @@ impl FewSuppliers<'_> {
     /// Returns what one more supplier would save each node, and the work.
     pub fn reprice(&self, transports: &mut [Transport]) -> Option<(Vec<f64>, f64)> {
         let (commodities, sources) = (&self.network.instance.commodities, self.sources.len());
-        let is_open = |&at: &usize| transports[0].share[at] >= HO.with(|h| *h);
+        let is_open = |&at: &usize| transports[0].share[at] >= HARDLY_OPEN;
         let open: Vec<_> = (0..sources).filter(is_open).collect();
         let (mut mip, mut outflows) = (Mip::default(), vec![Vec::new(); sources * commodities.len()]);
         let (mut limit_rows, mut demand_rows) = (Vec::new(), Vec::new());
@@ -76,16 +76,19 @@ impl FewSuppliers<'_> {
             let (mut inflows, mut shares) = (vec![Vec::new(); commodities.len()], Vec::new());
             for &at in open.iter().filter(|&&at| transports[0].cost[j * sources + at].is_finite()) {
                 // The sizes that could serve the node alone have one share between them.
-                let (ample, mut rooms): (Vec<_>, Vec<_>) = self.sizes(self.sources[at]).partition(|size| size.1 >= needed);
+                let (ample, mut rooms): (Vec<_>, Vec<_>) =
+                    self.sizes(self.sources[at]).partition(|size| size.1 >= needed);
                 let is_scant = !rooms.is_empty();
                 rooms.extend((!ample.is_empty()).then(|| (ample.iter().map(|size| size.0).sum(), needed)));
-                let rooms: Vec<_> = rooms.into_iter().map(|(open, room)| (mip.add_column(0.0, 0.0, open, false), room)).collect();
+                let rooms: Vec<_> =
+                    rooms.into_iter().map(|(open, room)| (mip.add_column(0.0, 0.0, open, false), room)).collect();
                 shares.extend(rooms.iter().map(|room| (room.0, 1.0)));
                 let mut volume = Vec::new();
                 // A flow's column is its part of the demand. All of it is charged holding, so that no cost is negative.
                 for k in wanted() {
                     let (transport, bulk) = (&transports[k], commodities[k].volume * demand.quantities[k]);
-                    let cost = (transport.cost[j * sources + at] + self.scenario.costs[k].holding) * demand.quantities[k];
+                    let cost =
+                        (transport.cost[j * sources + at] + self.scenario.costs[k].holding) * demand.quantities[k];
                     let flow = mip.add_column(cost, 0.0, NONE, false);
                     let most = |&(share, room): &(usize, f64)| (share, if bulk > room { -room / bulk } else { -1.0 });
                     mip.add_row(-NONE, 0.0, rooms.iter().map(most).chain([(flow, 1.0)]));
@@ -94,7 +97,11 @@ impl FewSuppliers<'_> {
                     outflows[k * sources + at].push((flow, demand.quantities[k]));
                 }
                 if is_scant {
-                    mip.add_row(-NONE, 0.0, volume.into_iter().chain(rooms.iter().map(|&(share, room)| (share, -room / needed))));
+                    mip.add_row(
+                        -NONE,
+                        0.0,
+                        volume.into_iter().chain(rooms.iter().map(|&(share, room)| (share, -room / needed))),
+                    );
                 }
             }
             limit_rows.push(mip.rows());

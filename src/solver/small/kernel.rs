@@ -79,7 +79,11 @@ impl Kernel {
         let sparse: Vec<_> = changes.iter().copied().enumerate().filter(|change| change.1 != 0.0).collect();
         self.steps += changes.len() * (2 + sparse.len().min(changes.len() / 3));
         if 3 * sparse.len() < changes.len() {
-            return self.inverse.iter().map(|row| sparse.iter().map(|&(place, change)| row[place] * change).sum()).collect();
+            return self
+                .inverse
+                .iter()
+                .map(|row| sparse.iter().map(|&(place, change)| row[place] * change).sum())
+                .collect();
         }
         self.inverse.iter().map(|row| dot(row, changes)).collect()
     }
@@ -103,7 +107,8 @@ impl Kernel {
         if enters_column {
             self.place[entering] = self.basic.len();
             self.basic.push(entering);
-            self.inverse.push(row.iter().map(|follows| -follows / pivot).chain(leaves_row.then_some(1.0 / pivot)).collect());
+            self.inverse
+                .push(row.iter().map(|follows| -follows / pivot).chain(leaves_row.then_some(1.0 / pivot)).collect());
         } else {
             let place = std::mem::replace(&mut self.place[entering], OUTSIDE);
             self.inverse.iter_mut().for_each(|entries| _ = entries.swap_remove(place));

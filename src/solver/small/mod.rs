@@ -126,7 +126,11 @@ impl Simplex {
     /// `None` leaves the model to HiGHS. The objective is without the model's offset.
     pub fn solve(&mut self) -> Option<Found> {
         if self.bounds.iter().any(|(lower, upper)| lower > upper) {
-            return self.bounds.iter().any(|(lower, upper)| lower - upper > 1e-6 * (1.0 + upper.abs())).then(|| Found::nothing(Ending::Infeasible));
+            return self
+                .bounds
+                .iter()
+                .any(|(lower, upper)| lower - upper > 1e-6 * (1.0 + upper.abs()))
+                .then(|| Found::nothing(Ending::Infeasible));
         }
         let was_cold = self.kernel.basic.is_empty();
         let mut ending = self.attempt();
@@ -141,7 +145,8 @@ impl Simplex {
         }
         let width = self.columns.len();
         let objective = self.cost.iter().zip(&self.value).map(|(cost, value)| cost * value).sum();
-        let mut reduced_costs: Vec<_> = self.reduced.iter().zip(&self.scale).map(|(reduced, scale)| reduced / scale).collect();
+        let mut reduced_costs: Vec<_> =
+            self.reduced.iter().zip(&self.scale).map(|(reduced, scale)| reduced / scale).collect();
         let duals = reduced_costs.split_off(width);
         let values = self.value[..width].iter().zip(&self.scale).map(|(value, scale)| value * scale).collect();
         Some(Found { ending: Ending::Optimal, objective, bound: objective, values: Some(values), reduced_costs, duals })
@@ -154,15 +159,18 @@ impl Simplex {
             self.priced = self.priced || self.compute_prices();
             let held_far_out = self.place_nonbasic();
             if !self.priced || !self.compute_values() {
-                if std::env::var("DBG").is_ok() { eprintln!("WHY priced {}", self.priced); }
                 return None;
             }
-            if held_far_out && std::env::var("DBG").is_ok() { eprintln!("WHY far"); }
             match self.pivot_until_feasible() {
                 Stop::AlreadyFeasible => return (!held_far_out).then_some(Ending::Optimal),
                 Stop::Feasible => {}
                 Stop::Infeasible => return Some(Ending::Infeasible),
-                Stop::Trouble => { if std::env::var("DBG").is_ok() { eprintln!("WHY trouble"); } return None }
+                Stop::Trouble => {
+                    if std::env::var("DBG").is_ok() {
+                        eprintln!("WHY trouble");
+                    }
+                    return None;
+                }
             }
         }
         None
@@ -204,8 +212,11 @@ impl Simplex {
                 bound if bound.is_finite() => bound,
                 _ if is_indifferent => 0.0,
                 _ => {
-                    let finite = || self.bounds.iter().flat_map(|&(lower, upper)| [lower, upper]).filter(|bound| bound.is_finite());
-                    let far = *far.get_or_insert_with(|| FAR * finite().fold(1.0, |most: f64, bound| most.max(bound.abs())));
+                    let finite = || {
+                        self.bounds.iter().flat_map(|&(lower, upper)| [lower, upper]).filter(|bound| bound.is_finite())
+                    };
+                    let far =
+                        *far.get_or_insert_with(|| FAR * finite().fold(1.0, |most: f64, bound| most.max(bound.abs())));
                     self.limits[variable] = if up { (lower, far) } else { (-far, upper) };
                     if up { far } else { -far }
                 }
@@ -228,7 +239,9 @@ impl Simplex {
                 noise = noise.max(1e-14 * change.abs());
             }
             let errors: Vec<_> = self.kernel.tight.iter().map(|&row| self.value[width + row] - activity[row]).collect();
-            let is_met = |(error, &row): (&f64, &usize)| error.abs() <= noise + 0.01 * PRIMAL_TOLERANCE * (1.0 + activity[row].abs());
+            let is_met = |(error, &row): (&f64, &usize)| {
+                error.abs() <= noise + 0.01 * PRIMAL_TOLERANCE * (1.0 + activity[row].abs())
+            };
             if pass > 0 && errors.iter().zip(&self.kernel.tight).all(is_met) {
                 let loose = activity.into_iter().enumerate().filter(|&(row, _)| self.kernel.is_basic(width + row));
                 loose.for_each(|(row, activity)| self.value[width + row] = activity);

@@ -51,7 +51,10 @@ impl Simplex {
             let Some((entering, flips)) = self.ratio_test(&dependence.terms, target - self.value[leaving]) else {
                 // What rounding has left beyond a bound, where nothing can move it, is let stand.
                 if (target - self.value[leaving]).abs() <= 50.0 * PRIMAL_TOLERANCE * (1.0 + target.abs()) {
-                    self.limits[leaving] = (self.limits[leaving].0.min(self.value[leaving]), self.limits[leaving].1.max(self.value[leaving]));
+                    self.limits[leaving] = (
+                        self.limits[leaving].0.min(self.value[leaving]),
+                        self.limits[leaving].1.max(self.value[leaving]),
+                    );
                     continue;
                 }
                 return if self.cannot_reach(leaving, &dependence.terms) { Stop::Infeasible } else { Stop::Trouble };
@@ -65,9 +68,12 @@ impl Simplex {
                 });
             }
             let column = self.follow(&[(entering.variable, 1.0)], &mut activities);
-            let pivot = if leaving < width { column[self.kernel.place(leaving).unwrap_or_default()] } else { activities[leaving - width] };
+            let pivot = if leaving < width {
+                column[self.kernel.place(leaving).unwrap_or_default()]
+            } else {
+                activities[leaving - width]
+            };
             if (pivot - entering.coefficient).abs() > 1e-6 * pivot.abs() {
-                if std::env::var("DBG").is_ok() { eprintln!("WHY mismatch"); }
                 break;
             }
             let step = (target - self.value[leaving]) / pivot;
@@ -101,7 +107,8 @@ impl Simplex {
             let (value, (lower, upper)) = (self.value[variable], self.limits[variable]);
             let excess = f64::max(lower - value, value - upper);
             if excess > PRIMAL_TOLERANCE * (1.0 + value.abs()) && excess * excess > best_score * weights[variable] {
-                (best, best_score) = (Some((variable, if value < lower { lower } else { upper })), excess * excess / weights[variable]);
+                (best, best_score) =
+                    (Some((variable, if value < lower { lower } else { upper })), excess * excess / weights[variable]);
             }
         }
         best
@@ -166,7 +173,8 @@ impl Simplex {
                     passed += 1;
                 }
             }
-            let largest = candidates[group..passed].iter().max_by(|a, b| a.coefficient.abs().total_cmp(&b.coefficient.abs()))?;
+            let largest =
+                candidates[group..passed].iter().max_by(|a, b| a.coefficient.abs().total_cmp(&b.coefficient.abs()))?;
             if left <= PRIMAL_TOLERANCE * (1.0 + wanted.abs()) {
                 return Some((*largest, candidates[..group].iter().map(|one| (one.variable, one.room)).collect()));
             }
@@ -216,7 +224,10 @@ impl Simplex {
 
     fn advance(&mut self, column: &[f64], activities: &[f64], step: f64) {
         self.kernel.basic.iter().zip(column).for_each(|(&j, follows)| self.value[j] += step * follows);
-        self.value[self.columns.len()..].iter_mut().zip(activities).for_each(|(value, follows)| *value += step * follows);
+        self.value[self.columns.len()..]
+            .iter_mut()
+            .zip(activities)
+            .for_each(|(value, follows)| *value += step * follows);
     }
 
     /// Lasts until the prices are next computed from the costs.
@@ -224,7 +235,8 @@ impl Simplex {
         for variable in (0..self.value.len()).filter(|&variable| !self.kernel.is_basic(variable)) {
             let (value, (lower, upper)) = (self.value[variable], self.limits[variable]);
             let uneven = 1.0 + (variable as f64 * std::f64::consts::SQRT_2).fract();
-            self.reduced[variable] += 20.0 * self.dual_tolerance * uneven * (f64::from(value == lower) - f64::from(value == upper));
+            self.reduced[variable] +=
+                20.0 * self.dual_tolerance * uneven * (f64::from(value == lower) - f64::from(value == upper));
         }
     }
 }

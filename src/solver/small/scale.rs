@@ -4,7 +4,8 @@ use crate::program::Mip;
 
 /// The geometric mean of the largest and the smallest size.
 fn middle(values: impl Iterator<Item = f64>) -> f64 {
-    let (least, most) = values.map(f64::abs).fold((f64::INFINITY, 0.0_f64), |(least, most), size| (least.min(size), most.max(size)));
+    let (least, most) =
+        values.map(f64::abs).fold((f64::INFINITY, 0.0_f64), |(least, most), size| (least.min(size), most.max(size)));
     // A coefficient that is only noise must not drag its row along.
     if most > 0.0 { (least.max(1e-6 * most) * most).sqrt() } else { 1.0 }
 }
@@ -27,7 +28,10 @@ pub(super) fn of_columns(mip: &Mip) -> Vec<f64> {
                 ranges[j] = [ranges[j][0].min(a.abs() / size), ranges[j][1].max(a.abs() / size)];
             }
         }
-        scale = ranges.into_iter().map(|range| if range[1] > 0.0 { 1.0 / middle(range.into_iter()) } else { 1.0 }).collect();
+        scale = ranges
+            .into_iter()
+            .map(|range| if range[1] > 0.0 { 1.0 / middle(range.into_iter()) } else { 1.0 })
+            .collect();
     }
     scale.into_iter().map(power_of_two).collect()
 }

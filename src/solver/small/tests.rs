@@ -8,13 +8,15 @@ use crate::solver::{Clock, Ending, Model};
 
 fn bounds(random: &mut Random, size: f64) -> (f64, f64) {
     let (lower, upper) = (size * f64::from(random.random_range(-4..=0)), size * f64::from(random.random_range(1..=5)));
-    [(lower, upper), (lower, upper), (lower, f64::INFINITY), (f64::NEG_INFINITY, upper), (0.0, upper)][random.random_range(0..5)]
+    [(lower, upper), (lower, upper), (lower, f64::INFINITY), (f64::NEG_INFINITY, upper), (0.0, upper)]
+        [random.random_range(0..5)]
 }
 
 /// Small whole numbers make ties, and the sizes make the scaling work.
 fn row(random: &mut Random, sizes: &[f64]) -> Row {
     let size = 10.0_f64.powi(random.random_range(-2..=3));
-    let mut term = |j: usize| random.random_bool(0.4).then(|| (j, size / sizes[j] * f64::from(random.random_range(-3..=3))));
+    let mut term =
+        |j: usize| random.random_bool(0.4).then(|| (j, size / sizes[j] * f64::from(random.random_range(-3..=3))));
     let terms = (0..sizes.len()).filter_map(&mut term).filter(|term| term.1 != 0.0).collect();
     let (lower, upper) = if random.random_bool(0.1) { (size, size) } else { bounds(random, size) };
     Row { lower, upper, terms }
@@ -25,7 +27,8 @@ fn optima_and_infeasibility_agree_with_highs_through_changes_of_bounds_costs_and
     let (mut optimal, mut infeasible, mut passed_on) = (0, 0, 0);
     for seed in 0..150 {
         let random = &mut Random::seed_from_u64(seed);
-        let sizes: Vec<_> = (0..random.random_range(1..25)).map(|_| 10.0_f64.powi(random.random_range(-1..=3))).collect();
+        let sizes: Vec<_> =
+            (0..random.random_range(1..25)).map(|_| 10.0_f64.powi(random.random_range(-1..=3))).collect();
         let mut mip = Mip::default();
         for &size in &sizes {
             let (lower, upper) = bounds(random, size);
@@ -38,7 +41,8 @@ fn optima_and_infeasibility_agree_with_highs_through_changes_of_bounds_costs_and
             simplex.edit_rows(&delete, &add);
             mip.edit_rows(&delete, &add);
             let (moved, repriced) = (random.random_range(0..sizes.len()), random.random_range(0..sizes.len()));
-            (mip.lower[moved], mip.upper[moved]) = if change % 3 == 0 { (sizes[moved], sizes[moved]) } else { bounds(random, sizes[moved]) };
+            (mip.lower[moved], mip.upper[moved]) =
+                if change % 3 == 0 { (sizes[moved], sizes[moved]) } else { bounds(random, sizes[moved]) };
             mip.cost[repriced] = f64::from(random.random_range(-3..=3)) / sizes[repriced];
             simplex.set_bounds(moved, mip.lower[moved], mip.upper[moved]);
             simplex.set_cost(repriced, mip.cost[repriced]);
@@ -61,5 +65,8 @@ fn optima_and_infeasibility_agree_with_highs_through_changes_of_bounds_costs_and
             assert!(priced.iter().zip(&mip.cost).all(|(priced, cost)| (priced - cost).abs() < 1e-6), "seed {seed}");
         }
     }
-    assert!(optimal > 500 && infeasible > 100 && passed_on < 30, "{optimal} optimal, {infeasible} infeasible, {passed_on} passed on");
+    assert!(
+        optimal > 500 && infeasible > 100 && passed_on < 30,
+        "{optimal} optimal, {infeasible} infeasible, {passed_on} passed on"
+    );
 }
