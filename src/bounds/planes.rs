@@ -32,13 +32,12 @@ pub(crate) struct CuttingPlanes {
     radius: f64,
     /// The master's optimum, until a cut removes it.
     vertex: Option<Vertex>,
-    last_point: Option<Point>,
 }
 
 impl CuttingPlanes {
     pub fn new(master: Master) -> Self {
         let bound = f64::NEG_INFINITY;
-        Self { master, core: None, bound, full: true, stride: 0.3, radius: 10.0, vertex: None, last_point: None }
+        Self { master, core: None, bound, full: true, stride: 0.3, radius: 10.0, vertex: None }
     }
 
     /// Takes cuts at a feasible point, and makes it the core.
@@ -46,13 +45,8 @@ impl CuttingPlanes {
         let verdicts = team.cuts(&point, kind)?;
         self.core = cost_of(team, &point, &verdicts).map(|cost| (Arc::clone(&point), cost));
         self.master.add(&point, verdicts, None, 0.0);
-        (self.vertex, self.last_point) = (None, Some(point));
+        self.vertex = None;
         Ok(())
-    }
-
-    /// The master's last optimum.
-    pub fn last_point(&self) -> Option<&Point> {
-        self.last_point.as_ref()
     }
 
     /// One round of cuts, unless the bound is within `tolerance` of the core's cost.
@@ -64,7 +58,6 @@ impl CuttingPlanes {
                 _ => return Ok(self.widen()),
             };
         self.bound = if boxed { self.bound } else { self.bound.max(vertex.bound) };
-        self.last_point = Some(Arc::clone(&vertex.point));
         let slack = tolerance * vertex.objective.abs();
         let settle = |planes: &mut Self| if boxed { planes.widen() } else { Standing::Settled };
         if vertex.bound.is_finite() && self.core.as_ref().is_some_and(|core| core.1 - vertex.objective <= slack) {

@@ -101,6 +101,9 @@ impl<'a> Run<'a> {
         let mut faults: Vec<_> = settings.range_faults().into_iter().map(|(_, fault)| fault).collect();
         let foreign = |key| Diagnostic::new(format!("`{key}` applies only to a relief instance"), "leave it unset");
         faults.extend(settings.relief_keys()?.into_iter().map(foreign));
+        if settings.analysis.enabled {
+            faults.push(Diagnostic::new("an analysis is not made from Rust", "use `hedgerow analyze`"));
+        }
         if !faults.is_empty() {
             return Err(Error::Input(faults));
         }

@@ -43,7 +43,8 @@ pub(super) fn run(arguments: Arguments, quiet: bool) -> Result<Exit> {
     let folder = arguments.out.map(|path| flags::claim(&path, arguments.force, remedy)).transpose()?;
 
     let display = Display::new(quiet);
-    let job = Job { loaded: &loaded, settings: &settings, started, stop, observer: &|state| display.update(state) };
+    let observer = &|state: &_| display.update(state);
+    let job = Job { loaded: &loaded, settings: &settings, started, stop, observer, announce: &|_| {} };
     let finished = job.evaluate(&arguments.plan)?;
     drop(display);
     super::solve::conclude(finished, folder.as_ref(), |finished| describe(&finished.record))

@@ -58,7 +58,7 @@ impl LimitFlags {
 
 impl InstanceFlags {
     /// The defaults, then the config, then the command's own `flags`, then `--set`.
-    pub fn settings(&self, flags: Vec<Assignment>) -> Result<Settings> {
+    fn settings(&self, defaults: &Settings, flags: Vec<Assignment>) -> Result<Settings> {
         let mut assignments = match &self.config {
             Some(path) => Document::read(path)?.settings(),
             None => Vec::new(),
@@ -66,12 +66,16 @@ impl InstanceFlags {
         assignments.extend(flags);
         assignments.extend(self.seed.map(|seed| Assignment::of("seed", seed)));
         assignments.extend(self.set.set.iter().cloned());
-        Settings::default().with(&assignments)
+        defaults.with(&assignments)
     }
 
     /// Reads the instance and prints its warnings.
     pub fn load(&self, flags: Vec<Assignment>) -> Result<(Settings, Loaded)> {
-        let settings = self.settings(flags)?;
+        self.load_over(&Settings::default(), flags)
+    }
+
+    pub fn load_over(&self, defaults: &Settings, flags: Vec<Assignment>) -> Result<(Settings, Loaded)> {
+        let settings = self.settings(defaults, flags)?;
         let loaded = job::load(&self.instance, &settings)?;
         output::warn(&loaded.warnings);
         Ok((settings, loaded))

@@ -1,5 +1,6 @@
 //! The command line: flags, progress and exit statuses.
 
+mod analyze;
 mod check;
 mod completions;
 mod evaluate;
@@ -19,9 +20,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::solve::Status;
+use crate::solve::{Briefing, Status};
 use crate::store::Record;
-use crate::{Error, Result};
+use crate::{Error, Result, job, pool};
 
 /// Progressive hedging for stochastic mixed-integer programs, on HiGHS
 #[derive(Parser)]
@@ -52,6 +53,7 @@ Exit status:
 enum Command {
     Solve(solve::Arguments),
     Evaluate(evaluate::Arguments),
+    Analyze(analyze::Arguments),
     Check(check::Arguments),
     Run(run::Arguments),
     Plot(plot::Arguments),
@@ -84,12 +86,24 @@ impl Exit {
 }
 
 /// Runs the `hedgerow` command with the arguments of this process, whose signals it takes over.
+/// With the `mpi` feature and under a launcher, it also initialises and finalises MPI.
 pub fn run_command_line() -> ExitCode {
     if launcher::refuses() {
         return ExitCode::from(Exit::BadInput as u8);
     }
-    let arguments = Arguments::parse();
-    let exit = match std::panic::catch_unwind(|| dispatch(arguments)) {
+    let open = |briefing: Briefing| briefing.open(job::remake);
+    ExitCode::from(pool::lead_or_serve(lead, signals::leave_to_rank_zero, open).unwrap_or(Exit::Success) as u8)
+}
+
+fn lead() -> Exit {
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(usage) => {
+            drop(usage.print());
+            return if usage.use_stderr() { Exit::BadInput } else { Exit::Success };
+        }
+    };
+    match std::panic::catch_unwind(|| dispatch(arguments)) {
         Ok(Ok(exit)) => exit,
         Ok(Err(error)) => {
             output::error(&error);
@@ -97,8 +111,7 @@ pub fn run_command_line() -> ExitCode {
         }
         // The panic has printed its own message.
         Err(_) => Exit::Failure,
-    };
-    ExitCode::from(exit as u8)
+    }
 }
 
 fn dispatch(Arguments { command, quiet }: Arguments) -> Result<Exit> {
@@ -106,6 +119,7 @@ fn dispatch(Arguments { command, quiet }: Arguments) -> Result<Exit> {
     match command {
         Command::Solve(arguments) => solve::run(arguments, quiet),
         Command::Evaluate(arguments) => evaluate::run(arguments, quiet),
+        Command::Analyze(arguments) => analyze::run(arguments, quiet),
         Command::Check(arguments) => check::run(arguments),
         Command::Run(arguments) => run::run(arguments, quiet),
         Command::Plot(arguments) => plot::run(arguments),

@@ -51,6 +51,15 @@ impl Display {
         }
     }
 
+    /// Names the part of an analysis that begins.
+    pub fn announce(&self, part: &str) {
+        match self {
+            Self::Hidden => {}
+            Self::Live(line) => line.set_message(format!("analysis  {part}")),
+            Self::Plain(_) => output::note(&format!("{:9}  analysis  {part}", "")),
+        }
+    }
+
     /// Begins one of several runs. `position` stays in view while it lasts.
     pub fn begin(&self, position: &str, name: &str) {
         match self {

@@ -102,6 +102,10 @@ impl Watcher for Screen<'_> {
         self.display.update(progress);
     }
 
+    fn announces(&self, part: &str) {
+        self.display.announce(part);
+    }
+
     fn ends(&self, index: usize, run: &Run, skipped: bool) {
         let runs = &self.experiment.runs;
         let result = match &run.record {

@@ -44,6 +44,13 @@ impl Interrupts {
     }
 }
 
+/// A scheduler signals every rank. The others go on, so that rank 0 can save the result and end the job.
+pub(super) fn leave_to_rank_zero() {
+    for signal in [SIGINT, SIGTERM] {
+        drop(signal_hook::flag::register(signal, Arc::default()));
+    }
+}
+
 /// Makes a write beyond `ulimit -f` fail like one to a full disk, where it would kill the process.
 pub(super) fn survive_file_size_limit() -> Result<()> {
     signal_hook::flag::register(SIGXFSZ, Arc::new(AtomicBool::new(false))).map(drop).map_err(failure)

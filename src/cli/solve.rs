@@ -9,7 +9,7 @@ use super::output::{note, say};
 use super::progress::Display;
 use super::signals::Interrupts;
 use crate::job::{self, Finished, Job, Origin};
-use crate::settings::Assignment;
+use crate::settings::{Assignment, Settings};
 use crate::store::Folder;
 use crate::{Result, report};
 
@@ -22,6 +22,12 @@ Examples:
   hedgerow solve instances/gulf15 --config results/p0/settings.toml
   hedgerow solve big --time-limit 3600 --out results/big --resume")]
 pub(super) struct Arguments {
+    #[command(flatten)]
+    flags: SolveFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct SolveFlags {
     #[command(flatten)]
     instance: InstanceFlags,
     /// The algorithm [default: ph]
@@ -40,28 +46,35 @@ pub(super) struct Arguments {
     resume: bool,
 }
 
-pub(super) fn run(arguments: Arguments, quiet: bool) -> Result<Exit> {
-    let (started, interrupts) = (Instant::now(), Interrupts::listen()?);
-    let mut assignments = arguments.limits.assignments();
-    assignments.extend(arguments.method.map(|method| Assignment::of("method", method)));
-    let (settings, loaded) = arguments.instance.load(assignments)?;
+pub(super) fn run(Arguments { flags }: Arguments, quiet: bool) -> Result<Exit> {
+    flags.solve(&Settings::default(), Vec::new(), quiet)
+}
 
-    let stop = interrupts.defer();
-    let remedy = "choose another folder, replace the result with --force, or go on from it with --resume";
-    let folder = match &arguments.out {
-        Some(path) => flags::claim(path, arguments.force || arguments.resume, remedy)?,
-        None => Folder::numbered(Path::new("results"), &job::slug(&loaded.name))?,
-    };
-    let origin = if arguments.resume { Origin::resume(&folder, &loaded)? } else { Origin::default() };
-    if arguments.resume && !origin.is_resumed() {
-        note(&format!("note: {} holds nothing to resume, so the run starts afresh", folder.path().display()));
+impl SolveFlags {
+    pub fn solve(self, defaults: &Settings, mut assignments: Vec<Assignment>, quiet: bool) -> Result<Exit> {
+        let (started, interrupts) = (Instant::now(), Interrupts::listen()?);
+        assignments.extend(self.limits.assignments());
+        assignments.extend(self.method.map(|method| Assignment::of("method", method)));
+        let (settings, loaded) = self.instance.load_over(defaults, assignments)?;
+
+        let stop = interrupts.defer();
+        let remedy = "choose another folder, replace the result with --force, or go on from it with --resume";
+        let folder = match &self.out {
+            Some(path) => flags::claim(path, self.force || self.resume, remedy)?,
+            None => Folder::numbered(Path::new("results"), &job::slug(&loaded.name))?,
+        };
+        let origin = if self.resume { Origin::resume(&folder, &loaded)? } else { Origin::default() };
+        if self.resume && !origin.is_resumed() {
+            note(&format!("note: {} holds nothing to resume, so the run starts afresh", folder.path().display()));
+        }
+
+        let display = Display::new(quiet);
+        let (observer, announce) = (&|state: &_| display.update(state), &|part: &str| display.announce(part));
+        let job = Job { loaded: &loaded, settings: &settings, started, stop, observer, announce };
+        let finished = job.solve(&folder, origin)?;
+        drop(display);
+        conclude(finished, Some(&folder), |finished| report::closing_report(&finished.record))
     }
-
-    let display = Display::new(quiet);
-    let job = Job { loaded: &loaded, settings: &settings, started, stop, observer: &|state| display.update(state) };
-    let finished = job.solve(&folder, origin)?;
-    drop(display);
-    conclude(finished, Some(&folder), |finished| report::closing_report(&finished.record))
 }
 
 /// Writes the folder, then prints. The answer is printed also where the folder cannot be written.

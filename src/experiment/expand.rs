@@ -147,8 +147,8 @@ fn check_inputs(runs: &[PlannedRun], faults: &mut Vec<Diagnostic>) -> Result<Vec
         Ok(())
     };
     for PlannedRun { path, settings, .. } in runs {
-        let Settings { model, instance, sample, .. } = settings.clone();
-        let read_with = Settings { model, instance, sample, ..Settings::default() };
+        let Settings { model, instance, sample, analysis, risk, .. } = settings.clone();
+        let read_with = Settings { model, instance, sample, analysis, risk, ..Settings::default() };
         if problems.insert((path, read_with.to_toml()?)) {
             keep(job::load(path, settings).map(|loaded| loaded.warnings))?;
         }

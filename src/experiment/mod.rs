@@ -7,4 +7,4 @@ mod runner;
 
 pub(crate) use expand::{Experiment, PlannedRun};
 pub(crate) use results::run_folders;
-pub(crate) use runner::{Ending, Runner, Watcher};
+pub(crate) use runner::{Runner, Watcher};

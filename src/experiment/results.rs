@@ -8,6 +8,7 @@ use serde_json::json;
 use super::Experiment;
 use super::expand::plain;
 use crate::Result;
+use crate::analysis::Analysis;
 use crate::relief::CostParts;
 use crate::report::Run;
 use crate::solve::{Status, relative_gap};
@@ -77,6 +78,8 @@ pub(super) fn table(experiment: &Experiment, runs: &[Run]) -> Result<String> {
     header.extend(["method", "seed", "status", "objective", "bound", "gap", "seconds", "iterations"]);
     header.extend(["facilities", "purchase", "direct_shipment", "transshipment", "shortage", "holding"]);
     header.extend(["warehouses", "folder", "error"]);
+    let is_analysed = experiment.runs.iter().any(|run| run.settings.analysis.enabled);
+    header.extend(Analysis::HEADLINE.into_iter().filter(|_| is_analysed));
 
     let text = |text: &str| spreadsheet_safe(text).into_owned();
     let rows = runs.iter().zip(&experiment.runs).map(|(run, planned)| {
@@ -90,6 +93,7 @@ pub(super) fn table(experiment: &Experiment, runs: &[Run]) -> Result<String> {
         let relief = record.and_then(|record| record.relief.as_ref());
         let parts =
             |c: CostParts| [c.facilities, c.purchase, c.direct_shipment, c.transshipment, c.shortage, c.holding];
+        let analysed = record.and_then(|record| record.analysis.as_ref()).map_or([None; 6], Analysis::headline);
         let error = run.error.as_ref().map(|error| text(&error.split_whitespace().collect::<Vec<_>>().join(" ")));
         (
             (text(&run.instance), text(&run.case), swept.iter().map(cell).collect::<Vec<_>>()),
@@ -97,6 +101,7 @@ pub(super) fn table(experiment: &Experiment, runs: &[Run]) -> Result<String> {
             (objective, bound, gap, record.map(|record| record.seconds), record.map(|record| record.iterations)),
             relief.map_or([None; 6], |relief| parts(relief.accounts.expected).map(Some)),
             (relief.map(|relief| relief.plan.warehouses.len()), &run.folder, error),
+            analysed.into_iter().filter(|_| is_analysed).collect::<Vec<_>>(),
         )
     });
     store::csv_text(&header, rows)

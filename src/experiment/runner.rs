@@ -21,6 +21,7 @@ pub(crate) trait Watcher: Sync {
     /// `left` estimates the time of this run and all after it.
     fn begins(&self, index: usize, left: Option<Duration>);
     fn progresses(&self, progress: &Progress);
+    fn announces(&self, part: &str);
     fn ends(&self, index: usize, run: &Run, skipped: bool);
 }
 
@@ -127,7 +128,8 @@ impl Runner<'_> {
         let mut origin = self.resume.then(|| Origin::resume(&folder, &loaded).ok()).flatten().unwrap_or_default();
         origin.neighbours = starts;
         let observer = &|progress: &Progress| watcher.progresses(progress);
-        let job = Job { loaded: &loaded, settings: &planned.settings, started, stop: stop.clone(), observer };
+        let announce = &|part: &str| watcher.announces(part);
+        let job = Job { loaded: &loaded, settings: &planned.settings, started, stop: stop.clone(), observer, announce };
         let mut finished = job.solve(&folder, origin)?;
         finished.write(&folder)?;
         Ok((finished.record, false))

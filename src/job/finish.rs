@@ -51,6 +51,7 @@ impl Finished {
             solution: Vec::new(),
             outcomes: Vec::new(),
             relief: None,
+            analysis: None,
         };
         match (&outcome.answer, &loaded.relief) {
             (Some(answer), Some(Relief { instance, problem })) => {

@@ -1,6 +1,7 @@
 //! Recognises an instance's kind and reads it.
 
-use std::path::Path;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rand::SeedableRng;
@@ -9,6 +10,7 @@ use rand::distr::weighted::WeightedIndex;
 use rand_chacha::ChaCha8Rng;
 use serde_json::json;
 
+use crate::analysis::{self, Subject};
 use crate::program::Problem;
 use crate::relief::{self, Instance, ReliefProblem, Scenario};
 use crate::settings::Settings;
@@ -30,6 +32,38 @@ pub(crate) struct Loaded {
     pub input_hash: String,
     /// Equal for two loads whose solutions and bounds hold for each other.
     pub problem_hash: String,
+    /// As it was given.
+    pub path: PathBuf,
+}
+
+impl Loaded {
+    /// The problem, and how another rank reads it. `settings` are those that it was loaded with.
+    pub fn subject(&self, settings: &Settings) -> Subject {
+        let path = std::path::absolute(&self.path).ok().map(PathBuf::into_os_string);
+        let recipe = postcard::to_stdvec(&(path, toml::to_string(settings).ok(), &self.problem_hash)).ok();
+        Subject { problem: Arc::clone(&self.problem), recipe }
+    }
+}
+
+/// Reads the problem of [`Loaded::subject`] on another rank.
+pub(crate) fn remake(recipe: &[u8]) -> Result<Arc<dyn Problem>> {
+    let parts = || {
+        let (path, settings, hash): (Option<OsString>, Option<String>, String) = postcard::from_bytes(recipe).ok()?;
+        Some((PathBuf::from(path?), toml::from_str(&settings?).ok()?, hash))
+    };
+    let (path, settings, hash) =
+        parts().ok_or_else(|| Error::Failure("rank 0's settings cannot be read".to_owned()))?;
+    let remedy = "put the instance where every rank sees the same files";
+    let loaded = load(&path, &settings).map_err(|error| match error {
+        Error::Input(faults) => Error::Input(
+            faults.into_iter().take(1).map(|fault| Diagnostic { remedy: remedy.into(), ..fault }).collect(),
+        ),
+        other => other,
+    })?;
+    if loaded.problem_hash != hash {
+        return Err(Diagnostic::new("the instance differs from rank 0's", remedy).in_file(path).into());
+    }
+    Ok(loaded.problem)
 }
 
 pub(crate) struct Relief {
@@ -44,11 +78,12 @@ pub(crate) fn load(path: &Path, settings: &Settings) -> Result<Loaded> {
         Error::from(Diagnostic::new(message, remedy).in_file(path))
     };
     path.metadata().map_err(|error| refuse(format!("cannot be read: {error}")))?;
-    match relief_folder(path) {
+    let loaded = match relief_folder(path) {
         Some(folder) => load_relief(folder, settings),
         None if smps::recognises(path) => load_program(path, settings),
         None => Err(refuse("this is not an instance of any known kind".to_owned())),
-    }
+    }?;
+    analysis::check(&*loaded.problem, settings).map(|()| loaded)
 }
 
 fn relief_folder(path: &Path) -> Option<&Path> {
@@ -62,8 +97,10 @@ fn relief_folder(path: &Path) -> Option<&Path> {
 
 fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
     let (mut instance, warnings) = relief::read_instance(folder, settings)?;
-    if let Some(count) = settings.sample.scenarios {
-        instance.scenarios = draw(&instance.scenarios, count, settings.seed)?;
+    match settings.sample.scenarios {
+        Some(count) if settings.sample.storms => instance = relief::resample_storms(&instance, count, settings.seed)?,
+        Some(count) => instance.scenarios = draw(&instance.scenarios, count, settings.seed)?,
+        None => {}
     }
     let files = store::instance_copy(&instance);
     let input_hash =
@@ -86,6 +123,7 @@ fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
         warnings,
         sampled: settings.sample.scenarios.is_some(),
         problem_hash: problem_hash(&input_hash, &rules, settings),
+        path: folder.to_owned(),
         input_hash,
     })
 }
@@ -109,6 +147,7 @@ fn load_program(path: &Path, settings: &Settings) -> Result<Loaded> {
         warnings: read.warnings,
         sampled: read.sampled,
         problem_hash: problem_hash(&input_hash, &sample, settings),
+        path: path.to_owned(),
         input_hash,
     })
 }

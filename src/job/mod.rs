@@ -6,7 +6,7 @@ mod load;
 mod run;
 
 pub(crate) use finish::Finished;
-pub(crate) use load::{Loaded, load};
+pub(crate) use load::{Loaded, load, remake};
 pub(crate) use run::{Job, Origin, run_hash};
 
 /// A part of a file name that is safe on every system, and in a link.

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::finish::Shipped;
 use super::{Finished, Loaded, first_stage};
+use crate::analysis::{self, Analysis, Study};
 use crate::settings::Settings;
 use crate::solve::{self, Answer, Outcome, Phase, Progress, Request, Snapshot, Status};
 use crate::store::{self, Fingerprint, Folder, Summary};
@@ -19,6 +20,8 @@ pub(crate) struct Job<'a> {
     pub started: Instant,
     pub stop: Arc<AtomicBool>,
     pub observer: &'a (dyn Fn(&Progress) + Sync),
+    /// Told of each part of an analysis.
+    pub announce: &'a dyn Fn(&str),
 }
 
 /// What a run goes on from.
@@ -85,7 +88,10 @@ impl<'a> Job<'a> {
         }
 
         let (mut has_checkpoint, mut checkpoint_fault) = (origin.snapshot.is_some(), None);
+        let time_limit = self.settings.time_limit.map(|limit| limit * analysis::solve_share(self.settings));
+        let settings = Settings { time_limit, ..self.settings.clone() };
         let mut request = self.request();
+        request.settings = &settings;
         request.observer = Some(Box::new(self.observer));
         request.start = start.as_ref().map(|start| start.answer.clone());
         request.resume = origin.snapshot;
@@ -104,7 +110,9 @@ impl<'a> Job<'a> {
         outcome.bound = outcome.bound.into_iter().chain(origin.bound).reduce(tighter);
         notes.extend(checkpoint_fault.map(|error| format!("A checkpoint could not be written: {error}")));
         let unfinished = !matches!(outcome.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
+        let analysis = self.analyse(&mut outcome);
         let mut finished = Finished::new(self, outcome, shipped, "solve", run_hash)?;
+        finished.record.analysis = analysis;
         finished.record.notes.extend(notes);
         finished.resumed = origin.earlier.is_some();
         finished.keeps_checkpoint = has_checkpoint && unfinished;
@@ -124,8 +132,34 @@ impl<'a> Job<'a> {
         Ok(finished)
     }
 
+    fn analyse(&self, outcome: &mut Outcome) -> Option<Analysis> {
+        if !self.settings.analysis.enabled || matches!(outcome.status, Status::Interrupted | Status::Failed) {
+            return None;
+        }
+        let sample = &|scenarios, seed| {
+            let mut settings = Settings { seed, ..self.settings.clone() };
+            settings.sample.scenarios = Some(scenarios);
+            Ok(super::load(&self.loaded.path, &settings)?.subject(&settings))
+        };
+        let Self { settings, announce, started, .. } = *self;
+        let study = Study {
+            subject: self.loaded.subject(settings),
+            settings,
+            sample,
+            announce,
+            started,
+            stop: self.stop.clone(),
+        };
+        let analysis = study.analyse(outcome);
+        if self.stop.load(Ordering::Relaxed) {
+            outcome.status = Status::Interrupted;
+        }
+        analysis.map(|analysis| Analysis { format: store::FORMAT, ..analysis })
+    }
+
     fn request(&self) -> Request<'a> {
         let mut request = Request::new(self.loaded.problem.clone(), self.settings);
+        request.recipe = self.loaded.subject(self.settings).recipe;
         request.started = self.started;
         request.stop = self.stop.clone();
         request

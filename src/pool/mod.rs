@@ -1,5 +1,12 @@
 //! Sends each task to the worker that owns its data, and collects the replies.
 
+mod cluster;
+mod link;
+#[cfg(feature = "mpi")]
+mod mpi;
+mod rank;
+pub(crate) mod shared;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -8,7 +15,12 @@ use crossbeam_channel::{Receiver, Sender, unbounded};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use cluster::Crew;
+pub(crate) use cluster::{lead_or_serve, threads_for};
+
 use crate::solver::{Halt, Step};
+
+const STACK: usize = 16 << 20;
 
 /// What a worker does. Tasks and replies are plain values, so they can cross between machines.
 pub(crate) trait Service: Send + Sync + 'static {
@@ -30,28 +42,59 @@ pub(crate) type Tagged<S> = (usize, Step<<S as Service>::Reply>);
 pub(crate) struct Pool<S: Service> {
     service: Arc<S>,
     threads: rayon::ThreadPool,
+    crew: Option<Crew>,
 }
 
 impl<S: Service> Pool<S> {
     pub fn new(service: S, threads: usize) -> Step<Self> {
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20);
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK);
         let threads = builder.build().map_err(|error| Halt::failed(format!("no worker threads: {error}")))?;
-        Ok(Self { service: Arc::new(service), threads })
+        Ok(Self { service: Arc::new(service), threads, crew: None })
+    }
+
+    /// Takes in the job's other ranks, if there are any. Each makes a service of its own from the briefing.
+    pub fn with_ranks(self, briefing: &impl Serialize) -> Step<Self> {
+        Ok(Self { crew: Crew::open(briefing)?, ..self })
     }
 
     pub fn ranks(&self) -> usize {
-        1
+        self.crew.as_ref().map_or(1, Crew::ranks)
     }
 
     /// Starts the tasks in the order given, so put the longest first. The replies come in that order too.
     pub fn run(&self, tasks: Vec<Addressed<S>>) -> Step<Vec<S::Reply>> {
-        self.in_order(tasks, |(_, task)| serve(&*self.service, &task)).into_iter().collect()
+        let Some(crew) = &self.crew else {
+            return self.serve_all(tasks.into_iter().map(|task| task.1).collect()).into_iter().collect();
+        };
+        let owners: Vec<_> = tasks.iter().map(|task| task.0).collect();
+        let mut shares: Vec<_> = (0..crew.ranks()).map(|_| Vec::new()).collect();
+        tasks.into_iter().for_each(|(rank, task)| shares[rank].push(task));
+        let (sender, answered) = unbounded();
+        for (rank, share) in shares.iter().enumerate().skip(1).filter(|share| !share.1.is_empty()) {
+            let sender = sender.clone();
+            crew.send::<S>(rank, share, move |replies| drop(sender.send((rank, replies))));
+        }
+        drop(sender);
+        let mut replies: Vec<_> = shares.iter().map(|_| Vec::new().into_iter()).collect();
+        if !shares[0].is_empty() {
+            replies[0] = self.serve_all(shares.swap_remove(0)).into_iter();
+            if answered.is_empty() && owners.iter().any(|&rank| rank > 0) {
+                crew.look();
+            }
+        }
+        answered.iter().for_each(|(rank, own)| replies[rank] = own.into_iter());
+        let missing = || Err(Halt::failed("a rank left a task unanswered"));
+        owners.into_iter().map(|rank| replies[rank].next().unwrap_or_else(missing)).collect()
     }
 
     /// Starts a task without waiting for it.
-    pub fn submit(&self, (_, task): Addressed<S>, tag: usize, replies: &Sender<Tagged<S>>) {
+    pub fn submit(&self, (rank, task): Addressed<S>, tag: usize, replies: &Sender<Tagged<S>>) {
         let (service, replies) = (Arc::clone(&self.service), replies.clone());
-        self.threads.spawn_fifo(move || drop(replies.send((tag, serve(&*service, &task)))));
+        let answer = move |reply| drop(replies.send((tag, reply)));
+        match self.crew.as_ref().filter(|_| rank > 0) {
+            Some(crew) => crew.send::<S>(rank, &[task], |replies| replies.into_iter().for_each(answer)),
+            None => self.threads.spawn_fifo(move || answer(serve(&*service, &task))),
+        }
     }
 
     /// The next reply. A caller that is itself one of the pool's threads works while it waits.
@@ -66,12 +109,27 @@ impl<S: Service> Pool<S> {
 
     /// Runs a job that asks for many small tasks on one of the pool's own threads, which saves a wake-up for each.
     pub fn within<R: Send>(&self, job: impl FnOnce() -> R + Send) -> R {
-        self.threads.install(job)
+        if self.crew.is_some() { job() } else { self.threads.install(job) }
     }
 
-    /// Runs jobs that themselves use the pool, on no more threads than it has.
-    pub fn side_by_side<J: Send, R: Send>(&self, jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R> {
-        self.in_order(jobs, run)
+    /// Runs jobs that themselves use the pool. Their tasks take no more threads than it has.
+    pub fn side_by_side<J: Send, R: Send>(&self, jobs: Vec<J>, run: impl Fn(J) -> Step<R> + Sync) -> Vec<Step<R>> {
+        if self.crew.is_none() {
+            return self.in_order(jobs, run);
+        }
+        // A job that waits for another rank must not hold one of the pool's threads.
+        std::thread::scope(|scope| {
+            let run = &run;
+            let start =
+                |job| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, move || guarded(|| run(job)));
+            let started: Vec<_> = jobs.into_iter().map(start).collect();
+            let ended = started.into_iter().map(|thread| thread.ok()?.join().ok());
+            ended.map(|end| end.unwrap_or_else(|| Err(Halt::failed("a thread could not be started")))).collect()
+        })
+    }
+
+    fn serve_all(&self, tasks: Vec<S::Task>) -> Vec<Step<S::Reply>> {
+        self.in_order(tasks, |task| serve(&*self.service, &task))
     }
 
     fn in_order<J: Send, R: Send>(&self, jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R> {
@@ -92,12 +150,7 @@ impl<S: Service> Pool<S> {
 
 /// Turns a panic into a failure, and puts the task's subject before any failure's message.
 fn serve<S: Service>(service: &S, task: &S::Task) -> Step<S::Reply> {
-    guarded(|| service.serve(task)).map_err(|halt| match halt {
-        Halt::Failed { message, model } => {
-            Halt::Failed { message: format!("{}: {message}", service.subject(task)), model }
-        }
-        Halt::Stopped => halt,
-    })
+    guarded(|| service.serve(task)).map_err(|halt| halt.about(|| service.subject(task)))
 }
 
 pub(crate) fn guarded<T>(work: impl FnOnce() -> Step<T>) -> Step<T> {

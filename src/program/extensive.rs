@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Mip, Problem, Tree};
+use super::{Mip, Tree};
 
 /// The extensive form of some scenarios.
 pub(crate) struct Extensive {
@@ -22,14 +22,6 @@ impl Extensive {
             node_starts: [(0, 0)].into_iter().collect(),
             shared_rows: FxHashSet::default(),
         }
-    }
-
-    pub fn whole(problem: &dyn Problem) -> Self {
-        let mut form = Self::new(problem.first_stage().clone());
-        for (scenario, leaf) in problem.tree().scenarios.iter().enumerate() {
-            form.add(problem.tree(), scenario, &problem.scenario(scenario), leaf.probability);
-        }
-        form
     }
 
     /// Adds `part`, the model of `scenario`, with its costs multiplied by `weight`.

@@ -2,6 +2,9 @@
 
 mod clusters;
 mod extensive;
+#[cfg(test)]
+pub(crate) mod listed;
+mod mean;
 mod mip;
 mod problem;
 mod reduce;
@@ -12,6 +15,7 @@ mod tree;
 
 pub(crate) use clusters::halve;
 pub(crate) use extensive::Extensive;
+pub(crate) use mean::{mean_value_problem, with_integers_fixed};
 pub(crate) use mip::{IntegerKey, Mip, Row};
 pub(crate) use problem::{Names, Problem};
 pub(crate) use reduce::Reduced;

@@ -1,5 +1,7 @@
 //! What the engine asks of a stochastic program.
 
+use std::sync::Arc;
+
 use super::{Mip, Shortcuts, Tree};
 
 /// Minimise `first_stage` + Σ probability × `scenario`.
@@ -26,6 +28,11 @@ pub(crate) trait Problem: Send + Sync {
 
     /// Help from a two-stage problem that knows its own structure. The engine has a general way for each.
     fn shortcuts(&self) -> Option<&dyn Shortcuts> {
+        None
+    }
+
+    /// The mean-value problem, where that is not the mean of the scenarios' models.
+    fn own_mean(&self) -> Option<Arc<dyn Problem>> {
         None
     }
 }

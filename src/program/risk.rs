@@ -4,6 +4,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     Evaluator, Mip, Names, Plane, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope, Support, Tree,
 };
@@ -13,7 +15,7 @@ const TOTAL: u64 = u64::MAX - 1;
 const EXCESS: u64 = u64::MAX - 2;
 
 /// (1 − weight)·expectation + weight·CVaR at the level.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Blend {
     pub weight: f64,
     pub level: f64,

@@ -21,10 +21,17 @@ pub(crate) fn closing_report(record: &Record) -> String {
         text += &format!("{}\n", words::printable(line));
     }
     match &record.relief {
-        Some(relief) => text + &plan(relief),
-        None if record.solution.is_empty() => text,
-        None => text + &first_stage(record),
+        Some(relief) => text += &plan(relief),
+        None if record.solution.is_empty() => {}
+        None => text += &first_stage(record),
     }
+    if let Some(analysis) = &record.analysis {
+        for (_, caption, table) in super::analysis::tables(analysis) {
+            text += &format!("\n{caption}\n{}", table.terminal());
+        }
+        analysis.notes.iter().for_each(|note| text += &format!("\n{}", words::printable(note)));
+    }
+    text
 }
 
 /// Objective, bound, gap and time, each with its name.

@@ -1,38 +1,22 @@
 //! The report of one run.
 
 use super::page::Report;
-use super::table::{Cell, Table};
 use super::{Axis, Files, PlotOptions, closing, figures, geojson, tables, words};
 use crate::Result;
 use crate::relief::{Service, service};
 use crate::store::{Record, ReliefRecord};
 
-/// A titled table that a command adds to a run's page, right after the answer.
-#[derive(Debug, Clone)]
-pub(crate) struct Section {
-    pub title: String,
-    pub paragraph: String,
-    /// The first row holds the headings.
-    pub rows: Vec<Vec<String>>,
-}
-
 pub(crate) fn run_files(record: &Record) -> Result<Files> {
-    run_files_with(record, &[])
-}
-
-pub(crate) fn run_files_with(record: &Record, sections: &[Section]) -> Result<Files> {
     let relief = record.relief.as_ref().map(|relief| (relief, service(&relief.instance, &relief.accounts)));
     let description = relief.as_ref().map_or("", |relief| &relief.0.instance.description);
     let mut report = Report::new(&record.name, description);
     answer(&mut report, record, relief.as_ref())?;
-    for section in sections {
-        report.heading(&section.title);
-        report.paragraph(&section.paragraph);
-        if let Some((headings, rows)) = section.rows.split_first() {
-            let mut table = Table::new(headings);
-            rows.iter().for_each(|row| table.push(row.iter().map(Cell::text)));
-            report.show(&table);
+    if let Some(analysis) = &record.analysis {
+        report.heading("Analysis");
+        for (name, caption, table) in super::analysis::tables(analysis) {
+            report.table(name, &caption, &table)?;
         }
+        analysis.notes.iter().for_each(|note| report.paragraph(note));
     }
 
     let options = PlotOptions::default();

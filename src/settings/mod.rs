@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use assignment::Assignment;
 pub(crate) use document::Document;
 pub use engine::{BoundSettings, HedgingSettings, Method, RhoRule, SearchSettings};
-pub use problem::{LenderRule, ModelSettings, RiskSettings, SampleSettings};
+pub use problem::{AnalysisSettings, LenderRule, ModelSettings, RiskSettings, SampleSettings};
 
 /// How a problem is read and solved. Start from `Settings::default()` and change fields.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -41,6 +41,8 @@ pub struct Settings {
     pub sample: SampleSettings,
     /// Risk aversion.
     pub risk: RiskSettings,
+    /// What a solution is worth, and how sure it is.
+    pub analysis: AnalysisSettings,
     /// The rules of the relief model.
     pub model: ModelSettings,
     /// Values that replace those of a relief instance's `instance.toml`.
@@ -60,6 +62,7 @@ impl Default for Settings {
             bounds: BoundSettings::default(),
             sample: SampleSettings::default(),
             risk: RiskSettings::default(),
+            analysis: AnalysisSettings::default(),
             model: ModelSettings::default(),
             instance: toml::Table::new(),
         }

@@ -1,4 +1,4 @@
-//! Settings that change which problem is solved.
+//! Settings that change which problems are solved.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -70,6 +70,33 @@ pub enum LenderRule {
 pub struct SampleSettings {
     /// Solves a seeded sample of this many equally likely scenarios instead of the whole distribution.
     pub scenarios: Option<usize>,
+    /// Whether the sample is of new storms from the generator that made a relief instance, not of its listed ones.
+    pub storms: bool,
+}
+
+/// Further runs after the solve, for a two-stage problem on the command line.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AnalysisSettings {
+    /// Whether there is an analysis at all.
+    pub enabled: bool,
+    /// Whether it finds the value of perfect information and of the stochastic solution.
+    pub values: bool,
+    /// Whether it solves the problem again with the mean-value solution's integers.
+    pub two_step: bool,
+    /// For a sampled problem: the further samples that are solved for confidence intervals; 0 gives none.
+    pub replications: usize,
+    /// The size of the separate sample on which the solution is priced.
+    pub test_scenarios: usize,
+    /// The level of the intervals.
+    pub confidence: f64,
+}
+
+impl Default for AnalysisSettings {
+    fn default() -> Self {
+        Self { enabled: false, values: true, two_step: true, replications: 10, test_scenarios: 2000, confidence: 0.95 }
+    }
 }
 
 /// Risk aversion: the objective is (1 − weight)·expectation + weight·CVaR of the total cost.
@@ -98,6 +125,10 @@ impl super::Settings {
             ("risk.cvar_weight", (0.0..=1.0).contains(&self.risk.cvar_weight), "a weight from 0 to 1"),
             ("risk.cvar_level", (0.0..1.0).contains(&self.risk.cvar_level), "a level from 0 to below 1, such as 0.95"),
             ("sample.scenarios", sample, "1 to 1,000,000"),
+            ("sample.storms", !self.sample.storms || self.sample.scenarios.is_some(), "`sample.scenarios` too"),
+            ("analysis.replications", matches!(self.analysis.replications, 0 | 2..=10_000), "0, or 2 to 10,000"),
+            ("analysis.test_scenarios", (2..=MOST_SAMPLED).contains(&self.analysis.test_scenarios), "2 to 1,000,000"),
+            ("analysis.confidence", (0.5..1.0).contains(&self.analysis.confidence), "a level from 0.5 to below 1"),
             ("model.budget", self.model.budget.is_none_or(amount), "an amount of 0 or more"),
             ("model.priority", self.model.priority.values().copied().all(amount), "weights of 0 or more"),
         ];

@@ -18,6 +18,9 @@ const MAX_TREE_CELLS: f64 = 3e7;
 /// The most scenarios × random numbers, which is the work of one look at every scenario.
 const MAX_RANDOM_VALUES: f64 = 2e9;
 
+/// Sets of changes, each with its probability.
+type Outcomes<'a> = &'a [(usize, f64)];
+
 /// What becomes known at one node, on top of what its parent knows.
 #[derive(Default)]
 pub(super) struct Draw {
@@ -217,7 +220,7 @@ fn combinations(factors: &[&Factor]) -> Vec<(Draw, f64)> {
 
 /// Draws the factors of one stage.
 struct Sampler<'a> {
-    discrete: Vec<(&'a [(usize, f64)], WeightedIndex<f64>)>,
+    discrete: Vec<(Outcomes<'a>, WeightedIndex<f64>)>,
     factors: &'a [&'a Factor],
 }
 

@@ -28,6 +28,9 @@ const LONG_RUN: usize = 40;
 /// A first guess at the work of a copy, for each of its coefficients.
 const WORK_PER_ENTRY: f64 = 4.0;
 
+/// Each branch's slope, and a consensus.
+type Start = (Option<Vec<Slope>>, Option<Vec<f64>>);
+
 pub(super) struct Hedger<'run> {
     run: &'run Run,
     team: Team<'run>,
@@ -140,7 +143,7 @@ impl<'run> Hedger<'run> {
     }
 
     /// Each branch's slope at the optimum of the relaxation within these bounds, or of a plan's patterns; and that optimum.
-    fn relax_within(&self, first_stage: &Mip, plan: Option<&Plan>) -> Step<(Option<Vec<Slope>>, Option<Vec<f64>>)> {
+    fn relax_within(&self, first_stage: &Mip, plan: Option<&Plan>) -> Step<Start> {
         let kind = |group| plan.map_or(CutKind::Quick, |plan| plan.patterns()(group));
         let mut planes = CuttingPlanes::new(Master::new(first_stage, &[], self.team.layout.groups.len()));
         if let Some(start) =

@@ -1,6 +1,7 @@
 //! Runs a method's phases, owns the limits and the incumbent, and reports progress.
 
 mod board;
+mod briefing;
 mod diagnose;
 mod extensive;
 mod forecast;
@@ -13,10 +14,15 @@ mod request;
 mod risk;
 mod start;
 mod supervisor;
+#[cfg(test)]
+pub(crate) mod tests;
 mod textbook;
+mod wait_and_see;
 
 pub use crate::hedging::RhoContext;
 pub(crate) use board::Snapshot;
+pub(crate) use briefing::{Briefing, Recipe};
 pub(crate) use outcome::{Agreement, Answer, Outcome, relative_gap};
 pub use outcome::{Phase, Progress, Status};
 pub(crate) use request::{Request, evaluate, run, scenario_values};
+pub(crate) use wait_and_see::wait_and_see;

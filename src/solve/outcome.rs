@@ -110,3 +110,9 @@ pub(crate) struct Outcome {
     /// The subproblem that failed, for the caller to write to a file.
     pub failed_model: Option<crate::program::Mip>,
 }
+
+impl Outcome {
+    pub fn gap(&self) -> Option<f64> {
+        Some(relative_gap(self.objective?, self.bound?))
+    }
+}

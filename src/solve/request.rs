@@ -5,8 +5,10 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::supervisor::{End, Run, supervise};
-use super::{Answer, Outcome, Phase, Progress, RhoContext, Snapshot, Status, extensive, pipeline, risk, textbook};
-use crate::program::Problem;
+use super::{
+    Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot, Status, extensive, pipeline, risk, textbook,
+};
+use crate::program::{Blend, Problem};
 use crate::settings::{Method, Settings};
 use crate::solver::Step;
 use crate::workers::{Care, Layout, Pricing};
@@ -20,6 +22,10 @@ pub(crate) type Checkpoint<'a> = Box<dyn FnMut(&Snapshot) -> Result<()> + Send +
 pub(crate) struct Request<'a> {
     pub problem: Arc<dyn Problem>,
     pub settings: &'a Settings,
+    /// From which another rank can make the problem. Without it, only this rank works.
+    pub recipe: Option<Recipe>,
+    /// Set once `problem` is the risk-averse form of the recipe's.
+    pub(super) blend: Option<Blend>,
     /// Where the time limit counts from.
     pub started: Instant,
     pub stop: Arc<AtomicBool>,
@@ -37,6 +43,8 @@ impl<'a> Request<'a> {
         Self {
             problem,
             settings,
+            recipe: None,
+            blend: None,
             started,
             stop,
             observer: None,

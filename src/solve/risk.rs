@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Outcome, Request, Status, relative_gap};
+use super::{Outcome, Request, Status};
 use crate::program::{Blend, Problem, RiskAverse};
 use crate::{Diagnostic, Result};
 
@@ -28,7 +28,7 @@ pub(super) fn solve(
         let (_, at_risk) = blend.of(minimised(&*original, &start.recourse_costs));
         start.first_stage = averse.with_threshold(&start.first_stage, at_risk);
     }
-    request.problem = averse.clone();
+    (request.problem, request.blend) = (averse.clone(), Some(blend));
     let mut outcome = solve(request)?;
     if let Some(answer) = &mut outcome.answer {
         answer.first_stage.pop();
@@ -37,8 +37,7 @@ pub(super) fn solve(
     }
     // The search's threshold may be a little off, which overstates the cost.
     reweigh(&*original, blend, &mut outcome);
-    let reached =
-        outcome.objective.zip(outcome.bound).is_some_and(|(objective, bound)| relative_gap(objective, bound) <= gap);
+    let reached = outcome.gap().is_some_and(|left| left <= gap);
     if reached && matches!(outcome.status, Status::Converged | Status::TimeLimit | Status::IterationLimit) {
         outcome.status = Status::Optimal;
     }

@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{bounded, select, unbounded};
 
 use super::board::{Board, State};
-use super::{Answer, Outcome, Phase, Request, Status};
+use super::{Answer, Briefing, Outcome, Phase, Request, Status};
 use crate::hedging::{RhoQuestion, RhoSource};
-use crate::pool::{Pool, guarded};
+use crate::pool::{Pool, guarded, threads_for};
 use crate::settings::Settings;
 use crate::solver::{Clock, Halt, Step};
 use crate::workers::{Care, Desk, Layout, Pricing, Shape, Workforce};
@@ -80,11 +80,13 @@ pub(super) fn supervise(
     let layout = Arc::new(Layout::new(Arc::clone(&request.problem), settings.bounds.groups));
     // The search leaves time for an exact pricing of its best plan, and that leaves time to write it.
     let until = |share: f64, most: f64| {
-        let seconds = settings.time_limit.map(|limit| limit - (share * limit).min(most))?;
-        request.started.checked_add(Duration::try_from_secs_f64(seconds).ok()?)
+        Clock::after(
+            request.started,
+            settings.time_limit.map_or(f64::INFINITY, |limit| limit - (share * limit).min(most)),
+        )
     };
-    let clock = Clock { deadline: until(0.05, 10.0), stop: Arc::default() };
-    let closing_clock = Clock { deadline: until(0.02, 1.0), ..clock.clone() };
+    let clock = until(0.05, 10.0);
+    let closing_clock = Clock { stop: Arc::clone(&clock.stop), ..until(0.02, 1.0) };
     let (progress_sender, progress) = unbounded();
     let (state, earlier) = resumed(&mut request, &layout);
     let started = request.started.checked_sub(earlier).unwrap_or(request.started);
@@ -92,13 +94,17 @@ pub(super) fn supervise(
     let (rho_sender, rho_questions) = unbounded::<RhoQuestion>();
     let (end_sender, end) = bounded(1);
 
-    let threads = if settings.threads > 0 {
-        settings.threads
-    } else {
-        std::thread::available_parallelism().map_or(1, usize::from)
-    };
+    let threads = threads_for(settings.threads);
     let desk = Desk::new(Arc::clone(&layout), clock.clone(), closing_clock.clone());
+    let briefing = request.recipe.take().map(|recipe| Briefing {
+        recipe,
+        blend: request.blend,
+        groups: settings.bounds.groups,
+        threads: settings.threads,
+        seconds: [&clock, &closing_clock].map(Clock::seconds_left),
+    });
     let pool = Pool::new(desk, threads)
+        .and_then(|pool| briefing.iter().try_fold(pool, Pool::with_ranks))
         .map_err(|_| Error::Failure(format!("{threads} worker threads could not be started")))?;
     let mut rho = settings
         .ph

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +26,14 @@ impl Halt {
     pub fn failed(message: impl Into<String>) -> Self {
         Self::Failed { message: message.into(), model: None }
     }
+
+    /// Puts a subject before a failure's message.
+    pub fn about(self, subject: impl FnOnce() -> String) -> Self {
+        match self {
+            Self::Failed { message, model } => Self::Failed { message: format!("{}: {message}", subject()), model },
+            Self::Stopped => self,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -35,6 +43,12 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
+    /// A time too long to count is no limit.
+    pub fn after(start: Instant, seconds: f64) -> Self {
+        let deadline = Duration::try_from_secs_f64(seconds.max(0.0)).ok().and_then(|time| start.checked_add(time));
+        Self { deadline, stop: Arc::default() }
+    }
+
     pub fn interrupted(&self) -> bool {
         self.stop.load(Ordering::Relaxed)
     }

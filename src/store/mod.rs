@@ -11,7 +11,7 @@ mod summary;
 mod tests;
 mod write;
 
-pub(crate) use atomic::{refused, write_file, write_new_files};
+pub(crate) use atomic::{write_file, write_new_files};
 pub(crate) use checkpoint::{read_checkpoint, write_checkpoint};
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use folder::{Files, Folder, Kind};
@@ -34,5 +34,6 @@ pub(crate) const RESULTS: &str = "results.csv";
 const SETTINGS: &str = "settings.toml";
 const TRACE: &str = "trace.csv";
 const DETAILS: &str = "details.json";
+const ANALYSIS: &str = "analysis.json";
 const INSTANCE: &str = "instance-as-solved";
 const PRIORITIES: &str = "priorities.csv";

@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::summary::Details;
-use super::{DETAILS, FORMAT, INSTANCE, PLAN, PRIORITIES, SETTINGS, SHIPMENTS, SOLUTION, SUMMARY, TRACE};
+use super::{ANALYSIS, DETAILS, FORMAT, INSTANCE, PLAN, PRIORITIES, SETTINGS, SHIPMENTS, SOLUTION, SUMMARY, TRACE};
 use super::{Record, ReliefRecord, Summary};
 use crate::settings::{ModelSettings, Settings};
 use crate::solve::Progress;
@@ -23,6 +23,8 @@ pub(crate) fn read(folder: &Path) -> Result<Record> {
     let details: Details = read_json(&folder.join(DETAILS))?;
     let settings = Settings::from_file(folder.join(SETTINGS))?;
     let relief = summary.costs.map(|_| read_relief(folder, &settings)).transpose()?;
+    let analysis = Some(folder.join(ANALYSIS)).filter(|path| settings.analysis.enabled && path.is_file());
+    let analysis = analysis.map(|path| read_json(&path)).transpose()?;
     let has_solution = summary.objective.is_some() && relief.is_none();
     Ok(Record {
         name: summary.name,
@@ -40,6 +42,7 @@ pub(crate) fn read(folder: &Path) -> Result<Record> {
         solution: if has_solution { text::read_named_values(&folder.join(SOLUTION))? } else { Vec::new() },
         outcomes: details.outcomes,
         relief,
+        analysis,
     })
 }
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::Analysis;
 use crate::relief::{Accounts, Instance, Plan, Shipment};
 use crate::settings::{Method, Settings};
 use crate::solve::{Progress, Status};
@@ -26,6 +27,7 @@ pub(crate) struct Record {
     pub solution: Vec<(String, f64)>,
     pub outcomes: Vec<ScenarioOutcome>,
     pub relief: Option<ReliefRecord>,
+    pub analysis: Option<Analysis>,
 }
 
 /// The share of the scenarios that made one first-stage choice in one hedging iteration. No row means none.

@@ -3,7 +3,9 @@
 use serde::Serialize;
 
 use super::summary::Details;
-use super::{DETAILS, FORMAT, Files, INSTANCE, PLAN, PRIORITIES, Record, SETTINGS, SHIPMENTS, SOLUTION, TRACE};
+use super::{
+    ANALYSIS, DETAILS, FORMAT, Files, INSTANCE, PLAN, PRIORITIES, Record, SETTINGS, SHIPMENTS, SOLUTION, TRACE,
+};
 use crate::relief::{self, Instance};
 use crate::solve::Progress;
 use crate::text::CsvText;
@@ -17,6 +19,9 @@ pub(crate) fn result_files(record: &Record) -> Result<Files> {
         (TRACE.to_owned(), trace_csv(&record.trace)?),
         (DETAILS.to_owned(), serde_json::to_string(&details).map_err(failure)? + "\n"),
     ];
+    if let Some(analysis) = &record.analysis {
+        files.push((ANALYSIS.to_owned(), serde_json::to_string_pretty(analysis).map_err(failure)? + "\n"));
+    }
     if let Some(relief) = &record.relief {
         files.push((PLAN.to_owned(), relief::plan_csv(&relief.instance, &relief.plan)));
         files.push((SHIPMENTS.to_owned(), relief::shipments_csv(&relief.instance, &relief.shipments)));

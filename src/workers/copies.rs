@@ -49,6 +49,7 @@ pub(crate) struct CopyTask {
     pub copies: usize,
     /// Scenarios on one path, each with the weight of its costs beside the first stage's.
     pub members: Vec<(usize, f64)>,
+    #[serde(with = "crate::pool::shared")]
     pub scope: Arc<Scope>,
     pub terms: Vec<Term>,
     pub effort: Effort,

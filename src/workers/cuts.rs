@@ -17,7 +17,7 @@ pub(crate) enum CutKind {
     /// From the shortcuts, and true only for the point's own integers.
     FixedIntegers,
     /// As `FixedIntegers`, with each branch held to a pattern. It bounds nothing but that restriction.
-    Patterns(Arc<Vec<Priced>>),
+    Patterns(#[serde(with = "crate::pool::shared")] Arc<Vec<Priced>>),
 }
 
 impl CutKind {

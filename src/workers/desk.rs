@@ -23,6 +23,7 @@ const BYTES_KEPT: f64 = 1.5e9;
 pub(crate) enum Task {
     Cut {
         group: usize,
+        #[serde(with = "crate::pool::shared")]
         point: Point,
         kind: CutKind,
     },
@@ -34,6 +35,7 @@ pub(crate) enum Task {
     },
     Price {
         group: usize,
+        #[serde(with = "crate::pool::shared")]
         point: Point,
         hints: Option<Hints>,
         care: Care,

@@ -24,6 +24,7 @@ pub(crate) enum Care {
 /// A group's recourse under some plan, to start from.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Hints {
+    #[serde(with = "crate::pool::shared")]
     pub priced: Arc<Vec<Priced>>,
     /// Whether that plan has the first stage being priced, so that what is proven stands.
     pub own: bool,

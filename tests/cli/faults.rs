@@ -1,50 +1,15 @@
 //! Signals, kills, full disks and closed pipes.
 
-use std::fs::{self, File};
-use std::process::{Child, Command, Stdio};
+use std::fs;
+use std::process::Command;
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::Signal;
 
+use crate::running::{Running, costs_shown};
 use crate::support::{BINARY, Desk, assert_near, expect_status, wait_until};
 
 /// Goes on for far longer than any test waits for it.
 const LONG_RUN: &str = "solve gulf15 --gap 0 --time-limit 600 --threads 1 --out run";
-
-/// A process that a failing test does not leave behind. Its stderr goes to the file `log`.
-struct Running(Child);
-
-impl Running {
-    fn until(desk: &Desk, line: &str, what: &str, holds: impl Fn() -> bool) -> Self {
-        let log = File::create(desk.path("log")).unwrap();
-        let mut running = Self(desk.command(line).stdout(Stdio::null()).stderr(log).spawn().unwrap());
-        wait_until(what, || {
-            assert_eq!(running.0.try_wait().unwrap(), None, "ended before {what}: {}", desk.read("log"));
-            holds()
-        });
-        running
-    }
-
-    fn signal(&self, signal: Signal) {
-        kill_process(Pid::from_child(&self.0), signal).unwrap();
-    }
-
-    fn status(mut self) -> Option<i32> {
-        wait_until("the process to end", || self.0.try_wait().unwrap().is_some());
-        self.0.wait().unwrap().code()
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        drop((self.0.kill(), self.0.wait()));
-    }
-}
-
-/// The costs that the progress lines have shown.
-fn costs_shown(desk: &Desk) -> Vec<f64> {
-    let cost = |line: &str| line.split_once("best ")?.1.split_once(' ')?.0.replace(',', "").parse().ok();
-    desk.read("log").lines().filter_map(cost).collect()
-}
 
 #[test]
 fn an_interrupt_saves_the_best_plan_and_a_resumed_run_ends_no_worse() {

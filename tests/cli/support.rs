@@ -51,6 +51,10 @@ pub fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+pub fn data() -> PathBuf {
+    std::env::var_os("HEDGEROW_DATA").expect("HEDGEROW_DATA names the data folder").into()
+}
+
 impl Desk {
     pub fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());

@@ -6,6 +6,7 @@ mod describe;
 mod generate;
 mod geography;
 mod instance;
+mod mean;
 mod plan;
 mod plan_files;
 #[cfg(test)]
@@ -17,7 +18,7 @@ mod tests;
 mod write;
 
 pub(crate) use accounts::*;
-pub(crate) use audit::{Breach, audit, audit_plan};
+pub(crate) use audit::{audit, audit_plan};
 pub(crate) use describe::describe;
 pub(crate) use generate::{generate, resample_storms};
 pub(crate) use instance::*;

@@ -8,6 +8,8 @@ mod pricing;
 mod problem;
 mod relaxation;
 mod scenario;
+#[cfg(test)]
+mod tests;
 mod transport;
 
 pub(crate) use problem::ReliefProblem;

@@ -149,6 +149,10 @@ impl Problem for ReliefProblem {
     fn shortcuts(&self) -> Option<&dyn Shortcuts> {
         Some(self)
     }
+
+    fn own_mean(&self) -> Option<Arc<dyn Problem>> {
+        Some(Arc::new(Self::new(Arc::new(self.network.instance.with_mean_scenario()))))
+    }
 }
 
 impl Shortcuts for ReliefProblem {

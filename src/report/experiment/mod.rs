@@ -73,6 +73,7 @@ fn answer(report: &mut Report, runs: &[Run], instances: &[Vec<Case>]) -> Result<
     facts.push(("Time in all", format!("{} s", words::grouped(records().map(|record| record.seconds).sum(), 1))));
     report.facts(&facts);
     report.table("runs", "Runs", &tables::runs(instances))?;
+    report.table("analysis", "Analysis; each run's page has the intervals", &tables::analyses(instances))?;
     let mut failures = Table::new(["Failed run", "Why"]);
     for (run, error) in runs.iter().filter_map(|run| Some((run, run.error.as_ref()?))) {
         failures.push([&run.folder, error].map(Cell::text));

@@ -39,6 +39,19 @@ pub(super) fn runs(instances: &[Vec<Case>]) -> Table {
     table
 }
 
+/// A row for each run that has an analysis.
+pub(super) fn analyses(instances: &[Vec<Case>]) -> Table {
+    let mut table =
+        Table::new(["Instance", "Case", "Seed", "WS", "EEV", "Two-step", "EVPI", "VSS", "Sampled gap, at most"]);
+    for case in instances.iter().flatten() {
+        for (run, found) in case.runs.iter().filter_map(|run| Some((run, run.record.as_ref()?.analysis.as_ref()?))) {
+            let names = [run.instance.clone(), case.label.clone(), run.seed.to_string()].map(Cell::text);
+            table.push(names.into_iter().chain(found.headline().map(Cell::precise)));
+        }
+    }
+    table
+}
+
 fn gap(record: &Record) -> Cell {
     let cell = |gap: f64| Cell::Number(gap * 100.0, words::gap_percent(gap).replace('%', ""));
     words::gap_of(record).map_or(Cell::Empty, cell)

@@ -1,6 +1,6 @@
 use super::samples::{general, relief};
 use super::*;
-use crate::report::{Run, Section, closing_report, experiment_files, run_files, run_files_with};
+use crate::report::{Run, closing_report, experiment_files, run_files};
 use crate::solve::Status;
 
 const MARKUP: &str = "<b>&_%$\"";
@@ -17,8 +17,8 @@ fn names_stay_text_everywhere() {
     instance.scenarios.iter_mut().for_each(|scenario| scenario.name.insert_str(0, MARKUP));
     let mut record = relief(instance);
     record.notes.push(record.name.clone());
-    let section = Section { title: MARKUP.into(), paragraph: MARKUP.into(), rows: vec![vec![MARKUP.into()]; 2] };
-    let files = by_path(run_files_with(&record, &[section]).unwrap());
+    record.analysis = Some(crate::analysis::Analysis { notes: vec![MARKUP.into()], ..Default::default() });
+    let files = by_path(run_files(&record).unwrap());
 
     for (path, text) in files.iter().filter(|file| !file.0.ends_with(".csv") && !file.0.ends_with(".geojson")) {
         assert!(!text.contains("<b>") && !text.contains(['\u{1b}', '\u{7}']), "{path}");

@@ -128,7 +128,8 @@ fn an_explicit_time_file_reorders_the_columns() {
 #[test]
 fn the_way_a_file_was_saved_changes_nothing() {
     let utf16 = |text: &str| [0xfeff].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
-    let variants: [&dyn Fn(&str) -> Vec<u8>; 10] = [
+    type Save<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let variants: [Save; 10] = [
         &|text| text.replace('\n', "\r\n").into(),
         &|text| text.replace('\n', "\r").into(),
         &|text| text.replace(' ', "\t").into(),

@@ -165,12 +165,7 @@ impl Simplex {
                 Stop::AlreadyFeasible => return (!held_far_out).then_some(Ending::Optimal),
                 Stop::Feasible => {}
                 Stop::Infeasible => return Some(Ending::Infeasible),
-                Stop::Trouble => {
-                    if std::env::var("DBG").is_ok() {
-                        eprintln!("WHY trouble");
-                    }
-                    return None;
-                }
+                Stop::Trouble => return None,
             }
         }
         None

@@ -1,0 +1,51 @@
+//! Carries bytes between rank 0 and the other ranks. Between two ranks they arrive in the order sent.
+
+use std::sync::{Mutex, PoisonError};
+use std::thread::JoinHandle;
+
+use crossbeam_channel::Sender;
+
+/// What the thread that owns the transport is asked to do.
+#[cfg_attr(not(feature = "mpi"), expect(dead_code))]
+pub(super) enum Errand {
+    Send(usize, Vec<u8>),
+    /// Someone has begun to wait, so look for messages now.
+    Look,
+    Leave,
+}
+
+pub(super) struct Link {
+    pub rank: usize,
+    pub ranks: usize,
+    /// The ranks that may run on the same cores as this one, itself included.
+    pub neighbours: usize,
+    pub errands: Sender<Errand>,
+    pub carrier: Mutex<Option<JoinHandle<()>>>,
+}
+
+impl Link {
+    /// `None` unless a launcher started this process. `deliver` gets each message, and an empty one when a rank leaves.
+    #[cfg(feature = "mpi")]
+    pub fn join(deliver: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Self> {
+        let is_launched =
+            ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"].map(std::env::var_os).iter().any(Option::is_some);
+        is_launched.then(|| super::mpi::join(deliver)).flatten()
+    }
+
+    #[cfg(not(feature = "mpi"))]
+    pub fn join(_: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Self> {
+        None
+    }
+
+    pub fn ask(&self, errand: Errand) {
+        // After `leave` there is nobody to tell.
+        drop(self.errands.send(errand));
+    }
+
+    /// Returns once all ranks have left.
+    pub fn leave(&self) {
+        self.ask(Errand::Leave);
+        let carrier = self.carrier.lock().unwrap_or_else(PoisonError::into_inner).take();
+        drop(carrier.map(JoinHandle::join));
+    }
+}

@@ -1,0 +1,101 @@
+//! The link over MPI. One thread makes every MPI call, and it sleeps between looks, where a blocking call would spin.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, bounded, unbounded};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, MatchedReceiveVec, Source};
+
+use super::link::{Errand, Link};
+
+/// A pause is this share of the time since anything happened, within these limits.
+const PAUSE_SHARE: f64 = 0.3;
+const SHORTEST_PAUSE: Duration = Duration::from_micros(30);
+const LONGEST_PAUSE: Duration = Duration::from_millis(2);
+
+pub(super) fn join(deliver: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Link> {
+    let ((errands, asked), (tell, told)) = (unbounded(), bounded(1));
+    let carry = move || {
+        let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else { return };
+        let world = universe.world();
+        let _ = tell.send((world.rank() as usize, world.size() as usize, neighbours(&world)));
+        let peers = if world.rank() == 0 { 1..world.size() as usize } else { 0..1 };
+        Carrier { world, deliver, staying: peers.len(), last_event: Instant::now() }.run(&asked, peers);
+    };
+    let carrier = std::thread::Builder::new().name("mpi".to_owned()).stack_size(16 << 20).spawn(carry).ok()?;
+    let (rank, ranks, neighbours) = told.recv().ok()?;
+    Some(Link { rank, ranks, neighbours, errands, carrier: Mutex::new(Some(carrier)) })
+}
+
+fn neighbours(world: &SimpleCommunicator) -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let cores = status.lines().find(|line| line.starts_with("Cpus_allowed_list"));
+    let place = BuildHasherDefault::<DefaultHasher>::new().hash_one((mpi::environment::processor_name().ok(), cores));
+    let mut places = vec![0; world.size() as usize];
+    world.all_gather_into(&place, &mut places[..]);
+    places.into_iter().filter(|&other| other == place).count()
+}
+
+struct Carrier<D> {
+    world: SimpleCommunicator,
+    deliver: D,
+    /// The peers that have not left.
+    staying: usize,
+    last_event: Instant,
+}
+
+impl<D: Fn(usize, Vec<u8>)> Carrier<D> {
+    fn run(&mut self, asked: &Receiver<Errand>, peers: std::ops::Range<usize>) {
+        let mut is_leaving = false;
+        while !is_leaving || self.staying > 0 {
+            let mut letters = Vec::new();
+            for errand in asked.recv_timeout(self.pause()).into_iter().chain(asked.try_iter()) {
+                self.last_event = Instant::now();
+                match errand {
+                    Errand::Send(rank, bytes) if !is_leaving => letters.push((rank, bytes)),
+                    Errand::Leave if !is_leaving => {
+                        letters.extend(peers.clone().map(|rank| (rank, Vec::new())));
+                        is_leaving = true;
+                    }
+                    _ => {}
+                }
+            }
+            self.send(&letters);
+        }
+    }
+
+    /// Goes on receiving meanwhile, since the other side may be sending too.
+    fn send(&mut self, letters: &[(usize, Vec<u8>)]) {
+        mpi::request::scope(|scope| {
+            let mut pending = Vec::new();
+            for (rank, bytes) in letters {
+                pending.push(self.world.process_at_rank(*rank as i32).immediate_send(scope, &bytes[..]));
+            }
+            loop {
+                self.receive();
+                pending = pending.into_iter().filter_map(|request| request.test().err()).collect();
+                if pending.is_empty() {
+                    break;
+                }
+                std::thread::sleep(self.pause());
+            }
+        });
+    }
+
+    fn receive(&mut self) {
+        // A probe that finds nothing moves MPI on, and only the next one sees what that brought.
+        let probe = || self.world.any_process().immediate_matched_probe();
+        while let Some(found) = probe().or_else(probe) {
+            let (bytes, status) = found.matched_receive_vec::<u8>();
+            self.staying -= usize::from(bytes.is_empty());
+            self.last_event = Instant::now();
+            (self.deliver)(status.source_rank() as usize, bytes);
+        }
+    }
+
+    fn pause(&self) -> Duration {
+        self.last_event.elapsed().mul_f64(PAUSE_SHARE).clamp(SHORTEST_PAUSE, LONGEST_PAUSE)
+    }
+}

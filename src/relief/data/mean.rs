@@ -1,0 +1,42 @@
+//! The mean hurricane.
+
+use std::collections::BTreeSet;
+
+use super::{Demand, Instance, RecourseCosts, Scenario};
+
+impl Instance {
+    /// The instance with one scenario, which has all of the probability and the mean demand, survival and costs.
+    pub fn with_mean_scenario(&self) -> Self {
+        let probability: f64 = self.scenarios.iter().map(|scenario| scenario.probability).sum();
+        let mean = |of: &dyn Fn(&Scenario) -> f64| {
+            self.scenarios.iter().map(|scenario| scenario.probability * of(scenario)).sum::<f64>() / probability
+        };
+        let commodities = || 0..self.commodities.len();
+        let demand = |node: usize| {
+            let own = |scenario: &Scenario, of: &dyn Fn(&Demand) -> f64| {
+                let found = scenario.demands.binary_search_by_key(&node, |demand| demand.node);
+                found.map_or(0.0, |at| of(&scenario.demands[at]))
+            };
+            let quantities: Vec<_> = commodities().map(|k| mean(&|s| own(s, &|demand| demand.quantities[k]))).collect();
+            // A priority matters only where there is demand.
+            let priority = mean(&|s| own(s, &|demand| demand.priority)) / mean(&|s| own(s, &|_| 1.0));
+            quantities.iter().any(|&quantity| quantity > 0.0).then_some(Demand { node, quantities, priority })
+        };
+        let damaged: BTreeSet<_> = self.scenarios.iter().flat_map(|s| &s.damage).map(|damage| damage.0).collect();
+        let survival = |node| (node, commodities().map(|k| mean(&|s| s.survival(node, k)).min(1.0)).collect());
+        let costs = |k: usize| RecourseCosts {
+            transport: mean(&|s| s.costs[k].transport),
+            transshipment: mean(&|s| s.costs[k].transshipment),
+            holding: mean(&|s| s.costs[k].holding),
+            shortage: mean(&|s| s.costs[k].shortage),
+        };
+        let scenario = Scenario {
+            name: "mean".to_owned(),
+            probability,
+            demands: (0..self.nodes.len()).filter_map(demand).collect(),
+            damage: damaged.into_iter().map(survival).collect(),
+            costs: commodities().map(costs).collect(),
+        };
+        Self { scenarios: vec![scenario], ..self.clone() }
+    }
+}
