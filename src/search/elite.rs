@@ -1,14 +1,16 @@
-//! The best plan for each choice of first-stage integers, for the best few choices.
+//! The best few plans that are not alike.
 
 use std::sync::Arc;
 
 use rand::Rng;
 use rustc_hash::FxHashMap;
 
-use crate::program::{IntegerKey, Mip, Random};
-use crate::workers::Plan;
+use crate::program::{IntegerKey, Random};
+use crate::workers::{Layout, Plan};
 
 const KEPT: usize = 24;
+/// Values that differ by less than this share of the largest are much the same.
+const NEAR: f64 = 0.04;
 
 #[derive(Clone, Default)]
 pub(crate) struct Elite {
@@ -31,14 +33,14 @@ impl Elite {
         self.plans.iter().map(|entry| &entry.1)
     }
 
-    pub fn plan_with(&self, key: &IntegerKey) -> Option<&Arc<Plan>> {
-        self.plans.iter().find(|entry| entry.0 == *key).map(|entry| &entry.1)
-    }
-
-    pub fn offer(&mut self, first_stage: &Mip, plan: &Arc<Plan>) {
-        let key = first_stage.integer_key(&plan.point);
-        if self.plan_with(&key).is_none_or(|known| plan.cost < known.cost) {
-            self.plans.retain(|entry| entry.0 != key);
+    pub fn offer(&mut self, layout: &Layout, plan: &Arc<Plan>) {
+        let key = layout.first_stage().integer_key(&plan.point);
+        let largest = plan.point.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+        let is_near = |other: &Plan| plan.point.iter().zip(other.point.iter()).all(|(a, b)| (a - b).abs() <= NEAR * largest);
+        // A problem with moves of its own gets its variety from its integers.
+        let is_alike = |entry: &(IntegerKey, Arc<Plan>)| entry.0 == key && (layout.shortcuts().is_some() || is_near(&entry.1));
+        if self.plans.iter().filter(|entry| is_alike(entry)).all(|known| plan.cost < known.1.cost) {
+            self.plans.retain(|entry| !is_alike(entry));
             let at = self.plans.partition_point(|entry| entry.1.cost <= plan.cost);
             self.plans.insert(at, (key, Arc::clone(plan)));
             self.plans.truncate(KEPT);
@@ -53,8 +55,8 @@ impl Elite {
     }
 
     /// Takes in another lane's plans.
-    pub fn merge(&mut self, first_stage: &Mip, other: &Self) {
-        other.plans().for_each(|plan| self.offer(first_stage, plan));
+    pub fn merge(&mut self, layout: &Layout, other: &Self) {
+        other.plans().for_each(|plan| self.offer(layout, plan));
     }
 
     /// One of the plans: the best with the chance `greed`, failing that the next with the same chance, and so on.

@@ -28,6 +28,8 @@ impl Seed {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Move {
+    /// The latest of the urgent seeds.
+    Urgent,
     /// The next seed that waits.
     Seed,
     /// Another rounding of the fractional point.
@@ -38,7 +40,7 @@ enum Move {
     Polish,
 }
 
-const MOVES: [Move; 6] = [Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish];
+const MOVES: [Move; 7] = [Move::Urgent, Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish];
 
 const MOST_SEEDS: usize = 300;
 const MOST_ROUNDINGS: usize = 200;
@@ -112,7 +114,7 @@ impl Lane<'_> {
         if plan.cost < self.memory.elite.cost() {
             (self.on_plan)(&plan, self.polishing);
         }
-        self.memory.elite.offer(self.team.layout.first_stage(), &plan);
+        self.memory.elite.offer(self.team.layout, &plan);
         plan
     }
 
@@ -164,13 +166,12 @@ impl Lane<'_> {
 
     /// Tries the move whose turn it is. Returns whether there was one to try.
     pub fn try_a_move(&mut self) -> Step<bool> {
-        if let Some(seed) = self.memory.urgent_seeds.pop_front() {
-            return self.grow(&seed).map(|()| true);
-        }
         let (search, shape) = (&self.settings.search, self.shape);
         let (has_seeds, has_fractional) = (!self.memory.seeds.is_empty(), self.memory.fractional.is_some());
+        let has_urgent = !self.memory.urgent_seeds.is_empty();
         let elite = self.memory.elite.plans().count();
         let allowed = |arm: usize| match MOVES[arm] {
+            Move::Urgent => has_urgent,
             Move::Seed => has_seeds,
             Move::Round => has_fractional && shape.first_stage_integers && self.memory.roundings < MOST_ROUNDINGS,
             Move::Neighbour => search.neighbours && shape.first_stage_integers && elite > 0,
@@ -204,6 +205,7 @@ impl Lane<'_> {
 
     fn make(&mut self, step: Move) -> Step<()> {
         let seed = match step {
+            Move::Urgent => self.memory.urgent_seeds.pop_front(),
             Move::Seed => self.memory.seeds.pop_front(),
             Move::Round => self.memory.fractional.clone().map(Seed::at),
             _ => None,
@@ -214,7 +216,7 @@ impl Lane<'_> {
         }
         let Some(parent) = self.memory.elite.pick(0.4, &mut self.memory.random) else { return Ok(()) };
         let start = match step {
-            Move::Seed | Move::Round => None,
+            Move::Urgent | Move::Seed | Move::Round => None,
             Move::Polish => return self.polish(&parent).map(drop),
             Move::Neighbour => self.try_neighbour(&parent)?,
             Move::Shake => {
@@ -224,8 +226,9 @@ impl Lane<'_> {
             Move::Blend => {
                 let other = self.memory.elite.pick(0.15, &mut self.memory.random).unwrap_or(Arc::clone(&parent));
                 let share = self.memory.random.random_range(0.2..0.6);
-                let blend: Vec<_> =
-                    parent.point.iter().zip(other.point.iter()).map(|(a, b)| a + share * (b - a)).collect();
+                let by_value = self.team.layout.shortcuts().is_none() && self.memory.random.random_bool(0.7);
+                let mut share = || if by_value { f64::from(self.memory.random.random_bool(share)) } else { share };
+                let blend: Vec<_> = parent.point.iter().zip(other.point.iter()).map(|(a, b)| a + share() * (b - a)).collect();
                 let target = self.rounded(&blend);
                 self.price_near(&target, Yielding::Integers, Some(&parent))?
             }

@@ -68,7 +68,7 @@ impl<'run> Lanes<'run> {
         self.searchers.iter_mut().for_each(|searcher| searcher.memory.fractional = Some(Arc::clone(point)));
     }
 
-    /// An urgent seed is taken up in the next round; another, when its turn comes.
+    /// Urgent seeds have a turn of their own, and the latest goes first. Others wait in line.
     pub fn sow(&mut self, seed: Seed, urgent: bool) {
         self.turn = (self.turn + 1) % self.searchers.len();
         self.searchers[self.turn].memory.sow(seed, urgent);
@@ -98,10 +98,10 @@ impl<'run> Lanes<'run> {
     }
 
     fn share<'a>(&mut self, plans: impl Iterator<Item = &'a Arc<Plan>>) {
-        let (first_stage, mut all) = (self.run.force.layout.first_stage(), Elite::default());
-        self.searchers.iter().for_each(|searcher| all.merge(first_stage, &searcher.memory.elite));
-        plans.for_each(|plan| all.offer(first_stage, plan));
-        self.searchers.iter_mut().for_each(|searcher| searcher.memory.elite.merge(first_stage, &all));
+        let (layout, mut all) = (&*self.run.force.layout, Elite::default());
+        self.searchers.iter().for_each(|searcher| all.merge(layout, &searcher.memory.elite));
+        plans.for_each(|plan| all.offer(layout, plan));
+        self.searchers.iter_mut().for_each(|searcher| searcher.memory.elite.merge(layout, &all));
     }
 }
 

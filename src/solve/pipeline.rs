@@ -36,7 +36,9 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         if let Some(end) = hedger.take_turn(&mut lanes, work)? {
             return Ok(end);
         }
-        work = lanes.run_round(&mut prover, budget.max(2.0 * lanes.pricing_work()))?;
+        // A round shorter than one of its steps would leave threads idle.
+        let least = f64::max(2.0 * lanes.pricing_work(), prover.longest_step / run.settings.search.lanes as f64);
+        work = lanes.run_round(&mut prover, budget.max(least))?;
         if let Some(end) = prover.verdict(lanes.saw_unbounded())? {
             return Ok(end);
         }

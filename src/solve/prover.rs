@@ -42,6 +42,8 @@ pub(super) struct Prover<'run> {
     whole_is_over: bool,
     forecasts: [Forecast; MEANS.len()],
     credit: f64,
+    /// The most work that one step has taken, which fades round by round.
+    pub longest_step: f64,
     best: Option<Arc<Plan>>,
     bound: f64,
     /// Set once some model has shown that the problem has no optimum, or may have none.
@@ -61,6 +63,7 @@ impl<'run> Prover<'run> {
             whole_is_over: false,
             forecasts: Default::default(),
             credit: 0.0,
+            longest_step: 0.0,
             best: None,
             bound: run.board.bound(),
             suspicion: None,
@@ -78,7 +81,8 @@ impl<'run> Prover<'run> {
     /// Returns the work done.
     pub fn work(&mut self, budget: f64, best: Option<Arc<Plan>>) -> Step<f64> {
         let team = self.run.force.team(0);
-        (self.credit, self.best) = (self.credit.clamp(-2.0 * budget, 0.0) + budget, best);
+        (self.credit, self.best) = (self.credit.min(0.0) + budget, best);
+        self.longest_step *= 0.8;
         while team.work() < self.credit && self.bound < self.cutoff() && self.suspicion.is_none() {
             self.run.clock.check()?;
             let allowed = MEANS.map(|means| self.allows(means));
@@ -96,6 +100,7 @@ impl<'run> Prover<'run> {
             };
             self.bound = self.bound.max(proven.min(self.cost()));
             self.run.board.raise(self.bound, Phase::Prove);
+            self.longest_step = self.longest_step.max(team.work() - work);
             self.forecasts[arm].record(team.work() - work, proven);
         }
         self.credit -= team.work();

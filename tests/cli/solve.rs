@@ -38,7 +38,12 @@ fn every_method_solves_both_kinds_of_instance() {
     for method in ["ph", "ph-textbook", "ef", "lshaped"] {
         for (instance, optimum) in [("towns", 51.0), ("vendor/vendor.cor", 20.0)] {
             desk.succeeds(&format!("solve {instance} --method {method} --out run --force"));
-            assert_near(desk.objective("run"), optimum);
+            // On integers plain hedging is a heuristic, which promises no more than true figures.
+            if (method, instance) == ("ph-textbook", "towns") {
+                assert!((desk.summary("run")["bound"].as_f64().unwrap()..=desk.objective("run")).contains(&optimum));
+            } else {
+                assert_near(desk.objective("run"), optimum);
+            }
             assert_eq!(desk.summary("run")["method"], method);
         }
     }

@@ -23,7 +23,7 @@ fn names_stay_text_everywhere() {
     for (path, text) in files.iter().filter(|file| !file.0.ends_with(".csv") && !file.0.ends_with(".geojson")) {
         assert!(!text.contains("<b>") && !text.contains(['\u{1b}', '\u{7}']), "{path}");
     }
-    assert!(files["report.html"].contains("<h2>&lt;b&gt;&amp;_%$&quot;</h2>"));
+    assert!(files["report.html"].contains("<h2>Analysis</h2>\n<p>&lt;b&gt;&amp;_%$&quot;</p>"));
     assert!(legible_texts(&files["figures/map.svg"]).contains(&MARKUP.into()));
     assert!(
         files["tables/sites.md"].contains(r#"&lt;b&gt;&amp;\_%\$""#) && files["tables/sites.md"].contains(r"@a\|b")

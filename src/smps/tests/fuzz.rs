@@ -104,7 +104,10 @@ fn mutated_files_never_panic() {
             _ => (vec![("p.cor", CORE), ("p.tim", time), ("p.sto", stoch)], stoch.contains("NORMAL").then_some(4)),
         };
         let mut files: Vec<_> = files.into_iter().map(|(name, text)| (name, text.as_bytes().to_vec())).collect();
-        assert!(seed > 50 || check(&folder(files.clone()), sample), "the files are valid before they are mutated");
+        if seed <= 50 {
+            // The files are valid before they are mutated.
+            Source::open(folder(files.clone()).path()).and_then(|source| source.problem(sample, 0)).unwrap();
+        }
         let victim = rng.random_range(0..files.len());
         (0..rng.random_range(1..4)).for_each(|_| files[victim].1 = mutate(rng, &files[victim].1));
         let outcome = std::panic::catch_unwind(|| check(&folder(files.clone()), sample));

@@ -1,4 +1,5 @@
 use super::*;
+use crate::relief::data::audit::Breach;
 use crate::relief::data::audit::Rule;
 
 const PLAN: &str = "node,size,water,food\nAsh,large,30,4\nBirch,small,20,10\nDale,small,5,0\n";
