@@ -36,9 +36,11 @@ impl Elite {
     pub fn offer(&mut self, layout: &Layout, plan: &Arc<Plan>) {
         let key = layout.first_stage().integer_key(&plan.point);
         let largest = plan.point.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-        let is_near = |other: &Plan| plan.point.iter().zip(other.point.iter()).all(|(a, b)| (a - b).abs() <= NEAR * largest);
+        let is_near =
+            |other: &Plan| plan.point.iter().zip(other.point.iter()).all(|(a, b)| (a - b).abs() <= NEAR * largest);
         // A problem with moves of its own gets its variety from its integers.
-        let is_alike = |entry: &(IntegerKey, Arc<Plan>)| entry.0 == key && (layout.shortcuts().is_some() || is_near(&entry.1));
+        let is_alike =
+            |entry: &(IntegerKey, Arc<Plan>)| entry.0 == key && (layout.shortcuts().is_some() || is_near(&entry.1));
         if self.plans.iter().filter(|entry| is_alike(entry)).all(|known| plan.cost < known.1.cost) {
             self.plans.retain(|entry| !is_alike(entry));
             let at = self.plans.partition_point(|entry| entry.1.cost <= plan.cost);

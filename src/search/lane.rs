@@ -40,7 +40,8 @@ enum Move {
     Polish,
 }
 
-const MOVES: [Move; 7] = [Move::Urgent, Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish];
+const MOVES: [Move; 7] =
+    [Move::Urgent, Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish];
 
 const MOST_SEEDS: usize = 300;
 const MOST_ROUNDINGS: usize = 200;
@@ -228,7 +229,8 @@ impl Lane<'_> {
                 let share = self.memory.random.random_range(0.2..0.6);
                 let by_value = self.team.layout.shortcuts().is_none() && self.memory.random.random_bool(0.7);
                 let mut share = || if by_value { f64::from(self.memory.random.random_bool(share)) } else { share };
-                let blend: Vec<_> = parent.point.iter().zip(other.point.iter()).map(|(a, b)| a + share() * (b - a)).collect();
+                let blend: Vec<_> =
+                    parent.point.iter().zip(other.point.iter()).map(|(a, b)| a + share() * (b - a)).collect();
                 let target = self.rounded(&blend);
                 self.price_near(&target, Yielding::Integers, Some(&parent))?
             }

@@ -51,6 +51,7 @@ impl Lane<'_> {
         let (layout, random) = (self.team.layout, &mut self.memory.random);
         match layout.shortcuts() {
             Some(shortcuts) => shortcuts.shake(point, random),
+            None if random.random_bool(0.5) => one_against_all(layout.first_stage(), point, random),
             None => change(layout.first_stage(), point, false, random),
         }
     }
@@ -127,5 +128,16 @@ fn change(first_stage: &Mip, point: &[f64], integer: bool, random: &mut Random) 
         }
         up = !up;
     }
+    first_stage.snapped(values)
+}
+
+/// Moves one continuous value far, and the others a little the other way. A plan that has been restocked has no slack
+/// anywhere, so a change to one value alone seldom pays.
+fn one_against_all(first_stage: &Mip, point: &[f64], random: &mut Random) -> Vec<f64> {
+    let in_use = (0..point.len()).filter(|&j| !first_stage.integer[j] && point[j] != 0.0);
+    let (one, side) = (in_use.clone().choose(random), if random.random_bool(0.7) { -1.0 } else { 1.0 });
+    let (far, little) = (random.random_range(0.0..0.8), random.random_range(0.0..0.15));
+    let mut values = point.to_vec();
+    in_use.for_each(|j| values[j] *= 1.0 + side * if Some(j) == one { far } else { -little });
     first_stage.snapped(values)
 }

@@ -34,7 +34,8 @@ impl SlicedSolve {
             let Ok((work, start)) = granted.recv() else { return };
             let columns = Mip { cost: mip.cost.clone(), offset: mip.offset, ..Mip::after(&mip) };
             let mut model = Model::in_highs(mip);
-            let pivot_work = model.integer_pivot_work();
+            // On a whole extensive form, cuts and heuristics take a larger share than on a scenario.
+            let pivot_work = 2.0 * model.integer_pivot_work();
             let slice = Mutex::new(Slice { begins: 0, ends: (work / pivot_work) as i64, offer: None, best: None });
             let lock = || slice.lock().unwrap_or_else(PoisonError::into_inner);
             let listener = |event: Event| {

@@ -1,0 +1,80 @@
+//! Runs the binary as users do, and prints Markdown tables. docs/performance.md says how to call it.
+
+mod cluster;
+mod measure;
+mod peer;
+mod programs;
+mod relief;
+mod scaling;
+
+use std::path::PathBuf;
+
+type Suite = fn(&Bench);
+
+const SUITES: [(&str, Suite); 10] = [
+    ("quick", relief::quick),
+    ("methods", relief::methods),
+    ("tenfold", relief::tenfold),
+    ("variants", relief::variants),
+    ("options", relief::options),
+    ("ablation", relief::ablation),
+    ("scaling", scaling::run),
+    ("programs", programs::run),
+    ("peer", peer::run),
+    ("ranks", cluster::run),
+];
+
+pub struct Bench {
+    scratch: tempfile::TempDir,
+    /// Only instances whose names hold one of these, if there are any.
+    filters: Vec<String>,
+}
+
+impl Bench {
+    pub fn wants(&self, name: &str) -> bool {
+        self.filters.is_empty() || self.filters.iter().any(|filter| name.contains(filter))
+    }
+
+    /// Shipped, under `HEDGEROW_DATA`, or generated from a name such as `shore60x250-7`: nodes, scenarios and seed.
+    pub fn instance(&self, name: &str) -> Option<PathBuf> {
+        if !self.wants(name) {
+            return None;
+        }
+        if let Some((size, seed)) = name.strip_prefix("shore").and_then(|rest| rest.split_once('-')) {
+            let (path, (nodes, scenarios)) = (self.scratch.path().join(name), size.split_once('x')?);
+            if !path.exists() {
+                let mut generate = std::process::Command::new(measure::BINARY);
+                generate.args(["generate", "--nodes", nodes, "--scenarios", scenarios, "--seed", seed, "--out"]);
+                assert!(generate.arg(&path).output().unwrap().status.success());
+            }
+            return Some(path);
+        }
+        let shipped = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("instances");
+        let outside = data().into_iter().flat_map(|data| ["instances", "smps", "pyomo"].map(|kind| data.join(kind)));
+        [shipped].into_iter().chain(outside).map(|folder| folder.join(name)).find(|path| path.exists())
+    }
+}
+
+pub fn data() -> Option<PathBuf> {
+    std::env::var_os("HEDGEROW_DATA").map(PathBuf::from)
+}
+
+pub fn table(title: &str, headings: &[&str]) {
+    println!("\n{title}\n\n| {} |\n|{}", headings.join(" | "), " --- |".repeat(headings.len()));
+}
+
+pub fn row(cells: &[&str]) {
+    println!("| {} |", cells.join(" | "));
+}
+
+fn main() {
+    let is_suite = |word: &String| SUITES.iter().any(|suite| suite.0 == word);
+    let (chosen, filters): (Vec<_>, _) =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).partition(is_suite);
+    let bench = Bench { scratch: tempfile::tempdir().unwrap(), filters };
+    for (name, suite) in SUITES {
+        if chosen.iter().any(|word| word == name) || chosen.is_empty() && name == "methods" {
+            suite(&bench);
+        }
+    }
+}

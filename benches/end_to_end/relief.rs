@@ -1,0 +1,128 @@
+//! The methods side by side on relief instances, harder variants, and each phase switched off.
+
+use std::path::Path;
+
+use crate::measure::{Measured, megabytes, millions, percent, ranked, seconds, spread};
+use crate::{Bench, row, table};
+
+const SEEDS: [u64; 3] = [0, 1, 2];
+const DEAR_SHORTAGE: &str = "--set instance.commodity.water.shortage_cost=64770 \
+    --set instance.commodity.food.shortage_cost=542000 --set instance.commodity.medicine.shortage_cost=14000";
+
+fn over_seeds(bench: &Bench, instance: &Path, flags: &str) -> [Measured; 3] {
+    SEEDS.map(|seed| bench.solve(instance, &format!("{flags} --seed {seed}")))
+}
+
+fn cost_and_gap(runs: &[Measured]) -> [String; 2] {
+    [spread(runs, |run| run.summary.objective, millions), spread(runs, |run| run.summary.gap, percent)]
+}
+
+pub fn quick(bench: &Bench) {
+    compare(bench, &[("gulf15", 5), ("shore40x120", 10)]);
+}
+
+pub fn methods(bench: &Bench) {
+    let limits = [
+        ("gulf15", 30),
+        ("shore40x120", 10),
+        ("shore60x250-7", 15),
+        ("rawls30", 15),
+        ("coast50x200", 45),
+        ("coast100x1000", 60),
+    ];
+    compare(bench, &limits);
+}
+
+fn compare(bench: &Bench, limits: &[(&str, u32)]) {
+    let headings = ["Instance", "Limit", "Method", "First plan", "Within 1%", "Cost", "Gap", "Memory", "Wall clock"];
+    table("Methods: the median of three seeds, and the worst in brackets", &headings);
+    for &(name, limit) in limits {
+        let Some(instance) = bench.instance(name) else { continue };
+        let methods = ["ph", "ph-textbook", "ef"];
+        let all =
+            methods.map(|method| over_seeds(bench, &instance, &format!("--method {method} --time-limit {limit}")));
+        let best = all.iter().flatten().filter_map(|run| run.summary.objective).fold(f64::INFINITY, f64::min);
+        for (method, runs) in methods.iter().zip(&all) {
+            let [first, near] =
+                [f64::INFINITY, 1.01 * best].map(|cost| spread(runs, |run| run.time_to_cost(cost), seconds));
+            let ([cost, gap], memory) = (cost_and_gap(runs), megabytes(ranked(runs, Measured::megabytes)[1]));
+            let wall = format!("{:.1} s", runs.iter().map(|run| run.wall).fold(0.0, f64::max));
+            row(&[name, &format!("{limit} s"), method, &first, &near, &cost, &gap, &memory, &wall]);
+        }
+    }
+}
+
+pub fn tenfold(bench: &Bench) {
+    let headings = ["Instance", "`ph` for", "Cost", "Gap", "`ef` for", "Cost", "Gap", "`ph` passed that cost at"];
+    table("The extensive form with ten times the time", &headings);
+    for (name, limit) in [("gulf15", 10), ("rawls30", 15), ("coast50x200", 45)] {
+        let Some(instance) = bench.instance(name) else { continue };
+        let ph = [bench.solve(&instance, &format!("--time-limit {limit}"))];
+        let ef = [bench.solve(&instance, &format!("--method ef --time-limit {}", 10 * limit))];
+        let passed = seconds(ph[0].time_to_cost(ef[0].summary.objective.unwrap_or(f64::INFINITY)));
+        let ([cost, gap], [ef_cost, ef_gap]) = (cost_and_gap(&ph), cost_and_gap(&ef));
+        row(&[name, &format!("{limit} s"), &cost, &gap, &format!("{} s", 10 * limit), &ef_cost, &ef_gap, &passed]);
+    }
+}
+
+/// A run ends at a gap of 1%, or at the limit.
+fn try_cases(bench: &Bench, title: &str, limit: u32, cases: &[(&str, &str, &str)]) {
+    table(
+        &format!("{title}: until a gap of 1%, or {limit} s"),
+        &["Instance", "Change", "Gap of 3% at", "Cost", "Gap", "Time"],
+    );
+    for (name, change, flags) in cases {
+        let Some(instance) = bench.instance(name) else { continue };
+        let run = [bench.solve(&instance, &format!("{flags} --gap 0.01 --time-limit {limit}"))];
+        let (near, [cost, gap]) =
+            (run[0].time_until(|moment| moment.gap.is_some_and(|gap| gap <= 0.03)), cost_and_gap(&run));
+        row(&[name, change, &seconds(near), &cost, &gap, &seconds(Some(run[0].wall))]);
+    }
+}
+
+pub fn variants(bench: &Bench) {
+    let changes = [
+        ("none", ""),
+        ("P0", "--set model.lateral=false"),
+        ("reach 100", "--set instance.max_distance=100"),
+        ("reach 900", "--set instance.max_distance=900"),
+        ("shortage × 10", DEAR_SHORTAGE),
+    ];
+    let cases =
+        ["gulf15", "shore25x40-8", "shore60x250-7"].map(|name| changes.map(|(change, flags)| (name, change, flags)));
+    try_cases(bench, "Variants", 45, cases.as_flattened());
+}
+
+/// The values are those of docs/planning.md.
+pub fn options(bench: &Bench) {
+    let changes = [
+        ("priority", "--set model.priority.Mobile=3"),
+        ("two lenders", "--set model.lenders=2"),
+        ("one lender per warehouse", "--set model.lender_rule=warehouse"),
+        ("existing warehouse", "--set model.existing.Houston=large"),
+        ("closed site", "--set model.closed=[Orlando]"),
+        ("budget", "--set model.budget=15e6"),
+        ("three warehouses", "--set model.max_warehouses=3"),
+        ("risk aversion", "--set risk.cvar_weight=0.5 --set risk.cvar_level=0.9"),
+    ];
+    try_cases(bench, "Options", 30, &changes.map(|(change, flags)| ("gulf15", change, flags)));
+}
+
+pub fn ablation(bench: &Bench) {
+    table(
+        "Ablation: the median of three seeds, and the worst in brackets",
+        &["Instance", "Limit", "Switched off", "Cost", "Gap"],
+    );
+    for (name, limit) in [("gulf15", 5), ("shore40x120", 10)] {
+        let Some(instance) = bench.instance(name) else { continue };
+        for key in ["", "ph.enabled", "search.polish", "search.neighbours", "bounds.branching", "bounds.relaxation"] {
+            let (shown, flag) = if key.is_empty() {
+                ("nothing".into(), String::new())
+            } else {
+                (format!("`{key}`"), format!("--set {key}=false"))
+            };
+            let [cost, gap] = cost_and_gap(&over_seeds(bench, &instance, &format!("--time-limit {limit} {flag}")));
+            row(&[name, &format!("{limit} s"), &shown, &cost, &gap]);
+        }
+    }
+}
