@@ -171,8 +171,10 @@ impl<'a> Coordinator<'a> {
 
     fn choose_rho(&mut self, team: &Team, spreads: &[f64]) -> Step<()> {
         let chosen = self.source.choose(self.settings, &*team.layout.problem, &self.copies, spreads)?;
+        // Stale answers look like disagreement, and would drive rho up until the consensus froze.
+        let is_in_step = self.settings.wait_for >= 1.0;
         (self.prices.rho, self.prices.adaptive) =
-            chosen.into_iter().map(|(rho, adapts)| (rho, adapts.then_some(rho))).unzip();
+            chosen.into_iter().map(|(rho, adapts)| (rho, (adapts && is_in_step).then_some(rho))).unzip();
         self.prices.reach = or_typical(spreads.to_vec(), &self.copies);
         Ok(())
     }

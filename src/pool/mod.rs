@@ -8,6 +8,7 @@ mod rank;
 pub(crate) mod shared;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -21,6 +22,9 @@ pub(crate) use cluster::{lead_or_serve, threads_for};
 use crate::solver::{Halt, Step};
 
 const STACK: usize = 16 << 20;
+
+/// The batches of tasks that this process is working on.
+static BATCHES: AtomicUsize = AtomicUsize::new(0);
 
 /// What a worker does. Tasks and replies are plain values, so they can cross between machines.
 pub(crate) trait Service: Send + Sync + 'static {
@@ -78,9 +82,7 @@ impl<S: Service> Pool<S> {
         let mut replies: Vec<_> = shares.iter().map(|_| Vec::new().into_iter()).collect();
         if !shares[0].is_empty() {
             replies[0] = self.serve_all(shares.swap_remove(0)).into_iter();
-            if answered.is_empty() && owners.iter().any(|&rank| rank > 0) {
-                crew.look();
-            }
+            crew.look();
         }
         answered.iter().for_each(|(rank, own)| replies[rank] = own.into_iter());
         let missing = || Err(Halt::failed("a rank left a task unanswered"));
@@ -129,7 +131,10 @@ impl<S: Service> Pool<S> {
     }
 
     fn serve_all(&self, tasks: Vec<S::Task>) -> Vec<Step<S::Reply>> {
-        self.in_order(tasks, |task| serve(&*self.service, &task))
+        BATCHES.fetch_add(1, Ordering::Relaxed);
+        let replies = self.in_order(tasks, |task| serve(&*self.service, &task));
+        BATCHES.fetch_sub(1, Ordering::Relaxed);
+        replies
     }
 
     fn in_order<J: Send, R: Send>(&self, jobs: Vec<J>, run: impl Fn(J) -> R + Sync) -> Vec<R> {

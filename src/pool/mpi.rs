@@ -1,7 +1,11 @@
-//! The link over MPI. One thread makes every MPI call, and it sleeps between looks, where a blocking call would spin.
+//! The link over MPI. One thread makes every MPI call, and none that blocks, since those spin.
+//!
+//! It sleeps between looks. Only an idle rank with a core of its own stays awake, and only briefly: waking a core takes
+//! longer than many tasks do.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Mutex;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, bounded, unbounded};
@@ -11,18 +15,22 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, MatchedRec
 use super::link::{Errand, Link};
 
 /// A pause is this share of the time since anything happened, within these limits.
-const PAUSE_SHARE: f64 = 0.3;
-const SHORTEST_PAUSE: Duration = Duration::from_micros(30);
+const PAUSE_SHARE: f64 = 0.5;
+const SHORTEST_PAUSE: Duration = Duration::from_micros(100);
 const LONGEST_PAUSE: Duration = Duration::from_millis(2);
+
+const AWAKE: Duration = Duration::from_millis(10);
 
 pub(super) fn join(deliver: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Link> {
     let ((errands, asked), (tell, told)) = (unbounded(), bounded(1));
     let carry = move || {
         let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else { return };
         let world = universe.world();
-        let _ = tell.send((world.rank() as usize, world.size() as usize, neighbours(&world)));
+        let neighbours = neighbours(&world);
+        let has_own_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() >= neighbours);
+        let _ = tell.send((world.rank() as usize, world.size() as usize, neighbours));
         let peers = if world.rank() == 0 { 1..world.size() as usize } else { 0..1 };
-        Carrier { world, deliver, staying: peers.len(), last_event: Instant::now() }.run(&asked, peers);
+        Carrier { world, deliver, has_own_core, staying: peers.len(), last_event: Instant::now() }.run(&asked, peers);
     };
     let carrier = std::thread::Builder::new().name("mpi".to_owned()).stack_size(16 << 20).spawn(carry).ok()?;
     let (rank, ranks, neighbours) = told.recv().ok()?;
@@ -41,6 +49,7 @@ fn neighbours(world: &SimpleCommunicator) -> usize {
 struct Carrier<D> {
     world: SimpleCommunicator,
     deliver: D,
+    has_own_core: bool,
     /// The peers that have not left.
     staying: usize,
     last_event: Instant,
@@ -96,6 +105,10 @@ impl<D: Fn(usize, Vec<u8>)> Carrier<D> {
     }
 
     fn pause(&self) -> Duration {
+        if self.has_own_core && self.last_event.elapsed() < AWAKE && super::BATCHES.load(Ordering::Relaxed) == 0 {
+            std::thread::yield_now();
+            return Duration::ZERO;
+        }
         self.last_event.elapsed().mul_f64(PAUSE_SHARE).clamp(SHORTEST_PAUSE, LONGEST_PAUSE)
     }
 }

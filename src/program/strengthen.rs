@@ -55,9 +55,8 @@ mod tests {
         let mut tight = mip.clone();
         add_switch_rows(&mut tight, 1);
         let fraction = [0.15, 1.0, 1.0, 0.0];
-        // The first load alone needs 4 + 2 − 3 = 3 of the switch, which the new row gives only at 1.
-        assert_eq!(mip.violation(&fraction), 0.0);
-        assert!(tight.violation(&fraction) > 0.1, "{tight:?}");
+        let relaxed = |mip: &Mip| Mip { integer: vec![false; 4], ..mip.clone() }.violation(&fraction);
+        assert!(relaxed(&mip) == 0.0 && relaxed(&tight) > 0.1);
         for code in 0..120 {
             let point = [code % 2, code / 2 % 2, 1 + code / 4 % 3, code / 12].map(f64::from);
             assert_eq!(mip.violation(&point) == 0.0, tight.violation(&point) == 0.0, "{point:?}");

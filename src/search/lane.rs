@@ -44,7 +44,8 @@ const MOVES: [Move; 7] =
     [Move::Urgent, Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish];
 
 const MOST_SEEDS: usize = 300;
-const MOST_ROUNDINGS: usize = 200;
+/// Without a problem's own rounding, and with it: the general one has few outcomes.
+const MOST_ROUNDINGS: [usize; 2] = [8, 200];
 const MOST_URGENT: usize = 4;
 
 /// What a lane keeps from round to round.
@@ -170,11 +171,12 @@ impl Lane<'_> {
         let (search, shape) = (&self.settings.search, self.shape);
         let (has_seeds, has_fractional) = (!self.memory.seeds.is_empty(), self.memory.fractional.is_some());
         let has_urgent = !self.memory.urgent_seeds.is_empty();
+        let most_roundings = MOST_ROUNDINGS[usize::from(self.team.layout.shortcuts().is_some())];
         let elite = self.memory.elite.plans().count();
         let allowed = |arm: usize| match MOVES[arm] {
             Move::Urgent => has_urgent,
             Move::Seed => has_seeds,
-            Move::Round => has_fractional && shape.first_stage_integers && self.memory.roundings < MOST_ROUNDINGS,
+            Move::Round => has_fractional && shape.first_stage_integers && self.memory.roundings < most_roundings,
             Move::Neighbour => search.neighbours && shape.first_stage_integers && elite > 0,
             Move::Shake => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 0,
             Move::Blend => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 1,

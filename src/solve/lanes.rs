@@ -85,7 +85,7 @@ impl<'run> Lanes<'run> {
         let searches = self.searchers.iter_mut().enumerate().map(|(lane, searcher)| Job::Search(lane, searcher));
         let jobs = [Job::Prove(prover, proving * lanes * budget)].into_iter().chain(searches).collect();
         let best = run.board.best();
-        let works = run.force.pool.side_by_side(jobs, |job| match job {
+        let works = run.force.side_by_side(jobs, |job| match job {
             Job::Prove(prover, budget) => prover.work(budget, best.clone()),
             Job::Search(lane, searcher) => search(run, lane, searcher),
         });

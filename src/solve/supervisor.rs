@@ -19,6 +19,8 @@ use crate::workers::{Care, Desk, Layout, Pricing, Shape, Workforce};
 use crate::{Error, Result};
 
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(4);
+/// For the last pricing, shared among the branches whose recourse is not yet proven the best.
+const CLOSING_WORK: f64 = 1e7;
 const PATIENCE_AFTER_STOP: Duration = Duration::from_millis(300);
 
 /// What a method works with.
@@ -183,7 +185,8 @@ fn price_exactly(run: &Run) -> Step<()> {
     let Some(best) = run.board.best().filter(|best| !best.is_exact() && !run.clock.interrupted()) else {
         return Ok(());
     };
-    match run.force.team(0).price(&best.point, Some(&best), Care::Closing) {
+    let care = Care::Closing(CLOSING_WORK / best.inexact_branches().max(3) as f64);
+    match run.force.team(0).price(&best.point, Some(&best), care) {
         Ok(Pricing::Plan(plan)) => run.board.offer(&Arc::new(plan), Phase::Round),
         Ok(_) | Err(Halt::Stopped) => {}
         Err(halt) => return Err(halt),

@@ -6,6 +6,10 @@ use super::handle::{Handle, Listener};
 use super::{Clock, Ending, Found, Halt, Step};
 use crate::program::Mip;
 
+/// Values of HiGHS's `simplex_strategy`.
+const DUAL: i32 = 1;
+const PRIMAL: i32 = 4;
+
 /// What HiGHS's MIP solver spends for each pivot, its cuts and heuristics included.
 pub(super) fn integer_pivot_work(mip: &Mip) -> f64 {
     60.0 + 0.02 * mip.rows() as f64
@@ -40,16 +44,20 @@ impl<'a> InHighs<'a> {
 
     pub fn solve_linear(&mut self, clock: &Clock) -> Step<Found> {
         // Numerical trouble is retried from scratch, in turn with other algorithms.
-        for retry in [None, Some(("simplex", "off")), Some(("simplex", "on")), Some(("ipm", "off"))] {
+        let retries =
+            [("simplex", DUAL, "off"), ("simplex", DUAL, "on"), ("simplex", PRIMAL, "off"), ("ipm", DUAL, "off")];
+        for retry in [None].into_iter().chain(retries.map(Some)) {
             clock.check()?;
-            if let Some((solver, presolve)) = retry {
+            if let Some((solver, strategy, presolve)) = retry {
                 self.handle.forget_basis();
                 self.handle.set_option("solver", solver)?;
+                self.handle.set_option("simplex_strategy", strategy)?;
                 self.handle.set_option("presolve", presolve)?;
             }
             let status = self.handle.run(clock, None)?;
             if retry.is_some() {
                 self.handle.set_option("solver", "choose")?;
+                self.handle.set_option("simplex_strategy", DUAL)?;
             }
             let (rows, entries) = (self.mip.rows() as f64, self.mip.entries.len() as f64);
             let density = (entries / rows.max(1.0)).min(60.0);
@@ -78,7 +86,7 @@ impl<'a> InHighs<'a> {
                 _ => {}
             }
         }
-        Err(Halt::failed("HiGHS could not solve a linear model in four attempts"))
+        Err(Halt::failed("HiGHS could not solve a linear model in five attempts"))
     }
 
     pub fn solve_integer(

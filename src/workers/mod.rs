@@ -10,6 +10,7 @@ mod pricing;
 mod shape;
 mod team;
 mod whole;
+mod workforce;
 
 pub(crate) use blocks::{Block, BlockResult, Joined, Member};
 pub(crate) use copies::{CopyResult, CopyTask, Scope, Term};
@@ -19,4 +20,5 @@ pub(crate) use layout::{Layout, values_of};
 pub(crate) use linear::{LinearResult, LinearTask};
 pub(crate) use pricing::{Care, Plan};
 pub(crate) use shape::Shape;
-pub(crate) use team::{Point, Pricing, Team, Workforce};
+pub(crate) use team::{Point, Pricing, Team};
+pub(crate) use workforce::Workforce;

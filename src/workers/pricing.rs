@@ -9,14 +9,19 @@ use super::{CutKind, Desk, Layout, Point};
 use crate::program::{Mip, Priced, Recourse, Reduced, Restriction};
 use crate::solver::{Clock, Effort, Ending, Halt, Model, Step};
 
+/// Roughly the work of one node of a problem's own pricing.
+const NODE_WORK: f64 = 100.0;
+/// With less work than this, HiGHS adds nothing to a problem's own pricing.
+const WORTH_HIGHS: f64 = 5e5;
+
 /// How far a branch's cost is to be proven the least. It is always that of a feasible recourse.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Care {
     /// Enough to tell a hopeless plan from a promising one.
     Glance,
     Search,
-    /// As `Exact` within a limit, on the clock that is kept for the end of a run.
-    Closing,
+    /// As `Exact` within this work for each branch, on the clock that is kept for the end of a run.
+    Closing(f64),
     /// To 1e-8.
     Exact,
 }
@@ -84,8 +89,16 @@ impl Plan {
     }
 
     pub fn is_exact(&self) -> bool {
-        self.cost - self.bound <= 2e-8 * self.cost.abs()
+        is_exact(self.cost, self.bound)
     }
+
+    pub fn inexact_branches(&self) -> usize {
+        self.groups.iter().flat_map(|group| group.iter()).filter(|priced| !is_exact(priced.cost, priced.bound)).count()
+    }
+}
+
+fn is_exact(cost: f64, bound: f64) -> bool {
+    cost - bound <= 2e-8 * cost.abs()
 }
 
 impl Layout {
@@ -108,19 +121,23 @@ impl Desk {
         let (clock, gap, nodes, effort) = match care {
             Care::Glance => (&self.clock, 1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_work: 0.0 }),
             Care::Search => (&self.clock, 1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_work: 3e5 }),
-            Care::Closing => (&self.closing_clock, 1e-8, 5000, Effort { highs_work: 3e6, ..Effort::EXACT }),
+            Care::Closing(highs_work) => {
+                let nodes = (highs_work / NODE_WORK).clamp(100.0, 5000.0) as usize;
+                (&self.closing_clock, 1e-8, nodes, Effort { highs_work, ..Effort::EXACT })
+            }
             Care::Exact => (&self.closing_clock, 1e-8, 5000, Effort::EXACT),
         };
+        let (is_closing, spares_highs) = (matches!(care, Care::Closing(_)), effort.highs_work < WORTH_HIGHS);
         let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
         let mut all = Vec::new();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             let hint = hints.map(|hints| &hints.priced[at].recourse);
             let is_proven = |priced: &Priced| priced.cost - priced.bound <= 2.0 * gap * priced.cost.abs();
-            let is_settled = |priced: &Priced| matches!(care, Care::Glance | Care::Search) || is_proven(priced);
+            let is_settled = |priced: &Priced| spares_highs || is_proven(priced);
             let known =
                 hints.filter(|hints| hints.own).map(|hints| &hints.priced[at]).filter(|known| known.cost.is_finite());
             let priced = match (known, &mut evaluator) {
-                (Some(known), _) if is_proven(known) || care == Care::Closing && clock.expired() => Ok(known.clone()),
+                (Some(known), _) if is_proven(known) || is_closing && clock.expired() => Ok(known.clone()),
                 (_, Some(evaluator)) => {
                     clock.check()?;
                     match evaluator.price(branch, hint, gap, nodes) {
@@ -144,7 +161,7 @@ impl Desk {
                     }
                 }
                 (_, None) => match (self.price_in_highs(branch, point, hint, effort, clock, work), known) {
-                    (Err(Halt::Stopped), Some(known)) if care == Care::Closing => Ok(known.clone()),
+                    (Err(Halt::Stopped), Some(known)) if is_closing => Ok(known.clone()),
                     (priced, _) => priced?,
                 },
             };

@@ -10,43 +10,14 @@ use super::pricing::Hints;
 use super::whole::WholeTask;
 use super::{
     Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Desk, Layout, LinearResult, LinearTask, Plan, Verdict,
+    Workforce,
 };
-use crate::pool::{Addressed, Pool, Tagged};
+use crate::pool::{Addressed, Tagged};
 use crate::program::{Priced, Slope};
 use crate::solver::{Ending, Halt, Step};
 
 /// First-stage values.
 pub(crate) type Point = Arc<Vec<f64>>;
-
-/// The pool, and which of its ranks owns which group.
-pub(crate) struct Workforce {
-    pub pool: Pool<Desk>,
-    pub layout: Arc<Layout>,
-    group_owners: Vec<usize>,
-    scenario_owners: Vec<usize>,
-}
-
-impl Workforce {
-    pub fn new(pool: Pool<Desk>, layout: Arc<Layout>) -> Self {
-        let mut loads = vec![0.0_f64; pool.ranks()];
-        let mut assign = |size: &f64| {
-            let lightest = (0..loads.len()).rev().min_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0);
-            loads[lightest] += size;
-            lightest
-        };
-        let group_owners: Vec<_> = layout.group_sizes.iter().map(&mut assign).collect();
-        let mut scenario_owners = vec![0; layout.problem.tree().scenarios.len()];
-        for (members, place) in layout.branches.iter().zip(&layout.places) {
-            members.iter().for_each(|&scenario| scenario_owners[scenario] = group_owners[place.0]);
-        }
-        Self { pool, layout, group_owners, scenario_owners }
-    }
-
-    /// Teams that work side by side need different `lane`s.
-    pub fn team(&self, lane: usize) -> Team<'_> {
-        Team { force: self, layout: &self.layout, lane, work: Cell::new(0.0), copies: unbounded() }
-    }
-}
 
 pub(crate) enum Pricing {
     Plan(Plan),
@@ -86,7 +57,11 @@ fn mismatch() -> Halt {
     Halt::failed("a worker answered another question")
 }
 
-impl Team<'_> {
+impl<'a> Team<'a> {
+    pub(super) fn new(force: &'a Workforce, lane: usize) -> Self {
+        Self { force, layout: &force.layout, lane, work: Cell::new(0.0), copies: unbounded() }
+    }
+
     /// Counts work that the caller did itself.
     pub fn charge(&self, work: f64) {
         self.work.set(self.work() + work);
@@ -104,21 +79,23 @@ impl Team<'_> {
     }
 
     fn home(&self) -> usize {
-        self.lane % self.force.pool.ranks()
+        self.force.home_of(self.lane)
+    }
+
+    fn rank_for(&self, group: usize) -> usize {
+        self.force.rank_for(self.lane, group)
     }
 
     /// By group.
     pub fn cuts(&self, point: &Point, kind: impl Fn(usize) -> CutKind) -> Step<Vec<Verdict>> {
-        let task = |group: usize| {
-            (self.force.group_owners[group], Task::Cut { group, point: Arc::clone(point), kind: kind(group) })
-        };
+        let task =
+            |group: usize| (self.rank_for(group), Task::Cut { group, point: Arc::clone(point), kind: kind(group) });
         ask!(self, (0..self.layout.groups.len()).map(task), Output::Verdict).collect()
     }
 
     /// By branch, its slope averaged over its group's weighted points.
     pub fn slopes(&self, points: Vec<Vec<(f64, Point)>>, kind: impl Fn(usize) -> CutKind) -> Step<Vec<Slope>> {
-        let task =
-            |(group, points)| (self.force.group_owners[group], Task::Slopes { group, points, kind: kind(group) });
+        let task = |(group, points)| (self.rank_for(group), Task::Slopes { group, points, kind: kind(group) });
         let mut groups: Vec<_> =
             ask!(self, points.into_iter().enumerate().map(task), Output::Slopes).collect::<Step<_>>()?;
         Ok(self.layout.places.iter().map(|&(group, at)| std::mem::take(&mut groups[group][at])).collect())
@@ -148,7 +125,7 @@ impl Team<'_> {
             }
             let task = |&group: &usize| {
                 let hints = hints.map(|plan| Hints { priced: Arc::clone(&plan.groups[group]), own });
-                (self.force.group_owners[group], Task::Price { group, point: Arc::clone(point), hints, care })
+                (self.rank_for(group), Task::Price { group, point: Arc::clone(point), hints, care })
             };
             for (&group, reply) in wave.iter().zip(ask!(self, wave.iter().map(task), Output::Priced)) {
                 let members = match reply? {
@@ -170,7 +147,7 @@ impl Team<'_> {
     }
 
     fn address(&self, task: CopyTask) -> Addressed<Desk> {
-        (self.force.scenario_owners[task.members[0].0], Task::Copy(task))
+        (self.force.owner_of(task.members[0].0), Task::Copy(task))
     }
 
     /// Starts a copy; [`Team::next_copy`] gives its result under this tag.

@@ -101,7 +101,9 @@ fn a_panic_in_a_worker_names_the_scenario_and_keeps_the_incumbent() {
 #[test]
 fn a_subproblem_that_highs_refuses_is_kept_for_the_user() {
     let mut vendor = Listed::vendor(1.0, &[(0.5, 10.0), (0.5, 20.0)]);
-    vendor.scenarios[1].entries[1].1 = f64::INFINITY;
+    // Too wide for the small solver, with a coefficient beyond HiGHS's range.
+    (0..30_000).for_each(|_| _ = vendor.scenarios[1].add_column(1.0, 0.0, 1.0, false));
+    vendor.scenarios[1].entries[1].1 = 1e18;
     let outcome = solved(&(Arc::new(vendor) as Arc<dyn Problem>), &[]);
     assert_eq!(outcome.status, Status::Failed);
     assert!(outcome.message.unwrap().starts_with("scenario s1") && outcome.failed_model.is_some());

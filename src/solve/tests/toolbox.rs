@@ -27,14 +27,14 @@ fn no_setting_makes_a_figure_untrue() {
         &["ph.bundle_size=4", "bounds.lagrangian_every=2"],
         &["ph.wait_for=0.4", "threads=3", "bounds.lagrangian_every=1"],
         &["bounds.frank_wolfe=8"],
-        &["method=ph", "bounds.relaxation=false", "bounds.groups=2", "bounds.frank_wolfe=3", "ph.bundle_size=2"],
+        &["method=ph", "bounds.relaxation=false", "bounds.groups=2", "bounds.frank_wolfe=3", "ph.max_iterations=3"],
     ];
     for seed in seeds(40).filter(|seed| seed & 8 == 0) {
         let problem: Arc<dyn Problem> = Arc::new(Listed::random(seed));
         let optimum = true_optimum(&*problem, None).unwrap();
         for changes in toolbox {
             let (outcome, case) =
-                (hedged(&problem, &[changes, &["ph.max_iterations=12"]].concat()), format!("seed {seed}, {changes:?}"));
+                (hedged(&problem, &[&["ph.max_iterations=12"], changes].concat()), format!("seed {seed}, {changes:?}"));
             assert_brackets(&outcome, optimum, &case);
             assert_feasible(&problem, &outcome, &case);
         }

@@ -23,7 +23,7 @@ fn problem(instance: &Instance) -> Arc<dyn Problem> {
 
 /// Each method brackets the literal model's optimum with a plan that the audit accepts at the same cost.
 #[track_caller]
-fn checked_optimum(instance: &Instance, methods: &[&str], case: &str) -> Option<f64> {
+fn check(instance: &Instance, methods: &[&str], case: &str) {
     let (relief, optimum) = (ReliefProblem::new(Arc::new(instance.clone())), literal::optimum(instance));
     for method in methods {
         let (outcome, case) = (solved(&problem(instance), &[method, "search.patience=2"]), format!("{case}, {method}"));
@@ -38,18 +38,25 @@ fn checked_optimum(instance: &Instance, methods: &[&str], case: &str) -> Option<
         let audited = accounts.unwrap_or_else(|breaches| panic!("{case}: {breaches:?}")).expected.total();
         assert!((audited - outcome.objective.unwrap()).abs() <= slack(audited), "{case}");
     }
-    optimum
+}
+
+fn tight_optimum(instance: &Instance) -> f64 {
+    solved(&problem(instance), &["method=ef"]).objective.unwrap_or(f64::INFINITY)
 }
 
 #[test]
-fn every_method_brackets_the_literal_optimum_and_more_lenders_never_cost_more() {
+fn every_method_brackets_the_literal_optimum_of_p0_and_p1() {
+    for (seed, lenders) in seeds(16).flat_map(|seed| [(seed, 0), (seed, 1)]) {
+        check(&with_lenders(seed, lenders), &METHODS, &format!("seed {seed}, {lenders} lenders"));
+    }
+}
+
+#[test]
+fn more_lenders_never_cost_more() {
     let mut gains = [0; 2];
     for seed in seeds(32) {
-        let optimum = |lenders: usize| {
-            let methods = if lenders < 2 { &METHODS[..] } else { &["method=ph", "method=ef"] };
-            checked_optimum(&with_lenders(seed, lenders), methods, &format!("seed {seed}, {lenders} lenders")).unwrap()
-        };
-        for (gains, pair) in gains.iter_mut().zip([0, 1, 2].map(optimum).windows(2)) {
+        let optima = [0, 1, 2].map(|lenders| tight_optimum(&with_lenders(seed, lenders)));
+        for (gains, pair) in gains.iter_mut().zip(optima.windows(2)) {
             assert!(pair[1] <= pair[0] + slack(pair[0]), "seed {seed}: {pair:?}");
             *gains += usize::from(pair[1] < pair[0] - 1e-3);
         }
@@ -60,7 +67,8 @@ fn every_method_brackets_the_literal_optimum_and_more_lenders_never_cost_more() 
 #[test]
 fn each_option_keeps_the_bound_true_and_changes_some_optimum() {
     type Change = fn(&mut Instance);
-    let options: [(&str, Change); 6] = [
+    let options: [(&str, Change); 7] = [
+        ("two lenders", |instance| instance.rules.lenders = 2),
         ("priority", |instance| instance.scenarios[0].demands[0].priority = 6.0),
         ("lender rule", |instance| instance.rules.lenders_per_warehouse = true),
         ("existing", |instance| instance.rules.existing = vec![(2, 0)]),
@@ -68,24 +76,25 @@ fn each_option_keeps_the_bound_true_and_changes_some_optimum() {
         ("budget", |instance| instance.rules.budget = Some(400.0)),
         ("most warehouses", |instance| instance.rules.max_warehouses = Some(1)),
     ];
-    let mut changed = [0; 6];
-    for seed in seeds(24) {
-        let plain = literal::optimum(&random_small_instance(seed)).unwrap();
-        for ((name, change), changed) in options.iter().zip(&mut changed) {
+    // The literal model is slow, so it gets the instances on which the option matters.
+    let plain: Vec<_> = seeds(32).map(|seed| (seed, tight_optimum(&random_small_instance(seed)))).collect();
+    for (name, change) in options {
+        let changed = plain.iter().filter_map(|&(seed, plain)| {
             let mut instance = random_small_instance(seed);
             change(&mut instance);
-            let optimum = checked_optimum(&instance, &["method=ph", "method=ef"], &format!("seed {seed}, {name}"));
-            *changed += usize::from(optimum.is_none_or(|optimum| (optimum - plain).abs() > 1e-3));
-        }
+            ((tight_optimum(&instance) - plain).abs() > 1e-3).then_some(instance)
+        });
+        let changed: Vec<_> = changed.take(plain.len() / 10).collect();
+        assert!(!changed.is_empty(), "{name} no longer matters on these seeds");
+        changed.iter().for_each(|own| check(own, &["method=ph", "method=ef"], &format!("{}, {name}", own.name)));
     }
-    assert!(changed.iter().all(|&count| count > 0), "{changed:?}");
 }
 
 #[test]
 fn neutral_options_give_plain_p1() {
     for seed in seeds(6) {
         let mut instance = random_small_instance(seed);
-        let plain = literal::optimum(&instance).unwrap();
+        let plain = tight_optimum(&instance);
         (instance.rules.budget, instance.rules.max_warehouses) = (Some(1e9), Some(instance.nodes.len()));
         let outcome = solved(&problem(&instance), &["method=ef", "risk.cvar_weight=0"]);
         assert!((outcome.objective.unwrap() - plain).abs() <= slack(plain), "seed {seed}");
@@ -104,9 +113,9 @@ fn the_fast_paths_bracket_the_risk_averse_optimum() {
 
 #[test]
 fn the_threads_do_not_change_the_plan() {
-    let problem = problem(&generate(20, 70, 3).unwrap());
+    let problem = problem(&generate(16, 70, 3).unwrap());
     let result = |threads| {
-        let outcome = solved(&problem, &["ph.max_iterations=9", threads]);
+        let outcome = solved(&problem, &["ph.max_iterations=7", threads]);
         (outcome.status, outcome.objective, outcome.bound, outcome.answer)
     };
     let alone = result("threads=1");

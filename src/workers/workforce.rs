@@ -1,0 +1,79 @@
+//! Which rank does what. No result depends on it.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Desk, Layout, Team};
+use crate::pool::Pool;
+use crate::solver::Step;
+
+/// The pool, and which of its ranks owns which group.
+pub(crate) struct Workforce {
+    pub pool: Pool<Desk>,
+    pub layout: Arc<Layout>,
+    group_owners: Vec<usize>,
+    scenario_owners: Vec<usize>,
+    /// The jobs at work side by side: of lane 0, and of the others.
+    at_work: [AtomicUsize; 2],
+}
+
+impl Workforce {
+    pub fn new(pool: Pool<Desk>, layout: Arc<Layout>) -> Self {
+        let mut loads = vec![0.0_f64; pool.ranks()];
+        let mut assign = |size: &f64| {
+            let lightest = (0..loads.len()).rev().min_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0);
+            loads[lightest] += size;
+            lightest
+        };
+        let group_owners: Vec<_> = layout.group_sizes.iter().map(&mut assign).collect();
+        let mut scenario_owners = vec![0; layout.problem.tree().scenarios.len()];
+        for (members, place) in layout.branches.iter().zip(&layout.places) {
+            members.iter().for_each(|&scenario| scenario_owners[scenario] = group_owners[place.0]);
+        }
+        Self { pool, layout, group_owners, scenario_owners, at_work: Default::default() }
+    }
+
+    /// Teams that work side by side need different `lane`s.
+    pub fn team(&self, lane: usize) -> Team<'_> {
+        Team::new(self, lane)
+    }
+
+    /// Runs a job for each lane, from lane 0 on. That one should have about as much to do as the others together.
+    pub fn side_by_side<J: Send, R: Send>(&self, jobs: Vec<J>, run: impl Fn(J) -> Step<R> + Sync) -> Vec<Step<R>> {
+        self.at_work.iter().zip([1, jobs.len() - 1]).for_each(|(count, jobs)| count.store(jobs, Ordering::Relaxed));
+        self.pool.side_by_side(jobs.into_iter().enumerate().collect(), |(lane, job)| {
+            let result = run(job);
+            self.at_work[lane.min(1)].fetch_sub(1, Ordering::Relaxed);
+            result
+        })
+    }
+
+    /// The rank that keeps a scenario's models.
+    pub(super) fn owner_of(&self, scenario: usize) -> usize {
+        self.scenario_owners[scenario]
+    }
+
+    /// Where a lane's master problem and blocks are solved.
+    pub(super) fn home_of(&self, lane: usize) -> usize {
+        let half = self.half_of(lane);
+        half.start + lane.saturating_sub(1) % half.len()
+    }
+
+    /// Where a group is cut and priced. Shortcuts keep no model, so any rank will do: then, while both are at work,
+    /// lane 0 and the others have half of the ranks each, and its long chain of small steps never queues behind theirs.
+    pub(super) fn rank_for(&self, lane: usize, group: usize) -> usize {
+        let is_shared = self.at_work.iter().all(|count| count.load(Ordering::Relaxed) > 0);
+        if !is_shared || self.layout.shortcuts().is_none() {
+            return self.group_owners[group];
+        }
+        let half = self.half_of(lane);
+        half.start + group % half.len()
+    }
+
+    /// Lane 0 sends the fewest messages, so it takes the half without rank 0.
+    fn half_of(&self, lane: usize) -> Range<usize> {
+        let ranks = self.pool.ranks();
+        if lane == 0 { ranks / 2..ranks } else { 0..(ranks / 2).max(1) }
+    }
+}
