@@ -25,10 +25,10 @@ pub fn methods(bench: &Bench) {
     let limits = [
         ("gulf15", 30),
         ("shore40x120", 10),
-        ("shore60x250-7", 15),
+        ("shore60x250-7", 10),
         ("rawls30", 15),
         ("coast50x200", 45),
-        ("coast100x1000", 60),
+        ("coast100x1000", 30),
     ];
     compare(bench, &limits);
 }

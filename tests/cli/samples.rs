@@ -44,6 +44,24 @@ fn an_experiments_folder_of_format_1_is_drawn() {
 }
 
 #[test]
+fn a_checkpoint_of_format_1_is_resumed() {
+    let desk = desk();
+    // It was saved after 12 iterations, so this run ends at once with what it holds.
+    desk.succeeds("solve towns --method ph-textbook --set ph.max_iterations=12 --out checkpoint-1 --resume");
+    assert_near(desk.objective("checkpoint-1"), 57.000000000000014);
+    assert_eq!(desk.summary("checkpoint-1")["iterations"], 12);
+    assert!(desk.summary("checkpoint-1")["notes"].to_string().contains("resumed"));
+}
+
+#[test]
+fn an_analysis_of_format_1_is_read_with_its_folder() {
+    let desk = desk();
+    desk.succeeds("plot analysis-1 --out figure.svg");
+    desk.edit("analysis-1/analysis.json", "\"format\": 1", "\"format\": 2");
+    desk.refuses("plot analysis-1", &["analysis.json", "format 2"]);
+}
+
+#[test]
 fn a_result_of_a_newer_format_is_refused() {
     let desk = desk();
     desk.edit("program-1/summary.json", "\"format\": 1", "\"format\": 2");

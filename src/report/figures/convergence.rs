@@ -175,7 +175,7 @@ fn near_the_end(values: &[f64], (low, high): (f64, f64), apart: f64) -> Scale {
     distances.dedup();
     let typical = distances.get(distances.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
     let size = low.abs().max(high.abs());
-    let reach = (3.0 * apart).min(size).max(0.06 * size).max(typical.min(size.max(1.0)));
+    let reach = (3.0 * apart).min(size).max(0.02 * size).max(typical.min(size.max(1.0)));
     Scale::around(values.iter().copied().filter(|value| distance(*value) <= reach))
 }
 
