@@ -22,8 +22,8 @@ pub fn run(bench: &Bench) {
         let excess = |value: f64| (value - optimum) / optimum.abs() * if run.summary.maximises { -1.0 } else { 1.0 };
         let rounding = if problem["integer"] == "yes" { 1e-4 } else { 1e-6 };
         assert!(
-            run.summary.bound.is_none_or(|bound| excess(bound) <= rounding),
-            "{name}: the bound is past the optimum"
+            run.summary.bound.is_some_and(|bound| excess(bound) <= rounding),
+            "{name}: the bound is missing or past the optimum"
         );
         let near = run.time_until(|moment| moment.objective.is_some_and(|objective| excess(objective) <= 1e-3));
         let off =

@@ -48,7 +48,7 @@ fn a_checkpoint_of_format_1_is_resumed() {
     let desk = desk();
     // It was saved after 12 iterations, so this run ends at once with what it holds.
     desk.succeeds("solve towns --method ph-textbook --set ph.max_iterations=12 --out checkpoint-1 --resume");
-    assert_near(desk.objective("checkpoint-1"), 57.000000000000014);
+    assert_near(desk.objective("checkpoint-1"), 57.0);
     assert_eq!(desk.summary("checkpoint-1")["iterations"], 12);
     assert!(desk.summary("checkpoint-1")["notes"].to_string().contains("resumed"));
 }

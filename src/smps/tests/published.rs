@@ -78,6 +78,34 @@ fn the_extensive_form_reaches_the_published_optima() {
 
 #[test]
 #[ignore = "needs HEDGEROW_DATA"]
+fn the_decompositions_bracket_the_published_optima() {
+    for (name, problem, published, tolerance) in solvable().into_iter().filter(|own| own.1.tree().scenarios.len() < 100)
+    {
+        for method in ["method=ph", "method=lshaped", "method=ph-textbook"] {
+            let outcome = solve::tests::solved(&problem, &[method, "gap=1e-4", "ph.max_iterations=3"]);
+            assert_ne!(outcome.status, Status::Failed, "{name}, {method}: {:?}", outcome.message);
+            let excess =
+                |value: f64| (value - published) / published.abs() * if problem.maximises() { -1.0 } else { 1.0 };
+            assert!(excess(outcome.bound.unwrap()) <= tolerance, "{name}, {method}: {:?}", outcome.bound);
+            assert!(outcome.objective.is_none_or(|objective| excess(objective) >= -tolerance), "{name}, {method}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs HEDGEROW_DATA"]
+fn plain_hedging_converges_without_polish() {
+    let named = |name: &str| ["lands", "lands_3stage_indep", "KandW3R", "pltexpA3_6"].contains(&name);
+    let problems: Vec<_> = solvable().into_iter().filter(|own| named(&own.0)).collect();
+    assert_eq!(problems.len(), 4);
+    for (name, problem, published, _) in problems {
+        let outcome = solve::tests::solved(&problem, &["method=ph-textbook", "search.polish=false", "gap=1e-4"]);
+        assert_within(&name, outcome.objective.unwrap(), published, 1e-3);
+    }
+}
+
+#[test]
+#[ignore = "needs HEDGEROW_DATA"]
 fn exports_reach_the_published_optima() {
     for (name, problem, published, tolerance) in solvable().into_iter().filter(|own| own.1.tree().scenarios.len() < 100)
     {

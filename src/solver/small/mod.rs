@@ -143,6 +143,9 @@ impl Simplex {
         if ending? == Ending::Infeasible {
             return Some(Found::nothing(Ending::Infeasible));
         }
+        if !self.holds_unscaled() {
+            return None;
+        }
         let width = self.columns.len();
         let objective = self.cost.iter().zip(&self.value).map(|(cost, value)| cost * value).sum();
         let mut reduced_costs: Vec<_> =
@@ -150,6 +153,22 @@ impl Simplex {
         let duals = reduced_costs.split_off(width);
         let values = self.value[..width].iter().zip(&self.scale).map(|(value, scale)| value * scale).collect();
         Some(Found { ending: Ending::Optimal, objective, bound: objective, values: Some(values), reduced_costs, duals })
+    }
+
+    /// The tolerances are of the scaled model and of its largest cost, so a skewed scale can hide a real error in them.
+    /// This measures what they let pass in the model's own units.
+    fn holds_unscaled(&self) -> bool {
+        let columns = || self.value.iter().zip(&self.scale).take(self.columns.len());
+        let farthest = columns().fold(1.0, |most: f64, (value, scale)| most.max((value * scale).abs()));
+        let size: f64 = self.cost.iter().zip(&self.value).map(|(cost, value)| (cost * value).abs()).sum();
+        (0..self.value.len()).all(|variable| {
+            let (value, reduced, scale) = (self.value[variable], self.reduced[variable], self.scale[variable]);
+            let (lower, upper) = self.bounds[variable];
+            let room = if reduced < 0.0 { upper - value } else { value - lower };
+            let forgone = reduced.abs() * room.min(farthest / scale);
+            let outside = if variable < self.columns.len() { f64::max(lower - value, value - upper) } else { 0.0 };
+            forgone <= 1e-8 * size + 1e-9 && outside <= 1e-7 * (value.abs() + 1.0 / scale)
+        })
     }
 
     /// An optimum counts only when values and prices, computed afresh, leave no pivot to make.

@@ -24,7 +24,8 @@ pub(super) fn of_columns(mip: &Mip) -> Vec<f64> {
         let mut ranges = vec![[f64::INFINITY, 0.0]; mip.columns()];
         for terms in (0..mip.rows()).map(|row| mip.row(row)) {
             let size = middle(terms.iter().map(|&(j, a)| a * scale[j]));
-            for &(j, a) in terms {
+            // Nor may noise set the scale of a column that has nothing else.
+            for &(j, a) in terms.iter().filter(|&&(j, a)| (a * scale[j]).abs() > 1e-7 * size) {
                 ranges[j] = [ranges[j][0].min(a.abs() / size), ranges[j][1].max(a.abs() / size)];
             }
         }

@@ -70,3 +70,14 @@ fn optima_and_infeasibility_agree_with_highs_through_changes_of_bounds_costs_and
         "{optimal} optimal, {infeasible} infeasible, {passed_on} passed on"
     );
 }
+
+#[test]
+fn a_dear_column_with_a_tiny_coefficient_does_not_hide_the_other_costs() {
+    for tiny in [1e-5, 1e-7, 1e-11, 1e-17] {
+        let mut mip = Mip::default();
+        let (dear, cheap) = (mip.add_column(1e9, 0.0, f64::INFINITY, false), mip.add_column(-1e-3, 0.0, 600.0, false));
+        mip.add_row(f64::NEG_INFINITY, 500.0, [(dear, tiny), (cheap, 1.0)]);
+        let found = Model::new(mip).solve_linear(&Clock::default()).unwrap();
+        assert!((found.objective + 0.5).abs() < 1e-9, "{tiny}: {}", found.objective);
+    }
+}
