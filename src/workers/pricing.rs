@@ -11,6 +11,8 @@ use crate::solver::{Clock, Effort, Ending, Halt, Model, Step};
 
 /// Roughly the work of one node of a problem's own pricing.
 const NODE_WORK: f64 = 100.0;
+/// Nodes times coefficients that any pricing may spend.
+const TINY_NODES: usize = 25_000;
 /// With less work than this, HiGHS adds nothing to a problem's own pricing.
 const WORTH_HIGHS: f64 = 5e5;
 
@@ -194,6 +196,9 @@ impl Desk {
             }
             hint => hint,
         };
+        // The nodes of a tiny model cost next to nothing, and too few of them make a good plan look hopeless.
+        let effort =
+            Effort { warm_nodes: effort.warm_nodes.max(TINY_NODES / (20 + reduced.mip.entries.len())), ..effort };
         let mut model = Model::new(reduced.mip.clone());
         let mut found = model.solve(effort, start.map(|values| reduced.compress(&values)), clock)?;
         if found.ending == Ending::Unbounded && self.layout.probability(branch) == 0.0 {
