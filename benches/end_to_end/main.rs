@@ -11,12 +11,11 @@ use std::path::PathBuf;
 
 type Suite = fn(&Bench);
 
-const SUITES: [(&str, Suite); 10] = [
+const SUITES: [(&str, Suite); 9] = [
     ("quick", relief::quick),
     ("methods", relief::methods),
     ("tenfold", relief::tenfold),
     ("variants", relief::variants),
-    ("options", relief::options),
     ("ablation", relief::ablation),
     ("scaling", scaling::run),
     ("programs", programs::run),

@@ -65,21 +65,6 @@ pub fn tenfold(bench: &Bench) {
     }
 }
 
-/// A run ends at a gap of 1%, or at the limit.
-fn try_cases(bench: &Bench, title: &str, limit: u32, cases: &[(&str, &str, &str)]) {
-    table(
-        &format!("{title}: until a gap of 1%, or {limit} s"),
-        &["Instance", "Change", "Gap of 3% at", "Cost", "Gap", "Time"],
-    );
-    for (name, change, flags) in cases {
-        let Some(instance) = bench.instance(name) else { continue };
-        let run = [bench.solve(&instance, &format!("{flags} --gap 0.01 --time-limit {limit}"))];
-        let (near, [cost, gap]) =
-            (run[0].time_until(|moment| moment.gap.is_some_and(|gap| gap <= 0.03)), cost_and_gap(&run));
-        row(&[name, change, &seconds(near), &cost, &gap, &seconds(Some(run[0].wall))]);
-    }
-}
-
 pub fn variants(bench: &Bench) {
     let changes = [
         ("none", ""),
@@ -88,24 +73,16 @@ pub fn variants(bench: &Bench) {
         ("reach 900", "--set instance.max_distance=900"),
         ("shortage × 10", DEAR_SHORTAGE),
     ];
-    let cases =
-        ["gulf15", "shore25x40-8", "shore60x250-7"].map(|name| changes.map(|(change, flags)| (name, change, flags)));
-    try_cases(bench, "Variants", 45, cases.as_flattened());
-}
-
-/// The values are those of docs/planning.md.
-pub fn options(bench: &Bench) {
-    let changes = [
-        ("priority", "--set model.priority.Mobile=3"),
-        ("two lenders", "--set model.lenders=2"),
-        ("one lender per warehouse", "--set model.lender_rule=warehouse"),
-        ("existing warehouse", "--set model.existing.Houston=large"),
-        ("closed site", "--set model.closed=[Orlando]"),
-        ("budget", "--set model.budget=15e6"),
-        ("three warehouses", "--set model.max_warehouses=3"),
-        ("risk aversion", "--set risk.cvar_weight=0.5 --set risk.cvar_level=0.9"),
-    ];
-    try_cases(bench, "Options", 30, &changes.map(|(change, flags)| ("gulf15", change, flags)));
+    table("Variants: until a gap of 1%, or 45 s", &["Instance", "Change", "Gap of 3% at", "Cost", "Gap", "Time"]);
+    for name in ["gulf15", "shore25x40-8", "shore60x250-7"] {
+        let Some(instance) = bench.instance(name) else { continue };
+        for (change, flags) in changes {
+            let run = [bench.solve(&instance, &format!("{flags} --gap 0.01 --time-limit 45"))];
+            let (near, [cost, gap]) =
+                (run[0].time_until(|moment| moment.gap.is_some_and(|gap| gap <= 0.03)), cost_and_gap(&run));
+            row(&[name, change, &seconds(near), &cost, &gap, &seconds(Some(run[0].wall))]);
+        }
+    }
 }
 
 pub fn ablation(bench: &Bench) {
