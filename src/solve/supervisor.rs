@@ -88,6 +88,7 @@ pub(super) fn supervise(
         )
     };
     let clock = until(0.05, 10.0);
+    clock.stop.store(request.stop.load(Ordering::Relaxed), Ordering::Relaxed);
     let closing_clock = Clock { stop: Arc::clone(&clock.stop), ..until(0.02, 1.0) };
     let (progress_sender, progress) = unbounded();
     let (state, earlier) = resumed(&mut request, &layout);
