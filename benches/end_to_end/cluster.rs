@@ -1,6 +1,6 @@
 //! Ranks beside threads, and the figures from which docs/cluster.md projects. Needs `--features mpi`.
 
-use crate::measure::{Usage, megabytes, seconds};
+use crate::measure::{megabytes, seconds};
 use crate::{Bench, row, table};
 
 const MPIRUN: &str = "mpirun --allow-run-as-root --oversubscribe";
@@ -34,29 +34,34 @@ pub fn run(bench: &Bench) {
             &format!("{:.2}", ranks.wall / threads.wall),
         ]);
     }
+    loads(bench);
+}
 
-    let Some(instance) = bench.instance("coast100x1000") else { return };
-    let headings =
-        ["Ranks", "Last rank's memory", "Messages to it", "Bytes to it", "Bytes from it", "Processor seconds by rank"];
-    table("coast100x1000, the same 5 iterations; seconds are without MPI's thread", &headings);
-    for count in [2, 4, 16] {
+fn loads(bench: &Bench) {
+    let headings = ["Instance", "Ranks", "Last rank's memory", "Messages", "Traffic", "Work", "Rank 0's", "Median"];
+    table("The same 5 iterations. Work is processor time without MPI's thread", &headings);
+    let jobs = [2, 4, 16].map(|count| ("coast100x1000", count));
+    for (name, count) in jobs.into_iter().chain([("shore100x1000-1", 16), ("shore100x10000-1", 16)]) {
+        let Some(instance) = bench.instance(name) else { continue };
         let run =
             bench.launch(&format!("{MPIRUN} {MONITOR} -n {count}"), &instance, "--threads 1 --set ph.max_iterations=5");
         // Open MPI prints `E`, sender, receiver, `N bytes` and `N msgs sent`.
-        let traffic = |from: usize, to: usize, field: usize| {
-            let line = run.stdout.lines().find(|line| line.starts_with(&format!("E\t{from}\t{to}\t")));
-            line.and_then(|line| line.split_whitespace().nth(field)).unwrap_or("–")
+        let traffic = |field: usize| -> f64 {
+            let lines = run.stdout.lines().filter(|line| line.starts_with("E\t"));
+            lines.filter_map(|line| line.split_whitespace().nth(field)?.parse::<f64>().ok()).sum()
         };
-        let (last, own) = (count - 1, |usage: &Usage| format!("{:.1}", usage.all - usage.mpi));
-        let memory = megabytes(run.usage.get(&last).map(|usage| usage.megabytes));
-        let times: Vec<_> = run.usage.values().map(own).collect();
+        let mut works: Vec<_> = run.usage.values().map(|usage| usage.all - usage.mpi).collect();
+        let first = works.first().copied();
+        works.sort_by(f64::total_cmp);
         row(&[
+            name,
             &count.to_string(),
-            &memory,
-            traffic(0, last, 5),
-            traffic(0, last, 3),
-            traffic(last, 0, 3),
-            &times.join(", "),
+            &megabytes(run.usage.get(&(count - 1)).map(|usage| usage.megabytes)),
+            &traffic(5).to_string(),
+            &megabytes(Some(traffic(3) / 1e6)),
+            &seconds(Some(works.iter().sum())),
+            &seconds(first),
+            &seconds(works.get(count / 2).copied()),
         ]);
     }
 }
