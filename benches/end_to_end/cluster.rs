@@ -1,7 +1,7 @@
 //! Ranks beside threads, and the figures from which docs/cluster.md projects. Needs `--features mpi`.
 
 use crate::measure::{megabytes, seconds};
-use crate::{Bench, row, table};
+use crate::{Bench, iterations, row, table};
 
 const MPIRUN: &str = "mpirun --allow-run-as-root --oversubscribe";
 const MONITOR: &str = "--mca pml_monitoring_enable 1 --mca pml_monitoring_enable_output 1";
@@ -16,7 +16,7 @@ pub fn run(bench: &Bench) {
     );
     for name in ["shore40x120", "coast50x200"] {
         let Some(instance) = bench.instance(name) else { continue };
-        let flags = "--set ph.max_iterations=16";
+        let flags = &iterations(16);
         let launch = |_| {
             [
                 bench.solve(&instance, flags),
@@ -43,8 +43,11 @@ fn loads(bench: &Bench) {
     let jobs = [2, 4, 16].map(|count| ("coast100x1000", count));
     for (name, count) in jobs.into_iter().chain([("shore100x1000-1", 16), ("shore100x10000-1", 16)]) {
         let Some(instance) = bench.instance(name) else { continue };
-        let run =
-            bench.launch(&format!("{MPIRUN} {MONITOR} -n {count}"), &instance, "--threads 1 --set ph.max_iterations=5");
+        let run = bench.launch(
+            &format!("{MPIRUN} {MONITOR} -n {count}"),
+            &instance,
+            &format!("--threads 1 {}", iterations(5)),
+        );
         // Open MPI prints `E`, sender, receiver, `N bytes` and `N msgs sent`.
         let traffic = |field: usize| -> f64 {
             let lines = run.stdout.lines().filter(|line| line.starts_with("E\t"));

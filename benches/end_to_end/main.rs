@@ -58,6 +58,11 @@ pub fn data() -> Option<PathBuf> {
     std::env::var_os("HEDGEROW_DATA").map(PathBuf::from)
 }
 
+/// Flags for a fixed amount of work, which no lack of progress cuts short.
+pub fn iterations(count: usize) -> String {
+    format!("--set ph.max_iterations={count} --set search.patience={count}")
+}
+
 pub fn table(title: &str, headings: &[&str]) {
     println!("\n{title}\n\n| {} |\n|{}", headings.join(" | "), " --- |".repeat(headings.len()));
 }

@@ -1,14 +1,14 @@
 //! The same work on more threads and more scenarios, and what a run spends beside its search.
 
 use crate::measure::{megabytes, percent, seconds};
-use crate::{Bench, row, table};
+use crate::{Bench, iterations, row, table};
 
 pub fn run(bench: &Bench) {
     table("The same 14 iterations on one thread and on two", &["Instance", "One", "Two", "Ratio"]);
     for name in ["gulf15", "shore40x120", "coast50x200"] {
         let Some(instance) = bench.instance(name) else { continue };
         let [one, two] =
-            [1, 2].map(|threads| bench.solve(&instance, &format!("--threads {threads} --set ph.max_iterations=14")));
+            [1, 2].map(|threads| bench.solve(&instance, &format!("--threads {threads} {}", iterations(14))));
         assert_eq!((one.summary.objective, one.summary.bound), (two.summary.objective, two.summary.bound));
         row(&[name, &seconds(Some(one.wall)), &seconds(Some(two.wall)), &format!("{:.2}", two.wall / one.wall)]);
     }
@@ -16,7 +16,7 @@ pub fn run(bench: &Bench) {
     table("Ten times the scenarios, 8 iterations", &["Instance", "Time per iteration", "Memory"]);
     for name in ["shore40x200-3", "shore40x2000-3"] {
         let Some(instance) = bench.instance(name) else { continue };
-        let run = bench.solve(&instance, "--set ph.max_iterations=8");
+        let run = bench.solve(&instance, &iterations(8));
         row(&[name, &seconds(Some(run.wall / run.summary.iterations as f64)), &megabytes(run.megabytes())]);
     }
 

@@ -102,7 +102,7 @@ pub struct SearchSettings {
 
 impl Default for SearchSettings {
     fn default() -> Self {
-        Self { polish: true, neighbours: true, lanes: 3, patience: 12 }
+        Self { polish: true, neighbours: true, lanes: 3, patience: 6 }
     }
 }
 

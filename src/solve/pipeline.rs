@@ -16,7 +16,7 @@ const FULL_BUDGET: f64 = 300e3;
 /// The share of the gap that must close within the patience.
 const WORTHWHILE: f64 = 0.05;
 /// Whoever gives a time limit is willing to wait.
-const PATIENCE_UNDER_LIMIT: usize = 8;
+const PATIENCE_UNDER_LIMIT: usize = 16;
 
 pub(super) fn solve(run: &Run) -> Step<End> {
     let mut lanes = Lanes::new(run);

@@ -14,7 +14,7 @@ use crate::workers::Team;
 
 const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 100, highs_work: 1e6 };
 /// Iterations without a lower residual that count as one round of the search's patience.
-const ITERATIONS_PER_PATIENCE: usize = 25;
+const ITERATIONS_PER_PATIENCE: usize = 50;
 /// The share of a time limit that is kept for rounding and polish.
 const RESERVE: f64 = 0.15;
 
