@@ -6,6 +6,8 @@ mod analysis;
 mod bounds;
 mod builder;
 mod cli;
+#[doc(hidden)]
+pub mod embedding;
 mod error;
 mod experiment;
 mod hedging;

@@ -2,8 +2,8 @@
 
 use super::Exit;
 use super::solve::SolveFlags;
-use crate::Result;
-use crate::settings::{Assignment, Settings};
+use crate::settings::Assignment;
+use crate::{Result, job};
 
 /// Solve a two-stage problem, and say what its solution is worth and how sure it is
 #[derive(clap::Args)]
@@ -20,7 +20,5 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { flags }: Arguments, quiet: bool) -> Result<Exit> {
-    // EVPI and VSS are small differences of large numbers.
-    let defaults = Settings { gap: 1e-8, ..Settings::default() };
-    flags.solve(&defaults, vec![Assignment::of("analysis.enabled", true)], quiet)
+    flags.solve(&job::analysis_defaults(), vec![Assignment::of("analysis.enabled", true)], quiet)
 }

@@ -1,6 +1,7 @@
 //! Audits the engine's outcome, and makes a record and a result folder of it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 use super::load::Relief;
 use super::{Job, Loaded};
@@ -16,6 +17,7 @@ const TOLERANCE: f64 = 1e-6;
 /// A relief plan and what is shipped under it.
 pub(super) type Shipped = (Plan, Vec<Shipment>);
 
+#[derive(Clone)]
 pub(crate) struct Finished {
     pub record: Record,
     pub(super) keeps_checkpoint: bool,
@@ -52,6 +54,7 @@ impl Finished {
             outcomes: Vec::new(),
             relief: None,
             analysis: None,
+            history: Default::default(),
         };
         match (&outcome.answer, &loaded.relief) {
             (Some(answer), Some(Relief { instance, problem })) => {
@@ -74,6 +77,16 @@ impl Finished {
         Ok(Self { record, keeps_checkpoint: false, resumed: false, provenance, failed_model: outcome.failed_model })
     }
 
+    pub fn read(folder: &Path) -> Result<Self> {
+        let record = store::read(folder)?;
+        let Summary { provenance, .. } = store::read_json(&folder.join(store::SUMMARY))?;
+        Ok(Self { record, keeps_checkpoint: false, resumed: false, provenance, failed_model: None })
+    }
+
+    pub fn summary(&self) -> Summary {
+        Summary::new(&self.record, &self.provenance)
+    }
+
     /// Writes the result, and says whether it did: a stopped or resumed run with no solution replaces no result.
     pub fn write(&mut self, folder: &Folder) -> Result<bool> {
         let record = &mut self.record;
@@ -91,7 +104,7 @@ impl Finished {
             Ok(report) => files.extend(report),
             Err(error) => record.notes.push(format!("The figures and report.html could not be made: {error}")),
         }
-        let summary = serde_json::to_value(Summary::new(record, &self.provenance));
+        let summary = serde_json::to_value(self.summary());
         folder.commit(summary.map_err(|error| Error::Failure(format!("{}: {error}", store::SUMMARY)))?, &files)?;
         if !self.keeps_checkpoint {
             folder.remove(store::CHECKPOINT)?;
@@ -227,7 +240,7 @@ mod tests {
 
     #[test]
     fn a_plan_that_breaks_a_rule_or_a_bound_beyond_it_is_a_failure() {
-        let samples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples");
+        let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples");
         let mut record = store::read(&samples.join("relief-1")).unwrap();
         let ReliefRecord { instance, mut plan, shipments, .. } = record.relief.take().unwrap();
         add_audited_plan(&mut record, &instance, (plan.clone(), shipments.clone())).unwrap();

@@ -34,9 +34,19 @@ pub(crate) struct Loaded {
     pub problem_hash: String,
     /// As it was given.
     pub path: PathBuf,
+    /// The scenarios' models as JSON, if they came from memory. `path` is then only their name.
+    models: Option<Arc<str>>,
 }
 
 impl Loaded {
+    /// The same instance under other settings.
+    pub(super) fn reload(&self, settings: &Settings) -> Result<Self> {
+        match &self.models {
+            Some(models) => load_given(&self.name, models, settings),
+            None => load(&self.path, settings),
+        }
+    }
+
     /// The problem, and how another rank reads it. `settings` are those that it was loaded with.
     pub fn subject(&self, settings: &Settings) -> Subject {
         let path = std::path::absolute(&self.path).ok().map(PathBuf::into_os_string);
@@ -80,9 +90,15 @@ pub(crate) fn load(path: &Path, settings: &Settings) -> Result<Loaded> {
     path.metadata().map_err(|error| refuse(format!("cannot be read: {error}")))?;
     let loaded = match relief_folder(path) {
         Some(folder) => load_relief(folder, settings),
-        None if smps::recognises(path) => load_program(path, settings),
+        None if smps::recognises(path) => load_program(path, None, settings),
         None => Err(refuse("this is not an instance of any known kind".to_owned())),
     }?;
+    analysis::check(&*loaded.problem, settings).map(|()| loaded)
+}
+
+/// Takes the scenarios' models from JSON.
+pub(crate) fn load_given(name: &str, models: &str, settings: &Settings) -> Result<Loaded> {
+    let loaded = load_program(Path::new(name), Some(models), settings)?;
     analysis::check(&*loaded.problem, settings).map(|()| loaded)
 }
 
@@ -124,11 +140,12 @@ fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
         sampled: settings.sample.scenarios.is_some(),
         problem_hash: problem_hash(&input_hash, &rules, settings),
         path: folder.to_owned(),
+        models: None,
         input_hash,
     })
 }
 
-fn load_program(path: &Path, settings: &Settings) -> Result<Loaded> {
+fn load_program(path: &Path, models: Option<&str>, settings: &Settings) -> Result<Loaded> {
     let foreign = |key: &String| {
         let message = format!("`{key}` is a setting of relief instances, and this is not one");
         Diagnostic::new(message, "remove the setting").in_file(path)
@@ -137,8 +154,12 @@ fn load_program(path: &Path, settings: &Settings) -> Result<Loaded> {
     if !faults.is_empty() {
         return Err(Error::Input(faults));
     }
-    let read = smps::read(path, settings)?;
-    let input_hash = read.files.iter().try_fold(Fingerprint::default(), |hash, file| hash.with_file(file))?.finish();
+    let read = match models {
+        Some(models) => smps::read_given(&path.to_string_lossy(), models, settings),
+        None => smps::read(path, settings),
+    }?;
+    let of_models = models.into_iter().fold(Fingerprint::default(), Fingerprint::with);
+    let input_hash = read.files.iter().try_fold(of_models, |hash, file| hash.with_file(file))?.finish();
     let sample = json!(read.sampled.then_some((settings.sample.scenarios, settings.seed)));
     Ok(Loaded {
         name: read.name,
@@ -148,6 +169,7 @@ fn load_program(path: &Path, settings: &Settings) -> Result<Loaded> {
         sampled: read.sampled,
         problem_hash: problem_hash(&input_hash, &sample, settings),
         path: path.to_owned(),
+        models: models.map(Arc::from),
         input_hash,
     })
 }

@@ -9,8 +9,8 @@ use super::finish::Shipped;
 use super::{Finished, Loaded, first_stage};
 use crate::analysis::{self, Analysis, Study};
 use crate::settings::Settings;
-use crate::solve::{self, Answer, Outcome, Phase, Progress, Request, Snapshot, Status};
-use crate::store::{self, Fingerprint, Folder, Summary};
+use crate::solve::{self, Answer, Outcome, Phase, Progress, Request, RhoContext, Snapshot, Status};
+use crate::store::{self, Fingerprint, Folder, History, ScenarioSolution, Summary};
 use crate::{Diagnostic, Result, relief};
 
 pub(crate) struct Job<'a> {
@@ -22,6 +22,18 @@ pub(crate) struct Job<'a> {
     pub observer: &'a (dyn Fn(&Progress) + Sync),
     /// Told of each part of an analysis.
     pub announce: &'a dyn Fn(&str),
+}
+
+/// What a caller in the same process may ask of a run beyond its settings.
+#[derive(Default, Clone, Copy)]
+pub(crate) struct Extras<'a> {
+    pub rho: Option<&'a (dyn Fn(&RhoContext) -> f64 + Sync)>,
+    pub scenario_solutions: bool,
+}
+
+/// The settings that an analysis starts from. EVPI and VSS are small differences of large numbers.
+pub(crate) fn analysis_defaults() -> Settings {
+    Settings { gap: 1e-8, ..Settings::default() }
 }
 
 /// What a run goes on from.
@@ -75,6 +87,11 @@ impl Origin {
 
 impl<'a> Job<'a> {
     pub fn solve(&self, folder: &Folder, origin: Origin) -> Result<Finished> {
+        self.solve_with(Some(folder), origin, Extras::default())
+    }
+
+    /// Without a folder there are no checkpoints.
+    pub fn solve_with(&self, folder: Option<&Folder>, origin: Origin, extras: Extras) -> Result<Finished> {
         let run_hash = run_hash(self.loaded, self.settings, &origin.neighbours)?;
         let mut notes = Vec::new();
         if origin.is_resumed() {
@@ -95,8 +112,10 @@ impl<'a> Job<'a> {
         request.observer = Some(Box::new(self.observer));
         request.start = start.as_ref().map(|start| start.answer.clone());
         request.resume = origin.snapshot;
+        request.rho = extras.rho.map(|rule| Box::new(rule) as _);
         // A checkpoint that cannot be written is no reason to give up the run that it was to protect.
         request.checkpoint = Some(Box::new(|snapshot: &Snapshot| {
+            let Some(folder) = folder else { return Ok(()) };
             match store::write_checkpoint(folder.path(), &self.loaded.problem_hash, snapshot) {
                 Ok(()) => has_checkpoint = true,
                 Err(error) => checkpoint_fault = Some(error),
@@ -111,7 +130,9 @@ impl<'a> Job<'a> {
         notes.extend(checkpoint_fault.map(|error| format!("A checkpoint could not be written: {error}")));
         let unfinished = !matches!(outcome.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
         let analysis = self.analyse(&mut outcome);
+        let history = self.history(&outcome, extras);
         let mut finished = Finished::new(self, outcome, shipped, "solve", run_hash)?;
+        finished.record.history = history;
         finished.record.analysis = analysis;
         finished.record.notes.extend(notes);
         finished.resumed = origin.earlier.is_some();
@@ -121,15 +142,33 @@ impl<'a> Job<'a> {
 
     /// Prices the first stage in a plan.csv or a solution.csv.
     pub fn evaluate(&self, plan: &Path) -> Result<Finished> {
+        self.evaluate_with(plan, Extras::default())
+    }
+
+    pub fn evaluate_with(&self, plan: &Path, extras: Extras) -> Result<Finished> {
         let first_stage = first_stage::read(self.loaded, plan)?;
         let mut request = self.request();
         request.observer = Some(Box::new(self.observer));
         let outcome = solve::evaluate(request, &first_stage)?;
         let values: Vec<u8> = first_stage.iter().flat_map(|value| value.to_le_bytes()).collect();
         let run_hash = Fingerprint::default().with(run_hash(self.loaded, self.settings, &[])?).with(values).finish();
+        let history = self.history(&outcome, extras);
         let mut finished = Finished::new(self, outcome, None, "evaluate", run_hash)?;
+        finished.record.history = history;
         finished.record.notes.push("The first stage was given, not searched for; the status is of its pricing.".into());
         Ok(finished)
+    }
+
+    fn history(&self, outcome: &Outcome, extras: Extras) -> History {
+        // A relief plan's shipments are every scenario's solution already.
+        let answer = outcome.answer.as_ref().filter(|_| extras.scenario_solutions && self.loaded.relief.is_none());
+        let problem = &self.loaded.problem;
+        let solution = |(scenario, values): (usize, Vec<f64>)| ScenarioSolution {
+            scenario: problem.tree().scenarios[scenario].name.clone(),
+            values: problem.scenario_names(scenario).columns.into_iter().zip(values).collect(),
+        };
+        let values = answer.map_or_else(Vec::new, |answer| solve::scenario_values(problem, answer));
+        History { hedging: Vec::new(), scenario_solutions: values.into_iter().enumerate().map(solution).collect() }
     }
 
     fn analyse(&self, outcome: &mut Outcome) -> Option<Analysis> {
@@ -139,7 +178,7 @@ impl<'a> Job<'a> {
         let sample = &|scenarios, seed| {
             let mut settings = Settings { seed, ..self.settings.clone() };
             settings.sample.scenarios = Some(scenarios);
-            Ok(super::load(&self.loaded.path, &settings)?.subject(&settings))
+            Ok(self.loaded.reload(&settings)?.subject(&settings))
         };
         let Self { settings, announce, started, .. } = *self;
         let study = Study {

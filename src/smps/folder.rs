@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draws::{pick, sample_leaves};
 use super::files::{ScenarioFiles, is_kind, load};
+use super::given::GivenScenario;
 use super::lines::{Parsed, quoted};
 use super::model::{Column, Index, Model, Sense};
 use super::nonants::{self, Nonants};
@@ -127,11 +128,49 @@ pub(super) fn row_content(mip: &Mip, row: usize) -> Vec<u64> {
     terms.chain([mip.row_lower[row].to_bits(), mip.row_upper[row].to_bits()]).collect()
 }
 
+/// The scenarios so far, each with its model's column for every variable on its path.
+#[derive(Default)]
+struct Gathered {
+    nodes: Nodes,
+    leaves: Vec<Leaf>,
+    models: Vec<(Model, Vec<Option<usize>>)>,
+}
+
+impl Gathered {
+    fn check_sense(&self, model: &Model) -> Parsed {
+        let Some((first, leaf)) = self.models.first().zip(self.leaves.first()) else { return Ok(()) };
+        if first.0.maximise == model.maximise {
+            return Ok(());
+        }
+        let message = format!("this scenario and {} differ in whether they maximise", quoted(&leaf.name));
+        Err(Diagnostic::new(message, "give all scenarios one sense"))
+    }
+
+    /// Adds one of `count` scenarios.
+    fn add(&mut self, name: &str, model: Model, nonants: &Nonants, count: usize) -> Parsed {
+        let (path, shared) = self.nodes.visit(nonants, &model)?;
+        let probability = nonants.probability.unwrap_or(1.0 / count as f64);
+        self.leaves.push(Leaf { name: name.to_owned(), probability, path });
+        self.models.push((model, shared));
+        Ok(())
+    }
+
+    /// The problem and the warnings about it. There is at least one scenario.
+    fn finish(self) -> Parsed<(Folder, Vec<Diagnostic>)> {
+        let Self { nodes, leaves, models } = self;
+        let tree = Tree { widths: nodes.nodes.iter().map(|node| node.columns.len()).collect(), scenarios: leaves };
+        let warnings = [check_total("the scenarios", tree.total_probability())?, nodes.check_names()?];
+        let maximise = models[0].0.maximise;
+        let arrange = |((model, shared), leaf): ((Model, Vec<_>), &Leaf)| nodes.arrange(&model, &leaf.path, &shared);
+        let whole = models.into_iter().zip(&tree.scenarios).map(arrange).collect();
+        Ok((Folder::split(tree, maximise, whole), warnings.into_iter().flatten().collect()))
+    }
+}
+
 impl Folder {
     /// `files` is not empty.
     pub fn read(files: &[ScenarioFiles], warnings: &mut Vec<Diagnostic>) -> Result<Self> {
-        let (mut nodes, mut leaves) = (Nodes::default(), Vec::new());
-        let mut models: Vec<(Model, _)> = Vec::new();
+        let mut gathered = Gathered::default();
         let mut model_warnings: Vec<Diagnostic> = Vec::new();
         for scenario in files {
             let (path, text) = (&scenario.model, load(&scenario.model)?);
@@ -140,31 +179,45 @@ impl Folder {
             } else {
                 mps::parse(path, &text, &mut model_warnings)
             }?;
-            if models.first().is_some_and(|first| first.0.maximise != model.maximise) {
-                let message = format!("this scenario and {} differ in whether they maximise", quoted(&files[0].name));
-                return Err(Diagnostic::new(message, "give all scenarios one sense").in_file(path).into());
-            }
+            gathered.check_sense(&model).map_err(|fault| fault.in_file(path))?;
             let nonants = nonants::parse(&scenario.nonants, &load(&scenario.nonants)?)?;
-            let (path, shared) = nodes.visit(&nonants, &model).map_err(|fault| fault.in_file(&scenario.nonants))?;
-            let probability = nonants.probability.unwrap_or(1.0 / files.len() as f64);
-            leaves.push(Leaf { name: scenario.name.clone(), probability, path });
-            models.push((model, shared));
+            let added = gathered.add(&scenario.name, model, &nonants, files.len());
+            added.map_err(|fault| fault.in_file(&scenario.nonants))?;
         }
         let mut said = FxHashSet::default();
         warnings.extend(model_warnings.into_iter().filter(|warning| said.insert(warning.remedy.clone())));
-        let tree = Tree { widths: nodes.nodes.iter().map(|node| node.columns.len()).collect(), scenarios: leaves };
-        for check in [check_total("the scenarios", tree.total_probability()), nodes.check_names()] {
-            let place = |note: Diagnostic| note.in_file(&files[0].nonants);
-            warnings.extend(check.map_err(place)?.map(place));
-        }
+        let place = |note: Diagnostic| note.in_file(&files[0].nonants);
+        let (folder, notes) = gathered.finish().map_err(place)?;
+        warnings.extend(notes.into_iter().map(place));
         if let Some(rho) = files.iter().find_map(|scenario| scenario.rho.as_ref()) {
             let message = "the folder's rho files are not used unless asked for";
             warnings.push(Diagnostic::new(message, "set ph.rho_file to one of them to use its values").in_file(rho));
         }
-        let maximise = models[0].0.maximise;
-        let arrange = |((model, shared), leaf): ((Model, Vec<_>), &Leaf)| nodes.arrange(&model, &leaf.path, &shared);
-        let whole = models.into_iter().zip(&tree.scenarios).map(arrange).collect();
-        Ok(Self::split(tree, maximise, whole))
+        Ok(folder)
+    }
+
+    pub fn given(scenarios: Vec<GivenScenario>, warnings: &mut Vec<Diagnostic>) -> Parsed<Self> {
+        let (mut gathered, mut names, count) = (Gathered::default(), FxHashSet::default(), scenarios.len());
+        if count == 0 {
+            return Err(Diagnostic::new("there are no scenarios", "give at least one"));
+        }
+        for scenario in scenarios {
+            let name = scenario.name.clone();
+            if !names.insert(name.clone()) {
+                return Err(Diagnostic::new(format!("two scenarios are called {}", quoted(&name)), "rename one"));
+            }
+            let added = scenario.into_model().and_then(|(model, nonants)| {
+                gathered.check_sense(&model)?;
+                gathered.add(&name, model, &nonants, count)
+            });
+            added.map_err(|fault| Diagnostic {
+                message: format!("scenario {}: {}", quoted(&name), fault.message),
+                ..fault
+            })?;
+        }
+        let (folder, notes) = gathered.finish()?;
+        warnings.extend(notes);
+        Ok(folder)
     }
 
     /// Moves to the first stage the mean cost of its columns, and the rows on them that every scenario has.

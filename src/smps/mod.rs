@@ -3,6 +3,7 @@
 mod draws;
 mod files;
 mod folder;
+mod given;
 mod lines;
 mod lp;
 mod lp_tokens;
@@ -45,7 +46,15 @@ pub(crate) struct Read {
 
 /// Reads an SMPS triple or a folder of per-scenario models, and samples it if the settings ask.
 pub(crate) fn read(path: &Path, settings: &Settings) -> Result<Read> {
-    let source = Source::open(path)?;
+    sampled(Source::open(path)?, settings)
+}
+
+/// Takes a JSON list of [`given::GivenScenario`], and samples it if the settings ask.
+pub(crate) fn read_given(name: &str, models: &str, settings: &Settings) -> Result<Read> {
+    sampled(Source::given(name, models)?, settings)
+}
+
+fn sampled(source: Source, settings: &Settings) -> Result<Read> {
     let problem = source.problem(settings.sample.scenarios, settings.seed)?;
     let Source { name, warnings, files, .. } = source;
     Ok(Read { name, problem, warnings, files, sampled: settings.sample.scenarios.is_some() })

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::files::{Layout, load, locate, stem};
 use super::folder::Folder;
+use super::given::GivenScenario;
 use super::staged::{Staged, Triple};
 use super::{mps, stoch, time};
 use crate::program::Problem;
@@ -46,6 +47,15 @@ impl Source {
                 Ok(Self { name, warnings, files, origin, contents })
             }
         }
+    }
+
+    pub(super) fn given(name: &str, models: &str) -> Result<Self> {
+        let scenarios: Vec<GivenScenario> = serde_json::from_str(models).map_err(|error| {
+            Diagnostic::new(format!("the models cannot be taken over: {error}"), "give only finite numbers")
+        })?;
+        let mut warnings = Vec::new();
+        let contents = Contents::Folder(Arc::new(Folder::given(scenarios, &mut warnings)?));
+        Ok(Self { name: name.to_owned(), warnings, files: Vec::new(), origin: name.into(), contents })
     }
 
     /// The whole problem, or a sample of that many equally likely scenarios.

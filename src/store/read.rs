@@ -5,11 +5,10 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::summary::Details;
+use super::summary::{Details, Listing};
 use super::{ANALYSIS, DETAILS, FORMAT, INSTANCE, PLAN, PRIORITIES, SETTINGS, SHIPMENTS, SOLUTION, SUMMARY, TRACE};
 use super::{Record, ReliefRecord, Summary};
 use crate::settings::{ModelSettings, Settings};
-use crate::solve::Progress;
 use crate::{Diagnostic, Error, Result, relief, text};
 
 const RESTORE: &str = "restore the file as the run wrote it, or solve again";
@@ -20,6 +19,7 @@ pub(crate) fn read(folder: &Path) -> Result<Record> {
         return Err(Diagnostic::new(format!("there is no {SUMMARY} here"), remedy).in_file(folder).into());
     }
     let summary: Summary = read_json(&folder.join(SUMMARY))?;
+    let Listing { files } = read_json(&folder.join(SUMMARY))?;
     let details: Details = read_json(&folder.join(DETAILS))?;
     let settings = Settings::from_file(folder.join(SETTINGS))?;
     let relief = summary.costs.map(|_| read_relief(folder, &settings)).transpose()?;
@@ -37,12 +37,13 @@ pub(crate) fn read(folder: &Path) -> Result<Record> {
         iterations: summary.iterations,
         notes: summary.notes,
         settings,
-        trace: read_trace(&folder.join(TRACE))?,
+        trace: read_rows(&folder.join(TRACE))?,
         agreement: details.agreement,
         solution: if has_solution { text::read_named_values(&folder.join(SOLUTION))? } else { Vec::new() },
         outcomes: details.outcomes,
         relief,
         analysis,
+        history: super::history::read(folder, &files)?,
     })
 }
 
@@ -60,7 +61,7 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     Ok(serde_json::from_value(content).map_err(damaged)?)
 }
 
-fn read_trace(path: &Path) -> Result<Vec<Progress>> {
+pub(super) fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
     let text = text::read_text(path)?;
     let rows: Result<_, csv::Error> = csv::Reader::from_reader(text.as_bytes()).deserialize().collect();
     rows.map_err(|error| Diagnostic::new(format!("the file is damaged: {error}"), RESTORE).in_file(path).into())

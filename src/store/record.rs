@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::History;
 use crate::analysis::Analysis;
 use crate::relief::{Accounts, Instance, Plan, Shipment};
 use crate::settings::{Method, Settings};
@@ -28,6 +29,7 @@ pub(crate) struct Record {
     pub outcomes: Vec<ScenarioOutcome>,
     pub relief: Option<ReliefRecord>,
     pub analysis: Option<Analysis>,
+    pub history: History,
 }
 
 /// The share of the scenarios that made one first-stage choice in one hedging iteration. No row means none.

@@ -68,6 +68,13 @@ impl Summary {
     }
 }
 
+/// The part of `summary.json` that names the folder's other files.
+#[derive(Deserialize)]
+pub(super) struct Listing {
+    #[serde(default)]
+    pub files: Vec<String>,
+}
+
 /// `details.json`: what the figures need and no other file holds.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Details {

@@ -19,6 +19,7 @@ pub(crate) fn result_files(record: &Record) -> Result<Files> {
         (TRACE.to_owned(), trace_csv(&record.trace)?),
         (DETAILS.to_owned(), serde_json::to_string(&details).map_err(failure)? + "\n"),
     ];
+    files.extend(super::history::files(record)?);
     if let Some(analysis) = &record.analysis {
         files.push((ANALYSIS.to_owned(), serde_json::to_string_pretty(analysis).map_err(failure)? + "\n"));
     }

@@ -48,6 +48,7 @@ pub(super) fn general(optimum: f64, maximises: bool) -> Record {
         outcomes: [("good", 0.5, -0.3), ("fair", 0.3, 0.1), ("bad", 0.2, 0.6)].map(outcome).into(),
         relief: None,
         analysis: None,
+        history: Default::default(),
     }
 }
 

@@ -1,0 +1,96 @@
+//! One run that the caller describes in JSON.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use serde::Deserialize;
+
+use super::RunResult;
+use super::result::claim;
+use crate::job::{self, Extras, Job, Origin};
+use crate::settings::{Assignment, Document, Settings};
+use crate::{Diagnostic, Result, RhoContext};
+
+/// The caller's side of a run.
+pub trait Listener: Sync {
+    /// Takes a warning about the input.
+    fn warn(&self, warning: &Diagnostic);
+    /// Takes a row of `hedging.csv` as a JSON object, if the order has `callback`.
+    fn iteration(&self, row: String);
+    /// One variable's penalty, if the order has `rho`.
+    fn rho(&self, variable: &RhoContext) -> f64;
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Order {
+    command: Command,
+    /// The instance's path, or the name of the models that come with the order.
+    instance: PathBuf,
+    config: Option<PathBuf>,
+    /// Dotted keys and their values, of which a later one wins.
+    settings: Vec<(String, toml::Value)>,
+    out: Option<PathBuf>,
+    force: bool,
+    resume: bool,
+    callback: bool,
+    rho: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Command {
+    Solve,
+    Analyze,
+    /// The plan's file.
+    Evaluate(PathBuf),
+}
+
+impl Order {
+    fn settings(&self) -> Result<Settings> {
+        let config = self.config.as_deref().map(Document::read).transpose()?;
+        let mut assignments = config.map_or_else(Vec::new, |config| config.settings());
+        assignments.extend(self.settings.iter().map(|(key, value)| Assignment::of(key, value.clone())));
+        if matches!(self.command, Command::Analyze) {
+            assignments.push(Assignment::of("analysis.enabled", true));
+            return job::analysis_defaults().with(&assignments);
+        }
+        Settings::default().with(&assignments)
+    }
+}
+
+/// Carries out an order, on `models` if they are given, and ends early once `stop` is set.
+///
+/// # Errors
+/// As for the command of the same name. A result that cannot be written is returned with that error.
+pub fn run(
+    order: &str,
+    models: Option<&str>,
+    stop: Arc<AtomicBool>,
+    listener: &dyn Listener,
+) -> Result<(RunResult, Result<()>)> {
+    let started = Instant::now();
+    let order: Order = serde_json::from_str(order).map_err(|error| {
+        Diagnostic::new(format!("an argument cannot be used: {error}"), "check the types of the arguments and settings")
+    })?;
+    let settings = order.settings()?;
+    let loaded = match models {
+        Some(models) => job::load_given(&order.instance.to_string_lossy(), models, &settings),
+        None => job::load(&order.instance, &settings),
+    }?;
+    loaded.warnings.iter().for_each(|warning| listener.warn(warning));
+    let folder = order.out.as_deref().map(|path| claim(path, order.force || order.resume)).transpose()?;
+    let job = Job { loaded: &loaded, settings: &settings, started, stop, observer: &|_| {}, announce: &|_| {} };
+    let rho = |variable: &RhoContext| listener.rho(variable);
+    let extras = Extras { rho: order.rho.then_some(&rho), scenario_solutions: true };
+    let _ = order.callback;
+    let mut finished = match (&order.command, &folder) {
+        (Command::Evaluate(plan), _) => job.evaluate_with(plan, extras),
+        (_, Some(folder)) if order.resume => job.solve_with(Some(folder), Origin::resume(folder, &loaded)?, extras),
+        (_, folder) => job.solve_with(folder.as_ref(), Origin::default(), extras),
+    }?;
+    let written = folder.iter().try_for_each(|folder| finished.write(folder).map(drop));
+    Ok((RunResult(finished), written))
+}

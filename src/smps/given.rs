@@ -1,0 +1,76 @@
+//! Scenarios that another language hands over in memory, each as one whole model.
+
+use serde::Deserialize;
+
+use super::lines::{INFINITE, Parsed, quoted};
+use super::model::{Column, Constraint, Model, Sense};
+use super::nonants::Nonants;
+use crate::Diagnostic;
+
+/// A lower and an upper limit, either of which may be absent.
+type Limits = (Option<f64>, Option<f64>);
+
+#[derive(Deserialize)]
+pub(crate) struct GivenScenario {
+    pub(super) name: String,
+    /// None if all scenarios are equally likely.
+    probability: Option<f64>,
+    /// Each node's name and variables, from the root on.
+    nodes: Vec<(String, Vec<String>)>,
+    maximise: bool,
+    offset: f64,
+    /// Name, cost, bounds, and whether it is an integer.
+    columns: Vec<(String, f64, Limits, bool)>,
+    /// Name, limits, columns and their coefficients.
+    rows: Vec<(String, Limits, Vec<usize>, Vec<f64>)>,
+}
+
+impl GivenScenario {
+    pub(super) fn into_model(self) -> Parsed<(Model, Nonants)> {
+        if self.probability.is_some_and(|probability| !(0.0..=1.0).contains(&probability)) {
+            return Err(Diagnostic::new("its probability is out of range", "give a number from 0 to 1"));
+        }
+        if self.nodes.first().is_none_or(|(name, _)| name != "ROOT") {
+            return Err(Diagnostic::new("its first tree node is not ROOT", "list its nodes from ROOT on"));
+        }
+        let mut model = Model { maximise: self.maximise, offset: self.offset, ..Model::default() };
+        for (name, cost, limits, integer) in self.columns {
+            if model.column_names.get(&name).is_some() {
+                return Err(Diagnostic::new(format!("two variables are called {}", quoted(&name)), "rename one"));
+            }
+            let ((lower, upper), cost) = (range(&name, limits)?, coefficient(&name, cost)?);
+            model.add_column(&name, Column { cost, lower, upper, integer, ..Column::default() });
+        }
+        for (name, limits, columns, coefficients) in self.rows {
+            if columns.iter().any(|&column| column >= model.columns.len()) {
+                return Err(Diagnostic::new(format!("{} has an unknown variable", quoted(&name)), "add it"));
+            }
+            let terms = columns.into_iter().zip(coefficients).map(|(column, a)| Ok((column, coefficient(&name, a)?)));
+            let terms: Vec<_> = terms.collect::<Parsed<_>>()?;
+            // A range becomes two rows, since its width would lose the digits of the smaller limit.
+            let sides = match range(&name, limits)? {
+                (lower, upper) if lower == upper => vec![(Sense::Equal, lower)],
+                (lower, upper) => vec![(Sense::AtLeast, lower), (Sense::AtMost, upper)],
+            };
+            for (sense, limit) in sides.into_iter().filter(|side| side.1.is_finite()) {
+                model.add_row(&name, Constraint::new(sense, limit, terms.clone()));
+            }
+        }
+        Ok((model, Nonants { probability: self.probability, nodes: self.nodes }))
+    }
+}
+
+fn range(owner: &str, (lower, upper): Limits) -> Parsed<(f64, f64)> {
+    let lower = lower.filter(|&lower| lower > -INFINITE).unwrap_or(f64::NEG_INFINITY);
+    let upper = upper.filter(|&upper| upper < INFINITE).unwrap_or(f64::INFINITY);
+    if lower >= INFINITE || upper <= -INFINITE {
+        let message = format!("no value can meet the limits of {}", quoted(owner));
+        return Err(Diagnostic::new(message, "give numbers below 1e20"));
+    }
+    Ok((lower, upper))
+}
+
+fn coefficient(owner: &str, value: f64) -> Parsed<f64> {
+    let fault = || Diagnostic::new(format!("{} has the coefficient {value:e}", quoted(owner)), "keep it below 1e20");
+    Some(value).filter(|value| value.abs() < INFINITE).ok_or_else(fault)
+}

@@ -1,0 +1,91 @@
+//! The tables of hedging's iterations and of every scenario's solution.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::read::read_rows;
+use super::{Record, csv_text};
+use crate::Result;
+use crate::text::{CsvText, spreadsheet_safe};
+
+const HEDGING: &str = "hedging.csv";
+const SCENARIO_SOLUTIONS: &str = "scenario-solutions.csv";
+
+/// The tables of a result that not every run has.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct History {
+    pub hedging: Vec<HedgingStep>,
+    pub scenario_solutions: Vec<ScenarioSolution>,
+}
+
+/// A row of `hedging.csv`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct HedgingStep {
+    pub run: usize,
+    pub iteration: usize,
+    pub seconds: f64,
+    /// The copies' expected cost, which is no solution's.
+    pub objective: f64,
+    pub primal_residual: f64,
+    pub dual_residual: f64,
+    pub rho: f64,
+    pub fixed: usize,
+    pub disputed: usize,
+}
+
+/// Every variable on one scenario's path, from the first stage on.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct ScenarioSolution {
+    pub scenario: String,
+    pub values: Vec<(String, f64)>,
+}
+
+pub(super) fn files(Record { history, .. }: &Record) -> Result<Vec<(String, String)>> {
+    let mut files = Vec::new();
+    if !history.hedging.is_empty() {
+        let header = [
+            "run",
+            "iteration",
+            "seconds",
+            "objective",
+            "primal_residual",
+            "dual_residual",
+            "rho",
+            "fixed",
+            "disputed",
+        ];
+        files.push((HEDGING.to_owned(), csv_text(&header, &history.hedging)?));
+    }
+    if !history.scenario_solutions.is_empty() {
+        let mut table = CsvText::new(["scenario", "variable", "value"]);
+        for ScenarioSolution { scenario, values } in &history.scenario_solutions {
+            values.iter().for_each(|(name, value)| table.row([&**scenario, name], [*value]));
+        }
+        files.push((SCENARIO_SOLUTIONS.to_owned(), table.finish()));
+    }
+    Ok(files)
+}
+
+/// Reads only the files that the summary has `listed`, since any other of the same name is the user's.
+pub(super) fn read(folder: &Path, listed: &[String]) -> Result<History> {
+    let values: Vec<(String, String, f64)> = listed_rows(folder, listed, SCENARIO_SOLUTIONS)?;
+    let solution = |rows: &[(String, String, f64)]| ScenarioSolution {
+        scenario: without_guard(&rows[0].0).to_owned(),
+        values: rows.iter().map(|(_, name, value)| (without_guard(name).to_owned(), *value)).collect(),
+    };
+    Ok(History {
+        hedging: listed_rows(folder, listed, HEDGING)?,
+        scenario_solutions: values.chunk_by(|a, b| a.0 == b.0).map(solution).collect(),
+    })
+}
+
+fn without_guard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| spreadsheet_safe(rest) == cell).unwrap_or(cell)
+}
+
+fn listed_rows<T: DeserializeOwned>(folder: &Path, listed: &[String], name: &str) -> Result<Vec<T>> {
+    let path = folder.join(name);
+    if listed.iter().any(|file| file == name) && path.is_file() { read_rows(&path) } else { Ok(Vec::new()) }
+}
