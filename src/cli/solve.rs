@@ -31,7 +31,7 @@ pub(super) struct SolveFlags {
     #[command(flatten)]
     instance: InstanceFlags,
     /// The algorithm [default: ph]
-    #[arg(long, value_name = "M", value_parser = ["ph", "ph-textbook", "ef", "lshaped"])]
+    #[arg(long, value_name = "M", ignore_case = true, value_parser = ["ph", "ph-textbook", "ef", "lshaped"])]
     method: Option<String>,
     #[command(flatten)]
     limits: LimitFlags,

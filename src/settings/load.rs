@@ -95,7 +95,7 @@ impl Settings {
 fn checked_value(assignment: &Assignment) -> Result<Option<Value>, Diagnostic> {
     let (key, slot) = (assignment.dotted_key(), keys::slot(&assignment.key)?);
     let value = match &assignment.value {
-        Value::String(word) if slot == Slot::Optional && word == "none" => return Ok(None),
+        Value::String(word) if slot == Slot::Optional && word.eq_ignore_ascii_case("none") => return Ok(None),
         Value::String(path) if slot != Slot::Entry && key.ends_with("_file") => {
             // Absolute, so that the settings mean the same from any folder.
             let folder = assignment.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
@@ -104,12 +104,23 @@ fn checked_value(assignment: &Assignment) -> Result<Option<Value>, Diagnostic> {
         }
         value => value.clone(),
     };
-    let mut alone = Table::new();
-    put(&mut alone, &assignment.key, Some(value.clone()));
-    match alone.try_into::<Settings>() {
-        Ok(_) => Ok(Some(value)),
-        Err(error) => Err(Diagnostic::new(format!("`{key}` cannot be {}", assignment.value), wanted(error.message()))),
-    }
+    let tried = |value: Value| {
+        let mut alone = Table::new();
+        put(&mut alone, &assignment.key, Some(value.clone()));
+        alone.try_into::<Settings>().map(|_| Some(value))
+    };
+    tried(value).or_else(|error| {
+        in_lower_case(assignment)
+            .and_then(|value| tried(value).ok())
+            .ok_or_else(|| Diagnostic::new(format!("`{key}` cannot be {}", assignment.value), wanted(error.message())))
+    })
+}
+
+/// What a word with capitals stands for where the setting takes one of its own words, and not a user's name.
+fn in_lower_case(assignment: &Assignment) -> Option<Value> {
+    let word = assignment.value.as_str().filter(|word| word.contains(|c: char| c.is_ascii_uppercase()))?;
+    let word = word.to_ascii_lowercase();
+    Some(word.parse().map_or(Value::String(word), Value::Boolean))
 }
 
 /// Says in plain words what serde expected.

@@ -154,3 +154,12 @@ fn the_commented_config_shows_every_setting_with_its_default() {
         assert!(key.split('.').try_fold(&table, |value, part| value.get(part)).is_some(), "config.toml lacks `{key}`");
     }
 }
+
+#[test]
+fn a_settings_own_words_are_taken_in_any_letter_case_and_names_keep_theirs() {
+    let loud = after(&["method=PH-Textbook", "model.lender_rule=Warehouse", "model.lateral=False", "time_limit=None"]);
+    assert_eq!(loud, after(&["method=ph-textbook", "model.lender_rule=warehouse", "model.lateral=false"]));
+    assert_eq!(from_text("method = 'EF'").unwrap().method, Method::Ef);
+    assert_eq!(after(&["model.closed=[True]"]).model.closed, ["True"]);
+    assert!(faults(from_text("method = 'Simplex'"))[0].message.contains("Simplex"));
+}

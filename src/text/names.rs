@@ -96,7 +96,7 @@ impl NameIndex {
         }
         let remedy = if is_total(name) {
             "remove the row of totals".to_owned()
-        } else if self.names.len() <= 6 {
+        } else if (1..=6).contains(&self.names.len()) {
             format!("use one of {} from {home}", self.names().map(quoted).collect::<Vec<_>>().join(", "))
         } else {
             format!("use a name from {home}, or add it there")

@@ -182,3 +182,9 @@ proptest! {
         prop_assert_eq!(with_file(table.finish(), read_named_values).unwrap(), [(name, value)]);
     }
 }
+
+#[test]
+fn a_remedy_offers_no_choice_among_no_names() {
+    let remedy = NameIndex::new("node", "nodes.csv", [""; 0]).unknown("Ash").remedy;
+    assert_eq!(remedy, "use a name from nodes.csv, or add it there");
+}

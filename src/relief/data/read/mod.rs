@@ -62,11 +62,12 @@ fn read(folder: &Folder, settings: &Settings, findings: &mut Findings) -> Option
         findings.warn(Diagnostic::new(message, "scale the distances here instead").in_file(folder.path("distances")));
     }
     rules::apply(&settings.model, &names, &mut instance, findings);
-    if geography_is_sound && findings.error_count() == errors {
-        rules::check_coverage(&instance, &folder.path("nodes"), &node_lines, findings);
-    }
+    let reach_is_known = geography_is_sound && findings.error_count() == errors;
     nodes::read_site_costs(folder, &manifest, &names, &mut instance, findings);
     scenarios::read_demand(folder, &names, &mut instance, findings);
+    if reach_is_known {
+        rules::check_coverage(&instance, &folder.path("nodes"), &node_lines, findings);
+    }
     scenarios::read_survival(folder, &names, &mut instance, findings);
     scenarios::read_costs(folder, &manifest, &names, &mut instance, findings);
     rules::apply_priorities(&settings.model, &names, &mut instance, findings);

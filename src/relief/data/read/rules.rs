@@ -67,17 +67,21 @@ pub(super) fn apply(model: &ModelSettings, names: &Names, instance: &mut Instanc
     };
 }
 
-/// Names each demand point that no site which may open can reach.
+/// Names each demand point that no site which may open can reach. The demand must have been read.
 pub(super) fn check_coverage(instance: &Instance, file: &Path, lines: &[usize], findings: &mut Findings) {
     let may_open =
         |&site: &usize| instance.nodes[site].candidate && instance.rules.closed.binary_search(&site).is_err();
     let sites: Vec<usize> = (0..instance.nodes.len()).filter(may_open).collect();
     let unit = &instance.distance_unit;
     let also = if instance.rules.closed.is_empty() { "" } else { ", take a site out of model.closed" };
+    let mut has_demand = vec![false; instance.nodes.len()];
+    instance.scenarios.iter().flat_map(|scenario| &scenario.demands).for_each(|demand| has_demand[demand.node] = true);
     for (at, node) in instance.nodes.iter().enumerate().filter(|(_, node)| node.demand_point) {
+        if sites.iter().any(|&site| instance.within_reach(instance.distance(site, at))) {
+            continue;
+        }
         let nearest = sites.iter().map(|&site| (instance.distance(site, at), site)).min_by(|a, b| a.0.total_cmp(&b.0));
         let detail = match nearest {
-            Some((distance, _)) if instance.within_reach(distance) => continue,
             Some((distance, site)) if distance.is_finite() => {
                 format!("the nearest is {} at {distance:.1}", quoted(&instance.nodes[site].name))
             }
@@ -85,8 +89,10 @@ pub(super) fn check_coverage(instance: &Instance, file: &Path, lines: &[usize], 
         };
         let (name, reach) = (quoted(&node.name), instance.max_distance);
         let message = format!("{name} has no candidate site within reach ({reach} {unit}): {detail}");
-        let remedy =
-            format!("raise max_distance{also}, make a node near it a candidate, or set its demand_point to false");
+        let leave_out = if has_demand[at] { "remove its rows from demand.csv and " } else { "" };
+        let remedy = format!(
+            "raise max_distance{also}, make a node near it a candidate, or {leave_out}set its demand_point to false"
+        );
         findings.error(Diagnostic::new(message, remedy).in_file(file).at_line(lines[at]));
     }
 }

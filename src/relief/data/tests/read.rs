@@ -110,6 +110,16 @@ fn a_node_out_of_reach_is_named() {
 }
 
 #[test]
+fn the_remedy_for_a_node_out_of_reach_leads_to_a_valid_instance() {
+    let reach = "instance.max_distance = 19";
+    assert_refused(&[], reach, &["or remove its rows from demand.csv and set its demand_point to false"]);
+    let demand = ("demand.csv", "scenario,node,water,food\nwild,Birch,8,0\n");
+    assert_refused(&[demand], reach, &["a candidate, or set its demand_point to false"]);
+    let nodes = "node,candidate,demand_point\nAsh,1,1\nBirch,1,1\nCedar,0,0\nDale,1,1\nElm,1,1\n";
+    read_sample(&[demand, ("nodes.csv", nodes)], reach).unwrap();
+}
+
+#[test]
 fn probabilities_stay_as_written_unless_normalized() {
     assert_eq!(sample("").scenarios[0].probability, 0.602);
     assert!(warnings(&[], "").contains("add up to 1.002"));
