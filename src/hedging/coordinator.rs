@@ -6,7 +6,7 @@ use super::copies::ByCopy;
 use super::dispatch::Dispatcher;
 use super::forcing::Forcing;
 use super::rho::or_typical;
-use super::{Copies, RhoSource};
+use super::{Copies, Iteration, RhoSource, geometric_mean};
 use crate::program::Recourse;
 use crate::settings::HedgingSettings;
 use crate::solver::{Effort, Step};
@@ -116,6 +116,27 @@ impl<'a> Coordinator<'a> {
         self.follow(means, &spreads, is_first);
         self.prices.iterations += 1;
         Ok(true)
+    }
+
+    /// What the last iteration measured.
+    pub fn iteration(&self) -> Iteration {
+        let value = |copy: usize, at: usize| self.answers[copy].values[at];
+        let spreads = self.copies.mean(|copy, at, j| (value(copy, at) - self.prices.means[j]).abs());
+        let integers = self.copies.variables.iter().zip(spreads).filter(|pair| pair.0.integer);
+        Iteration {
+            objective: self
+                .copies
+                .bundles
+                .iter()
+                .zip(&self.answers)
+                .map(|(bundle, answer)| bundle.weight * answer.cost)
+                .sum(),
+            primal_residual: self.residual,
+            dual_residual: self.movement,
+            rho: geometric_mean(&self.prices.rho),
+            fixed: self.forcing.fixed.iter().flatten().count(),
+            disputed: integers.filter(|pair| pair.1 > 1e-9).count(),
+        }
     }
 
     pub fn has_converged(&self) -> bool {

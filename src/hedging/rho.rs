@@ -81,18 +81,29 @@ impl RhoSource {
             _ => costs[j] / widths[j],
         };
         let adapts = settings.rho_rule == RhoRule::Adaptive;
-        let mut chosen: Vec<_> = (0..costs.len()).map(|j| (settings.rho * by_rule(j), adapts)).collect();
+        let chosen = (0..costs.len()).map(|j| (settings.rho * by_rule(j), adapts)).collect();
+        self.overrule(chosen, &copies.variables, spreads, || copies.names(problem))
+    }
+
+    /// Replaces the settings' choices by those of the caller's rule and of the file, which never adapt.
+    pub(super) fn overrule(
+        &self,
+        mut chosen: Vec<(f64, bool)>,
+        variables: &[Variable],
+        spreads: &[f64],
+        names: impl FnOnce() -> Vec<String>,
+    ) -> Step<Vec<(f64, bool)>> {
         if self.custom.is_none() && self.by_name.is_empty() {
             return Ok(chosen);
         }
-        let names = copies.names(problem);
+        let names = names();
         if let Some(rule) = &self.custom {
             let context = |((variable, name), &spread): ((&Variable, &String), &f64)| {
                 let Variable { stage, cost, integer, .. } = *variable;
                 RhoContext { name: name.clone(), stage, cost, spread, integer }
             };
             let (sender, answer) = bounded(1);
-            drop(rule.send((copies.variables.iter().zip(&names).zip(spreads).map(context).collect(), sender)));
+            drop(rule.send((variables.iter().zip(&names).zip(spreads).map(context).collect(), sender)));
             chosen = answer.recv().map_err(|_| Halt::Stopped)?.into_iter().map(|rho| (rho, false)).collect();
         }
         for (chosen, name) in chosen.iter_mut().zip(&names) {

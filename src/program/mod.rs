@@ -2,6 +2,7 @@
 
 mod clusters;
 mod extensive;
+mod fast_hedging;
 #[cfg(test)]
 pub(crate) mod listed;
 mod mean;
@@ -9,12 +10,14 @@ mod mip;
 mod problem;
 mod reduce;
 mod risk;
+mod risk_hedging;
 mod shortcuts;
 mod strengthen;
 mod tree;
 
 pub(crate) use clusters::halve;
 pub(crate) use extensive::Extensive;
+pub(crate) use fast_hedging::{ConsensusStep, CopySolver, FastHedging, Integrality, SharedColumn};
 pub(crate) use mean::{mean_value_problem, with_integers_fixed};
 pub(crate) use mip::{IntegerKey, Mip, Row};
 pub(crate) use problem::{Names, Problem};

@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::risk_hedging::{RiskAverseHedging, Threshold};
 use super::{
-    Evaluator, Mip, Names, Plane, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope, Support, Tree,
+    Evaluator, FastHedging, Mip, Names, Plane, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope,
+    Support, Tree,
 };
 
 const THRESHOLD: u64 = u64::MAX;
@@ -35,7 +37,7 @@ impl Blend {
         (blended, at_risk)
     }
 
-    fn penalty(self) -> f64 {
+    pub(super) fn penalty(self) -> f64 {
         self.weight / (1.0 - self.level)
     }
 }
@@ -47,6 +49,7 @@ pub(crate) struct RiskAverse {
     first_stage: Mip,
     /// The cost that one unit of the new columns stands for, which keeps their rows in scale.
     unit: f64,
+    hedging: Option<RiskAverseHedging>,
 }
 
 impl RiskAverse {
@@ -62,9 +65,10 @@ impl RiskAverse {
         let (mut tree, mut first_stage) = (inner.tree().clone(), inner.first_stage().clone());
         // Probabilities that add up to less than the tail would leave the threshold free to fall for ever.
         let cost = blend.weight.min(blend.penalty() * tree.total_probability());
-        first_stage.add_keyed_column(THRESHOLD, cost * unit, f64::NEG_INFINITY, f64::INFINITY, false);
+        let column = first_stage.add_keyed_column(THRESHOLD, cost * unit, f64::NEG_INFINITY, f64::INFINITY, false);
         tree.widths[0] += 1;
-        Self { inner, blend, tree, first_stage, unit }
+        let hedging = RiskAverseHedging::new(&inner, blend, Threshold { column, cost: first_stage.cost[column], unit });
+        Self { inner, blend, tree, first_stage, unit, hedging }
     }
 
     /// The original first stage with this threshold.
@@ -170,6 +174,20 @@ impl Shortcuts for RiskAverse {
 
     fn tidy(&self, first_stage: &[f64]) -> Vec<f64> {
         self.keeping_threshold(first_stage, |inner, values| inner.tidy(values))
+    }
+
+    fn fast_hedging(&self) -> Option<&dyn FastHedging> {
+        self.hedging.as_ref().map(|hedging| hedging as &dyn FastHedging)
+    }
+
+    fn trimmings(&self, first_stage: &[f64]) -> Vec<Vec<f64>> {
+        let (own, threshold) = first_stage.split_at(self.width());
+        self.inner_shortcuts().trimmings(own).into_iter().map(|trimmed| [&trimmed[..], threshold].concat()).collect()
+    }
+
+    /// Costs that are never negative have no negative blend.
+    fn objective_floor(&self) -> f64 {
+        if self.inner_shortcuts().objective_floor() >= 0.0 { 0.0 } else { f64::NEG_INFINITY }
     }
 
     fn neighbour(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Mip;
+use super::{FastHedging, Mip};
 
 /// The one random generator of the search: seeded, and the same on every platform.
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
@@ -71,11 +71,21 @@ pub(crate) trait Shortcuts: Send + Sync {
 
     fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a>;
 
+    fn fast_hedging(&self) -> Option<&dyn FastHedging> {
+        None
+    }
+
     /// An integer first stage like this fractional one. The engine mends rows that it breaks.
     fn round(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64>;
 
     /// Removes a solver's noise from a first stage whose integers are whole.
     fn tidy(&self, first_stage: &[f64]) -> Vec<f64>;
+
+    /// First stages that cost no more and may well serve as well as this one, the most promising first.
+    fn trimmings(&self, first_stage: &[f64]) -> Vec<Vec<f64>>;
+
+    /// What the signs of the costs prove of the objective.
+    fn objective_floor(&self) -> f64;
 
     /// A first stage with slightly other integers.
     fn neighbour(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64>;

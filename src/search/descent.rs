@@ -51,7 +51,7 @@ impl Lane<'_> {
         Ok(self.team.block(block)?.point.map(Arc::new))
     }
 
-    pub(super) fn descend(&mut self, mut plan: Arc<Plan>) -> Step<Arc<Plan>> {
+    pub fn descend(&mut self, mut plan: Arc<Plan>) -> Step<Arc<Plan>> {
         let first_stage = self.team.layout.first_stage();
         let rival = self.memory.elite.cost();
         while self.settings.search.polish && self.shape.first_stage_continuous && self.shape.integer_recourse {
@@ -63,7 +63,7 @@ impl Lane<'_> {
             let Some(next) = self.team.price(&point, Some(&plan), Care::Glance)?.plan() else { break };
             let gain = plan.cost - next.cost;
             if gain > 0.0 {
-                plan = self.keep(next);
+                plan = self.keep(next)?;
             }
             if gain <= 1e-5 * plan.cost.abs() || plan.cost - HOPE * gain > rival {
                 break;
@@ -76,7 +76,7 @@ impl Lane<'_> {
             && !plan.is_exact()
         {
             let closer = self.team.price(&plan.point, Some(&plan), Care::Search)?.plan();
-            plan = closer.filter(|closer| closer.cost <= plan.cost).map_or(plan, |closer| self.keep(closer));
+            plan = closer.filter(|closer| closer.cost <= plan.cost).map_or(Ok(plan), |closer| self.keep(closer))?;
         }
         Ok(plan)
     }

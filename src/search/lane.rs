@@ -7,6 +7,7 @@ use rand::{Rng, SeedableRng};
 
 use super::rounding::Yielding;
 use super::{Bandit, Elite};
+use crate::hedging::{FastCoordinator, FastStart};
 use crate::program::{Random, Recourse};
 use crate::settings::Settings;
 use crate::solver::{Effort, Step};
@@ -38,10 +39,12 @@ enum Move {
     Shake,
     Blend,
     Polish,
+    /// A slice of a run of hedging with fast copies.
+    Hedge,
 }
 
-const MOVES: [Move; 7] =
-    [Move::Urgent, Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish];
+const MOVES: [Move; 8] =
+    [Move::Urgent, Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish, Move::Hedge];
 
 const MOST_SEEDS: usize = 300;
 /// Without a problem's own rounding, and with it: the general one has few outcomes.
@@ -63,6 +66,7 @@ pub(crate) struct Memory {
     pub(super) roundings: usize,
     /// The branches or groups that a block sets free.
     pub(super) block_size: f64,
+    pub(super) hedging: Option<FastCoordinator>,
     bandit: Bandit,
 }
 
@@ -82,6 +86,7 @@ impl Memory {
             random,
             roundings: lane,
             block_size: 2.0,
+            hedging: None,
             bandit: Bandit::new(MOVES.len()),
         }
     }
@@ -105,19 +110,20 @@ pub(crate) struct Lane<'a> {
     pub memory: &'a mut Memory,
     pub settings: &'a Settings,
     pub shape: Shape,
+    pub fast_hedging: Option<&'a FastStart<'a>>,
     /// Told of each plan that is the lane's best, and whether it was polished.
     pub on_plan: &'a (dyn Fn(&Arc<Plan>, bool) + Sync),
     pub polishing: bool,
 }
 
 impl Lane<'_> {
-    pub(super) fn keep(&mut self, plan: Plan) -> Arc<Plan> {
-        let plan = Arc::new(plan);
+    pub(super) fn keep(&mut self, plan: Plan) -> Step<Arc<Plan>> {
+        let plan = Arc::new(self.team.trimmed(plan, self.memory.elite.cost())?);
         if plan.cost < self.memory.elite.cost() {
             (self.on_plan)(&plan, self.polishing);
         }
         self.memory.elite.offer(self.team.layout, &plan);
-        plan
+        Ok(plan)
     }
 
     /// Rounds and prices a point, and no more.
@@ -156,8 +162,7 @@ impl Lane<'_> {
             let first_stage = layout.first_stage().with_integers_fixed(&best.point);
             let block = Block::free(layout, first_stage, 0..layout.branches.len(), Some(&best), Effort::EXACT);
             let polished = if self.shape.first_stage_continuous { self.team.whole_block(block)?.2 } else { None };
-            polished.into_iter().for_each(|plan| drop(self.keep(plan)));
-            return Ok(());
+            return polished.map(|plan| self.keep(plan)).transpose().map(drop);
         }
         let mut plan = self.descend(best)?;
         while self.team.work() < end && self.memory.block_size < self.team.layout.branches.len() as f64 {
@@ -181,6 +186,7 @@ impl Lane<'_> {
             Move::Shake => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 0,
             Move::Blend => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 1,
             Move::Polish => search.polish && shape.first_stage_continuous && shape.integer_recourse && elite > 0,
+            Move::Hedge => self.fast_hedging.is_some(),
         };
         let Some(arm) = self.memory.bandit.choose(allowed) else { return Ok(false) };
         let (work, costs) = (self.team.work(), self.leading_costs());
@@ -217,9 +223,12 @@ impl Lane<'_> {
             self.memory.roundings += usize::from(step == Move::Round);
             return self.grow(&seed);
         }
+        if step == Move::Hedge {
+            return self.hedge()?.map(|plan| self.descend(plan)).transpose().map(drop);
+        }
         let Some(parent) = self.memory.elite.pick(0.4, &mut self.memory.random) else { return Ok(()) };
         let start = match step {
-            Move::Urgent | Move::Seed | Move::Round => None,
+            Move::Urgent | Move::Seed | Move::Round | Move::Hedge => None,
             Move::Polish => return self.polish(&parent).map(drop),
             Move::Neighbour => self.try_neighbour(&parent)?,
             Move::Shake => {

@@ -3,6 +3,7 @@
 mod bandit;
 mod descent;
 mod elite;
+mod hedging;
 mod lane;
 mod polish;
 mod rounding;

@@ -51,7 +51,7 @@ impl Lane<'_> {
         let Some(polished) = self.team.price(&hints.point, Some(&hints), Care::Glance)?.plan() else {
             return Ok(Arc::clone(plan));
         };
-        let polished = self.keep(polished);
+        let polished = self.keep(polished)?;
         self.descend(polished)
     }
 

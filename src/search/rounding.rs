@@ -93,7 +93,7 @@ impl Lane<'_> {
             match pricing {
                 Pricing::Plan(plan) => {
                     self.memory.pricing_work = self.team.work() - before;
-                    return Ok(Some(self.keep(plan)));
+                    return self.keep(plan).map(Some);
                 }
                 Pricing::Infeasible { branch } => {
                     self.memory.infeasible_candidates += 1;

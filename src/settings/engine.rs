@@ -38,6 +38,18 @@ pub enum RhoRule {
     Adaptive,
 }
 
+/// How hedging treats the scenarios' copies.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CopyMethod {
+    /// The problem's own method improves them, where it has one.
+    #[default]
+    Fast,
+    /// They are solved as mixed-integer programs.
+    Exact,
+}
+
 /// Progressive hedging.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -45,6 +57,8 @@ pub enum RhoRule {
 pub struct HedgingSettings {
     /// Whether `ph` hedges at all.
     pub enabled: bool,
+    /// How the scenarios' copies are solved.
+    pub copies: CopyMethod,
     /// Ends the run after this many iterations.
     pub max_iterations: Option<usize>,
     /// The nonanticipativity residual at which the scenarios count as agreed.
@@ -71,6 +85,7 @@ impl Default for HedgingSettings {
     fn default() -> Self {
         Self {
             enabled: true,
+            copies: CopyMethod::default(),
             max_iterations: None,
             tolerance: 1e-5,
             rho_rule: RhoRule::default(),

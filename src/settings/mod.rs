@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use assignment::Assignment;
 pub(crate) use document::Document;
-pub use engine::{BoundSettings, HedgingSettings, Method, RhoRule, SearchSettings};
+pub use engine::{BoundSettings, CopyMethod, HedgingSettings, Method, RhoRule, SearchSettings};
 pub use problem::{AnalysisSettings, LenderRule, ModelSettings, RiskSettings, SampleSettings};
 
 /// How a problem is read and solved. Start from `Settings::default()` and change fields.

@@ -6,8 +6,8 @@ use std::time::Instant;
 use crossbeam_channel::Sender;
 use serde::{Deserialize, Serialize};
 
-use super::{Agreement, Answer, Phase, Progress, relative_gap};
-use crate::hedging::Prices;
+use super::{Agreement, Answer, HedgingRow, Phase, Progress, relative_gap};
+use crate::hedging::{Iteration, Prices};
 use crate::program::Mip;
 use crate::workers::{Layout, Plan, Scope};
 
@@ -29,6 +29,10 @@ pub(super) struct State {
     pub hedging: Option<Arc<SavedHedging>>,
     #[serde(skip)]
     pub best: Option<Arc<Plan>>,
+    #[serde(skip)]
+    pub hedging_rows: Vec<HedgingRow>,
+    #[serde(skip)]
+    pub hedging_runs: usize,
 }
 
 /// The latest hedging run.
@@ -36,13 +40,6 @@ pub(super) struct State {
 pub(super) struct SavedHedging {
     pub scope: Arc<Scope>,
     pub prices: Prices,
-}
-
-impl SavedHedging {
-    /// The first stage within the run's scope.
-    pub fn first_stage(&self, layout: &Layout) -> Mip {
-        Mip { lower: self.scope.lower.clone(), upper: self.scope.upper.clone(), ..layout.first_stage().clone() }
-    }
 }
 
 pub(super) struct Board {
@@ -117,6 +114,25 @@ impl Board {
         let mut state = self.state();
         state.iterations += 1;
         self.record(&mut state, phase, residual);
+    }
+
+    pub fn begin_hedging(&self) {
+        self.state().hedging_runs += 1;
+    }
+
+    /// Records an iteration of the run of hedging that began last. The first run also makes the figure of agreement.
+    pub fn record_hedging(&self, measured: Iteration, first_stage: &Mip, consensus: &[f64]) {
+        let mut state = self.state();
+        let run = state.hedging_runs;
+        let iteration = state.hedging_rows.last().filter(|last| last.run == run).map_or(1, |last| last.iteration + 1);
+        let measured = Iteration { objective: self.sign * measured.objective, ..measured };
+        state.hedging_rows.push(HedgingRow { run, iteration, seconds: self.seconds(), measured });
+        let means = first_stage.integers().map(|j| (j, consensus[j])).filter(|mean| run == 1 && mean.1.abs() > 1e-9);
+        let means: Vec<_> = means.collect();
+        if !means.is_empty() {
+            let iteration = state.agreement.last().map_or(0, |last| last.iteration + 1);
+            state.agreement.push(Agreement { iteration, means });
+        }
     }
 
     /// The objective and bound in the user's sense. A bound that rounding has carried past the objective stops there.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Phase;
 use super::prover::Prover;
 use super::supervisor::Run;
+use crate::hedging::FastStart;
 use crate::search::{Elite, Lane, Memory, Seed};
 use crate::solver::Step;
 use crate::workers::{Plan, Point};
@@ -23,15 +24,18 @@ enum Job<'a, 'run> {
 
 pub(super) struct Lanes<'run> {
     run: &'run Run,
+    fast_hedging: Option<&'run FastStart<'run>>,
     searchers: Vec<Searcher>,
     /// The lane that gets the next seed.
     turn: usize,
 }
 
 impl<'run> Lanes<'run> {
-    pub fn new(run: &'run Run) -> Self {
+    /// With `fast_hedging`, runs of hedging are among the searches' moves.
+    pub fn new(run: &'run Run, fast_hedging: Option<&'run FastStart<'run>>) -> Self {
         let searcher = |lane| Searcher { memory: Memory::new(run.settings.seed, lane), credit: 0.0, is_idle: false };
-        let mut lanes = Self { run, searchers: (0..run.settings.search.lanes).map(searcher).collect(), turn: 0 };
+        let mut lanes =
+            Self { run, fast_hedging, searchers: (0..run.settings.search.lanes).map(searcher).collect(), turn: 0 };
         lanes.share(run.board.best().iter());
         lanes
     }
@@ -58,7 +62,22 @@ impl<'run> Lanes<'run> {
     }
 
     pub fn on_first_lane(&mut self, phase: Phase, work: impl FnOnce(&mut Lane) -> Step<()>) -> Step<()> {
-        with_lane(self.run, 0, &mut self.searchers[0].memory, Some(phase), work)?;
+        with_lane(self.run, None, 0, &mut self.searchers[0].memory, Some(phase), work)?;
+        self.share([].iter());
+        Ok(())
+    }
+
+    /// As `on_first_lane`, while `beside` runs on the team that proves bounds.
+    pub fn on_first_lane_beside(
+        &mut self,
+        phase: Phase,
+        work: impl FnOnce(&mut Lane) -> Step<()> + Send,
+        beside: impl FnOnce() -> Step<()> + Send,
+    ) -> Step<()> {
+        let (run, memory) = (self.run, &mut self.searchers[0].memory);
+        let search = || with_lane(run, None, 0, memory, Some(phase), work);
+        let jobs: Vec<Box<dyn FnOnce() -> Step<()> + Send>> = vec![Box::new(beside), Box::new(search)];
+        run.force.side_by_side(jobs, |job| job()).into_iter().collect::<Step<()>>()?;
         self.share([].iter());
         Ok(())
     }
@@ -84,10 +103,10 @@ impl<'run> Lanes<'run> {
         }
         let searches = self.searchers.iter_mut().enumerate().map(|(lane, searcher)| Job::Search(lane, searcher));
         let jobs = [Job::Prove(prover, proving * lanes * budget)].into_iter().chain(searches).collect();
-        let best = run.board.best();
+        let (best, fast_hedging) = (run.board.best(), self.fast_hedging);
         let works = run.force.side_by_side(jobs, |job| match job {
             Job::Prove(prover, budget) => prover.work(budget, best.clone()),
-            Job::Search(lane, searcher) => search(run, lane, searcher),
+            Job::Search(lane, searcher) => search(run, fast_hedging, lane, searcher),
         });
         let work = works.into_iter().sum::<Step<f64>>()?;
         let (plans, seeds) = prover.take_findings();
@@ -105,8 +124,13 @@ impl<'run> Lanes<'run> {
     }
 }
 
-fn search(run: &Run, lane: usize, Searcher { memory, credit, is_idle }: &mut Searcher) -> Step<f64> {
-    with_lane(run, lane, memory, None, |lane| {
+fn search(
+    run: &Run,
+    fast_hedging: Option<&FastStart>,
+    lane: usize,
+    Searcher { memory, credit, is_idle }: &mut Searcher,
+) -> Step<f64> {
+    with_lane(run, fast_hedging, lane, memory, None, |lane| {
         *is_idle = false;
         while !*is_idle && *credit - lane.team.work() > lane.memory.pricing_work {
             run.clock.check()?;
@@ -119,6 +143,7 @@ fn search(run: &Run, lane: usize, Searcher { memory, credit, is_idle }: &mut Sea
 
 fn with_lane<T>(
     run: &Run,
+    fast_hedging: Option<&FastStart>,
     lane: usize,
     memory: &mut Memory,
     phase: Option<Phase>,
@@ -128,7 +153,7 @@ fn with_lane<T>(
         run.board.offer(plan, phase.unwrap_or(if polished { Phase::Polish } else { Phase::Round }));
     };
     let (team, settings, shape) = (run.force.team(1 + lane), &run.settings, run.shape());
-    let done = work(&mut Lane { team, memory, settings, shape, on_plan: &on_plan, polishing: false });
+    let done = work(&mut Lane { team, memory, settings, shape, fast_hedging, on_plan: &on_plan, polishing: false });
     let mut state = run.board.state();
     state.candidates += std::mem::take(&mut memory.candidates);
     state.infeasible_candidates += std::mem::take(&mut memory.infeasible_candidates);

@@ -82,6 +82,15 @@ pub(crate) struct Agreement {
     pub means: Vec<(usize, f64)>,
 }
 
+/// One iteration of one run of hedging, both counted from 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct HedgingRow {
+    pub run: usize,
+    pub iteration: usize,
+    pub seconds: f64,
+    pub measured: crate::hedging::Iteration,
+}
+
 /// A feasible solution.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Answer {

@@ -7,7 +7,7 @@ use super::hedger::Hedger;
 use super::lanes::Lanes;
 use super::prover::Prover;
 use super::supervisor::{End, Run};
-use super::{Phase, Status, start};
+use super::{Phase, Status, fast_hedging, start};
 use crate::solver::Step;
 
 /// A lane's work in the first round and in a full one, unless plans take longer than that to price.
@@ -19,12 +19,18 @@ const WORTHWHILE: f64 = 0.05;
 const PATIENCE_UNDER_LIMIT: usize = 16;
 
 pub(super) fn solve(run: &Run) -> Step<End> {
-    let mut lanes = Lanes::new(run);
-    let planes = match start::relax(run, &mut lanes)? {
+    let fast = if run.settings.ph.enabled { fast_hedging::prepare(run)? } else { None };
+    let mut lanes = Lanes::new(run, fast.as_ref());
+    start::begin(run, &mut lanes)?;
+    let started = match &fast {
+        Some(fast) => start::hedge_beside_relaxation(run, &mut lanes, fast)?,
+        None => start::relax(run, &mut lanes)?,
+    };
+    let planes = match started {
         Ok(planes) => planes,
         Err(end) => return Ok(end),
     };
-    let mut hedger = Hedger::new(run, planes.as_ref())?;
+    let mut hedger = Hedger::new(run, planes.as_ref(), run.settings.ph.enabled && fast.is_none())?;
     let mut prover = Prover::new(run, planes);
     let (mut budget, mut work, mut history) = (FIRST_BUDGET, FIRST_BUDGET, Vec::new());
     loop {
@@ -54,11 +60,19 @@ pub(super) fn solve(run: &Run) -> Step<End> {
 fn has_stalled(run: &Run, history: &mut Vec<(f64, f64)>) -> bool {
     let (cost, bound) = (run.board.cost(), run.board.bound());
     history.push((cost, bound));
-    let patient = run.settings.time_limit.is_some() || !cost.is_finite();
-    let patience = run.settings.search.patience.saturating_mul(if patient { PATIENCE_UNDER_LIMIT } else { 1 });
+    let (patience, patient) = (patience(run), is_patient(run));
     let Some(&(cost_then, bound_then)) = history.iter().rev().nth(patience) else { return false };
     let gain = |from: f64, to: f64| if from == to { 0.0 } else { (from - to).abs() };
     let scale =
         if (cost - bound).is_finite() { cost - bound } else { 0.01 * cost.abs().min(bound.abs()).min(f64::MAX) };
     gain(cost_then, cost) + gain(bound_then, bound) <= WORTHWHILE * scale / if patient { 5.0 } else { 1.0 }
+}
+
+fn is_patient(run: &Run) -> bool {
+    run.settings.time_limit.is_some() || !run.board.cost().is_finite()
+}
+
+/// The rounds without a worthwhile gain after which a run ends.
+pub(super) fn patience(run: &Run) -> usize {
+    run.settings.search.patience.saturating_mul(if is_patient(run) { PATIENCE_UNDER_LIMIT } else { 1 })
 }

@@ -4,35 +4,82 @@ use std::sync::Arc;
 
 use super::lanes::Lanes;
 use super::supervisor::{End, Run};
-use super::{Phase, diagnose};
+use super::{Phase, diagnose, fast_hedging};
 use crate::bounds::{CuttingPlanes, Master, Standing, Tree};
-use crate::search::Seed;
+use crate::hedging::FastStart;
+use crate::search::{Lane, Seed};
 use crate::solver::Step;
-use crate::workers::CutKind;
+use crate::workers::{CutKind, Layout};
 
 /// Near enough to round from. The prover takes it from there.
 const TOLERANCE: f64 = 2e-3;
 const MOST_STEPS: usize = 300;
+/// The relaxation's work beside that of the first run of hedging.
+const RELAXATION_SHARE: f64 = 0.3;
 
-pub(super) fn relax(run: &Run, lanes: &mut Lanes) -> Step<Result<Option<CuttingPlanes>, End>> {
-    let (team, layout) = (run.force.team(0), &*run.force.layout);
+/// The cutting planes so far, unless they are switched off; or the end of a problem that has no optimum.
+type Started = Result<Option<CuttingPlanes>, End>;
+
+/// Where every first stage has a recourse, the cheapest one is a first plan.
+pub(super) fn begin(run: &Run, lanes: &mut Lanes) -> Step<()> {
+    let layout = &*run.force.layout;
     run.board.note(Phase::Start, None);
-    if layout.shortcuts().is_some() {
+    if let Some(shortcuts) = layout.shortcuts() {
+        run.board.raise(shortcuts.objective_floor(), Phase::Start);
         lanes.round_now(&Seed::at(Arc::new(layout.first_stage().lower.clone())), Phase::Start)?;
     }
+    Ok(())
+}
+
+fn new_planes(layout: &Layout) -> CuttingPlanes {
+    CuttingPlanes::new(Master::new(layout.first_stage(), &Tree::sums(layout), layout.groups.len()))
+}
+
+/// One run of hedging with fast copies, and beside it as much of the relaxation as fits. The prover takes it from there.
+pub(super) fn hedge_beside_relaxation(run: &Run, lanes: &mut Lanes, fast: &FastStart) -> Step<Started> {
+    let mut planes = run.settings.bounds.relaxation.then(|| new_planes(&run.force.layout));
+    let mut standing = Standing::Moving;
+    let relax = || {
+        let (team, Some(planes)) = (run.force.team(0), &mut planes) else { return Ok(()) };
+        while standing == Standing::Moving && team.work() < RELAXATION_SHARE * fast.work() {
+            standing = planes.step(&team, |_| CutKind::Quick, TOLERANCE)?;
+            run.board.raise(planes.bound, Phase::Start);
+        }
+        Ok(())
+    };
+    let hedge = |lane: &mut Lane| {
+        let mut coordinator = fast.coordinator(fast.schedule, &mut fast_hedging::random(run));
+        fast_hedging::hedge(run, &lane.team, &mut coordinator, false)?;
+        lane.round_consensus(&coordinator)?.map(|plan| lane.descend(plan)).transpose().map(drop)
+    };
+    lanes.on_first_lane_beside(Phase::Hedge, hedge, relax)?;
+    Ok(verdict(run, standing)?.map_or(Ok(planes), Err))
+}
+
+/// The end of a problem whose relaxation has no optimum.
+fn verdict(run: &Run, standing: Standing) -> Step<Option<End>> {
+    match standing {
+        Standing::Moving | Standing::Settled => Ok(None),
+        Standing::Infeasible if run.board.best().is_none() => diagnose::infeasible(run).map(Some),
+        Standing::Infeasible | Standing::Unbounded => diagnose::by_extensive_form(run).map(Some),
+    }
+}
+
+pub(super) fn relax(run: &Run, lanes: &mut Lanes) -> Step<Started> {
+    let (team, layout) = (run.force.team(0), &*run.force.layout);
     if !run.settings.bounds.relaxation {
         return Ok(Ok(None));
     }
-    let mut planes = CuttingPlanes::new(Master::new(layout.first_stage(), &Tree::sums(layout), layout.groups.len()));
+    let mut planes = new_planes(layout);
     let mut rounded_at = 0.0;
     for _ in 0..MOST_STEPS {
         let standing = planes.step(&team, |_| CutKind::Quick, TOLERANCE)?;
         run.board.raise(planes.bound, Phase::Start);
-        match standing {
-            Standing::Moving => {}
-            Standing::Settled => break,
-            Standing::Infeasible if run.board.best().is_none() => return diagnose::infeasible(run).map(Err),
-            Standing::Infeasible | Standing::Unbounded => return diagnose::by_extensive_form(run).map(Err),
+        if let Some(end) = verdict(run, standing)? {
+            return Ok(Err(end));
+        }
+        if standing == Standing::Settled {
+            break;
         }
         if let Some((core, _)) =
             planes.core.as_ref().filter(|_| team.work() >= 2.0 * rounded_at + 8.0 * lanes.pricing_work())

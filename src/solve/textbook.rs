@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::board::SavedHedging;
 use super::lanes::Lanes;
 use super::supervisor::{End, Run};
-use super::{Agreement, Phase, Status, diagnose};
+use super::{Phase, Status, diagnose, fast_hedging};
 use crate::bounds::FrankWolfe;
 use crate::hedging::{Coordinator, Copies};
 use crate::search::Seed;
@@ -19,6 +19,9 @@ const ITERATIONS_PER_PATIENCE: usize = 50;
 const RESERVE: f64 = 0.15;
 
 pub(super) fn solve(run: &Run) -> Step<End> {
+    if let Some(start) = fast_hedging::prepare(run)? {
+        return fast_hedging::textbook(run, &start);
+    }
     let (team, layout, settings) = (run.force.team(0), &*run.force.layout, &run.settings);
     let new_copies = |slot| Copies::new(layout, layout.first_stage(), settings.ph.bundle_size, slot);
     let copies = new_copies(0);
@@ -27,13 +30,14 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     if let Some(saved) = run.board.state().hedging.clone().filter(|saved| saved.scope == coordinator.copies.scope) {
         coordinator.restore(saved.prices.clone());
     }
-    let mut lanes = Lanes::new(run);
+    let mut lanes = Lanes::new(run, None);
+    run.board.begin_hedging();
     let (mut rounded_at, mut least_residual, mut stalled_for) = (f64::NEG_INFINITY, f64::INFINITY, 0);
     let status = loop {
         if let Some(status) = run.reached_limit() {
             break status;
         }
-        if !iterate(run, &team, &mut coordinator, true, true)? {
+        if !iterate(run, &team, &mut coordinator)? {
             return diagnose::by_extensive_form(run);
         }
         if coordinator.prices.iterations.checked_rem(settings.bounds.lagrangian_every) == Some(0) {
@@ -84,23 +88,16 @@ pub(super) fn solve(run: &Run) -> Step<End> {
 }
 
 /// One iteration, put on the board. Returns whether every copy had a solution.
-/// Only copies of the `whole` problem prove a bound, and only a `shown` run goes into the figure of agreement.
-pub(super) fn iterate(run: &Run, team: &Team, coordinator: &mut Coordinator, whole: bool, shown: bool) -> Step<bool> {
+pub(super) fn iterate(run: &Run, team: &Team, coordinator: &mut Coordinator) -> Step<bool> {
     let has_no_proximal_term = coordinator.prices.rho.is_empty();
     if !coordinator.iterate(team)? {
         return Ok(false);
     }
-    if whole && has_no_proximal_term {
+    if has_no_proximal_term {
         run.board.raise(coordinator.copies.bound(&coordinator.answers), Phase::Hedge);
     }
-    let (consensus, mut state) = (coordinator.consensus(), run.board.state());
-    let means: Vec<_> =
-        team.layout.first_stage().integers().map(|j| (j, consensus[j])).filter(|mean| mean.1.abs() > 1e-9).collect();
-    if shown && !means.is_empty() {
-        let iteration = state.agreement.last().map_or(0, |last| last.iteration + 1);
-        state.agreement.push(Agreement { iteration, means });
-    }
-    state.hedging = Some(Arc::new(SavedHedging {
+    run.board.record_hedging(coordinator.iteration(), team.layout.first_stage(), &coordinator.consensus());
+    run.board.state().hedging = Some(Arc::new(SavedHedging {
         scope: Arc::clone(&coordinator.copies.scope),
         prices: coordinator.prices.clone(),
     }));

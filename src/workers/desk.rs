@@ -7,13 +7,14 @@ use serde::{Deserialize, Serialize};
 
 use super::copies::HeldCopy;
 use super::cuts::HeldRelaxation;
+use super::fast_copies::{Broadcast, CopySums, HeldFastCopies};
 use super::pricing::Hints;
 use super::whole::{HeldWhole, WholeTask};
 use super::{
     Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Layout, LinearResult, LinearTask, Point, Verdict,
 };
 use crate::pool::Service;
-use crate::program::{Priced, Slope};
+use crate::program::{Priced, Recourse, Slope};
 use crate::solver::{Clock, Model, Step};
 
 /// What one kind of model may take for all scenarios together. Past it, models are built anew each time.
@@ -41,6 +42,15 @@ pub(crate) enum Task {
         care: Care,
     },
     Copy(CopyTask),
+    ImproveCopies {
+        group: usize,
+        #[serde(with = "crate::pool::shared")]
+        broadcast: Arc<Broadcast>,
+    },
+    CopyPatterns {
+        group: usize,
+        slot: usize,
+    },
     Block(Block),
     Linear(LinearTask),
     Whole(WholeTask),
@@ -53,6 +63,8 @@ pub(crate) enum Output {
     /// Or the branch that has no finite cost, with that cost.
     Priced(Result<Vec<Priced>, (usize, f64)>),
     Copy(CopyResult),
+    CopySums(CopySums),
+    Patterns(Vec<Recourse>),
     Block(BlockResult),
     Linear(LinearResult),
 }
@@ -82,6 +94,8 @@ pub(crate) struct Desk {
     pub(super) relaxations: Shelf<usize, HeldRelaxation>,
     /// By hedging slot and copy.
     pub(super) copies: Shelf<(usize, usize), HeldCopy>,
+    /// By hedging slot and group.
+    pub(super) fast_copies: Shelf<(usize, usize), HeldFastCopies>,
     pub(super) linear_models: Shelf<usize, Model>,
     pub(super) whole: Shelf<(), HeldWhole>,
 }
@@ -94,6 +108,7 @@ impl Desk {
             closing_clock,
             relaxations: Shelf::new(),
             copies: Shelf::new(),
+            fast_copies: Shelf::new(),
             linear_models: Shelf::new(),
             whole: Shelf::new(),
         }
@@ -119,6 +134,10 @@ impl Service for Desk {
                 Output::Priced(self.price(*group, point, hints.as_ref(), *care, &mut work)?)
             }
             Task::Copy(task) => Output::Copy(self.solve_copy(task, &mut work)?),
+            Task::ImproveCopies { group, broadcast } => {
+                Output::CopySums(self.improve_copies(*group, broadcast, &mut work)?)
+            }
+            Task::CopyPatterns { group, slot } => Output::Patterns(self.copy_patterns(*group, *slot)?),
             Task::Block(block) => Output::Block(self.solve_block(block, &mut work)?),
             Task::Whole(task) => Output::Block(self.advance_whole(task, &mut work)?),
             Task::Linear(task) => Output::Linear(self.solve_linear(task, &mut work)?),
@@ -128,7 +147,11 @@ impl Service for Desk {
 
     fn subject(&self, task: &Task) -> String {
         let names: Vec<_> = match task {
-            Task::Cut { group, .. } | Task::Slopes { group, .. } | Task::Price { group, .. } => {
+            Task::Cut { group, .. }
+            | Task::Slopes { group, .. }
+            | Task::Price { group, .. }
+            | Task::ImproveCopies { group, .. }
+            | Task::CopyPatterns { group, .. } => {
                 self.layout.groups[*group].iter().map(|&branch| self.layout.name(branch)).collect()
             }
             Task::Copy(task) => {

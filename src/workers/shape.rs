@@ -1,6 +1,5 @@
 //! What kind of problem this is, as far as the choice of algorithms goes.
 
-use super::Layout;
 use crate::program::{Mip, Problem};
 
 /// The most coefficients of an extensive form that a search gives to HiGHS whole.
@@ -32,17 +31,6 @@ impl Shape {
 
     pub fn is_small(&self) -> bool {
         self.entries <= SMALL
-    }
-}
-
-impl Layout {
-    /// The coefficients of the extensive form within these bounds on the first stage.
-    pub fn entries_within(&self, lower: &[f64], upper: &[f64]) -> f64 {
-        let restriction = crate::program::Restriction { lower, upper, patterns: &[] };
-        estimated_entries(self.problem.tree().scenarios.len(), |scenario| match self.shortcuts() {
-            Some(shortcuts) => shortcuts.restricted(scenario, restriction),
-            None => self.problem.scenario(scenario),
-        })
     }
 }
 

@@ -9,11 +9,11 @@ use super::desk::{Output, Task};
 use super::pricing::Hints;
 use super::whole::WholeTask;
 use super::{
-    Block, BlockResult, Care, CopyResult, CopyTask, CutKind, Desk, Layout, LinearResult, LinearTask, Plan, Verdict,
-    Workforce,
+    Block, BlockResult, Broadcast, Care, CopyResult, CopySums, CopyTask, CutKind, Desk, Layout, LinearResult,
+    LinearTask, Plan, Verdict, Workforce,
 };
 use crate::pool::{Addressed, Tagged};
-use crate::program::{Priced, Slope};
+use crate::program::{Priced, Recourse, Slope};
 use crate::solver::{Ending, Halt, Step};
 
 /// First-stage values.
@@ -163,6 +163,23 @@ impl<'a> Team<'a> {
         Ok((tag, result))
     }
 
+    /// One iteration of this team's fast copies. The sums are by group.
+    pub fn improve_copies(&self, broadcast: Broadcast) -> Step<Vec<CopySums>> {
+        let broadcast = Arc::new(Broadcast { slot: self.lane, ..broadcast });
+        let task = |group| {
+            (self.force.owner_of_group(group), Task::ImproveCopies { group, broadcast: Arc::clone(&broadcast) })
+        };
+        ask!(self, (0..self.layout.groups.len()).map(task), Output::CopySums).collect()
+    }
+
+    /// By scenario, the integer choices of this team's fast copies.
+    pub fn copy_patterns(&self) -> Step<Vec<Recourse>> {
+        let task = |group| (self.force.owner_of_group(group), Task::CopyPatterns { group, slot: self.lane });
+        let mut groups: Vec<_> =
+            ask!(self, (0..self.layout.groups.len()).map(task), Output::Patterns).collect::<Step<_>>()?;
+        Ok(self.layout.places.iter().map(|&(group, at)| std::mem::take(&mut groups[group][at])).collect())
+    }
+
     pub fn block(&self, block: Block) -> Step<BlockResult> {
         ask!(self, [(self.home(), Task::Block(block))], Output::Block).next().unwrap_or_else(|| Err(mismatch()))
     }
@@ -192,7 +209,25 @@ impl<'a> Team<'a> {
     pub fn cleaned(&self, plan: Plan) -> Step<Option<Plan>> {
         let Some(shortcuts) = self.layout.shortcuts() else { return Ok(Some(plan)) };
         let hints = Plan { cost: f64::INFINITY, ..plan };
-        Ok(self.price(&Arc::new(shortcuts.tidy(&hints.point)), Some(&hints), Care::Glance)?.plan())
+        let tidied = self.price(&Arc::new(shortcuts.tidy(&hints.point)), Some(&hints), Care::Glance)?;
+        tidied.plan().map(|plan| self.trimmed(plan, f64::INFINITY)).transpose()
+    }
+
+    /// The plan without what it can do without at no loss. Nothing is evaluated that could not come below `cutoff`.
+    pub fn trimmed(&self, plan: Plan, cutoff: f64) -> Step<Plan> {
+        let (Some(shortcuts), first_stage) = (self.layout.shortcuts(), self.layout.first_stage()) else {
+            return Ok(plan);
+        };
+        let recourse_cost = plan.cost - first_stage.objective(&plan.point);
+        for point in shortcuts.trimmings(&plan.point) {
+            if first_stage.objective(&point) + recourse_cost <= cutoff + 1e-9 * cutoff.abs()
+                && let Some(trimmed) = self.price(&Arc::new(point), Some(&plan), Care::Glance)?.plan()
+                && trimmed.cost <= plan.cost + 1e-12 * plan.cost.abs()
+            {
+                return self.trimmed(trimmed, cutoff);
+            }
+        }
+        Ok(plan)
     }
 
     /// Each lane has one linear model.

@@ -54,6 +54,10 @@ impl Workforce {
         self.scenario_owners[scenario]
     }
 
+    pub(super) fn owner_of_group(&self, group: usize) -> usize {
+        self.group_owners[group]
+    }
+
     /// Where a lane's master problem and blocks are solved.
     pub(super) fn home_of(&self, lane: usize) -> usize {
         let half = self.half_of(lane);

@@ -1,6 +1,7 @@
 //! The relief model as a stochastic program, with the fast paths that its structure allows.
 
 mod evaluator;
+mod hedging;
 mod keys;
 mod moves;
 mod network;
@@ -11,5 +12,6 @@ mod scenario;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod trimming;
 
 pub(crate) use problem::ReliefProblem;

@@ -87,9 +87,13 @@ impl<'a> Draft<'a> {
         self.tidy()
     }
 
-    /// Leaves no stock at a closed site, and none beyond a capacity or the budget.
+    /// Leaves no stock at a closed site, and none beyond a capacity or the budget, and none that is only a solver's noise.
     pub fn tidy(mut self) -> Vec<f64> {
         for &site in &self.network.sites {
+            for (k, &negligible) in self.network.negligible_stock.iter().enumerate() {
+                let stock = &mut self.values[self.network.stock_column(site, k)];
+                *stock = if *stock < negligible { 0.0 } else { *stock };
+            }
             let (size, volume) = (self.network.size_at(&self.values, site), self.volume(site));
             match size.map(|size| self.capacity(size)) {
                 Some(capacity) if volume > capacity => self.scale_stock(site, capacity / volume),

@@ -35,6 +35,8 @@ pub(super) struct Network {
     pub suppliers: Vec<Vec<Supplier>>,
     /// By node: coordinates that need no map, namely its distances from a few nodes far apart.
     pub positions: Vec<Vec<f64>>,
+    /// By commodity: less stock than this is a solver's noise.
+    pub negligible_stock: Vec<f64>,
 }
 
 impl Network {
@@ -51,7 +53,8 @@ impl Network {
         let hubs: Vec<Vec<_>> = nodes.clone().map(hubs_of).collect();
         let suppliers = nodes.map(|j| suppliers_of(&instance, &sites, &hubs[j], j)).collect();
         let positions = positions(&instance);
-        Self { instance, sites, first_column, hubs, suppliers, positions }
+        let negligible_stock = (0..instance.commodities.len()).map(|k| negligible_stock(&instance, k)).collect();
+        Self { instance, sites, first_column, hubs, suppliers, positions, negligible_stock }
     }
 
     pub fn sizes(&self) -> std::ops::Range<usize> {
@@ -148,4 +151,12 @@ fn positions(instance: &Instance) -> Vec<Vec<f64>> {
         anchors.extend((0..nodes).max_by(|&a, &b| isolation(a).total_cmp(&isolation(b))));
     }
     (0..nodes).map(|j| anchors.iter().map(|&anchor| distance(anchor, j)).collect()).collect()
+}
+
+/// A ten-millionth of the smallest demand, or of what the smallest warehouse holds if that is less.
+fn negligible_stock(instance: &Instance, commodity: usize) -> f64 {
+    let demands =
+        instance.scenarios.iter().flat_map(|scenario| &scenario.demands).map(|need| need.quantities[commodity]);
+    let rooms = instance.sizes.iter().map(|size| size.capacity / instance.commodities[commodity].volume);
+    1e-7 * demands.chain(rooms).filter(|&amount| amount > 0.0).fold(f64::INFINITY, f64::min)
 }

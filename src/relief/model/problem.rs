@@ -3,26 +3,29 @@
 use std::sync::Arc;
 
 use super::evaluator::FlowEvaluator;
+use super::hedging::ReliefHedging;
 use super::keys::{Key, Route};
 use super::moves::Draft;
 use super::network::Network;
-use super::{relaxation, scenario};
-use crate::program::{Evaluator, Mip, Names, Problem, Random, Restriction, Shortcuts, Tree, halve};
+use super::{relaxation, scenario, trimming};
+use crate::program::{Evaluator, FastHedging, Mip, Names, Problem, Random, Restriction, Shortcuts, Tree, halve};
 use crate::relief::{Instance, Plan, Shipment, Warehouse};
 use crate::solve::Answer;
 
 pub(crate) struct ReliefProblem {
-    network: Network,
+    network: Arc<Network>,
+    hedging: ReliefHedging,
     tree: Tree,
     first_stage: Mip,
 }
 
 impl ReliefProblem {
     pub fn new(instance: Arc<Instance>) -> Self {
-        let network = Network::new(instance);
+        let network = Arc::new(Network::new(instance));
         let first_stage = scenario::first_stage(&network);
         let scenarios = network.instance.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability));
-        Self { tree: Tree::two_stage(first_stage.columns(), scenarios), network, first_stage }
+        let hedging = ReliefHedging::new(Arc::clone(&network), first_stage.clone());
+        Self { tree: Tree::two_stage(first_stage.columns(), scenarios), network, hedging, first_stage }
     }
 
     pub fn plan(&self, first_stage: &[f64]) -> Plan {
@@ -169,12 +172,25 @@ impl Shortcuts for ReliefProblem {
         Box::new(FlowEvaluator::new(&self.network, first_stage))
     }
 
+    fn fast_hedging(&self) -> Option<&dyn FastHedging> {
+        Some(&self.hedging)
+    }
+
     fn round(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
         self.draft(first_stage).round(random)
     }
 
     fn tidy(&self, first_stage: &[f64]) -> Vec<f64> {
         self.draft(first_stage).tidy()
+    }
+
+    fn trimmings(&self, first_stage: &[f64]) -> Vec<Vec<f64>> {
+        trimming::trimmings(&self.network, &self.first_stage, first_stage)
+    }
+
+    /// The reader refuses a negative cost.
+    fn objective_floor(&self) -> f64 {
+        0.0
     }
 
     fn neighbour(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {

@@ -1,0 +1,83 @@
+//! Hedging with a problem's own fast copies, as the `ph` and `ph-textbook` methods run it.
+
+use rand::SeedableRng;
+
+use super::lanes::Lanes;
+use super::supervisor::{End, Run};
+use super::{Phase, Status};
+use crate::hedging::{FastCoordinator, FastStart};
+use crate::program::Random;
+use crate::solver::Step;
+use crate::workers::Team;
+
+/// The share of a time limit after which `ph-textbook` begins no further run, so that the polish has time.
+const HEDGING_SHARE: f64 = 0.7;
+/// The polish at the end may take this share of hedging's work, or this much work if that is more.
+const POLISH_SHARE: f64 = 0.2;
+const LEAST_POLISH: f64 = 2e5;
+
+/// `None` where the settings or the problem call for exact copies.
+pub(super) fn prepare(run: &Run) -> Step<Option<FastStart<'_>>> {
+    FastStart::new(&run.force.layout, &run.settings, &run.rho)
+}
+
+pub(super) fn random(run: &Run) -> Random {
+    Random::seed_from_u64(!run.settings.seed)
+}
+
+/// Runs the schedule to its end, with a row of the trace for each iteration.
+/// With `counts`, these are the iterations that `ph.max_iterations` limits.
+pub(super) fn hedge(run: &Run, team: &Team, coordinator: &mut FastCoordinator, counts: bool) -> Step<()> {
+    run.board.begin_hedging();
+    while !coordinator.is_finished() {
+        let iteration = coordinator.iterate(team)?;
+        run.board.record_hedging(iteration, team.layout.first_stage(), &coordinator.consensus);
+        if counts {
+            run.board.end_iteration(Phase::Hedge, Some(iteration.primal_residual));
+        } else {
+            run.board.note(Phase::Hedge, Some(iteration.primal_residual));
+        }
+    }
+    Ok(())
+}
+
+/// Runs of hedging, each rounded and polished, for as long as they pay.
+pub(super) fn textbook(run: &Run, start: &FastStart) -> Step<End> {
+    let (settings, mut random) = (&run.settings, random(run));
+    let mut lanes = Lanes::new(run, None);
+    super::start::begin(run, &mut lanes)?;
+    let (mut schedule, mut idle_runs, mut work) = (start.schedule, 0, 0.0);
+    let status = loop {
+        if let Some(status) = run.reached_limit() {
+            break status;
+        }
+        if let Some(most) = settings.ph.max_iterations {
+            schedule.iterations = most - run.board.state().iterations;
+        }
+        let (cost_before, began) = (run.board.cost(), run.board.seconds());
+        let mut coordinator = start.coordinator(schedule, &mut random);
+        lanes.on_first_lane(Phase::Round, |lane| {
+            hedge(run, &lane.team, &mut coordinator, true)?;
+            let plan = lane.round_consensus(&coordinator)?;
+            plan.map(|plan| lane.descend(plan)).transpose()?;
+            work += lane.team.work();
+            Ok(())
+        })?;
+        idle_runs =
+            if run.board.cost() < cost_before - settings.gap * run.board.cost().abs() { 0 } else { idle_runs + 1 };
+        let left_after_another = run.clock.seconds_left() - (run.board.seconds() - began);
+        if settings.ph.max_iterations.is_none() {
+            if settings.time_limit.is_some_and(|limit| left_after_another < (1.0 - HEDGING_SHARE) * limit) {
+                break Status::TimeLimit;
+            }
+            if idle_runs >= super::pipeline::patience(run) {
+                break Status::Converged;
+            }
+        }
+        schedule = start.schedule.varied(&mut random);
+    };
+    if settings.search.polish && status != Status::Optimal {
+        lanes.on_first_lane(Phase::Polish, |lane| lane.polish_best((POLISH_SHARE * work).max(LEAST_POLISH)))?;
+    }
+    Ok(status.into())
+}
