@@ -76,6 +76,21 @@ impl Listed {
     }
 }
 
+impl Mip {
+    /// The same model with its costs multiplied by `money`, and its rows and continuous columns by `quantity`.
+    pub fn in_other_units(&self, money: f64, quantity: f64) -> Self {
+        let (mut mip, unit) = (self.clone(), |j: usize| if self.integer[j] { 1.0 } else { quantity });
+        mip.offset *= money;
+        for j in 0..mip.columns() {
+            (mip.cost[j], mip.lower[j], mip.upper[j]) =
+                (self.cost[j] * money / unit(j), self.lower[j] * unit(j), self.upper[j] * unit(j));
+        }
+        mip.entries.iter_mut().for_each(|(j, a)| *a *= quantity / unit(*j));
+        mip.row_lower.iter_mut().chain(&mut mip.row_upper).for_each(|side| *side *= quantity);
+        mip
+    }
+}
+
 impl Problem for Listed {
     fn tree(&self) -> &Tree {
         &self.tree

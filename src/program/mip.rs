@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// An integer's bound that misses a whole number by no more than this was meant to be that number.
+const BOUND_NOISE: f64 = 1e-9;
+
 /// Minimise `offset + cost·x` within column and row bounds. A missing bound is an infinity.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Mip {
@@ -95,6 +98,21 @@ impl Mip {
         self.offset + self.cost.iter().zip(values).map(|(c, x)| c * x).sum::<f64>()
     }
 
+    /// The sum of the sizes of the objective's terms. Its rounding error follows this, however much of it cancels.
+    pub fn cost_size(&self, values: &[f64]) -> f64 {
+        self.offset.abs() + self.cost.iter().zip(values).map(|(c, x)| (c * x).abs()).sum::<f64>()
+    }
+
+    /// The column's bounds, rounded inward if it is an integer.
+    pub fn whole_bounds(&self, column: usize) -> (f64, f64) {
+        let (lower, upper) = (self.lower[column], self.upper[column]);
+        if self.integer[column] {
+            ((lower - BOUND_NOISE).ceil() + 0.0, (upper + BOUND_NOISE).floor())
+        } else {
+            (lower, upper)
+        }
+    }
+
     pub fn has_integers(&self) -> bool {
         self.integer.contains(&true)
     }
@@ -123,7 +141,8 @@ impl Mip {
     /// The values within their bounds, and the integers whole.
     pub fn snapped(&self, mut values: Vec<f64>) -> Vec<f64> {
         for (j, value) in values.iter_mut().enumerate() {
-            let inside = value.max(self.lower[j]).min(self.upper[j]);
+            let (lower, upper) = self.whole_bounds(j);
+            let inside = value.max(lower).min(upper);
             // Adding zero turns -0 into 0.
             *value = if self.integer[j] { inside.round() } else { inside } + 0.0;
         }

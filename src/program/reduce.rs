@@ -14,7 +14,8 @@ pub(crate) struct Reduced {
 impl Reduced {
     /// The first `protected` columns go only if they are fixed as given, and keep their bounds.
     pub fn of(original: &Mip, protected: usize) -> Self {
-        let (mut lower, mut upper) = (original.lower.clone(), original.upper.clone());
+        let (mut lower, mut upper): (Vec<_>, Vec<_>) =
+            (0..original.columns()).map(|j| original.whole_bounds(j)).unzip();
         let mut absorbed = vec![false; original.rows()];
         for _ in 0..2 {
             for (row, absorbed) in absorbed.iter_mut().enumerate().filter(|(_, absorbed)| !**absorbed) {
@@ -52,7 +53,7 @@ impl Reduced {
 
 /// Whether the row says nothing more once bounds have taken what they can. A row that cannot hold stays.
 fn absorb(mip: &Mip, row: usize, protected: usize, lower: &mut [f64], upper: &mut [f64]) -> bool {
-    let (mut constant, mut least, mut most, mut size) = (0.0, 0.0, 0.0, 1.0_f64);
+    let (mut constant, mut least, mut most, mut size) = (0.0, 0.0, 0.0, 0.0_f64);
     let (mut free, mut last) = (0, (0, 0.0));
     for &(j, a) in mip.row(row) {
         if lower[j] == upper[j] {
@@ -65,7 +66,9 @@ fn absorb(mip: &Mip, row: usize, protected: usize, lower: &mut [f64], upper: &mu
         }
     }
     let (row_lower, row_upper) = (mip.row_lower[row] - constant, mip.row_upper[row] - constant);
-    let slack = if free == 0 { 1e-7 * size } else { 0.0 };
+    // A row in small units must not vanish in an absolute tolerance.
+    let unit = || mip.row(row).iter().fold(0.0, |most: f64, term| most.max(term.1.abs())).min(1.0);
+    let slack = if free == 0 { 1e-7 * size + 1e-9 * unit() } else { 0.0 };
     if least >= row_lower - slack && most <= row_upper + slack {
         return true;
     }
@@ -83,7 +86,9 @@ fn absorb(mip: &Mip, row: usize, protected: usize, lower: &mut [f64], upper: &mu
     }
     let (mut low, mut high) = ((row_lower / a).min(row_upper / a), (row_lower / a).max(row_upper / a));
     if mip.integer[j] {
-        (low, high) = ((low - 1e-7).ceil(), (high + 1e-7).floor());
+        // The tolerance is the row's: beside a big M, a tiny fraction of a switch is a real flow.
+        let play = 1e-7 * f64::min(1.0, size.max(1.0) / a.abs());
+        (low, high) = ((low - play.max(1e-14 * low.abs())).ceil(), (high + play.max(1e-14 * high.abs())).floor());
     }
     let (low, high) = (low.max(lower[j]), high.min(upper[j]));
     if low <= high {

@@ -2,24 +2,28 @@
 //! milliseconds to start.
 
 use super::calls::start_up_work;
+use super::integers::{completed, halves, leakiest};
 use super::{Clock, Effort, Ending, Found, Model, Step};
 use crate::program::Mip;
 
+/// An integer this close to a whole number is rounded, and the rows and the cost then decide whether that will do.
 const WHOLE: f64 = 1e-7;
+/// The share of a cost's terms that is left to rounding.
+const COST_NOISE: f64 = 1e-11;
 /// A dive is left for the lowest node once it costs this share more.
 const DIVE_LEEWAY: f64 = 0.01;
 
 struct Node {
     bounds: Vec<(usize, f64, f64)>,
-    parent_objective: f64,
+    parent_bound: f64,
 }
 
 pub(super) fn search(model: &mut Model, effort: Effort, start: Option<Vec<f64>>, clock: &Clock) -> Step<Found> {
     let mip = model.mip();
-    let integers = (0..mip.columns()).filter(|&j| mip.integer[j]);
-    let original: Vec<_> = integers.map(|j| (j, mip.lower[j], mip.upper[j])).collect();
-    let found = explore(model, &original, effort, start, clock);
-    model.set_bounds(original)?;
+    let given: Vec<_> = mip.integers().map(|j| (j, mip.lower[j], mip.upper[j])).collect();
+    let whole: Vec<_> = mip.integers().map(|j| (j, mip.whole_bounds(j).0, mip.whole_bounds(j).1)).collect();
+    let found = explore(model, &whole, effort, start, clock);
+    model.set_bounds(given)?;
     found
 }
 
@@ -32,9 +36,10 @@ fn explore(
 ) -> Step<Found> {
     let mut best = Found::nothing(Ending::Unfinished);
     best.objective = start.as_ref().map_or(f64::INFINITY, |values| model.mip().objective(values));
+    let mut noise = start.as_ref().map_or(0.0, |values| COST_NOISE * model.mip().cost_size(values));
     best.values = start;
     let mut shifter = None;
-    let mut open = vec![Node { bounds: Vec::new(), parent_objective: f64::NEG_INFINITY }];
+    let mut open = vec![Node { bounds: Vec::new(), parent_bound: f64::NEG_INFINITY }];
     let (mut solved, mut pruned_at) = (0, f64::INFINITY);
     // Where HiGHS would have to take over, branching goes on for as long as HiGHS would take to start.
     let affordable = model.work() + 3.0 * start_up_work(model.mip());
@@ -43,18 +48,17 @@ fn explore(
         if solved >= effort.warm_nodes && !(highs_is_next && effort.warm_nodes > 0 && model.work() < affordable) {
             break;
         }
-        let lowest =
-            (0..open.len()).rev().min_by(|&a, &b| open[a].parent_objective.total_cmp(&open[b].parent_objective));
+        let lowest = (0..open.len()).rev().min_by(|&a, &b| open[a].parent_bound.total_cmp(&open[b].parent_bound));
         let Some(lowest) = lowest else { break };
-        let least = open[lowest].parent_objective;
+        let least = open[lowest].parent_bound;
         let leeway = f64::min(DIVE_LEEWAY * least.abs(), 0.5 * (best.objective - least));
         let must_dive = best.values.is_none() && 2 * solved >= effort.warm_nodes;
-        let dives = must_dive || open[open.len() - 1].parent_objective <= least + leeway;
+        let dives = must_dive || open[open.len() - 1].parent_bound <= least + leeway;
         let mut node = open.remove(if dives { open.len() - 1 } else { lowest });
         let cutoff =
-            best.values.as_ref().map_or(f64::INFINITY, |_| best.objective - effort.gap * best.objective.abs() - 1e-9);
-        if node.parent_objective >= cutoff {
-            pruned_at = pruned_at.min(node.parent_objective);
+            best.values.as_ref().map_or(f64::INFINITY, |_| best.objective - effort.gap * best.objective.abs() - noise);
+        if node.parent_bound >= cutoff {
+            pruned_at = pruned_at.min(node.parent_bound);
             continue;
         }
         solved += 1;
@@ -64,14 +68,16 @@ fn explore(
         if relaxed.ending == Ending::Unbounded {
             return Ok(Found::nothing(Ending::Unbounded));
         }
-        let Some(mut values) = relaxed.values.filter(|_| relaxed.objective < cutoff) else {
-            pruned_at = pruned_at.min(relaxed.objective);
+        let bound = relaxed.bound.max(node.parent_bound);
+        let Some(mut values) = relaxed.values.filter(|_| bound < cutoff) else {
+            pruned_at = pruned_at.min(bound);
             continue;
         };
         let mip = model.mip();
         for &(j, ..) in original.iter().filter(|column| mip.lower[column.0] < mip.upper[column.0]) {
             let reduced_cost = relaxed.reduced_costs[j];
-            if relaxed.objective + reduced_cost.abs() >= best.objective && !is_fractional(values[j]) {
+            let is_held = values[j] == if reduced_cost > 0.0 { mip.lower[j] } else { mip.upper[j] };
+            if relaxed.bound + reduced_cost.abs() >= best.objective && is_held {
                 node.bounds.push((j, values[j].round(), values[j].round()));
             }
         }
@@ -81,23 +87,34 @@ fn explore(
             shifter.get_or_insert_with(|| Shifter::new(mip)).make_whole(mip, &mut values, &mut fractional);
         }
         let urgency = |j: usize| values[j] - values[j].floor();
-        let Some(column) = fractional.into_iter().max_by(|&a, &b| urgency(a).total_cmp(&urgency(b))) else {
-            let values = mip.snapped(values);
-            pruned_at = pruned_at.min(relaxed.objective);
-            (best.objective, best.values) = (mip.objective(&values), Some(values));
+        let mut column = fractional.into_iter().max_by(|&a, &b| urgency(a).total_cmp(&urgency(b)));
+        if column.is_none() {
+            let solution = completed(mip, model.units(), &values, clock)?;
+            let cost = solution.as_ref().map_or(f64::INFINITY, |solution| mip.objective(solution));
+            let own_noise = COST_NOISE * mip.cost_size(&values);
+            if cost < best.objective {
+                (best.objective, best.values, noise) = (cost, solution, own_noise);
+            }
+            if cost > relaxed.objective + effort.gap * relaxed.objective.abs() + own_noise {
+                column = leakiest(mip, &values, |j| (mip.lower[j], mip.upper[j]));
+            }
+        }
+        let Some(column) = column else {
+            pruned_at = pruned_at.min(bound);
             continue;
         };
-        let floor = values[column].floor();
-        for bounds in [(column, mip.lower[column], floor), (column, floor + 1.0, mip.upper[column])] {
-            if bounds.1 <= bounds.2 {
-                let bounds = node.bounds.iter().copied().chain([bounds]).collect();
-                open.push(Node { bounds, parent_objective: relaxed.objective });
+        for (lower, upper) in halves(values[column], (mip.lower[column], mip.upper[column])) {
+            if lower <= upper {
+                let bounds = node.bounds.iter().copied().chain([(column, lower, upper)]).collect();
+                open.push(Node { bounds, parent_bound: bound });
             }
         }
     }
-    best.bound = open.iter().map(|node| node.parent_objective).fold(pruned_at.min(best.objective), f64::min);
-    if open.is_empty() {
-        best.ending = if best.values.is_some() { Ending::Optimal } else { Ending::Infeasible };
+    best.bound = open.iter().map(|node| node.parent_bound).fold(pruned_at.min(best.objective), f64::min);
+    if open.is_empty() && best.values.is_some() {
+        best.ending = Ending::Optimal;
+    } else if best.bound == f64::INFINITY {
+        best.ending = Ending::Infeasible;
     }
     Ok(best)
 }

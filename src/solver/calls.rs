@@ -1,14 +1,21 @@
-//! One solve in HiGHS: the retries, and what its statuses mean.
+//! One solve in HiGHS: the units that it sees, the retries, and what its statuses mean.
 
 use highs_sys as sys;
 
-use super::handle::{Handle, Listener};
-use super::{Clock, Ending, Found, Halt, Step};
+use super::duality::Forgone;
+use super::handle::{Event, Handle, Listener, Reaction};
+use super::units::{CostSizes, Units, power_of_two};
+use super::{Clock, Ending, FEASIBLE, Found, Halt, Step};
 use crate::program::Mip;
 
 /// Values of HiGHS's `simplex_strategy`.
 const DUAL: i32 = 1;
 const PRIMAL: i32 = 4;
+/// HiGHS's tolerances for linear and for integer models: its own, and the tightest that work.
+const LINEAR_TOLERANCES: [f64; 2] = [1e-7, 1e-10];
+const INTEGER_TOLERANCES: [f64; 2] = [1e-6, 1e-9];
+/// HiGHS does not refine its duals, so they carry more noise than the small simplex's. The second is the last resort.
+const LENIENCIES: [f64; 2] = [10.0, 1e4];
 
 /// What HiGHS's MIP solver spends for each pivot, its cuts and heuristics included.
 pub(super) fn integer_pivot_work(mip: &Mip) -> f64 {
@@ -20,91 +27,205 @@ pub(super) fn start_up_work(mip: &Mip) -> f64 {
     3000.0 + 10.0 * mip.entries.len() as f64
 }
 
+/// A model that HiGHS holds.
+pub(super) struct Loaded {
+    pub handle: Handle,
+    /// What a cost of 1 in HiGHS stands for. `None` while it has yet to see the model's present costs.
+    pub cost_unit: Option<f64>,
+}
+
+/// Everything that goes in or comes out is in the model's own units.
 pub(super) struct InHighs<'a> {
     pub handle: &'a mut Handle,
     pub mip: &'a Mip,
-    work: &'a mut f64,
+    pub units: &'a Units,
+    pub work: &'a mut f64,
+    cost_unit: &'a mut Option<f64>,
+}
+
+/// How a linear model is tried again.
+#[derive(Clone, Copy, PartialEq)]
+enum Retry {
+    /// From the basis, at the tightest tolerances.
+    Tighter,
+    /// From the basis, with the costs so enlarged that HiGHS sees the reduced cost which it let pass.
+    Magnified,
+    /// From scratch: a solver, a simplex strategy and presolve.
+    Afresh(&'static str, i32, &'static str),
+}
+
+const RETRIES: [Retry; 6] = [
+    Retry::Tighter,
+    Retry::Magnified,
+    Retry::Afresh("simplex", DUAL, "off"),
+    Retry::Afresh("simplex", DUAL, "on"),
+    Retry::Afresh("simplex", PRIMAL, "off"),
+    Retry::Afresh("ipm", DUAL, "off"),
+];
+
+/// What HiGHS calls an optimum, with what a check of it found.
+struct Checked {
+    found: Found,
+    violation: f64,
+    forgone: Forgone,
 }
 
 impl<'a> InHighs<'a> {
     /// `slot` is empty or holds this model.
-    pub fn load(slot: &'a mut Option<Handle>, mip: &'a Mip, work: &'a mut f64) -> Step<Self> {
-        let handle = match slot {
-            Some(handle) => handle,
+    pub fn load(slot: &'a mut Option<Loaded>, mip: &'a Mip, units: &'a Units, work: &'a mut f64) -> Step<Self> {
+        let Loaded { handle, cost_unit } = match slot {
+            Some(loaded) => loaded,
             None => {
-                let handle = slot.insert(Handle::new(mip)?);
+                let mut handle = Handle::new(&units.scaled(mip))?;
                 // Presolve costs more than it saves on a small model, and is skipped anyway once there is a basis.
                 handle.set_option("presolve", if mip.rows() > 1500 { "on" } else { "off" })?;
                 *work += 200.0 + 0.3 * mip.entries.len() as f64;
-                handle
+                slot.insert(Loaded { handle, cost_unit: None })
             }
         };
-        Ok(Self { handle, mip, work })
+        let mut highs = Self { handle, mip, units, work, cost_unit };
+        if highs.cost_unit.is_none() {
+            highs.set_cost_unit(CostSizes::of(mip, units).unit())?;
+        }
+        Ok(highs)
     }
 
+    fn cost_unit(&self) -> f64 {
+        self.cost_unit.unwrap_or(1.0)
+    }
+
+    fn set_cost_unit(&mut self, unit: f64) -> Step<()> {
+        let costs = self.mip.cost.iter().enumerate().map(|(j, cost)| cost * self.units.column(j) / unit);
+        *self.cost_unit = Some(unit);
+        self.handle.set_objective(&costs.collect::<Vec<_>>(), self.mip.offset / unit)
+    }
+
+    /// An optimum is checked against the model's rows and by its duals. One that no retry can prove comes with the
+    /// weaker bound that its duals do prove.
     pub fn solve_linear(&mut self, clock: &Clock) -> Step<Found> {
-        // Numerical trouble is retried from scratch, in turn with other algorithms.
-        let retries =
-            [("simplex", DUAL, "off"), ("simplex", DUAL, "on"), ("simplex", PRIMAL, "off"), ("ipm", DUAL, "off")];
-        for retry in [None].into_iter().chain(retries.map(Some)) {
+        let mut doubtful: Option<Checked> = None;
+        for retry in [None].into_iter().chain(RETRIES.map(Some)) {
+            let overlooked = doubtful.as_ref().map(|checked| checked.forgone.worst.0);
+            match (retry, overlooked) {
+                (Some(Retry::Tighter), None) | (Some(Retry::Magnified), None | Some(0.0)) => continue,
+                (Some(Retry::Afresh(..)), _) if doubtful.as_ref().is_some_and(|one| one.violation <= FEASIBLE) => break,
+                _ => {}
+            }
             clock.check()?;
-            if let Some((solver, strategy, presolve)) = retry {
-                self.handle.forget_basis();
-                self.handle.set_option("solver", solver)?;
-                self.handle.set_option("simplex_strategy", strategy)?;
-                self.handle.set_option("presolve", presolve)?;
-            }
+            let usual_unit = self.cost_unit();
+            retry.map(|retry| self.prepare(retry, overlooked)).transpose()?;
             let status = self.handle.run(clock, None)?;
-            if retry.is_some() {
-                self.handle.set_option("solver", "choose")?;
-                self.handle.set_option("simplex_strategy", DUAL)?;
-            }
-            let (rows, entries) = (self.mip.rows() as f64, self.mip.entries.len() as f64);
-            let density = (entries / rows.max(1.0)).min(60.0);
-            *self.work += 120.0
-                + 0.5 * rows
-                + 0.06 * entries
-                + self.pivots() * (4.0 + 0.004 * rows + 0.00003 * entries * density);
-            match status {
-                sys::MODEL_STATUS_OPTIMAL => {
-                    let objective = self.handle.real_info(c"objective_function_value");
-                    let (values, reduced_costs, duals) = self.handle.solution();
-                    return Ok(Found {
-                        ending: Ending::Optimal,
-                        objective,
-                        bound: objective,
-                        values: Some(values),
-                        reduced_costs,
-                        duals,
-                    });
-                }
-                sys::MODEL_STATUS_INFEASIBLE => return Ok(Found::nothing(Ending::Infeasible)),
-                sys::MODEL_STATUS_UNBOUNDED => return Ok(Found::nothing(Ending::Unbounded)),
-                sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT => {
+            self.charge_linear_solve();
+            let checked = (status == sys::MODEL_STATUS_OPTIMAL).then(|| self.check_optimum());
+            retry.map(|_| self.restore(usual_unit)).transpose()?;
+            let has_solution = doubtful.as_ref().is_some_and(|checked| checked.violation <= FEASIBLE);
+            match (status, checked) {
+                (_, Some(checked)) if checked.is_proven(self.mip) => return Ok(checked.found),
+                (_, Some(checked)) if checked.violation <= FEASIBLE || !has_solution => doubtful = Some(checked),
+                (sys::MODEL_STATUS_INFEASIBLE, _) if !has_solution => return Ok(Found::nothing(Ending::Infeasible)),
+                (sys::MODEL_STATUS_UNBOUNDED, _) => return Ok(Found::nothing(Ending::Unbounded)),
+                (sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT, _) => {
                     return Err(Halt::Stopped);
                 }
                 _ => {}
             }
         }
-        Err(Halt::failed("HiGHS could not solve a linear model in five attempts"))
+        let mut found =
+            doubtful.ok_or_else(|| Halt::failed("HiGHS could not solve a linear model in five attempts"))?.found;
+        if let Some(values) = found.values.as_ref().filter(|_| found.bound == f64::NEG_INFINITY) {
+            found.bound =
+                found.objective - Forgone::of(self.mip, self.units, values, &found.duals, LENIENCIES[1]).total;
+        }
+        Ok(found)
     }
 
-    pub fn solve_integer(
+    fn prepare(&mut self, retry: Retry, overlooked: Option<f64>) -> Step<()> {
+        self.set_linear_tolerance(LINEAR_TOLERANCES[usize::from(overlooked.is_some())])?;
+        let most = CostSizes::of(self.mip, self.units).most;
+        match retry {
+            Retry::Tighter => Ok(()),
+            Retry::Magnified => {
+                self.handle.set_option("simplex_strategy", PRIMAL)?;
+                let unit = (1e4 * overlooked.unwrap_or(1.0)).min(self.cost_unit()).max(most / 1e18);
+                self.set_cost_unit(power_of_two(unit))
+            }
+            Retry::Afresh(solver, strategy, presolve) => {
+                self.handle.forget_basis();
+                self.handle.set_option("solver", solver)?;
+                self.handle.set_option("simplex_strategy", strategy)?;
+                self.handle.set_option("presolve", presolve)?;
+                // Large costs are the commonest reason why HiGHS gives up.
+                self.set_cost_unit(self.cost_unit().max(power_of_two(most / 1e5)))
+            }
+        }
+    }
+
+    fn restore(&mut self, cost_unit: f64) -> Step<()> {
+        self.handle.set_option("solver", "choose")?;
+        self.handle.set_option("simplex_strategy", DUAL)?;
+        self.set_linear_tolerance(LINEAR_TOLERANCES[0])?;
+        if cost_unit == self.cost_unit() { Ok(()) } else { self.set_cost_unit(cost_unit) }
+    }
+
+    fn set_linear_tolerance(&mut self, tolerance: f64) -> Step<()> {
+        self.handle.set_option("primal_feasibility_tolerance", tolerance)?;
+        self.handle.set_option("dual_feasibility_tolerance", tolerance)
+    }
+
+    fn charge_linear_solve(&mut self) {
+        let (rows, entries) = (self.mip.rows() as f64, self.mip.entries.len() as f64);
+        let density = (entries / rows.max(1.0)).min(60.0);
+        *self.work +=
+            120.0 + 0.5 * rows + 0.06 * entries + self.pivots() * (4.0 + 0.004 * rows + 0.00003 * entries * density);
+    }
+
+    fn check_optimum(&mut self) -> Checked {
+        let (mip, cost_unit) = (self.mip, self.cost_unit());
+        let (values, mut reduced_costs, mut duals) = self.handle.solution();
+        reduced_costs.iter_mut().chain(&mut duals).for_each(|price| *price *= cost_unit);
+        let found = self.units.unscaled(Found { reduced_costs, duals, ..Found::nothing(Ending::Optimal) });
+        let mut values = self.units.unscaled_values(&values);
+        let forgone = Forgone::of(mip, self.units, &values, &found.duals, LENIENCIES[0]);
+        let objective = mip.objective(&values);
+        values.iter_mut().enumerate().for_each(|(j, value)| *value = value.max(mip.lower[j]).min(mip.upper[j]));
+        let violation = self.units.row_violation(mip, &values);
+        let found = Found { objective, bound: objective - forgone.total, values: Some(values), ..found };
+        Checked { found, violation, forgone }
+    }
+
+    /// Whether HiGHS's usual tolerances would hide some of the costs.
+    pub fn has_faint_costs(&self) -> bool {
+        CostSizes::of(self.mip, self.units).least / self.cost_unit() < 1e-5
+    }
+
+    /// One run of the MIP solver. Its values are as HiGHS gives them: nearly whole, and not yet checked.
+    pub fn run_integer(
         &mut self,
         gap: f64,
+        is_tight: bool,
         start: Option<&[f64]>,
         clock: &Clock,
-        listener: Option<Listener>,
+        listener: Listener,
     ) -> Step<Found> {
         self.handle.set_option("mip_rel_gap", gap)?;
         self.handle.set_option("mip_abs_gap", 1e-9)?;
         self.handle.set_integers(|column| self.mip.integer[column])?;
+        let (units, cost_unit) = (self.units, self.cost_unit());
+        let translate = |event: Event| match event {
+            Event::Solution(values) => listener(Event::Solution(&units.unscaled_values(values))),
+            Event::Look { bound, pivots } => listener(Event::Look { bound: bound * cost_unit, pivots }),
+            Event::Opening => match listener(event) {
+                Reaction::Offer(values) => Reaction::Offer(units.scaled_values(&values)),
+                reaction => reaction,
+            },
+        };
         let mut found = None;
-        for presolve in ["on", "off"] {
+        for (presolve, is_tight) in [("on", is_tight), ("off", is_tight), ("off", !is_tight)] {
             self.handle.forget_basis();
             self.handle.set_option("presolve", presolve)?;
-            start.map(|values| self.handle.set_start(values)).transpose()?;
-            let status = self.handle.run(clock, listener)?;
+            self.handle.set_option("mip_feasibility_tolerance", INTEGER_TOLERANCES[usize::from(is_tight)])?;
+            start.map(|values| self.handle.set_start(&units.scaled_values(values))).transpose()?;
+            let status = self.handle.run(clock, Some(&translate))?;
             *self.work += start_up_work(self.mip) + self.pivots() * integer_pivot_work(self.mip);
             found = self.read_integer_result(status, presolve == "off");
             if found.is_some() {
@@ -113,14 +234,10 @@ impl<'a> InHighs<'a> {
         }
         self.handle.set_integers(|_| false)?;
         self.handle.forget_basis();
-        match found {
-            Some(found) if found.ending == Ending::Unbounded => self.unbounded_if_feasible(clock),
-            Some(found) => Ok(found),
-            None => Err(Halt::failed("HiGHS could not solve an integer model, with or without presolve")),
-        }
+        found.ok_or_else(|| Halt::failed("HiGHS could not solve an integer model, with or without presolve"))
     }
 
-    fn pivots(&mut self) -> f64 {
+    pub fn pivots(&mut self) -> f64 {
         f64::from(self.handle.whole_info(c"simplex_iteration_count").max(0))
     }
 
@@ -139,26 +256,19 @@ impl<'a> InHighs<'a> {
             _ => return None,
         };
         let mut found = Found::nothing(ending);
-        found.bound = self.handle.real_info(c"mip_dual_bound").max(f64::NEG_INFINITY);
+        found.bound = self.handle.real_info(c"mip_dual_bound").max(f64::NEG_INFINITY) * self.cost_unit();
         if self.handle.whole_info(c"primal_solution_status") == sys::SOLUTION_STATUS_FEASIBLE {
-            let values = self.mip.snapped(self.handle.solution().0);
+            let values = self.units.unscaled_values(&self.handle.solution().0);
             found.objective = self.mip.objective(&values);
             found.values = Some(values);
         }
         Some(found)
     }
+}
 
-    /// HiGHS calls an integer model unbounded as soon as its relaxation is, whether or not it has a solution.
-    fn unbounded_if_feasible(&mut self, clock: &Clock) -> Step<Found> {
-        if self.mip.cost.iter().all(|&cost| cost == 0.0) {
-            return Ok(Found::nothing(Ending::Infeasible));
-        }
-        let (mip, mut slot) = (Mip { cost: vec![0.0; self.mip.columns()], ..self.mip.clone() }, None);
-        let mut free_of_cost = InHighs::load(&mut slot, &mip, self.work)?;
-        free_of_cost.handle.set_option("threads", 0)?;
-        match free_of_cost.solve_integer(1.0, None, clock, None)?.ending {
-            Ending::Optimal => Ok(Found::nothing(Ending::Unbounded)),
-            ending => Ok(Found::nothing(ending)),
-        }
+impl Checked {
+    fn is_proven(&self, mip: &Mip) -> bool {
+        let size = self.found.values.as_ref().map_or(0.0, |values| mip.cost_size(values));
+        self.violation <= FEASIBLE && self.forgone.is_negligible(size)
     }
 }

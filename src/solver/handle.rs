@@ -78,7 +78,9 @@ unsafe extern "C" fn on_event(
     match (kind, reaction) {
         // SAFETY: HiGHS copies as many values as it is told of, and refuses a wrong number.
         (MIP_USER_SOLUTION, Some(Reaction::Offer(values))) => unsafe {
-            sys::Highs_setCallbackSolution(answer, int(values.len()), values.as_ptr());
+            let status = sys::Highs_setCallbackSolution(answer, int(values.len()), values.as_ptr());
+            // That call sets HiGHS's own flag, which it then overwrites with this one.
+            answer.user_has_solution = c_int::from(status == sys::STATUS_OK);
         },
         (MIP_IMPROVING_SOLUTION | MIP_USER_SOLUTION, _) => {}
         (_, reaction) => {
@@ -102,6 +104,8 @@ impl Handle {
         let mut handle = Self(model);
         handle.set_option("threads", 1)?;
         handle.set_option("small_matrix_value", 1e-12)?;
+        // Costs arrive in the model's own unit, and are scaled only afterwards.
+        handle.set_option("infinite_cost", f64::INFINITY)?;
         let lengths = [mip.lower.len(), mip.upper.len()] == [mip.columns(); 2]
             && [mip.row_lower.len(), mip.row_upper.len()] == [mip.rows(); 2];
         if !lengths || int(mip.entries.len()) < 0 {
@@ -174,13 +178,12 @@ impl Handle {
         checked(status, "change bounds")
     }
 
-    /// Each column may appear once.
-    pub fn set_costs(&mut self, costs: &[(usize, f64)]) -> Step<()> {
-        let (columns, costs): (Vec<_>, Vec<_>) = costs.iter().map(|&(column, cost)| (int(column), cost)).unzip();
-        // SAFETY: two arrays of the announced length.
-        let status =
-            unsafe { sys::Highs_changeColsCostBySet(self.raw(), int(costs.len()), columns.as_ptr(), costs.as_ptr()) };
-        checked(status, "change costs")
+    pub fn set_objective(&mut self, costs: &[f64], offset: f64) -> Step<()> {
+        // SAFETY: one array of the announced length.
+        let status = unsafe { sys::Highs_changeColsCostByRange(self.raw(), 0, int(costs.len()) - 1, costs.as_ptr()) };
+        checked(status, "change costs")?;
+        // SAFETY: takes only the instance and a number.
+        checked(unsafe { sys::Highs_changeObjectiveOffset(self.raw(), offset) }, "change the constant cost")
     }
 
     pub fn add_rows(&mut self, rows: &[Row]) -> Step<()> {

@@ -3,13 +3,21 @@
 mod branch;
 mod calls;
 mod clock;
+mod duality;
 #[allow(unsafe_code)]
 mod handle;
+mod integers;
 mod model;
 mod slices;
 mod small;
+#[cfg(test)]
+mod tests;
+mod units;
 
 pub(crate) use clock::{Clock, Halt, Step};
 pub(crate) use handle::{Event, Reaction, highs_version};
 pub(crate) use model::{Effort, Ending, Found, Model};
 pub(crate) use slices::SlicedSolve;
+
+/// How far a solution may break a row, relative to the row's largest term.
+const FEASIBLE: f64 = 1e-7;

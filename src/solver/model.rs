@@ -2,14 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::calls::InHighs;
-use super::handle::{Event, Handle, Listener, Reaction};
+use super::calls::{InHighs, Loaded};
+use super::handle::{Event, Listener, Reaction};
 use super::small::Simplex;
-use super::{Clock, Halt, Step, branch};
+use super::units::Units;
+use super::{Clock, FEASIBLE, Halt, Step, branch};
 use crate::program::{Mip, Row};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Ending {
+    /// The search is over. Only the bound says how close it came.
     Optimal,
     Infeasible,
     Unbounded,
@@ -18,6 +20,7 @@ pub(crate) enum Ending {
 }
 
 /// What a solve found. Without a solution, `values` is `None` and `objective` infinite.
+/// The bound is proven, and may be below the objective even of a linear model.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Found {
     pub ending: Ending,
@@ -56,11 +59,12 @@ const SMALL: usize = 2500;
 enum Engine {
     Small(Box<Simplex>),
     /// Loaded when it is first needed.
-    Highs(Option<Handle>),
+    Highs(Option<Loaded>),
 }
 
 pub(crate) struct Model {
     mip: Mip,
+    units: Units,
     engine: Engine,
     work: f64,
 }
@@ -70,15 +74,20 @@ impl Model {
         if mip.rows().min(mip.columns()) > SMALL || mip.columns() + mip.rows() > 8 * SMALL {
             return Self::in_highs(mip);
         }
-        Self { engine: Engine::Small(Box::new(Simplex::new(&mip))), mip, work: 0.0 }
+        let units = Units::of(&mip);
+        Self { engine: Engine::Small(Box::new(Simplex::new(&units.scaled(&mip)))), mip, units, work: 0.0 }
     }
 
     pub fn in_highs(mip: Mip) -> Self {
-        Self { mip, engine: Engine::Highs(None), work: 0.0 }
+        Self { units: Units::of(&mip), mip, engine: Engine::Highs(None), work: 0.0 }
     }
 
     pub fn mip(&self) -> &Mip {
         &self.mip
+    }
+
+    pub(super) fn units(&self) -> &Units {
+        &self.units
     }
 
     /// Roughly the memory that it holds.
@@ -112,12 +121,12 @@ impl Model {
                 changed.push(column);
             }
         }
-        let now = |&j: &usize| (j, self.mip.lower[j], self.mip.upper[j]);
+        let now = |&j: &usize| (j, self.mip.lower[j] / self.units.column(j), self.mip.upper[j] / self.units.column(j));
         match &mut self.engine {
             Engine::Small(simplex) => {
                 changed.iter().map(now).for_each(|(j, lower, upper)| simplex.set_bounds(j, lower, upper))
             }
-            Engine::Highs(Some(handle)) if !changed.is_empty() => {
+            Engine::Highs(Some(Loaded { handle, .. })) if !changed.is_empty() => {
                 changed.sort_unstable();
                 changed.dedup();
                 handle.set_bounds(&changed.iter().map(now).collect::<Vec<_>>())?;
@@ -130,8 +139,10 @@ impl Model {
     pub fn set_costs(&mut self, costs: &[(usize, f64)]) -> Step<()> {
         costs.iter().for_each(|&(column, cost)| self.mip.cost[column] = cost);
         match &mut self.engine {
-            Engine::Small(simplex) => costs.iter().for_each(|&(column, cost)| simplex.set_cost(column, cost)),
-            Engine::Highs(Some(handle)) if !costs.is_empty() => handle.set_costs(costs)?,
+            Engine::Small(simplex) => {
+                costs.iter().for_each(|&(column, cost)| simplex.set_cost(column, cost * self.units.column(column)))
+            }
+            Engine::Highs(Some(loaded)) if !costs.is_empty() => loaded.cost_unit = None,
             Engine::Highs(_) => {}
         }
         Ok(())
@@ -140,9 +151,10 @@ impl Model {
     /// Deletes rows, given in rising order, and then adds others.
     pub fn edit_rows(&mut self, delete: &[usize], add: &[Row]) -> Step<()> {
         self.mip.edit_rows(delete, add);
+        let add = &*self.units.edit_rows(delete, add);
         match &mut self.engine {
             Engine::Small(simplex) => simplex.edit_rows(delete, add),
-            Engine::Highs(Some(handle)) => {
+            Engine::Highs(Some(Loaded { handle, .. })) => {
                 (!delete.is_empty()).then(|| handle.delete_rows(delete)).transpose()?;
                 (!add.is_empty()).then(|| handle.add_rows(add)).transpose()?;
             }
@@ -165,14 +177,36 @@ impl Model {
                     return Ok(Found {
                         objective: found.objective + self.mip.offset,
                         bound: found.bound + self.mip.offset,
-                        ..found
+                        ..self.units.unscaled(found)
                     });
                 }
                 None if simplex.is_outgrown() => self.engine = Engine::Highs(None),
                 None => {}
             }
         }
-        self.with_highs(|highs| highs.solve_linear(clock))
+        self.solve_linear_in_highs(clock, &|_| Ok(()))
+    }
+
+    /// Units are only an estimate, so a model that HiGHS cannot settle in them is tried as it was given.
+    fn solve_linear_in_highs(&mut self, clock: &Clock, set_up: &dyn Fn(&mut InHighs) -> Step<()>) -> Step<Found> {
+        let solve = |highs: &mut InHighs| set_up(highs).and_then(|()| highs.solve_linear(clock));
+        let scaled = self.with_highs(solve);
+        let is_settled = |solved: &Step<Found>| match solved {
+            Ok(Found { values: Some(values), bound, .. }) => bound.is_finite() && self.keeps_rows(values),
+            Ok(_) | Err(Halt::Stopped) => true,
+            Err(Halt::Failed { .. }) => false,
+        };
+        if self.units.is_plain() || is_settled(&scaled) {
+            return scaled;
+        }
+        let mut as_given =
+            Self { mip: self.mip.clone(), units: Units::plain(&self.mip), engine: Engine::Highs(None), work: 0.0 };
+        let plain = as_given.with_highs(solve);
+        if is_settled(&plain) || scaled.is_err() { plain } else { scaled }
+    }
+
+    pub(super) fn keeps_rows(&self, values: &[f64]) -> bool {
+        self.units.row_violation(&self.mip, values) <= FEASIBLE
     }
 
     /// A small model is in HiGHS only for the one call.
@@ -180,7 +214,7 @@ impl Model {
         let mut for_now = None;
         let slot = if let Engine::Highs(slot) = &mut self.engine { slot } else { &mut for_now };
         let (mip, work) = (&self.mip, &mut self.work);
-        let solved = InHighs::load(slot, mip, work).and_then(|mut highs| solve(&mut highs));
+        let solved = InHighs::load(slot, mip, &self.units, work).and_then(|mut highs| solve(&mut highs));
         solved.map_err(|halt| match halt {
             Halt::Failed { message, .. } => Halt::Failed { message, model: Some(Box::new(mip.clone())) },
             Halt::Stopped => halt,
@@ -192,7 +226,9 @@ impl Model {
         if !self.mip.has_integers() {
             return self.solve_linear(clock);
         }
-        let start = start.filter(|values| self.mip.violation(values) <= 1e-7);
+        let start =
+            start.filter(|values| self.mip.violation(values) <= FEASIBLE).map(|values| self.mip.snapped(values));
+        let start = start.filter(|values| self.keeps_rows(values));
         let warm = branch::search(self, effort, start, clock)?;
         let settled = match warm.ending {
             Ending::Optimal | Ending::Infeasible => true,
@@ -209,18 +245,22 @@ impl Model {
         };
         let mut found = self.with_highs(|highs| {
             highs.handle.set_option("mip_heuristic_run_feasibility_jump", warm.values.is_none())?;
-            highs.solve_integer(effort.gap, warm.values.as_deref(), clock, Some(&listener))
+            highs.solve_integer(effort.gap, warm.values.as_deref(), clock, &listener)
         })?;
         if found.ending == Ending::Unfinished {
             clock.check()?;
         }
-        if warm.objective < found.objective && found.ending != Ending::Unbounded {
-            found = Found { bound: if found.values.is_some() { found.bound } else { warm.bound }, ..warm };
-        } else if found.ending == Ending::Unfinished {
-            found.bound = found.bound.max(warm.bound);
+        if found.ending == Ending::Unbounded {
+            return Ok(found);
         }
-        found.bound = found.bound.min(found.objective);
-        Ok(found)
+        // A solution below HiGHS's bound refutes it, and only the bound from branching is left.
+        let size = warm.values.as_ref().map_or(0.0, |values| self.mip.cost_size(values));
+        let is_refuted = found.bound > warm.objective + FEASIBLE * size;
+        let bound = if is_refuted { warm.bound } else { found.bound.max(warm.bound) };
+        if warm.objective < found.objective {
+            found = Found { ending: if is_refuted { Ending::Unfinished } else { found.ending }, ..warm };
+        }
+        Ok(Found { bound: bound.min(found.objective), ..found })
     }
 
     /// Leaves the whole model to HiGHS as it comes. Out of time, it returns what it has.
@@ -237,16 +277,15 @@ impl Model {
         if self.mip.columns() == 0 {
             return Ok(self.constant());
         }
-        self.with_highs(|highs| {
+        let set_up = |highs: &mut InHighs| {
             highs.handle.set_option("threads", i32::try_from(threads).unwrap_or(1))?;
             highs.handle.set_option("random_seed", (seed % i32::MAX as u64) as i32)?;
-            highs.handle.set_option("presolve", "choose")?;
-            if highs.mip.has_integers() {
-                highs.solve_integer(gap, start, clock, Some(listener))
-            } else {
-                highs.solve_linear(clock)
-            }
-        })
+            highs.handle.set_option("presolve", "choose")
+        };
+        if !self.mip.has_integers() {
+            return self.solve_linear_in_highs(clock, &set_up);
+        }
+        self.with_highs(|highs| set_up(highs).and_then(|()| highs.solve_integer(gap, start, clock, listener)))
     }
 
     pub(super) fn integer_pivot_work(&self) -> f64 {
@@ -255,7 +294,7 @@ impl Model {
 
     /// HiGHS does not look at the rows of a model without columns.
     fn constant(&self) -> Found {
-        if self.mip.violation(&[]) > 1e-7 {
+        if self.mip.violation(&[]) > FEASIBLE {
             return Found::nothing(Ending::Infeasible);
         }
         let (objective, duals) = (self.mip.offset, vec![0.0; self.mip.rows()]);

@@ -41,7 +41,12 @@ impl SlicedSolve {
             let listener = |event: Event| {
                 let mut slice = lock();
                 match event {
-                    Event::Solution(values) => slice.best = Some(columns.snapped(values.to_vec())),
+                    Event::Solution(values) => {
+                        let is_better = |best: &Vec<f64>| columns.objective(values) < columns.objective(best);
+                        if slice.best.as_ref().is_none_or(is_better) {
+                            slice.best = Some(values.to_vec());
+                        }
+                    }
                     Event::Opening => return slice.offer.take().map_or(Reaction::GoOn, Reaction::Offer),
                     Event::Look { pivots, .. } if pivots < slice.ends => {}
                     Event::Look { pivots, bound } => {

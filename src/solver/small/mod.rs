@@ -4,12 +4,14 @@
 //! master problem or a node of a scenario's search needs. An answer from here is checked against the model's own
 //! rows and costs; whatever fails that check, or grows too large, is left to HiGHS.
 
+mod check;
 mod kernel;
 mod pivot;
 mod scale;
 #[cfg(test)]
 mod tests;
 
+use super::duality::{OWN_NOISE, SHARED_NOISE};
 use super::{Ending, Found};
 use crate::program::{Mip, Row};
 use kernel::Kernel;
@@ -17,8 +19,10 @@ use pivot::Stop;
 
 /// Relative to a value, in the scaled model.
 const PRIMAL_TOLERANCE: f64 = 1e-9;
-/// Relative to the largest cost.
+/// Relative to the largest cost. It only steers the pivots: where it hides a gain, the check lowers it.
 const DUAL_TOLERANCE: f64 = 1e-11;
+/// How often the dual tolerance is lowered before HiGHS gets the model.
+const MOST_SHARPENINGS: usize = 4;
 /// Where a variable without the bound that its cost asks for is held, beside the model's largest bound.
 const FAR: f64 = 1e4;
 
@@ -37,6 +41,9 @@ pub(super) struct Simplex {
     /// Whether `reduced` was computed from the costs since the last pivot.
     priced: bool,
     dual_tolerance: f64,
+    /// The most that the dual tolerance may be in this solve.
+    sharpened_tolerance: f64,
+    largest_dual: f64,
     kernel: Kernel,
     /// Roughly the multiplications so far.
     steps: usize,
@@ -55,6 +62,8 @@ impl Simplex {
             reduced: vec![0.0; mip.columns()],
             priced: false,
             dual_tolerance: 0.0,
+            sharpened_tolerance: f64::INFINITY,
+            largest_dual: 0.0,
             kernel: Kernel::new(mip.columns()),
             steps: 60 * (mip.entries.len() + mip.columns()),
             scale,
@@ -132,43 +141,42 @@ impl Simplex {
                 .any(|(lower, upper)| lower - upper > 1e-6 * (1.0 + upper.abs()))
                 .then(|| Found::nothing(Ending::Infeasible));
         }
+        self.sharpened_tolerance = f64::INFINITY;
+        for _ in 0..=MOST_SHARPENINGS {
+            if self.attempt_twice()? == Ending::Infeasible {
+                return Some(Found::nothing(Ending::Infeasible));
+            }
+            let forgone = self.forgone();
+            if forgone.is_negligible(self.cost.iter().zip(&self.value).map(|(cost, value)| (cost * value).abs()).sum())
+            {
+                return self.keeps_bounds().then(|| self.optimum(forgone.total));
+            }
+            (self.sharpened_tolerance, self.priced) = (1e-3 * forgone.worst.0.min(self.dual_tolerance * 100.0), false);
+        }
+        None
+    }
+
+    fn attempt_twice(&mut self) -> Option<Ending> {
         let was_cold = self.kernel.basic.is_empty();
-        let mut ending = self.attempt();
-        if ending.is_none() && !was_cold && !self.is_outgrown() {
-            // The inverse is only ever updated, so its errors grow until a check fails. A fresh start clears them.
-            self.kernel.clear();
-            self.priced = false;
-            ending = self.attempt();
+        let ending = self.attempt();
+        if ending.is_some() || was_cold || self.is_outgrown() {
+            return ending;
         }
-        if ending? == Ending::Infeasible {
-            return Some(Found::nothing(Ending::Infeasible));
-        }
-        if !self.holds_unscaled() {
-            return None;
-        }
+        // The inverse is only ever updated, so its errors grow until a check fails. A fresh start clears them.
+        self.kernel.clear();
+        self.priced = false;
+        self.attempt()
+    }
+
+    fn optimum(&self, forgone: f64) -> Found {
         let width = self.columns.len();
-        let objective = self.cost.iter().zip(&self.value).map(|(cost, value)| cost * value).sum();
+        let objective: f64 = self.cost.iter().zip(&self.value).map(|(cost, value)| cost * value).sum();
         let mut reduced_costs: Vec<_> =
             self.reduced.iter().zip(&self.scale).map(|(reduced, scale)| reduced / scale).collect();
         let duals = reduced_costs.split_off(width);
         let values = self.value[..width].iter().zip(&self.scale).map(|(value, scale)| value * scale).collect();
-        Some(Found { ending: Ending::Optimal, objective, bound: objective, values: Some(values), reduced_costs, duals })
-    }
-
-    /// The tolerances are of the scaled model and of its largest cost, so a skewed scale can hide a real error in them.
-    /// This measures what they let pass in the model's own units.
-    fn holds_unscaled(&self) -> bool {
-        let columns = || self.value.iter().zip(&self.scale).take(self.columns.len());
-        let farthest = columns().fold(1.0, |most: f64, (value, scale)| most.max((value * scale).abs()));
-        let size: f64 = self.cost.iter().zip(&self.value).map(|(cost, value)| (cost * value).abs()).sum();
-        (0..self.value.len()).all(|variable| {
-            let (value, reduced, scale) = (self.value[variable], self.reduced[variable], self.scale[variable]);
-            let (lower, upper) = self.bounds[variable];
-            let room = if reduced < 0.0 { upper - value } else { value - lower };
-            let forgone = reduced.abs() * room.min(farthest / scale);
-            let outside = if variable < self.columns.len() { f64::max(lower - value, value - upper) } else { 0.0 };
-            forgone <= 1e-8 * size + 1e-9 && outside <= 1e-7 * (value.abs() + 1.0 / scale)
-        })
+        let bound = objective - forgone;
+        Found { ending: Ending::Optimal, objective, bound, values: Some(values), reduced_costs, duals }
     }
 
     /// An optimum counts only when values and prices, computed afresh, leave no pivot to make.
@@ -193,18 +201,26 @@ impl Simplex {
     /// Returns whether the basic columns' reduced costs came to zero, as they must.
     fn compute_prices(&mut self) -> bool {
         let width = self.columns.len();
-        self.dual_tolerance = DUAL_TOLERANCE * self.cost.iter().fold(1e-30, |most: f64, cost| most.max(cost.abs()));
+        let largest_cost = self.cost.iter().fold(1e-30, |most: f64, cost| most.max(cost.abs()));
+        self.dual_tolerance = self.sharpened_tolerance.min(DUAL_TOLERANCE * largest_cost);
+        self.largest_dual = 0.0;
         self.reduced[..width].copy_from_slice(&self.cost);
         self.reduced[width..].fill(0.0);
-        for _ in 0..4 {
+        for _ in 0..5 {
             let errors: Vec<_> = self.kernel.basic.iter().map(|&column| self.reduced[column]).enumerate().collect();
-            if errors.iter().all(|error| error.1.abs() <= self.dual_tolerance) {
+            let is_noise =
+                |&j: &usize| self.reduced[j].abs() <= OWN_NOISE * self.cost[j].abs() + SHARED_NOISE * self.largest_dual;
+            if self.kernel.basic.iter().all(is_noise) {
                 self.kernel.basic.iter().for_each(|&column| self.reduced[column] = 0.0);
+                if self.sharpened_tolerance.is_finite() {
+                    self.drop_noise();
+                }
                 return true;
             }
             let duals = self.kernel.combine_rows(errors.into_iter());
             for (&row, dual) in self.kernel.tight.iter().zip(duals).filter(|pair| pair.1 != 0.0) {
                 self.reduced[width + row] += dual;
+                self.largest_dual = self.largest_dual.max(dual.abs());
                 self.rows[row].iter().for_each(|&(j, a)| self.reduced[j] -= dual * a);
                 self.steps += self.rows[row].len();
             }
