@@ -22,7 +22,12 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self> {
-        let text = text::read_text(path)?.replace("\r\n", "\n").replace('\r', "\n");
+        Self::parse(path, &text::read_text(path)?)
+    }
+
+    /// `path` names the text in messages.
+    pub fn parse(path: &Path, text: &str) -> Result<Self> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
         let line_of = |offset: usize| 1 + breaks.partition_point(|&at| at < offset);
         let not_toml = |error: toml::de::Error| {

@@ -32,7 +32,7 @@ fn with_plain_spaces(text: &str) -> String {
     text.split_inclusive('\n').map(mend).collect()
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     let unreadable = |error: io::Error| match error.kind() {
         io::ErrorKind::NotFound => Diagnostic::new("there is no such file", "check the path, or create the file"),
         _ => Diagnostic::new(format!("cannot be read: {error}"), "name a file that you may read"),

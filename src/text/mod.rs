@@ -9,6 +9,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod values;
+mod workbook;
 mod write;
 
 pub(crate) use decode::read_text;
@@ -18,4 +19,5 @@ pub(crate) use number::{Kind, parse_number};
 pub(crate) use numbers::Numbers;
 pub(crate) use table::{Row, Table};
 pub(crate) use values::read_named_values;
+pub(crate) use workbook::{Entry, Sheet, Workbook, is_workbook, workbook_bytes};
 pub(crate) use write::{CsvText, number_text, spreadsheet_safe};

@@ -1,5 +1,7 @@
 //! A table with a header, whatever its separator and whatever stands above it.
 
+mod adapt;
+
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
@@ -16,15 +18,20 @@ const MAX_LINE_BYTES: usize = 1 << 20;
 const MAX_COLUMNS: usize = 20_000;
 const MAX_CELLS: usize = 50_000_000;
 
+/// A column of remarks is ignored without a warning.
+const NOTES: [&str; 2] = ["note", "notes"];
+
 /// Other headers for a column, tried where its own name is absent.
-const SYNONYMS: [(&str, &[&str]); 7] = [
-    ("node", &["city", "town", "site", "location"]),
+const SYNONYMS: [(&str, &[&str]); 9] = [
+    ("node", &["city", "town", "site", "location", "depot", "place"]),
     ("lat", &["latitude"]),
     ("lon", &["longitude", "long", "lng"]),
     ("probability", &["prob"]),
     ("from", &["origin"]),
     ("to", &["destination"]),
     ("quantity", &["amount"]),
+    ("commodity", &["item"]),
+    ("people", &["people affected", "affected"]),
 ];
 
 #[derive(Debug)]
@@ -37,6 +44,8 @@ pub(crate) struct Table {
     keys: Vec<String>,
     in_percent: Vec<bool>,
     used: Vec<bool>,
+    /// Our name for a column that the user has mapped, and the column.
+    aliases: Vec<(String, usize)>,
     /// The columns that were looked for in vain, which an unused header may be a slip for.
     missed: Vec<String>,
     /// All cells end to end, row by row, and where each starts; one string keeps a large table small.
@@ -54,8 +63,7 @@ pub(crate) struct Row<'a> {
 impl Table {
     /// The header is the line near the top that holds the most of `expected`. Faulty rows are noted and left out.
     pub fn read(path: &Path, expected: &[&str], findings: &mut Findings) -> Option<Self> {
-        let text = findings.keep(read_text(path))?;
-        Self::parse(path, &text, expected, findings).map_err(|fault| findings.error(fault.in_file(path))).ok()
+        Self::from_text(path, &findings.keep(read_text(path))?, expected, findings)
     }
 
     fn parse(path: &Path, text: &str, expected: &[&str], findings: &mut Findings) -> Result<Self, Diagnostic> {
@@ -85,6 +93,7 @@ impl Table {
             headers,
             keys,
             in_percent,
+            aliases: Vec::new(),
             missed: Vec::new(),
             cells: String::new(),
             starts: vec![0],
@@ -151,6 +160,9 @@ impl Table {
 
     /// Finds a column that may be absent.
     pub fn column(&mut self, name: &str, findings: &mut Findings) -> Option<usize> {
+        if let Some(column) = self.alias(name) {
+            return Some(column);
+        }
         let free = || (0..self.headers.len()).filter(|&column| !self.used[column]);
         let by_key = |name: &str| {
             let key = fold_key(name);
@@ -207,7 +219,8 @@ impl Table {
 
     /// Warns of the columns that nobody asked for.
     pub fn note_unused(&self, findings: &mut Findings) {
-        for column in self.unused().take(20) {
+        for column in self.unused().filter(|&at| !self.is_mapped() && !NOTES.contains(&self.keys[at].as_str())).take(20)
+        {
             let header = &self.headers[column];
             let remedy = suggest(header, self.missed.iter().map(String::as_str), "nothing needs doing");
             let note = Diagnostic::new(format!("the unknown column {} is ignored", quoted(header)), remedy);
