@@ -20,4 +20,4 @@ pub(crate) use iteration::Iteration;
 use iteration::geometric_mean;
 pub use rho::RhoContext;
 pub(crate) use rho::{RhoQuestion, RhoSource};
-pub(crate) use schedule::Schedule;
+pub(crate) use schedule::{Schedule, ScheduleSearch};

@@ -4,39 +4,46 @@ use rand::Rng;
 
 use crate::program::{Integrality, Random};
 
-/// Shorter runs round poorly, and longer ones gain less than another run does.
+/// The length of the first run. Shorter runs round poorly, and a longer one would delay the first good solution.
 const FEWEST_ITERATIONS: f64 = 60.0;
-const MOST_ITERATIONS: f64 = 600.0;
-/// The work of one run for each second of a time limit, and the most whatever the limit. A unit is about a microsecond.
+const MOST_ITERATIONS: f64 = 400.0;
+/// The work of the first run for each second of a time limit, and the most whatever the limit.
+/// A unit of work is about a microsecond.
 const WORK_PER_SECOND: f64 = 4e5;
 const MOST_WORK: f64 = 6e7;
-/// Further runs multiply or divide rho by up to this.
-const VARIATION: f64 = 2.0;
+/// Each further run is this much longer than the last, until it has twice that work or this many iterations.
+const GROWTH: f64 = 1.25;
+const LONGEST_RUN: f64 = 5000.0;
+/// A further run multiplies or divides the rho of the best run so far by up to this.
+const VARIATION: f64 = 3.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Schedule {
     pub iterations: usize,
+    /// The most iterations that a further run may have.
+    longest: usize,
     /// The factor on rho in the first iteration and in the last. It grows geometrically.
-    pub first_factor: f64,
-    pub last_factor: f64,
+    first_factor: f64,
+    last_factor: f64,
     /// The share of the iterations, at the start, in which the integers are relaxed.
-    pub relaxed_share: f64,
+    relaxed_share: f64,
     /// The share, at the end, in which they are fixed.
-    pub fixed_share: f64,
+    fixed_share: f64,
 }
 
 impl Schedule {
-    /// As long a run as the time allows, given the work of one iteration.
+    /// As long a first run as the time allows, given the work of one iteration.
     pub fn within(time_limit: Option<f64>, iteration_work: f64) -> Self {
         let work = time_limit.map_or(MOST_WORK, |seconds| (WORK_PER_SECOND * seconds).min(MOST_WORK));
-        let iterations = (work / iteration_work.max(1.0)).clamp(FEWEST_ITERATIONS, MOST_ITERATIONS) as usize;
-        Self { iterations, first_factor: 3.0, last_factor: 300.0, relaxed_share: 0.3, fixed_share: 0.15 }
-    }
-
-    /// A schedule like this one, so that a further run ends elsewhere.
-    pub fn varied(self, random: &mut Random) -> Self {
-        let scale = VARIATION.powf(random.random_range(-1.0..=1.0));
-        Self { first_factor: scale * self.first_factor, last_factor: scale * self.last_factor, ..self }
+        let affordable = work / iteration_work.max(1.0);
+        Self {
+            iterations: affordable.clamp(FEWEST_ITERATIONS, MOST_ITERATIONS) as usize,
+            longest: (2.0 * affordable).clamp(FEWEST_ITERATIONS, LONGEST_RUN) as usize,
+            first_factor: 4.0,
+            last_factor: 500.0,
+            relaxed_share: 0.3,
+            fixed_share: 0.15,
+        }
     }
 
     /// The factor on rho in an iteration, counted from 0, and what its consensus step does with the integers.
@@ -50,5 +57,32 @@ impl Schedule {
             _ => Integrality::Fixed,
         };
         (self.first_factor * (self.last_factor / self.first_factor).powf(progress), integrality)
+    }
+}
+
+/// Chooses the schedules of one run after another: each is longer than the last, and near the one that did best.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ScheduleSearch {
+    best: Schedule,
+    best_cost: f64,
+    iterations: usize,
+}
+
+impl ScheduleSearch {
+    pub fn new(first: Schedule) -> Self {
+        Self { best: first, best_cost: f64::INFINITY, iterations: first.iterations }
+    }
+
+    pub fn record(&mut self, schedule: Schedule, cost: f64) {
+        if cost < self.best_cost {
+            (self.best, self.best_cost) = (schedule, cost);
+        }
+    }
+
+    pub fn next(&mut self, random: &mut Random) -> Schedule {
+        self.iterations = ((GROWTH * self.iterations as f64) as usize).min(self.best.longest);
+        let scale = VARIATION.powf(random.random_range(-1.0..=1.0));
+        let (first_factor, last_factor) = (scale * self.best.first_factor, scale * self.best.last_factor);
+        Schedule { iterations: self.iterations, first_factor, last_factor, ..self.best }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Lane;
 use super::rounding::Yielding;
-use crate::hedging::FastCoordinator;
+use crate::hedging::{FastCoordinator, ScheduleSearch};
 use crate::solver::Step;
 use crate::workers::Plan;
 
@@ -20,26 +20,24 @@ impl Lane<'_> {
         self.price_near(&target, Yielding::Continuous, Some(&candidate))
     }
 
-    /// Goes on with this search's run of hedging, or begins one. Returns its solution once the run has ended.
-    pub(super) fn hedge(&mut self) -> Step<Option<Arc<Plan>>> {
-        let Some(start) = self.fast_hedging else { return Ok(None) };
-        let mut coordinator = match self.memory.hedging.take() {
-            Some(coordinator) => coordinator,
-            None => {
-                let schedule = start.schedule.varied(&mut self.memory.random);
-                start.coordinator(schedule, &mut self.memory.random)
-            }
-        };
+    /// Goes on with this search's run of hedging, or begins one. A run that ends is rounded and polished.
+    pub(super) fn hedge(&mut self) -> Step<()> {
+        let Some(start) = self.fast_hedging else { return Ok(()) };
+        let memory = &mut *self.memory;
+        let schedules = memory.schedules.get_or_insert_with(|| ScheduleSearch::new(start.schedule));
+        let begin = || start.coordinator(schedules.next(&mut memory.random), &mut memory.random);
+        let mut coordinator = memory.hedging.take().unwrap_or_else(begin);
         let end = self.team.work() + SLICE;
         while !coordinator.is_finished() && self.team.work() < end {
             coordinator.iterate(&self.team)?;
         }
         if !coordinator.is_finished() {
             self.memory.hedging = Some(coordinator);
-            return Ok(None);
+        } else if let Some(plan) = self.round_consensus(&coordinator)? {
+            self.polishing = true;
+            let cost = self.descend(plan)?.cost;
+            self.memory.schedules.iter_mut().for_each(|schedules| schedules.record(coordinator.schedule, cost));
         }
-        let plan = self.round_consensus(&coordinator)?;
-        self.polishing = true;
-        Ok(plan)
+        Ok(())
     }
 }

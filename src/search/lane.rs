@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 
 use super::rounding::Yielding;
 use super::{Bandit, Elite};
-use crate::hedging::{FastCoordinator, FastStart};
+use crate::hedging::{FastCoordinator, FastStart, ScheduleSearch};
 use crate::program::{Random, Recourse};
 use crate::settings::Settings;
 use crate::solver::{Effort, Step};
@@ -67,6 +67,7 @@ pub(crate) struct Memory {
     /// The branches or groups that a block sets free.
     pub(super) block_size: f64,
     pub(super) hedging: Option<FastCoordinator>,
+    pub(super) schedules: Option<ScheduleSearch>,
     bandit: Bandit,
 }
 
@@ -87,6 +88,7 @@ impl Memory {
             roundings: lane,
             block_size: 2.0,
             hedging: None,
+            schedules: None,
             bandit: Bandit::new(MOVES.len()),
         }
     }
@@ -224,7 +226,7 @@ impl Lane<'_> {
             return self.grow(&seed);
         }
         if step == Move::Hedge {
-            return self.hedge()?.map(|plan| self.descend(plan)).transpose().map(drop);
+            return self.hedge();
         }
         let Some(parent) = self.memory.elite.pick(0.4, &mut self.memory.random) else { return Ok(()) };
         let start = match step {

@@ -5,7 +5,7 @@ use rand::SeedableRng;
 use super::lanes::Lanes;
 use super::supervisor::{End, Run};
 use super::{Phase, Status};
-use crate::hedging::{FastCoordinator, FastStart};
+use crate::hedging::{FastCoordinator, FastStart, ScheduleSearch};
 use crate::program::Random;
 use crate::solver::Step;
 use crate::workers::Team;
@@ -47,6 +47,7 @@ pub(super) fn textbook(run: &Run, start: &FastStart) -> Step<End> {
     let mut lanes = Lanes::new(run, None);
     super::start::begin(run, &mut lanes)?;
     let (mut schedule, mut idle_runs, mut work) = (start.schedule, 0, 0.0);
+    let mut schedules = ScheduleSearch::new(schedule);
     let status = loop {
         if let Some(status) = run.reached_limit() {
             break status;
@@ -59,7 +60,10 @@ pub(super) fn textbook(run: &Run, start: &FastStart) -> Step<End> {
         lanes.on_first_lane(Phase::Round, |lane| {
             hedge(run, &lane.team, &mut coordinator, true)?;
             let plan = lane.round_consensus(&coordinator)?;
-            plan.map(|plan| lane.descend(plan)).transpose()?;
+            if let Some(plan) = plan {
+                let cost = lane.descend(plan)?.cost;
+                schedules.record(schedule, cost);
+            }
             work += lane.team.work();
             Ok(())
         })?;
@@ -74,7 +78,7 @@ pub(super) fn textbook(run: &Run, start: &FastStart) -> Step<End> {
                 break Status::Converged;
             }
         }
-        schedule = start.schedule.varied(&mut random);
+        schedule = schedules.next(&mut random);
     };
     if settings.search.polish && status != Status::Optimal {
         lanes.on_first_lane(Phase::Polish, |lane| lane.polish_best((POLISH_SHARE * work).max(LEAST_POLISH)))?;

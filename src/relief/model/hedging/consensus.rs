@@ -7,6 +7,8 @@ use rand::Rng;
 use super::routing::Routing;
 use crate::program::{ConsensusStep, Integrality, Mip, Random};
 
+/// Each site's rent differs from its true rate by up to this share, so that runs with other seeds choose other sites.
+const RENT_NOISE: f64 = 0.25;
 /// Halvings in the search for the budget's multiplier.
 const BISECTIONS: usize = 24;
 /// Microseconds for fitting one commodity to one size.
@@ -65,10 +67,9 @@ impl FacilityRounding {
             };
             let sizes: Vec<_> = network.sizes().map(size).filter(|size| first_stage.upper[size.column] > 0.5).collect();
             let rents = sizes.iter().filter(|size| size.capacity > 0.0).map(|size| size.fixed_cost / size.capacity);
-            let jitter = 0.05;
             Site {
                 must_open: network.openness(&first_stage.lower, node) > 0.5,
-                rent: rents.reduce(f64::min).unwrap_or(0.0) * random.random_range(1.0 - jitter..=1.0 + jitter),
+                rent: rents.reduce(f64::min).unwrap_or(0.0) * random.random_range(1.0 - RENT_NOISE..=1.0 + RENT_NOISE),
                 sizes,
                 first_stock_column: network.stock_column(node, 0),
                 covers: Vec::new(),

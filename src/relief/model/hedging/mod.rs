@@ -16,6 +16,10 @@ use super::network::Network;
 use crate::program::{ConsensusStep, CopySolver, FastHedging, Mip, Random, SharedColumn};
 use routing::Routing;
 
+/// A unit is taken to be worth its price, or this share of its shortage cost if that is more. Where stock is free or
+/// shortages are very dear, the price says little of how hard a scenario pulls.
+const SHORTAGE_SHARE: f64 = 0.1;
+
 pub(super) struct ReliefHedging {
     routing: Arc<Routing>,
     first_stage: Mip,
@@ -73,5 +77,5 @@ fn value_and_size(network: &Network, k: usize) -> (f64, f64) {
     }
     let or_one = |value: f64| if value.is_normal() { value } else { 1.0 };
     let price = network.instance.commodities[k].purchase_cost;
-    (or_one(price.max(0.1 * shortage_cost / demand)), or_one(demand / chance))
+    (or_one(price.max(SHORTAGE_SHARE * shortage_cost / demand)), or_one(demand / chance))
 }

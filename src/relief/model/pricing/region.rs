@@ -103,6 +103,10 @@ impl<'a> Region<'a> {
         Self { members, sites, transports, partner_limit: rules.lenders_per_warehouse.then_some(rules.lenders), steps }
     }
 
+    pub fn steps_taken(&self) -> usize {
+        self.steps + self.transports.iter().map(|transport| transport.steps).sum::<usize>()
+    }
+
     pub fn take_steps(&mut self) -> usize {
         self.steps + self.transports.iter_mut().map(|transport| std::mem::take(&mut transport.steps)).sum::<usize>()
     }

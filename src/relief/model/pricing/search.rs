@@ -6,6 +6,9 @@
 use super::region::Region;
 use crate::relief::model::transport::Transport;
 
+/// With many commodities or suppliers, a search node takes far more steps than this, and counts as several.
+const STEPS_PER_NODE: usize = 60_000;
+
 pub(super) struct Best {
     pub choices: Vec<usize>,
     pub cost: f64,
@@ -31,12 +34,14 @@ struct Search<'r, 'a> {
     /// The rest of the scenario's cost, which the gap is relative to as well.
     constant: f64,
     nodes_left: usize,
+    most_steps: usize,
 }
 
 pub(super) fn search(region: &mut Region, start: Option<Vec<usize>>, gap: f64, constant: f64, nodes: usize) -> Best {
     let all: Vec<Vec<_>> = region.members.iter().map(|member| (0..member.menu.choices.len()).collect()).collect();
     let best = Best { choices: Vec::new(), cost: f64::INFINITY, bound: f64::INFINITY };
-    let mut search = Search { region, best, gap, constant, nodes_left: nodes.max(1) };
+    let mut search =
+        Search { region, best, gap, constant, nodes_left: nodes.max(1), most_steps: nodes * STEPS_PER_NODE };
     if let Some(choices) = start {
         search.offer(choices);
     }
@@ -123,7 +128,7 @@ impl Search<'_, '_> {
         appraisals[j].sort_by(|a, b| regret(j, a).total_cmp(&regret(j, b)));
         for appraisal in &appraisals[j] {
             let child_bound = bound.max(lagrangian + appraisal.priced - cheapest[j]);
-            if self.nodes_left == 0 {
+            if self.nodes_left == 0 || self.region.steps_taken() > self.most_steps {
                 self.best.bound = self.best.bound.min(child_bound);
             } else if !self.prunes(child_bound) {
                 let mut child = allowed.clone();
