@@ -13,7 +13,7 @@ macro_rules! embed {
     };
 }
 
-/// Write the case study and a commented config to start from
+/// Write the case study, two studies of the methods and a commented config to start from
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -38,7 +38,7 @@ pub(super) fn run(Arguments { folder }: Arguments) -> Result<Exit> {
             "plans/gulf15-published-p0.csv",
             "plans/gulf15-published-p1.csv"
         ],
-        "configs" => ["config.toml", "case-study.toml"]
+        "configs" => ["config.toml", "case-study.toml", "rho-study.toml", "methods.toml"]
     };
     let place = |(name, text): (&str, &str)| match name {
         // The data's credit goes with the data, and leaves the user's own README alone.
@@ -50,7 +50,8 @@ pub(super) fn run(Arguments { folder }: Arguments) -> Result<Exit> {
         "Wrote the case study to {}. In that folder, try:\n  \
          hedgerow solve gulf15 --config config.toml\n  \
          hedgerow evaluate gulf15 --plan plans/gulf15-published-p1.csv\n  \
-         hedgerow run case-study.toml",
+         hedgerow run case-study.toml\n  \
+         hedgerow run rho-study.toml",
         folder.display()
     ))?;
     Ok(Exit::Success)

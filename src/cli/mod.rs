@@ -2,6 +2,7 @@
 
 mod analyze;
 mod check;
+mod compare;
 mod completions;
 mod evaluate;
 mod export;
@@ -12,6 +13,7 @@ mod launcher;
 mod output;
 mod plot;
 mod progress;
+mod results;
 mod run;
 mod signals;
 mod solve;
@@ -57,6 +59,7 @@ enum Command {
     Check(check::Arguments),
     Run(run::Arguments),
     Plot(plot::Arguments),
+    Compare(compare::Arguments),
     Generate(generate::Arguments),
     Export(export::Arguments),
     Init(init::Arguments),
@@ -123,6 +126,7 @@ fn dispatch(Arguments { command, quiet }: Arguments) -> Result<Exit> {
         Command::Check(arguments) => check::run(arguments),
         Command::Run(arguments) => run::run(arguments, quiet),
         Command::Plot(arguments) => plot::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Export(arguments) => export::run(arguments),
         Command::Init(arguments) => init::run(arguments),

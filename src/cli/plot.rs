@@ -7,17 +7,19 @@ use clap::builder::PossibleValuesParser;
 
 use super::Exit;
 use super::output::say;
-use crate::report::{self, Axis, Figure, PlotOptions};
-use crate::store::{self, Record};
-use crate::{Result, experiment};
+use super::results::Results;
+use crate::report::{self, Axis, Figure, Limits, PlotOptions};
+use crate::{Result, store};
 
 /// Draw a figure from result folders, without solving
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  hedgerow plot results/ph results/ef --out methods.pdf
-  hedgerow plot results/ph --figure map --scenario 3 --width 183 --out map.png
-  hedgerow plot results/case-study/runs/*reach* --figure sweep --out reach.svg")]
+  hedgerow solve instances/gulf15 --time-limit 5 --out results/default
+  hedgerow solve instances/gulf15 --method ph-textbook --time-limit 5 --out results/textbook
+  hedgerow plot results/default results/textbook --label Default --label Textbook --out methods.pdf
+  hedgerow plot results/textbook --figure residuals --panels primal,dual --limits x=0:200 --out residuals.pdf
+  hedgerow plot results/default --figure map --width 183 --out map.png")]
 pub(super) struct Arguments {
     /// Folders of runs; an experiment's folder stands for all its runs
     #[arg(value_name = "RESULT_DIR", required = true)]
@@ -28,9 +30,27 @@ pub(super) struct Arguments {
     /// An .svg, .pdf or .png file; its data goes beside it as CSV [default: the figure's name, as SVG]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// What convergence is drawn against
-    #[arg(long, default_value = "time", value_parser = ["time", "iteration"])]
-    axis: String,
+    /// What convergence and residuals are drawn against [default: time, and iteration]
+    #[arg(long, value_parser = ["time", "iteration"])]
+    axis: Option<String>,
+    /// Draw only the runs that have this label; may be repeated
+    #[arg(long, value_name = "LABEL")]
+    only: Vec<String>,
+    /// A run's name in the legend; give one for each run, in order
+    #[arg(long = "label", value_name = "TEXT", allow_hyphen_values = true)]
+    labels: Vec<String>,
+    /// Convergence has objective, gap, residual and phases; residuals has objective, primal, dual, rho, disputed and fixed
+    #[arg(long, value_name = "PANEL,...", value_delimiter = ',')]
+    panels: Vec<String>,
+    /// The ends of x or of a panel's axis, such as primal=1e-8:1 or x=:50; may be repeated
+    #[arg(long, value_name = "AXIS=LOW:HIGH", value_parser = parse_limits)]
+    limits: Vec<(String, Limits)>,
+    /// Put these axes on a log scale
+    #[arg(long, value_name = "AXIS,...", value_delimiter = ',')]
+    log: Vec<String>,
+    /// Put these axes on a linear scale
+    #[arg(long, value_name = "AXIS,...", value_delimiter = ',')]
+    linear: Vec<String>,
     /// The scenario whose flows the map shows
     #[arg(long, value_name = "NAME")]
     scenario: Option<String>,
@@ -39,29 +59,32 @@ pub(super) struct Arguments {
     width: Option<f64>,
 }
 
-pub(super) fn run(Arguments { folders, figure, out, axis, scenario, width }: Arguments) -> Result<Exit> {
-    let axis = if axis == "time" { Axis::Time } else { Axis::Iteration };
+pub(super) fn run(arguments: Arguments) -> Result<Exit> {
+    let Arguments { folders, figure, out, axis, only, labels, panels, limits, log, linear, scenario, width } =
+        arguments;
+    let axis = axis.map(|axis| if axis == "time" { Axis::Time } else { Axis::Iteration });
     let out = out.unwrap_or_else(|| free_name(&figure));
     let extension = out.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let options = PlotOptions { axis, scenario, width };
-    let (picture, data) = report::plot(figure.parse()?, &labelled_records(&folders)?, &options, &extension)?;
+    let limits = limits.into_iter().collect();
+    let options = PlotOptions { axis, scenario, width, only, labels, panels, limits, log, linear };
+    let results = Results::read(&folders)?;
+    let (picture, data) = report::plot(figure.parse()?, &results.labelled(), &results.failed, &options, &extension)?;
     let data_path = data_path(&out, &data);
     store::write_file(&out, |file| file.write_all(&picture))?;
     store::write_file(&data_path, |file| file.write_all(data.as_bytes()))?;
     say(&format!("Wrote {} and {}", out.display(), data_path.display())).map(|()| Exit::Success)
 }
 
-fn labelled_records(folders: &[PathBuf]) -> Result<Vec<(String, Record)>> {
-    let name = |folder: &Path| Some(folder.canonicalize().ok()?.file_name()?.to_string_lossy().into_owned());
-    let mut runs = Vec::new();
-    for folder in folders {
-        let alone = || {
-            let own = name(folder).filter(|own| folders.iter().filter(|f| name(f).as_ref() == Some(own)).count() == 1);
-            vec![(own.unwrap_or_else(|| folder.display().to_string()), folder.clone())]
-        };
-        runs.extend(experiment::run_folders(folder)?.unwrap_or_else(alone));
-    }
-    runs.into_iter().map(|(label, folder)| Ok((label, store::read(&folder)?))).collect()
+fn parse_limits(text: &str) -> Result<(String, Limits), &'static str> {
+    let end = |text: &str| match text.trim() {
+        "" => Some(None),
+        number => number.parse().ok().filter(|number: &f64| number.is_finite()).map(Some),
+    };
+    let parsed = text.split_once('=').and_then(|(axis, ends)| {
+        let (low, high) = ends.split_once(':')?;
+        Some((axis.trim().to_owned(), (end(low)?, end(high)?)))
+    });
+    parsed.ok_or("write AXIS=LOW:HIGH, such as primal=1e-8:1; either number may be left out")
 }
 
 /// A file that the user did not name replaces none.

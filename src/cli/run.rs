@@ -57,6 +57,7 @@ pub(super) fn run(arguments: Arguments, quiet: bool) -> Result<Exit> {
 
     let ending = runner.run(&interrupts.defer(), &Screen { experiment: &experiment, display: Display::new(quiet) })?;
     say(&format!("\nResults: {}", out.join(store::RESULTS).display()))?;
+    warn(&ending.warnings);
     if ending.interrupted {
         note("note: interrupted; the same command goes on with the runs that are left");
         return Ok(Exit::Interrupted);

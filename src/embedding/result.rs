@@ -56,12 +56,15 @@ pub(super) fn claim(path: &Path, allowed: bool) -> Result<Folder> {
     Err(Diagnostic::new(format!("the folder holds a result already ({file})"), remedy).in_file(path).into())
 }
 
-/// A figure of labelled runs in the format that `extension` names, and its data as CSV.
+/// A figure in the format that `extension` names, and its data as CSV. `options` is a JSON object.
 ///
 /// # Errors
 /// [`Error::Input`] for a wrong option, or runs that give nothing to draw.
-pub fn plot(runs: &[(String, &RunResult)], figure: &str, options: &str, extension: &str) -> Result<(Vec<u8>, String)> {
-    let _ = options;
-    let runs: Vec<_> = runs.iter().map(|(label, run)| (label.clone(), run.0.record.clone())).collect();
-    report::plot(figure.parse()?, &runs, &PlotOptions::default(), extension)
+pub fn plot(runs: &[&RunResult], options: &str, extension: &str) -> Result<(Vec<u8>, String)> {
+    let options = serde_json::from_str(options).map_err(|error| Error::Failure(error.to_string()))?;
+    let (figure, options) = PlotOptions::with_figure(options)?;
+    let records: Vec<_> = runs.iter().map(|run| &run.0.record).collect();
+    let labels = report::labels_by_settings(&records);
+    let runs: Vec<_> = labels.iter().map(String::as_str).zip(records).collect();
+    report::plot(figure, &runs, &[], &options, extension)
 }

@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use toml::{Table, Value};
 
-use crate::Diagnostic;
 use crate::error::nearest;
+use crate::job::slug;
+use crate::report::{OrderedPlot, PlotOptions};
 use crate::settings::{Assignment, Document};
+use crate::{Diagnostic, Error};
 
-const FILE_KEYS: [&str; 8] =
-    ["title", "instances", "methods", "seeds", "settings", "sweep", "start_from_previous", "case"];
+const FILE_KEYS: [&str; 9] =
+    ["title", "instances", "methods", "seeds", "settings", "sweep", "start_from_previous", "case", "plot"];
 const CASE_KEYS: [&str; 5] = ["name", "settings", "sweep", "start_from_previous", "start_from"];
 
 pub(super) struct Design {
@@ -21,6 +23,7 @@ pub(super) struct Design {
     pub seeds: Axis,
     /// Each after the case that it starts from.
     pub cases: Vec<Case>,
+    pub plots: Vec<OrderedPlot>,
 }
 
 /// One key with each of its values.
@@ -72,12 +75,17 @@ impl Design {
             methods: rekey(reader.list(file, "methods", "methods = [\"ph\", \"ef\"]", Value::is_str), "method"),
             seeds: rekey(reader.list(file, "seeds", "seeds = [1, 2, 3]", Value::is_integer), "seed"),
             cases: reader.cases(file),
+            plots: reader.plots(file),
         }
     }
 }
 
 fn rekey(axis: Axis, key: &str) -> Axis {
     axis.into_iter().map(|assignment| Assignment { key: vec![key.to_owned()], ..assignment }).collect()
+}
+
+fn list_of_tables(value: &Value) -> Option<Vec<&Table>> {
+    value.as_array()?.iter().map(Value::as_table).collect()
 }
 
 impl Reader<'_> {
@@ -152,9 +160,7 @@ impl Reader<'_> {
             start_from: None,
             place: Vec::new(),
         };
-        let tables = self.get(file, "case", "each case under a line [[case]]", |value| {
-            value.as_array()?.iter().map(Value::as_table).collect::<Option<Vec<_>>>()
-        });
+        let tables = self.get(file, "case", "each case under a line [[case]]", list_of_tables);
         let mut cases: Vec<Case> = Vec::new();
         for (number, table) in tables.into_iter().flatten().enumerate() {
             let case = self.case(Section { table, place: &["case".to_owned(), number.to_string()] }, &whole);
@@ -194,6 +200,41 @@ impl Reader<'_> {
             start_from: self.get(section, "start_from", "the name of a case", Value::as_str).map(str::to_owned),
             place: section.place.to_vec(),
         }
+    }
+
+    fn plots(&mut self, file: Section) -> Vec<OrderedPlot> {
+        let tables = self.get(file, "plot", "each figure under a line [[plot]]", list_of_tables);
+        let mut plots: Vec<OrderedPlot> = Vec::new();
+        for (number, table) in tables.into_iter().flatten().enumerate() {
+            let section = Section { table, place: &["plot".to_owned(), number.to_string()] };
+            let Some(plot) = self.plot(section) else { continue };
+            let file = |plot: &OrderedPlot| format!("{}.{}", plot.stem, plot.extension).to_lowercase();
+            if plots.iter().any(|other| file(other) == file(&plot)) {
+                self.fault(section.place, format!("two plots are written to `{}`", file(&plot)), "give each an `out`");
+            }
+            plots.push(plot);
+        }
+        plots
+    }
+
+    fn plot(&mut self, section: Section) -> Option<OrderedPlot> {
+        let out = self.get(section, "out", "a file's name in double quotes", Value::as_str);
+        let entry = |(key, value): (&String, &Value)| (key.clone(), serde_json::to_value(value).unwrap_or_default());
+        let options = section.table.iter().filter(|entry| entry.0 != "out").map(entry).collect();
+        let (figure, options) = match PlotOptions::with_figure(options) {
+            Ok(read) => read,
+            Err(error) => {
+                let Error::Input(faults) = error else { return None };
+                self.faults.extend(faults.into_iter().map(|fault| self.document.locate(section.place, fault)));
+                return None;
+            }
+        };
+        let (stem, extension) = out.map_or((figure.name(), "svg"), |out| out.rsplit_once('.').unwrap_or((out, "")));
+        if slug(stem) != stem || !["svg", "pdf", "png"].contains(&extension) {
+            let remedy = "give a short name of letters, digits and hyphens that ends in .svg, .pdf or .png";
+            self.fault(&section.keys("out"), "`out` is not a figure's file name", remedy);
+        }
+        Some(OrderedPlot { stem: stem.to_owned(), extension: extension.to_owned(), figure, options })
     }
 
     /// The file's order, except that a case waits for the one it starts from.

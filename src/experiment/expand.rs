@@ -7,6 +7,7 @@ use toml::Value;
 
 use super::design::{Axis, Case, Design};
 use crate::job::{self, slug};
+use crate::report::{self, OrderedPlot};
 use crate::settings::{Assignment, Document, Settings};
 use crate::store::Fingerprint;
 use crate::{Diagnostic, Error, Result, text};
@@ -19,6 +20,7 @@ pub(crate) struct Experiment {
     pub title: String,
     /// Each after those that it starts from.
     pub runs: Vec<PlannedRun>,
+    pub plots: Vec<OrderedPlot>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -27,6 +29,8 @@ pub(crate) struct PlannedRun {
     pub name: String,
     /// Indices of the runs whose solutions it starts from.
     pub starts: Vec<usize>,
+    /// What sets it apart in a legend, but for its seed.
+    pub(super) label: String,
     pub(super) path: PathBuf,
     pub(super) instance: String,
     pub(super) case: String,
@@ -50,9 +54,16 @@ impl Experiment {
             return Err(Error::Input(distinct(faults)));
         }
         name_apart(&mut runs);
+        label_apart(&mut runs);
         link_starts(&mut runs, &design.cases);
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { title: design.title.unwrap_or_else(|| name.clone()), name, runs, warnings: distinct(warnings) })
+        Ok(Self {
+            title: design.title.unwrap_or_else(|| name.clone()),
+            name,
+            runs,
+            plots: design.plots,
+            warnings: distinct(warnings),
+        })
     }
 }
 
@@ -84,6 +95,7 @@ fn expand(
             match (Settings::default().with(&all), design.instances.get(*instance)) {
                 (Ok(settings), Some(path)) => runs.push(PlannedRun {
                     name: String::new(),
+                    label: String::new(),
                     starts: Vec::new(),
                     path: path.clone(),
                     instance: labels[*instance].clone(),
@@ -190,6 +202,19 @@ fn name_apart(runs: &mut [PlannedRun]) {
             let hash = parts.iter().fold(Fingerprint::default().with(&run.name), Fingerprint::with).finish();
             run.name = format!("{stem}_{}", &hash[..8]);
         }
+    }
+}
+
+fn label_apart(runs: &mut [PlannedRun]) {
+    let parts = |run: &PlannedRun| {
+        let method = Value::try_from(run.settings.method).map(|method| plain(&method)).unwrap_or_default();
+        let swept = run.sweep.iter().zip(report::sweep_labels(&run.sweep)).filter(|(swept, _)| swept.0 != "method");
+        [run.instance.clone(), run.case.clone(), method].into_iter().chain(swept.map(|pair| pair.1)).collect()
+    };
+    let all: Vec<Vec<String>> = runs.iter().map(parts).collect();
+    for (run, own) in runs.iter_mut().zip(&all) {
+        let telling = own.iter().filter(|part| !part.is_empty() && all.iter().any(|other| !other.contains(part)));
+        run.label = telling.cloned().reduce(|label, part| format!("{label}, {part}")).unwrap_or(run.instance.clone());
     }
 }
 

@@ -6,5 +6,5 @@ mod results;
 mod runner;
 
 pub(crate) use expand::{Experiment, PlannedRun};
-pub(crate) use results::run_folders;
+pub(crate) use results::listed_runs;
 pub(crate) use runner::{Runner, Watcher};

@@ -1,9 +1,8 @@
 //! What an experiment's folder holds beside its runs.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 
 use super::Experiment;
 use super::expand::plain;
@@ -12,21 +11,25 @@ use crate::analysis::Analysis;
 use crate::relief::CostParts;
 use crate::report::Run;
 use crate::solve::{Status, relative_gap};
-use crate::store::{self, Record};
+use crate::store;
 use crate::text::spreadsheet_safe;
 
 /// `experiment.json`.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Index {
+pub(crate) struct Index {
     pub format: u32,
     /// The experiment file's name, without its extension.
     pub name: String,
     pub title: String,
+    /// Those that have a result.
     pub runs: Vec<Entry>,
+    /// The labels of the others.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failed: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     /// Relative to the experiment's folder.
     pub folder: String,
     /// What sets the run apart, but for its seed.
@@ -34,32 +37,23 @@ pub(super) struct Entry {
 }
 
 impl Index {
-    /// Lists the runs that have a result.
-    pub fn new(experiment: &Experiment, runs: &[Run]) -> Self {
-        let parts = |run: &Run, record: &Record| {
-            let swept = run
-                .sweep
-                .iter()
-                .map(|(key, value)| format!("{} = {}", key.trim_start_matches("instance."), plain(value)));
-            let method = json!(record.method).as_str().unwrap_or_default().to_owned();
-            [run.instance.clone(), run.case.clone(), method].into_iter().chain(swept).collect::<Vec<_>>()
-        };
-        let described: Vec<_> = runs.iter().filter_map(|run| Some((run, parts(run, run.record.as_ref()?)))).collect();
-        let entry = |(run, parts): &(&Run, Vec<String>)| {
-            let telling = parts.iter().filter(|part| described.iter().any(|other| !other.1.contains(part)));
-            let label = telling.cloned().reduce(|label, part| format!("{label}, {part}"));
-            Entry { folder: run.folder.clone(), label: label.unwrap_or_else(|| run.instance.clone()) }
-        };
-        let (name, title) = (experiment.name.clone(), experiment.title.clone());
-        Self { format: store::FORMAT, name, title, runs: described.iter().map(entry).collect() }
+    pub(super) fn new(experiment: &Experiment, runs: &[Run]) -> Self {
+        let (with_result, without): (Vec<&Run>, _) = runs.iter().partition(|run| run.record.is_some());
+        let entry = |run: &Run| Entry { folder: run.folder.clone(), label: run.label.clone() };
+        Self {
+            format: store::FORMAT,
+            name: experiment.name.clone(),
+            title: experiment.title.clone(),
+            runs: with_result.into_iter().map(entry).collect(),
+            failed: without.into_iter().map(|run| run.label.clone()).collect(),
+        }
     }
 }
 
-/// The label and the folder of each run with a result, if `folder` is an experiment's.
-pub(crate) fn run_folders(folder: &Path) -> Result<Option<Vec<(String, PathBuf)>>> {
+/// The list of runs, if `folder` is an experiment's.
+pub(crate) fn listed_runs(folder: &Path) -> Result<Option<Index>> {
     let path = folder.join(store::EXPERIMENT);
-    let index = path.is_file().then(|| store::read_json::<Index>(&path)).transpose()?;
-    Ok(index.map(|index| index.runs.into_iter().map(|run| (run.label, folder.join(run.folder))).collect()))
+    path.is_file().then(|| store::read_json(&path)).transpose()
 }
 
 /// `results.csv`: a row for each run so far, a column for each variable, and an empty cell for no value.

@@ -30,6 +30,8 @@ pub(crate) struct Ending {
     pub interrupted: bool,
     /// Runs that failed or found no solution.
     pub without_solution: usize,
+    /// Why plots that the file asks for were not drawn.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub(crate) struct Runner<'a> {
@@ -64,14 +66,15 @@ impl Runner<'_> {
             }
         }
         let interrupted = stop.load(Ordering::SeqCst);
+        let Experiment { title, plots, .. } = self.experiment;
+        let (report, warnings) =
+            if interrupted { Default::default() } else { report::experiment_files(title, &runs, plots)? };
         // An interrupted pass must not replace a whole table with the first rows of it.
         if !(interrupted && solved_in.is_empty()) {
-            let drawn =
-                if interrupted { Ok(Vec::new()) } else { report::experiment_files(&self.experiment.title, &runs) };
-            self.commit(&folder, &runs, drawn?)?;
+            self.commit(&folder, &runs, report)?;
         }
         let unsolved = |run: &&Run| run.error.is_some() || run.record.as_ref().is_none_or(|r| r.objective.is_none());
-        Ok(Ending { interrupted, without_solution: runs.iter().filter(unsolved).count() })
+        Ok(Ending { interrupted, without_solution: runs.iter().filter(unsolved).count(), warnings })
     }
 
     /// For each run, whether `run` would skip it.
@@ -174,6 +177,7 @@ fn describe(planned: &PlannedRun, attempt: Result<Record>) -> Run {
         folder: subfolder(planned),
         instance: planned.instance.clone(),
         case: planned.case.clone(),
+        label: planned.label.clone(),
         sweep: planned.sweep.clone(),
         seed: planned.settings.seed,
         record: attempt.ok(),

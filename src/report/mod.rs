@@ -2,10 +2,12 @@
 
 mod analysis;
 mod closing;
+mod compare;
 mod draw;
 mod experiment;
 mod figures;
 mod geojson;
+mod labels;
 mod options;
 mod page;
 mod plot;
@@ -17,8 +19,10 @@ mod tests;
 mod words;
 
 pub(crate) use closing::closing_report;
-pub(crate) use experiment::{Run, experiment_files};
-pub(crate) use options::{Axis, Figure, PlotOptions};
+pub(crate) use compare::compare;
+pub(crate) use experiment::{OrderedPlot, Run, experiment_files, sweep_labels};
+pub(crate) use labels::by_settings as labels_by_settings;
+pub(crate) use options::{Axis, Figure, Limits, PlotOptions};
 pub(crate) use plot::plot;
 pub(crate) use run::run_files;
 

@@ -30,11 +30,12 @@ pub(crate) fn run_files(record: &Record) -> Result<Files> {
     }
     let run = [(record.name.as_str(), record)];
     if record.iterations > 0 {
-        let by_iteration = PlotOptions { axis: Axis::Iteration, ..PlotOptions::default() };
+        let by_iteration = PlotOptions { axis: Some(Axis::Iteration), ..PlotOptions::default() };
         report.keep_figure("convergence-iterations", figures::convergence(&run, &by_iteration))?;
     }
     report.heading("Figures");
     report.figure("convergence", "Convergence", figures::convergence(&run, &options))?;
+    report.figure("residuals", "Hedging’s residuals", figures::residuals(&run, &options))?;
     report.figure("costs", "What the cost is made of", figures::costs(record, &options))?;
     report.figure("spread", "Outcomes over the scenarios", figures::spread(record, &options))?;
     report.figure("agreement", "How the scenarios come to agree", figures::agreement(record, &options))?;

@@ -203,6 +203,7 @@ fn escape_latex(text: &str) -> String {
         '<' => "\\textless{}".into(),
         '>' => "\\textgreater{}".into(),
         '|' => "\\textbar{}".into(),
+        'ρ' => "$\\rho$".into(),
         // The default font encoding has a straight quote only in the typewriter face.
         '"' => "\\texttt{\\char34}".into(),
         // At the start of a row these would be read as arguments of the line break before it.

@@ -16,7 +16,7 @@ pub(crate) use atomic::{write_file, write_new_files};
 pub(crate) use checkpoint::{read_checkpoint, write_checkpoint};
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use folder::{Files, Folder, Kind};
-pub(crate) use history::{History, ScenarioSolution};
+pub(crate) use history::{HedgingStep, History, ScenarioSolution};
 pub(crate) use read::{read, read_json};
 pub(crate) use record::*;
 pub(crate) use summary::{Provenance, Summary};

@@ -40,8 +40,8 @@ impl Panel {
         (self.across(x), self.down(y).clamp(self.top, self.bottom))
     }
 
-    pub fn holds(&self, y: f64) -> bool {
-        (self.top - 0.01..=self.bottom + 0.01).contains(&self.down(y))
+    pub fn holds(&self, (x, y): Point) -> bool {
+        self.x.holds(x) && self.y.holds(y)
     }
 
     /// The level grid lines with their labels, the title, and the base line with its tick marks.
@@ -83,15 +83,7 @@ impl Panel {
     pub fn line(&self, canvas: &mut Canvas, values: &[Point], pen: Pen) {
         let mut stretches: Vec<Vec<Point>> = Vec::new();
         for pair in values.windows(2) {
-            let [from, to] = [pair[0], pair[1]].map(|(x, y)| (self.across(x), self.down(y)));
-            if from.1.max(to.1) < self.top - 0.01 || from.1.min(to.1) > self.bottom + 0.01 {
-                continue;
-            }
-            let [from, to] = [from, to].map(|end| {
-                let y = end.1.clamp(self.top, self.bottom);
-                let inside = y == end.1 || from.1 == to.1;
-                if inside { end } else { (from.0 + (to.0 - from.0) * (y - from.1) / (to.1 - from.1), y) }
-            });
+            let Some([from, to]) = self.inside([pair[0], pair[1]]) else { continue };
             match stretches.last_mut() {
                 Some(stretch) if stretch.last() == Some(&from) => stretch.push(to),
                 _ => stretches.push(vec![from, to]),
@@ -102,24 +94,45 @@ impl Panel {
         }
     }
 
+    /// The part of a straight piece between two values that lies in the panel, on the canvas.
+    fn inside(&self, ends: [Point; 2]) -> Option<[Point; 2]> {
+        let [from, to] = ends.map(|(x, y)| [self.x.position(x), self.y.position(y)].map(|at| at.clamp(-1e6, 1e6)));
+        let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
+        for (start, end) in from.into_iter().zip(to) {
+            if start.max(end) < -1e-6 || start.min(end) > 1.0 + 1e-6 {
+                return None;
+            }
+            if start != end {
+                let [a, b] = [-1e-6, 1.0 + 1e-6].map(|edge| (edge - start) / (end - start));
+                (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+            }
+        }
+        let place = |share: f64| {
+            let [x, y] = [0, 1].map(|axis| (1.0 - share) * from[axis] + share * to[axis]);
+            (self.left + (self.right - self.left) * x, self.bottom - (self.bottom - self.top) * y)
+        };
+        (enters <= leaves).then(|| [enters, leaves].map(place))
+    }
+
     /// Fills the space between two lines that both run from left to right.
     pub fn band(&self, canvas: &mut Canvas, lower: &[Point], upper: &[Point], colour: Colour, opacity: f64) {
         let outline: Vec<Point> = lower.iter().chain(upper.iter().rev()).map(|value| self.at(*value)).collect();
         canvas.area(outline, colour, opacity);
     }
 
-    /// A few markers along steps. `offset`, from 0 to 1, keeps those of different series from covering each other.
+    /// A few of the values as markers. `offset`, from 0 to 1, keeps those of different series from covering each other.
     pub fn marks(&self, canvas: &mut Canvas, values: &[Point], colour: Colour, (marker, offset): (Marker, f64)) {
-        let Some(last) = values.last() else { return };
-        for x in (0..4).map(|at| self.x.value_at((f64::from(at) + offset) / 4.0)).filter(|x| *x < last.0) {
-            if let Some(y) = value_at(values, x) {
-                self.marker(canvas, (x, y), marker, colour);
+        for wanted in (0..4).map(|at| (f64::from(at) + offset) / 4.0) {
+            let distance = |value: &&Point| (self.x.position(value.0) - wanted).abs();
+            let shown = values.iter().filter(|value| self.holds(**value));
+            if let Some(nearest) = shown.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+                self.marker(canvas, *nearest, marker, colour);
             }
         }
     }
 
     pub fn marker(&self, canvas: &mut Canvas, value: Point, marker: Marker, colour: Colour) {
-        if self.holds(value.1) {
+        if self.holds(value) {
             canvas.marker(self.at(value), marker, 2.5, PAPER);
             canvas.marker(self.at(value), marker, 1.9, colour);
         }

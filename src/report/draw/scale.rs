@@ -2,11 +2,26 @@
 
 use crate::report::words::{short, significant, tick};
 
+/// The height of a log scale's step down to zero, beside that of its decades.
+const STEP_TO_ZERO: f64 = 0.2;
+const ZERO: &str = "≈ 0";
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Kind {
+    Linear,
+    /// Linear, with ticks only at whole numbers.
+    Whole,
+    Logarithmic,
+    /// Logarithmic, with a tick of their own at the lower end for the values up to this one.
+    DownToZero(f64),
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Scale {
     pub low: f64,
     pub high: f64,
-    logarithmic: bool,
+    kind: Kind,
+    percent: bool,
     pub ticks: Vec<(f64, String)>,
 }
 
@@ -50,7 +65,7 @@ impl Scale {
     /// A tick for each name, at 0, 1, 2 and so on.
     pub fn named(names: impl IntoIterator<Item = String>) -> Self {
         let ticks: Vec<_> = names.into_iter().enumerate().map(|(at, name)| (at as f64, name)).collect();
-        Self { low: -0.6, high: ticks.len() as f64 - 0.4, logarithmic: false, ticks }
+        Self { low: -0.6, high: ticks.len() as f64 - 0.4, kind: Kind::Linear, percent: false, ticks }
     }
 
     /// For a low panel: every second tick, if there are many.
@@ -71,14 +86,36 @@ impl Scale {
         let values = (0..12).map(|at| (first + f64::from(at)) * step).filter(|value| *value <= high + step * 1e-9);
         let largest = low.abs().max(high.abs());
         let ticks = values.map(|value| (value, tick(value, step, largest).replacen('-', "−", 1))).collect();
-        Self { low, high, logarithmic: false, ticks }
+        Self { low, high, kind: if least_step > 0.0 { Kind::Whole } else { Kind::Linear }, percent: false, ticks }
     }
 
-    /// From a round number below the positive values to one above. Zero is drawn at the lower end.
+    /// From a round number below the positive values to one above.
     pub fn logarithmic(values: impl IntoIterator<Item = f64>) -> Self {
         let (least, most) = extent(values.into_iter().filter(|value| *value > 0.0)).unwrap_or((0.01, 1.0));
         let low = 1.0 / round_step(1.1 / least.clamp(1e-100, 1e100));
         let high = round_step(most.clamp(1e-100, 1e100).max(2.0 * low));
+        Self::decades(low, high)
+    }
+
+    /// From the least positive value to the greatest.
+    pub fn tightly_logarithmic(values: &[f64]) -> Self {
+        let loose = Self::logarithmic(values.iter().copied());
+        let ends = extent(values.iter().copied().filter(|value| *value > 0.0));
+        ends.and_then(|(low, high)| loose.within(Some(low), Some(high))).unwrap_or(loose)
+    }
+
+    /// A log scale on which the values up to `noise`, if there are any, have a tick of their own below the others.
+    pub fn down_to_zero(values: &[f64], noise: f64) -> Self {
+        let mut scale = Self::logarithmic(values.iter().copied().filter(|value| *value > noise));
+        if values.iter().any(|value| *value <= noise) {
+            (scale.kind, scale.low) =
+                (Kind::DownToZero(noise), scale.low * (scale.low / scale.high).powf(STEP_TO_ZERO));
+            scale.ticks.insert(0, (0.0, if noise > 0.0 { ZERO } else { "0" }.to_owned()));
+        }
+        scale
+    }
+
+    fn decades(low: f64, high: f64) -> Self {
         let (first, last) = (low.log10().floor() as i32, (high.log10() + 1e-9).floor() as i32);
         let decades = (high / low).log10();
         let (factors, stride): (&[f64], i32) =
@@ -90,28 +127,66 @@ impl Scale {
         let powers = (first..=last).filter(|power| power % stride == 0);
         let values = powers.flat_map(|power| factors.iter().map(move |factor| factor * 10_f64.powi(power)));
         let ticks = values.filter(|value| (0.999 * low..1.001 * high).contains(value));
-        Self { low, high, logarithmic: true, ticks: ticks.map(|value| (value, label(value))).collect() }
+        let ticks: Vec<_> = ticks.map(|value| (value, label(value))).collect();
+        // A narrow range has too few round numbers.
+        let ticks = if ticks.len() < 2 && decades < 1.0 { Self::linear(low, high).ticks } else { ticks };
+        Self { low, high, kind: Kind::Logarithmic, percent: false, ticks }
+    }
+
+    /// The same kind of scale between other ends, unless they leave no room.
+    pub fn within(&self, low: Option<f64>, high: Option<f64>) -> Option<Self> {
+        let (from, to) = (low.unwrap_or(self.low).clamp(-1e100, 1e100), high.unwrap_or(self.high).clamp(-1e100, 1e100));
+        if to - from <= (1e-9 * from.abs().max(to.abs())).max(1e-100) {
+            return None;
+        }
+        let scale = match self.kind {
+            Kind::Linear => Self::linear(from, to),
+            Kind::Whole => Self::stepped(from, to, 1.0),
+            Kind::DownToZero(noise) if low.is_none() => {
+                let least = self.value_at(STEP_TO_ZERO / (1.0 + STEP_TO_ZERO));
+                (least < to).then(|| Self::down_to_zero(&[0.0, 1.2 * least, to], noise).cut_at(to))?
+            }
+            Kind::Logarithmic | Kind::DownToZero(_) => Self::decades(from.max(1e-100), to),
+        };
+        Some(scale.labelled_like(self))
+    }
+
+    fn cut_at(mut self, high: f64) -> Self {
+        self.ticks.retain(|tick| tick.0 <= 1.001 * high);
+        Self { high, ..self }
+    }
+
+    pub fn is_logarithmic(&self) -> bool {
+        matches!(self.kind, Kind::Logarithmic | Kind::DownToZero(_))
+    }
+
+    pub fn labelled_like(self, other: &Self) -> Self {
+        if other.percent { self.in_percent() } else { self }
     }
 
     /// Labels the ticks of shares as percentages.
     pub fn in_percent(mut self) -> Self {
-        for (value, label) in &mut self.ticks {
+        for (value, label) in self.ticks.iter_mut().filter(|tick| tick.1 != ZERO) {
             *label = significant(*value * 100.0, 4) + "%";
         }
-        self
+        Self { percent: true, ..self }
     }
 
     /// 0 at the lower end and 1 at the upper.
     pub fn position(&self, value: f64) -> f64 {
-        if self.logarithmic {
-            (value.max(self.low).ln() - self.low.ln()) / (self.high.ln() - self.low.ln())
-        } else {
-            (value - self.low) / (self.high - self.low)
+        match self.kind {
+            Kind::Linear | Kind::Whole => (value - self.low) / (self.high - self.low),
+            Kind::DownToZero(noise) if value <= noise => 0.0,
+            _ => (value.max(f64::MIN_POSITIVE).ln() - self.low.ln()) / (self.high.ln() - self.low.ln()),
         }
     }
 
+    pub fn holds(&self, value: f64) -> bool {
+        (-1e-6..=1.0 + 1e-6).contains(&self.position(value))
+    }
+
     pub fn value_at(&self, position: f64) -> f64 {
-        if self.logarithmic {
+        if self.is_logarithmic() {
             self.low * (self.high / self.low).powf(position)
         } else {
             self.low + (self.high - self.low) * position

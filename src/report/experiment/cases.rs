@@ -41,7 +41,7 @@ pub(crate) fn median<'a>(records: impl Iterator<Item = &'a Record>) -> Option<&'
 }
 
 /// The items with equal keys together, in the order in which the keys first occur.
-pub(super) fn grouped<T, K: PartialEq>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
+pub(crate) fn grouped<T, K: PartialEq>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
     let mut groups: Vec<(K, Vec<T>)> = Vec::new();
     for item in items {
         let key = key(&item);
@@ -72,7 +72,7 @@ pub(super) fn cases<'a>(runs: &[&'a Run]) -> Vec<Case<'a>> {
         let label = |without: Option<usize>| {
             let names = named.then(|| run.case.clone()).into_iter().chain(method(run).filter(|_| by_method));
             let values = run.sweep.iter().enumerate().filter(|(at, _)| Some(*at) != without);
-            let values = values.map(|(_, (key, value))| setting(key, value, &run.sweep));
+            let values = values.map(|(at, _)| run.sweep_labels()[at].clone());
             names.chain(values).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
         };
         let own = [label(None), run.case.clone()].into_iter().find(|label| !label.is_empty());
@@ -80,18 +80,6 @@ pub(super) fn cases<'a>(runs: &[&'a Run]) -> Vec<Case<'a>> {
         Case { label: own.unwrap_or_else(|| run.instance.clone()), others, runs: group }
     };
     groups.into_iter().map(case).collect()
-}
-
-/// `rho = 2`: the key's last part, where that is enough.
-fn setting(key: &str, value: &toml::Value, sweep: &[(String, toml::Value)]) -> String {
-    let last = key.rsplit('.').next().unwrap_or(key);
-    let alike = sweep.iter().filter(|other| other.0.rsplit('.').next() == Some(last)).count();
-    let value = value
-        .as_str()
-        .map(str::to_owned)
-        .or(value.as_float().map(|number| number.to_string()))
-        .unwrap_or_else(|| value.to_string());
-    if key == "method" { value } else { format!("{} = {value}", if alike == 1 { last } else { key }) }
 }
 
 pub(super) fn sweeps<'a>(cases: &'a [Case<'a>]) -> Vec<Sweep<'a>> {

@@ -3,16 +3,18 @@
 mod cases;
 mod tables;
 
-pub(super) use cases::median;
 use cases::{Case, Sweep};
+pub(super) use cases::{grouped, median};
+pub(super) use tables::gap;
 
 use super::figures::{self, Labelled};
+use super::labels::setting_label;
 use super::page::Report;
 use super::table::{Cell, Table};
-use super::{Axis, Files, PlotOptions, words};
-use crate::Result;
+use super::{Axis, Figure, Files, PlotOptions, draw, plot, words};
 use crate::relief::service;
 use crate::store::Record;
+use crate::{Diagnostic, Error, Result};
 
 /// The most lines in one convergence figure, and the most cases in one table.
 const AT_ONCE: usize = 6;
@@ -24,18 +26,47 @@ pub(crate) struct Run {
     pub folder: String,
     pub instance: String,
     pub case: String,
+    /// What sets it apart from the experiment's other runs, but for its seed.
+    pub label: String,
     pub sweep: Vec<(String, toml::Value)>,
     pub seed: u64,
     pub record: Option<Record>,
     pub error: Option<String>,
 }
 
-pub(crate) fn experiment_files(title: &str, runs: &[Run]) -> Result<Files> {
+impl Run {
+    /// Each swept value as a legend shows it.
+    pub fn sweep_labels(&self) -> Vec<String> {
+        sweep_labels(&self.sweep)
+    }
+}
+
+pub(crate) fn sweep_labels(sweep: &[(String, toml::Value)]) -> Vec<String> {
+    let keys: Vec<&str> = sweep.iter().map(|swept| swept.0.as_str()).collect();
+    sweep
+        .iter()
+        .map(|(key, value)| setting_label(key, &serde_json::to_value(value).unwrap_or_default(), &keys))
+        .collect()
+}
+
+/// A figure that an experiment's file asks for.
+#[derive(Debug, Clone)]
+pub(crate) struct OrderedPlot {
+    /// Its file under `plots/`, before and after the dot.
+    pub stem: String,
+    pub extension: String,
+    pub figure: Figure,
+    pub options: PlotOptions,
+}
+
+/// The report's files, and a warning for each of `plots` that the runs gave nothing for.
+pub(crate) fn experiment_files(title: &str, runs: &[Run], plots: &[OrderedPlot]) -> Result<(Files, Vec<Diagnostic>)> {
     let by_instance = cases::grouped(runs, |run| run.instance.clone());
     let instances: Vec<Vec<Case>> = by_instance.iter().map(|runs| cases::cases(runs)).collect();
     let mut report =
         Report::new(title, &by_instance.iter().map(|runs| &*runs[0].instance).collect::<Vec<_>>().join(", "));
     answer(&mut report, runs, &instances)?;
+    let (ordered, warnings) = ordered_plots(&mut report, runs, plots)?;
 
     // The map is of the first plan that lends, since it has the most to show, or else of the first plan.
     let lends = |record: &Record| Some(record.relief.as_ref()?.shipments.iter().any(|sent| sent.source.is_some()));
@@ -60,7 +91,30 @@ pub(crate) fn experiment_files(title: &str, runs: &[Run]) -> Result<Files> {
             report.folded(&summary, &super::tables::settings(&record.settings));
         }
     }
-    Ok(report.finish())
+    Ok(([report.finish(), ordered].concat(), warnings))
+}
+
+fn ordered_plots(report: &mut Report, runs: &[Run], plots: &[OrderedPlot]) -> Result<(Files, Vec<Diagnostic>)> {
+    let labelled: Vec<Labelled> = runs.iter().filter_map(|run| Some((&*run.label, run.record.as_ref()?))).collect();
+    let failed: Vec<String> = runs.iter().filter(|run| run.record.is_none()).map(|run| run.label.clone()).collect();
+    let (mut files, mut warnings) = (Files::new(), Vec::new());
+    report.heading("Plots");
+    for OrderedPlot { stem, extension, figure, options } in plots {
+        let path = format!("plots/{stem}.{extension}");
+        match plot::drawing(*figure, &labelled, &failed, options) {
+            Ok(drawing) => {
+                let svg = drawing.canvas.svg()?;
+                report.show_figure(&path, &svg);
+                files.push((path, draw::export(svg, extension)?));
+                let data = (format!("plots/{stem}.{extension}.csv"), drawing.data.csv()?.into_bytes());
+                files.push(data);
+            }
+            Err(Error::Input(faults)) => warnings.extend(faults.into_iter().map(|fault| fault.in_file(&path))),
+            Err(other) => return Err(other),
+        }
+    }
+    warnings.iter().for_each(|warning| report.paragraph(&format!("Not drawn: {warning}")));
+    Ok((files, warnings))
 }
 
 fn answer(report: &mut Report, runs: &[Run], instances: &[Vec<Case>]) -> Result<()> {
@@ -142,12 +196,20 @@ fn convergence(report: &mut Report, names: &mut Names, cases: &[&Case], about: &
     for part in in_parts(cases) {
         let runs: Vec<Labelled> =
             part.iter().flat_map(|case| case.records().map(|record| (&*case.label, record))).collect();
+        let failed = |case: &&Case| {
+            case.runs.iter().filter(|run| run.record.is_none()).map(|_| case.label.clone()).collect::<Vec<_>>()
+        };
+        let failed: Vec<String> = part.iter().flat_map(failed).collect();
+        let drawn =
+            |figure, axis| plot::drawing(figure, &runs, &failed, &PlotOptions { axis, ..PlotOptions::default() });
         let name = names.fresh(&[&["convergence"], about].concat());
-        report.figure(&name, &caption("Convergence", about), figures::convergence(&runs, &PlotOptions::default()))?;
+        report.figure(&name, &caption("Convergence", about), drawn(Figure::Convergence, None))?;
         if runs.iter().all(|run| run.1.iterations > 0) {
-            let drawing = figures::convergence(&runs, &PlotOptions { axis: Axis::Iteration, ..PlotOptions::default() });
+            let drawing = drawn(Figure::Convergence, Some(Axis::Iteration));
             report.figure(&format!("{name}-iterations"), &caption("Convergence by iteration", about), drawing)?;
         }
+        let name = names.fresh(&[&["residuals"], about].concat());
+        report.figure(&name, &caption("Hedging’s residuals", about), drawn(Figure::Residuals, None))?;
     }
     Ok(())
 }

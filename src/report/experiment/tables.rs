@@ -52,7 +52,7 @@ pub(super) fn analyses(instances: &[Vec<Case>]) -> Table {
     table
 }
 
-fn gap(record: &Record) -> Cell {
+pub(crate) fn gap(record: &Record) -> Cell {
     let cell = |gap: f64| Cell::Number(gap * 100.0, words::gap_percent(gap).replace('%', ""));
     words::gap_of(record).map_or(Cell::Empty, cell)
 }

@@ -1,18 +1,33 @@
 //! How the scenarios' first-stage choices come to agree over the hedging iterations.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Drawing, nothing_to_draw};
 use crate::Result;
-use crate::report::PlotOptions;
 use crate::report::draw::*;
 use crate::report::table::{Cell, Table};
+use crate::report::{PlotOptions, words};
 use crate::store::Record;
 
 const MOST_ROWS: usize = 24;
 const MOST_COLUMNS: usize = 100;
 const ROW: f64 = 7.4;
 const SHADES: f64 = 20.0;
+/// The room on the right for the column of the solution's own choices.
+const SOLUTION_ROOM: f64 = 24.0;
+
+/// The solution's nonzero choices, under the labels that hedging's have. None without a solution.
+/// A general program's record does not say which variables are integers, so these are only the hedged ones.
+fn solution_choices(record: &Record) -> Option<BTreeMap<String, f64>> {
+    record.objective?;
+    let Some(relief) = &record.relief else {
+        let hedged: BTreeSet<&String> = record.agreement.iter().map(|choice| &choice.label).collect();
+        return Some(record.solution.iter().filter(|own| own.1 != 0.0 && hedged.contains(&own.0)).cloned().collect());
+    };
+    let (nodes, sizes) = (&relief.instance.nodes, &relief.instance.sizes);
+    let open = relief.plan.warehouses.iter();
+    Some(open.map(|open| (format!("{} ({})", nodes[open.node].name, sizes[open.size].name), 1.0)).collect())
+}
 
 pub(crate) fn agreement(record: &Record, options: &PlotOptions) -> Result<Drawing> {
     let iterations = record.agreement.iter().map(|choice| choice.iteration);
@@ -37,9 +52,21 @@ pub(crate) fn agreement(record: &Record, options: &PlotOptions) -> Result<Drawin
         }
         data.push([Cell::count(choice.iteration), Cell::text(&choice.label), Cell::exact(choice.share)]);
     }
+    let solution = solution_choices(record);
+    for label in solution.iter().flat_map(BTreeMap::keys) {
+        shares.entry(label).or_insert_with(|| vec![0.0; columns]);
+    }
+    let chosen = |label: &str| solution.as_ref().map(|own| own.get(label).copied().unwrap_or(0.0));
     let mut rows: Vec<(&str, Vec<f64>)> = shares.into_iter().collect();
+    let ends_otherwise = |(label, _): &(&str, Vec<f64>)| {
+        let final_choices = record.agreement.iter().rev().take_while(|choice| choice.iteration == last);
+        let share: f64 = final_choices.filter(|choice| choice.label == *label).map(|choice| choice.share).sum();
+        chosen(label).is_some_and(|value| (value - share).abs() > 0.5)
+    };
+    let differences = rows.iter().filter(|row| ends_otherwise(row)).count();
     let weight = |shares: &[f64]| shares[columns - 1].min(1.0) + shares.iter().sum::<f64>() / columns as f64;
-    rows.sort_by(|a, b| weight(&b.1).total_cmp(&weight(&a.1)));
+    let is_left_out = |label: &str| chosen(label).is_none_or(|value| value == 0.0);
+    rows.sort_by(|a, b| is_left_out(a.0).cmp(&is_left_out(b.0)).then(weight(&b.1).total_cmp(&weight(&a.1))));
     let all = rows.len();
     rows.truncate(MOST_ROWS);
 
@@ -52,10 +79,23 @@ pub(crate) fn agreement(record: &Record, options: &PlotOptions) -> Result<Drawin
     let most = rows.iter().flat_map(|row| &row.1).fold(1.0, |most: f64, share| most.max((share.abs() - 1e-6).ceil()));
     ramp(&mut canvas, left, most);
     let edge = |column: usize| (first + column * stride) as f64 - 0.5;
-    let panel = Panel::below(&mut canvas, left, ROW * rows.len() as f64, &x, &y);
+    let below = |canvas: &mut Canvas, height: f64| {
+        let panel = Panel::below(canvas, left, height, &x, &y);
+        if solution.is_some() { Panel { right: canvas.width - SOLUTION_ROOM - 6.0, ..panel } } else { panel }
+    };
+    canvas.height += 6.0;
+    let panel = below(&mut canvas, ROW * rows.len() as f64);
+    let middle = canvas.width - SOLUTION_ROOM / 2.0 - 4.0;
+    if solution.is_some() {
+        let heading = if record.relief.is_some() { "Plan" } else { "Solution" };
+        canvas.text((middle, panel.top - 4.5), heading, Font::SMALL.centred());
+    }
     for (at, (label, shares)) in rows.iter().enumerate() {
         let top = panel.top + ROW * at as f64;
         canvas.text((left - 3.5, top + ROW / 2.0 - 0.3), &Font::SMALL.fit(label, room), Font::SMALL.right());
+        if let Some(value) = chosen(label) {
+            canvas.rectangle((middle - 6.0, top), (middle + 6.0, top + ROW - 0.7), shade(value.abs() / most));
+        }
         // Each shade runs to the right edge and the next covers it, which leaves no seams between cells.
         let mut before = None;
         for (column, share) in shares.iter().enumerate() {
@@ -65,12 +105,16 @@ pub(crate) fn agreement(record: &Record, options: &PlotOptions) -> Result<Drawin
             }
         }
     }
-    let panel = Panel::below(&mut canvas, left, 40.0, &x, &y);
+    let panel = below(&mut canvas, 40.0);
     panel.frame(&mut canvas, "Disputed");
     let counts = disputed.iter().enumerate().map(|(column, count)| (edge(column), *count));
     let counts: Vec<Point> = counts.chain([(x.high, disputed[columns - 1])]).collect();
     panel.line(&mut canvas, &steps(&counts), Pen::solid(RUST, 1.2));
     panel.label_x(&mut canvas, "Hedging iteration");
+    if differences > 0 {
+        let choices = words::counted(differences, "choice");
+        canvas.footnote(&format!("The solution differs from this hedging's last consensus in {choices}."));
+    }
     if all > rows.len() {
         canvas.footnote(&format!("The {} most favoured of {all} choices; all count as disputed or not.", rows.len()));
     }

@@ -1,11 +1,13 @@
 //! Objective and bound, gap and residual as runs went on.
 
-use super::{Drawing, Labelled, nothing_to_draw};
+use super::residuals::RESIDUAL_NOISE;
+use super::series::{Series, by_seed, name_lines};
+use super::{Drawing, Labelled, note_runs, nothing_to_draw};
 use crate::Result;
 use crate::report::draw::*;
 use crate::report::table::{Cell, Table};
 use crate::report::{Axis, PlotOptions, words};
-use crate::settings::{Method, Settings};
+use crate::settings::Method;
 use crate::solve::{Phase, Progress};
 use crate::store::Record;
 
@@ -14,132 +16,132 @@ type Reading = fn(&Progress) -> Option<f64>;
 const OBJECTIVE: Reading = |row| row.objective;
 const BOUND: Reading = |row| row.bound;
 const RESIDUAL: Reading = |row| row.residual;
-/// Gaps and residuals below this are rounding noise, and would stretch a log scale to no purpose.
-const NOISE: f64 = 1e-8;
-
-/// Runs that differ only in their seed.
-struct Series<'a> {
-    label: String,
-    runs: Vec<&'a Record>,
-}
+/// Gaps below this are rounding noise, and would stretch a log scale to no purpose.
+const GAP_NOISE: f64 = 1e-8;
 
 pub(crate) fn convergence(runs: &[Labelled], options: &PlotOptions) -> Result<Drawing> {
-    let axis = options.axis;
-    let series = by_seed(runs);
-    let records = || series.iter().flat_map(|series| series.runs.iter().copied());
-    let values = |reading: Reading| records().flat_map(move |record| points(record, axis, reading)).map(|at| at.1);
-    let Some(first) = records().next() else {
+    let axis = options.axis.unwrap_or(Axis::Time);
+    let has_values = |run: &Labelled| [OBJECTIVE, BOUND, RESIDUAL].iter().any(|r| !points(run.1, axis, *r).is_empty());
+    let series = by_seed(runs.iter().copied().filter(has_values), options);
+    let records: Vec<&Record> = series.iter().flat_map(|series| series.runs.iter().copied()).collect();
+    if records.is_empty() {
         return Err(nothing_to_draw("no run has a trace with a value in it", "plot a run that `solve` made"));
-    };
-    let name = words::shared_objective_name(records());
-    let x = x_scale(&records().collect::<Vec<_>>(), axis);
-    let all: Vec<f64> = values(OBJECTIVE).chain(values(BOUND)).collect();
-    let last = |record, reading| points(record, axis, reading).last().map(|at| at.1);
-    let finals = records().flat_map(|record| [last(record, OBJECTIVE), last(record, BOUND)]).flatten();
-    let apart = records().filter_map(|record| Some((last(record, OBJECTIVE)? - last(record, BOUND)?).abs()));
-    let value_scale = extent(finals).map(|finals| near_the_end(&all, finals, apart.fold(0.0, f64::max)));
-    let least_gap = extent(values(Progress::gap).filter(|gap| *gap > NOISE)).map(|gaps| gaps.0);
-    let gap_scale = least_gap.map(|least| {
-        let closed = values(Progress::gap).any(|gap| gap <= NOISE).then_some(least / 10.0);
-        let shown = values(Progress::gap).filter(|gap| *gap > NOISE).map(|gap| gap.min(least.max(1.0)));
-        Scale::logarithmic(shown.chain(closed)).in_percent()
-    });
-    let residual_scale =
-        values(RESIDUAL).next().map(|_| Scale::logarithmic(values(RESIDUAL).filter(|value| *value > NOISE)));
+    }
+    let moments: Vec<f64> = records.iter().flat_map(|record| &record.trace).map(|row| x_of(row, axis)).collect();
+    let x = options.scale("x", x_scale(&records, axis), &moments)?;
+    let mut panels = Vec::new();
+    for name in options.panels_or(&["objective", "gap", "residual", "phases"]) {
+        if let Some((usual, values)) = y_scale(name, &records, axis) {
+            panels.push((name, options.scale(name, usual, &values)?));
+        }
+    }
 
     let mut canvas = Canvas::new(options.points());
-    let left = left_edge([&value_scale, &gap_scale, &residual_scale].into_iter().flatten()).max(38.0);
-    let alone = series.len() == 1;
-    let bound_colour = if alone { RUST } else { MUTED };
-    let with_final = |label: &str, value: Option<f64>| match value.filter(|_| records().count() == 1) {
-        Some(value) => format!("{label}: {}", words::compact(value, 4)),
-        None => label.to_owned(),
-    };
-    let mut keys = Vec::new();
-    if values(OBJECTIVE).next().is_some() {
-        keys.push((
-            Key::Line(Pen::solid(if alone { NAVY } else { MUTED }, 1.2)),
-            with_final("Best", last(first, OBJECTIVE)),
-        ));
+    let left = left_edge(panels.iter().map(|panel| &panel.1)).max(38.0);
+    name_lines(&mut canvas, left, &series, runs.len(), options);
+    if panels.iter().any(|panel| panel.0 == "objective") {
+        legend(&mut canvas, left, &line_keys(&records, axis, series.len() == 1));
     }
-    if values(BOUND).next().is_some() {
-        let same_sense = records().all(|record| record.maximises == first.maximises);
-        let label = if same_sense { words::bound_name(first) } else { "Bound" };
-        keys.push((Key::Line(Pen::dashed(bound_colour, 1.0)), with_final(label, last(first, BOUND))));
-    }
-    if !alone {
-        let key = |(at, series): (usize, &Series)| {
-            (Key::MarkedLine(series_style(at).0, series_style(at).1), series.label.clone())
-        };
-        legend(&mut canvas, left, &series.iter().enumerate().map(key).collect::<Vec<_>>());
-    }
-    legend(&mut canvas, left, &keys);
-
     let tall = (canvas.width * 0.42).min(160.0);
     let mut lowest = None;
-    let layers = [(value_scale, name, tall), (gap_scale, "Gap", tall / 2.0), (residual_scale, "Residual", tall / 2.0)];
-    for (layer, (scale, title, height)) in layers.into_iter().enumerate() {
-        let Some(scale) = scale else { continue };
-        let panel = Panel::below(&mut canvas, left, height, &x, &scale);
-        panel.frame(&mut canvas, title);
-        for (at, one) in series.iter().enumerate() {
-            let (colour, marker) = series_style(at);
-            let marks = (!alone).then_some((marker, (at as f64 + 0.5) / series.len() as f64));
-            let mut draw = |reading, pen, marks| curve(&mut canvas, &panel, one, (axis, reading), pen, marks);
-            match layer {
-                0 => {
-                    draw(BOUND, Pen::dashed(if alone { RUST } else { colour }, 1.0), marks);
-                    draw(OBJECTIVE, Pen::solid(colour, 1.2), marks);
-                }
-                1 => draw(Progress::gap, Pen::solid(colour, 1.2), marks),
-                _ => residuals(&mut canvas, &panel, one, axis, (colour, marker), marks),
-            }
-        }
-        if let Some(gap) = last(first, Progress::gap).filter(|_| layer == 1 && records().count() == 1) {
-            let (x, y) = panel.at((end_of(first, axis), gap));
-            let beside = if y > panel.top + 12.0 { -7.0 } else { 7.0 };
-            canvas.text((x + 2.0, y + beside), &words::gap_percent(gap), Font::SMALL.right());
-        }
+    for (name, scale) in &panels {
+        let height = if *name == "objective" || panels.len() == 1 { tall } else { (tall / 2.0).max(52.0) };
+        let panel = Panel::below(&mut canvas, left, height, &x, scale);
+        draw_panel(&mut canvas, &panel, name, &series, axis);
         lowest = Some(panel);
     }
-    if records().count() == 1 {
-        lowest = phases(&mut canvas, left, &x, first, axis).or(lowest);
+    if let ([record], true) = (&records[..], options.panels_or(&["phases"]).contains(&"phases")) {
+        lowest = phases(&mut canvas, left, &x, record, axis).or(lowest);
     }
-    if let Some(panel) = lowest {
-        panel.label_x(&mut canvas, if axis == Axis::Time { "Time (s)" } else { "Iteration" });
-    }
+    let Some(panel) = lowest else {
+        return Err(nothing_to_draw("the runs have no values for these panels", "choose other panels"));
+    };
+    panel.label_x(&mut canvas, if axis == Axis::Time { "Time (s)" } else { "Iteration" });
     if series.iter().any(|series| series.runs.len() > 1) {
         canvas.footnote("Lines are medians over seeds; bands span all seeds.");
     }
+    note_runs(&mut canvas, "No solution", runs.iter().filter(|run| run.1.objective.is_none()).map(|run| run.0));
     Ok(Drawing { canvas, data: data(runs) })
 }
 
-fn by_seed<'a>(runs: &[Labelled<'a>]) -> Vec<Series<'a>> {
-    let unseeded = |record: &Record| Settings { seed: 0, ..record.settings.clone() };
-    let mut all: Vec<Series> = Vec::new();
-    for &(label, record) in runs {
-        if [OBJECTIVE, BOUND, RESIDUAL].into_iter().all(|reading| points(record, Axis::Time, reading).is_empty()) {
-            continue;
+fn last(record: &Record, axis: Axis, reading: Reading) -> Option<f64> {
+    points(record, axis, reading).last().map(|at| at.1)
+}
+
+/// A panel's usual scale and its values, if it has any.
+fn y_scale(panel: &str, records: &[&Record], axis: Axis) -> Option<(Scale, Vec<f64>)> {
+    let values = |reading: Reading| records.iter().flat_map(move |record| points(record, axis, reading)).map(|at| at.1);
+    let scale_and_values = match panel {
+        "objective" => {
+            let all: Vec<f64> = values(OBJECTIVE).chain(values(BOUND)).collect();
+            let ends = || records.iter().map(|record| [OBJECTIVE, BOUND].map(|reading| last(record, axis, reading)));
+            let apart = ends().filter_map(|[objective, bound]| Some((objective? - bound?).abs())).fold(0.0, f64::max);
+            (near_the_end(&all, extent(ends().flatten().flatten())?, apart), all)
         }
-        let fits = |series: &&mut Series| {
-            let other_seed = |run: &&Record| {
-                run.name == record.name
-                    && run.settings.seed != record.settings.seed
-                    && unseeded(run) == unseeded(record)
-            };
-            series.runs.iter().all(other_seed)
-        };
-        match all.iter_mut().find(fits) {
-            Some(series) if series.label == label => series.runs.push(record),
-            Some(series) => {
-                let shared = series.label.chars().zip(label.chars()).take_while(|(a, b)| a == b);
-                series.label = shared.map(|pair| pair.0).chain(['…']).collect();
-                series.runs.push(record);
+        "gap" => {
+            let all: Vec<f64> = values(Progress::gap).collect();
+            let least = extent(all.iter().copied().filter(|gap| *gap > GAP_NOISE))?.0;
+            let shown: Vec<f64> = all.iter().map(|gap| gap.min(least.max(1.0))).collect();
+            (Scale::down_to_zero(&shown, GAP_NOISE).in_percent(), all)
+        }
+        "residual" => {
+            let all: Vec<f64> = values(RESIDUAL).collect();
+            (Scale::down_to_zero(&all, RESIDUAL_NOISE), all)
+        }
+        _ => return None,
+    };
+    Some(scale_and_values).filter(|found| !found.1.is_empty())
+}
+
+/// What the solid and the dashed lines are. A single run's final values stand beside them.
+fn line_keys(records: &[&Record], axis: Axis, alone: bool) -> Vec<(Key, String)> {
+    let first = records[0];
+    let same_sense = records.iter().all(|record| record.maximises == first.maximises);
+    let lines = [
+        (OBJECTIVE, Pen::solid(if alone { NAVY } else { MUTED }, 1.2), "Best"),
+        (
+            BOUND,
+            Pen::dashed(if alone { RUST } else { MUTED }, 1.0),
+            if same_sense { words::bound_name(first) } else { "Bound" },
+        ),
+    ];
+    let key = |(reading, pen, name): (Reading, Pen, &str)| {
+        let value = records.iter().find_map(|record| last(record, axis, reading))?;
+        let label = if records.len() == 1 { format!("{name}: {}", words::compact(value, 4)) } else { name.to_owned() };
+        Some((Key::Line(pen), label))
+    };
+    lines.into_iter().filter_map(key).collect()
+}
+
+fn draw_panel(canvas: &mut Canvas, panel: &Panel, name: &str, series: &[Series], axis: Axis) {
+    let records = || series.iter().flat_map(|series| series.runs.iter().copied());
+    let title = match name {
+        "objective" => words::shared_objective_name(records()),
+        "gap" => "Gap",
+        _ => "Residual",
+    };
+    panel.frame(canvas, title);
+    let alone = series.len() == 1;
+    for (at, one) in series.iter().enumerate() {
+        let (colour, marker) = series_style(at);
+        let marks = (!alone).then_some((marker, (at as f64 + 0.5) / series.len() as f64));
+        let mut draw = |reading, pen| curve(canvas, panel, one, (axis, reading), pen, marks);
+        match name {
+            "objective" => {
+                draw(BOUND, Pen::dashed(if alone { RUST } else { colour }, 1.0));
+                draw(OBJECTIVE, Pen::solid(colour, 1.2));
             }
-            None => all.push(Series { label: label.to_owned(), runs: vec![record] }),
+            "gap" => draw(Progress::gap, Pen::solid(colour, 1.2)),
+            _ => residuals(canvas, panel, one, axis, (colour, marker), marks),
         }
     }
-    all
+    let only = records().next().filter(|_| name == "gap" && records().count() == 1);
+    let end = only.and_then(|record| Some((end_of(record, axis), last(record, axis, Progress::gap)?)));
+    if let Some(end) = end.filter(|end| panel.holds(*end)) {
+        let (x, y) = panel.at(end);
+        let beside = if y > panel.top + 12.0 { -7.0 } else { 7.0 };
+        canvas.text((x + 2.0, y + beside), &words::gap_percent(end.1), Font::SMALL.right());
+    }
 }
 
 fn x_of(row: &Progress, axis: Axis) -> f64 {
@@ -208,6 +210,9 @@ fn curve(
         panel.band(canvas, &steps(&least), &steps(&most), pen.colour, 0.18);
     }
     panel.line(canvas, &steps(&median), pen);
+    // The line goes on to the end of the run, but a marker stands only for a row of a trace.
+    let last_row = runs.iter().flatten().map(|at| at.0).fold(0.0, f64::max);
+    median.retain(|at| at.0 <= last_row);
     if let Some(marks) = marks {
         panel.marks(canvas, &median, pen.colour, marks);
     }
@@ -229,13 +234,13 @@ fn residuals(
     for record in &series.runs {
         let values = points(record, axis, RESIDUAL);
         if record.method == Method::PhTextbook && values.len() > 1 {
-            panel.line(canvas, &steps(&values), Pen::solid(colour, if series.runs.len() > 1 { 0.5 } else { 0.9 }));
+            panel.line(canvas, &values, Pen::solid(colour, if series.runs.len() > 1 { 0.5 } else { 0.9 }));
             if let Some(marks) = marks {
                 panel.marks(canvas, &values, colour, marks);
             }
             continue;
         }
-        for (x, y) in values.into_iter().map(|value| panel.at(value)) {
+        for (x, y) in values.into_iter().filter(|value| panel.holds(*value)).map(|value| panel.at(value)) {
             if dotted.insert((x as i32, y as i32)) {
                 canvas.marker((x, y), marker, 0.9, colour);
             }

@@ -3,14 +3,20 @@
 mod agreement;
 mod convergence;
 mod costs;
+mod frontier;
 pub(super) mod map;
+mod residuals;
 mod risk;
+mod series;
 mod sweep;
 
 pub(super) use agreement::agreement;
 pub(super) use convergence::convergence;
 pub(super) use costs::{cases, costs};
-pub(super) use risk::{frontier, spread};
+pub(super) use frontier::frontier;
+pub(super) use residuals::residuals;
+pub(super) use risk::spread;
+pub(super) use series::note_runs;
 pub(super) use sweep::sweep;
 
 use super::draw::Canvas;
@@ -19,7 +25,7 @@ use crate::store::{Record, ReliefRecord};
 use crate::{Diagnostic, Error, Result};
 
 /// A run, and its name in a legend.
-pub(super) type Labelled<'a> = (&'a str, &'a Record);
+pub(crate) type Labelled<'a> = (&'a str, &'a Record);
 
 pub(super) struct Drawing {
     pub canvas: Canvas,

@@ -1,4 +1,4 @@
-//! How the outcome spreads over the scenarios, and what a safer plan costs.
+//! How the outcome spreads over the scenarios.
 
 use super::{Drawing, nothing_to_draw};
 use crate::Result;
@@ -9,7 +9,7 @@ use crate::report::{PlotOptions, words};
 use crate::store::{Record, ReliefRecord};
 
 /// The mean, and the mean of the worst 1 − level, of a run's outcomes with their probabilities scaled to add up to 1.
-fn mean_and_cvar(record: &Record) -> Option<(f64, f64)> {
+pub(super) fn mean_and_cvar(record: &Record) -> Option<(f64, f64)> {
     let total: f64 = record.outcomes.iter().map(|outcome| outcome.probability).sum();
     let mut worst_first: Vec<Point> =
         record.outcomes.iter().map(|one| (one.probability / total, one.objective)).collect();
@@ -24,11 +24,11 @@ fn mean_and_cvar(record: &Record) -> Option<(f64, f64)> {
     (total > 0.0 && mean.is_finite()).then_some((mean, cvar))
 }
 
-fn cvar_name(record: &Record) -> String {
+pub(super) fn cvar_name(record: &Record) -> String {
     format!("CVaR at {}%", words::significant(record.settings.risk.cvar_level * 100.0, 4))
 }
 
-fn note_rescaling(canvas: &mut Canvas, record: &Record) {
+pub(super) fn note_rescaling(canvas: &mut Canvas, record: &Record) {
     let total: f64 = record.outcomes.iter().map(|outcome| outcome.probability).sum();
     if (total - 1.0).abs() > 1e-6 {
         canvas
@@ -120,48 +120,6 @@ pub(crate) fn spread(record: &Record, options: &PlotOptions) -> Result<Drawing> 
         let values =
             [outcome.probability, outcome.objective].into_iter().chain(unmet.get(at).into_iter().flatten().copied());
         data.push([Cell::text(&outcome.scenario)].into_iter().chain(values.map(Cell::exact)));
-    }
-    Ok(Drawing { canvas, data })
-}
-
-pub(crate) fn frontier(records: &[&Record], options: &PlotOptions) -> Result<Drawing> {
-    let point =
-        |record: &&Record| mean_and_cvar(record).map(|(mean, cvar)| (record.settings.risk.cvar_weight, (cvar, mean)));
-    let mut points: Vec<(f64, Point)> = records.iter().filter_map(point).collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let remedy = "plot runs that differ in `risk.cvar_weight` and share `risk.cvar_level`";
-    if points.first().map(|point| point.0) == points.last().map(|point| point.0) {
-        return Err(nothing_to_draw("a frontier needs solutions for two weights or more", remedy));
-    }
-    let first = records[0];
-    if records.iter().any(|record| record.settings.risk.cvar_level != first.settings.risk.cvar_level) {
-        return Err(nothing_to_draw("the runs have different CVaR levels", remedy));
-    }
-    let line: Vec<Point> = points.iter().map(|point| point.1).collect();
-    let (x, y) = (Scale::around(line.iter().map(|at| at.0)), Scale::around(line.iter().map(|at| at.1)));
-    let mut canvas = Canvas::new(options.points());
-    let panel = Panel::below(&mut canvas, left_edge([&y]), (options.points() * 0.55).min(200.0), &x, &y);
-    panel.frame(&mut canvas, if first.relief.is_some() { "Expected cost" } else { "Expected objective" });
-    panel.line(&mut canvas, &line, Pen::solid(NAVY, 0.9));
-    let mut labels = Labels::new(((panel.left, panel.top - 4.0), (canvas.width, panel.bottom)));
-    labels.shun(&line.iter().map(|value| panel.at(*value)).collect::<Vec<_>>());
-    for value in &line {
-        panel.marker(&mut canvas, *value, Marker::Circle, NAVY);
-        labels.keep_marker_clear(panel.at(*value), 2.5);
-    }
-    // Weights that give the same plan share a label.
-    let together = |a: Point, b: Point| (a.0 - b.0).hypot(a.1 - b.1) < 2.0;
-    for group in points.chunk_by(|a, b| together(panel.at(a.1), panel.at(b.1))) {
-        let [from, to] = [group[0].0, group[group.len() - 1].0].map(|weight| words::significant(weight, 3));
-        let text = if from == to { from } else { format!("{from}–{to}") };
-        labels.place(&mut canvas, (panel.at(group[0].1), 2.5), &text, Font::SMALL, 25.0);
-    }
-    panel.label_x(&mut canvas, &cvar_name(first));
-    canvas.footnote("Labels give the weight on CVaR.");
-    note_rescaling(&mut canvas, first);
-    let mut data = Table::new(["cvar_weight", "cvar_level", "expectation", "cvar"]);
-    for (weight, (cvar, mean)) in points {
-        data.push([weight, first.settings.risk.cvar_level, mean, cvar].map(Cell::exact));
     }
     Ok(Drawing { canvas, data })
 }

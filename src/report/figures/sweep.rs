@@ -22,6 +22,7 @@ pub(crate) fn sweep(key: &str, points: &[(f64, &Record)], options: &PlotOptions)
     let title = match (key, &first.relief) {
         ("instance.max_distance", Some(relief)) if relief.instance.distance_unit == "km" => "Reach (km)",
         ("instance.max_distance", _) => "Reach (miles)",
+        ("ph.rho", _) => "ρ",
         _ => key,
     };
     lowest.label_x(&mut canvas, title);

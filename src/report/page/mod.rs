@@ -88,9 +88,13 @@ impl Report {
     /// Keeps a figure and shows it.
     pub fn figure(&mut self, name: &str, caption: &str, drawing: Result<Drawing>) -> Result<()> {
         if let Some(svg) = self.keep_figure(name, drawing)? {
-            self.figures += &format!("<figure><figcaption>{}</figcaption>\n{svg}</figure>\n", escape_html(caption));
+            self.show_figure(caption, &svg);
         }
         Ok(())
+    }
+
+    pub fn show_figure(&mut self, caption: &str, svg: &str) {
+        self.figures += &format!("<figure><figcaption>{}</figcaption>\n{svg}</figure>\n", escape_html(caption));
     }
 
     pub fn keep_table(&mut self, name: &str, table: &Table) -> Result<()> {

@@ -5,7 +5,7 @@ use super::samples::{general, relief};
 use super::*;
 use crate::Error;
 use crate::report::figures::map::Map;
-use crate::report::{Axis, run_files, words};
+use crate::report::{run_files, words};
 
 fn refusal<T>(result: crate::Result<T>) -> String {
     match result {
@@ -56,7 +56,7 @@ fn the_frontier_has_the_mean_and_cvar_worked_out_by_hand() {
         runs[1].settings.risk.cvar_weight = 0.5;
         runs[1].outcomes.iter_mut().for_each(|outcome| outcome.probability *= 1.002);
         let (svg, csv) = drawn(Figure::Frontier, &runs).unwrap();
-        assert!(legible_texts(&svg).contains(&"0–0.5".into()));
+        assert!(legible_texts(&svg).contains(&"0–0.5 (gap 1%)".into()));
         assert!(numbers(&csv, "cvar").iter().all(|found| (found - cvar).abs() < 1e-9), "{csv}");
         assert!(numbers(&csv, "expectation").iter().all(|found| (found - 100.0).abs() < 1e-9), "{csv}");
     }
@@ -79,7 +79,7 @@ fn a_sweep_finds_the_one_setting_that_varies() {
 fn every_figure_of_a_small_and_a_large_plan_is_legible() {
     for record in [storms(), relief(generate(100, 40, 2).unwrap())] {
         let files = by_path(run_files(&record).unwrap());
-        for name in ["convergence", "convergence-iterations", "agreement", "map", "costs", "spread"] {
+        for name in ["convergence", "convergence-iterations", "residuals", "agreement", "map", "costs", "spread"] {
             legible_texts(&files[&format!("figures/{name}.svg")]);
             assert!(files[&format!("figures/{name}.csv")].lines().count() > 1);
         }
@@ -106,22 +106,24 @@ fn the_map_keeps_its_aspect_also_across_the_date_line() {
 
 #[test]
 fn png_and_pdf_have_the_width_asked_for_and_the_font() {
-    let runs = [("run".to_owned(), storms())];
+    let record = storms();
+    let runs = [("run", &record)];
     let options = PlotOptions { width: Some(76.2), ..PlotOptions::default() };
-    let png = plot(Figure::Costs, &runs, &options, "png").unwrap().0;
+    let png = plot(Figure::Costs, &runs, &[], &options, "png").unwrap().0;
     assert_eq!(resvg::tiny_skia::Pixmap::decode_png(&png).unwrap().width(), 3 * 450);
-    let pdf = String::from_utf8_lossy(&plot(Figure::Costs, &runs, &options, "PDF").unwrap().0).into_owned();
+    let pdf = String::from_utf8_lossy(&plot(Figure::Costs, &runs, &[], &options, "PDF").unwrap().0).into_owned();
     assert!(pdf.starts_with("%PDF") && pdf.contains("/MediaBox [0 0 216 ") && pdf.contains("DejaVuSans"));
 }
 
 #[test]
 fn what_cannot_be_drawn_is_refused_with_a_remedy() {
-    let runs = [("run".to_owned(), storms())];
+    let record = storms();
+    let runs = [("run", &record)];
     let with =
-        |scenario: Option<&str>, width| PlotOptions { axis: Axis::Time, scenario: scenario.map(Into::into), width };
-    assert!(refusal(plot(Figure::Map, &runs, &with(Some("nowhere"), None), "svg")).contains("no scenario"));
-    assert!(refusal(plot(Figure::Map, &runs, &with(None, Some(f64::NAN)), "svg")).contains("60 to 400"));
-    assert!(refusal(plot(Figure::Map, &runs, &with(None, None), "gif")).contains(".svg, .pdf or .png"));
+        |scenario: Option<&str>, width| PlotOptions { scenario: scenario.map(Into::into), width, ..Default::default() };
+    assert!(refusal(plot(Figure::Map, &runs, &[], &with(Some("nowhere"), None), "svg")).contains("no scenario"));
+    assert!(refusal(plot(Figure::Map, &runs, &[], &with(None, Some(f64::NAN)), "svg")).contains("60 to 400"));
+    assert!(refusal(plot(Figure::Map, &runs, &[], &with(None, None), "gif")).contains(".svg, .pdf or .png"));
     assert!(refusal(drawn(Figure::Map, &[general(1.0, false)])).contains("no relief plan"));
     assert!(refusal("sweap".parse::<Figure>()).contains("`sweep`"));
     for name in Figure::NAMES {
@@ -149,6 +151,11 @@ proptest! {
         for (row, (objective, bound, residual)) in record.trace.iter_mut().zip(rows) {
             (row.objective, row.bound, row.residual, row.seconds) = (objective, bound, residual, row.seconds * seconds);
             (record.objective, record.bound, record.seconds) = (objective, bound, row.seconds);
+        }
+        record.history.hedging.truncate(record.trace.len());
+        for (step, row) in record.history.hedging.iter_mut().zip(&record.trace) {
+            let [objective, primal, dual] = [row.objective, row.residual, row.bound].map(|value| value.unwrap_or(0.0));
+            (step.objective, step.primal_residual, step.dual_residual) = (objective, primal.abs(), dual.abs());
         }
         let files = by_path(run_files(&record).unwrap());
         for (_, svg) in files.iter().filter(|file| file.0.ends_with(".svg")) {

@@ -1,5 +1,6 @@
 //! Reports are read back as a user's programs would: CSV by a CSV reader, SVG by a renderer.
 
+mod axes;
 mod figures;
 mod pages;
 mod samples;
@@ -36,8 +37,8 @@ fn numbers(csv: &str, heading: &str) -> Vec<f64> {
 
 /// The SVG and the CSV.
 fn drawn(figure: Figure, records: &[Record]) -> crate::Result<(String, String)> {
-    let runs: Vec<_> = records.iter().map(|record| (record.name.clone(), record.clone())).collect();
-    plot(figure, &runs, &PlotOptions::default(), "svg").map(|(svg, csv)| (String::from_utf8(svg).unwrap(), csv))
+    let runs: Vec<_> = records.iter().map(|record| (record.name.as_str(), record)).collect();
+    plot(figure, &runs, &[], &PlotOptions::default(), "svg").map(|(svg, csv)| (String::from_utf8(svg).unwrap(), csv))
 }
 
 /// The texts of a figure as a renderer sets them, after checking that none is cut off or touches another.

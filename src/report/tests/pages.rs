@@ -84,8 +84,17 @@ fn a_general_program_lists_its_nonzero_first_stage_up_to_a_limit() {
 fn a_run_without_a_solution_or_coordinates_still_gets_a_page() {
     let (trace, agreement, solution, outcomes) = Default::default();
     let status = Status::Infeasible;
-    let none =
-        Record { status, objective: None, bound: None, trace, agreement, solution, outcomes, ..general(1.0, false) };
+    let none = Record {
+        status,
+        objective: None,
+        bound: None,
+        trace,
+        agreement,
+        solution,
+        outcomes,
+        history: Default::default(),
+        ..general(1.0, false)
+    };
     let files = by_path(run_files(&none).unwrap());
     assert_eq!(files.keys().collect::<Vec<_>>(), ["report.html"]);
     assert!(files["report.html"].contains("no solution exists") && !files["report.html"].contains("<h2>Figures"));
@@ -114,7 +123,16 @@ fn an_experiment_compares_its_cases_and_draws_its_sweeps() {
             sweep.filter(|sweep| sweep.0.starts_with("risk")).map_or(0.0, |sweep| sweep.1);
         let sweep = sweep.map(|(key, value)| (key.to_owned(), value.into())).into_iter().collect();
         let folder = format!("runs/{case} {seed}");
-        Run { folder, instance: "storms".into(), case: case.into(), sweep, seed, record: Some(record), error: None }
+        Run {
+            folder,
+            instance: "storms".into(),
+            case: case.into(),
+            label: case.into(),
+            sweep,
+            seed,
+            record: Some(record),
+            error: None,
+        }
     };
     let mut runs =
         vec![run("P0", None, 0, 9e7), run("P0", None, 1, 7e7), run("P0", None, 2, 8e7), run("P1", None, 0, 6e7)];
@@ -123,7 +141,7 @@ fn an_experiment_compares_its_cases_and_draws_its_sweeps() {
     );
     runs.extend([0.0, 0.5].map(|weight| run("risk", Some(("risk.cvar_weight", weight)), 0, 7e7)));
     runs.push(Run { record: None, error: Some(MARKUP.into()), ..run("broken", None, 0, 0.0) });
-    let files = by_path(experiment_files(MARKUP, &runs).unwrap());
+    let files = by_path(experiment_files(MARKUP, &runs, &[]).unwrap().0);
 
     assert_eq!(column(&files["figures/cases.csv"], "run"), ["P0", "P1"]);
     assert_eq!(numbers(&files["figures/cases.csv"], "objective"), [8e7, 6e7]);
@@ -140,5 +158,5 @@ fn an_experiment_compares_its_cases_and_draws_its_sweeps() {
             legible_texts(text);
         }
     }
-    assert!(by_path(experiment_files("empty", &[]).unwrap())["report.html"].contains("0 of 0"));
+    assert!(by_path(experiment_files("empty", &[], &[]).unwrap().0)["report.html"].contains("0 of 0"));
 }

@@ -3,7 +3,7 @@
 use crate::relief::{Instance, Plan, Shipment, Warehouse, audit};
 use crate::settings::{Method, Settings};
 use crate::solve::{Phase, Progress, Status};
-use crate::store::{Choice, Record, ReliefRecord, ScenarioOutcome};
+use crate::store::{Choice, HedgingStep, History, Record, ReliefRecord, ScenarioOutcome};
 
 /// A general program's run that closes in on `optimum` from a first solution a thousand times as far from zero.
 pub(super) fn general(optimum: f64, maximises: bool) -> Record {
@@ -31,6 +31,20 @@ pub(super) fn general(optimum: f64, maximises: bool) -> Record {
         probability,
         objective: optimum + worse * excess,
     };
+    let step = |iteration: usize| {
+        let left = 0.7_f64.powi(iteration as i32);
+        HedgingStep {
+            run: 1,
+            iteration,
+            seconds: 0.1 * iteration as f64,
+            objective: optimum - worse * 0.1 * left,
+            primal_residual: left,
+            dual_residual: 0.3 * left,
+            rho: 1.0,
+            fixed: 0,
+            disputed: 40 - iteration,
+        }
+    };
     Record {
         name: "sample".into(),
         method: Method::Ph,
@@ -48,7 +62,7 @@ pub(super) fn general(optimum: f64, maximises: bool) -> Record {
         outcomes: [("good", 0.5, -0.3), ("fair", 0.3, 0.1), ("bad", 0.2, 0.6)].map(outcome).into(),
         relief: None,
         analysis: None,
-        history: Default::default(),
+        history: History { hedging: (1..=40).map(step).collect(), ..History::default() },
     }
 }
 
