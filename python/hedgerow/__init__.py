@@ -1,0 +1,32 @@
+"""Progressive hedging for stochastic mixed-integer programs, on HiGHS."""
+
+from . import _native
+from ._figures import Figure, plot
+from ._hooks import Iteration, RhoContext
+from ._result import Result, read
+from ._scenarios import Scenarios, from_pyomo
+from ._solving import analyze, evaluate, solve, solve_pyomo
+from .errors import Fault, FileError, HedgerowError, HedgerowWarning, InputError, SolverError
+
+__version__ = _native.VERSION
+
+__all__ = [
+    "Fault",
+    "Figure",
+    "FileError",
+    "HedgerowError",
+    "HedgerowWarning",
+    "InputError",
+    "Iteration",
+    "Result",
+    "RhoContext",
+    "Scenarios",
+    "SolverError",
+    "analyze",
+    "evaluate",
+    "from_pyomo",
+    "plot",
+    "read",
+    "solve",
+    "solve_pyomo",
+]

@@ -1,0 +1,74 @@
+"""The user's functions that a run calls."""
+
+from __future__ import annotations
+
+import json
+import math
+import numbers
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .errors import Fault, HedgerowWarning, InputError
+
+# From a hook, past the function that calls the compiled module and the public one, to the user's line.
+_USER_FRAME = 4
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One hedging iteration, as in a row of hedging.csv. `objective` is the copies' expected cost, not a solution's."""
+
+    run: int
+    iteration: int
+    seconds: float
+    objective: float
+    primal_residual: float
+    dual_residual: float
+    rho: float
+    fixed: int
+    disputed: int
+
+
+@dataclass(frozen=True)
+class RhoContext:
+    """What a rho rule knows of one shared variable, after the scenarios' first answers."""
+
+    name: str
+    stage: int
+    """Counted from 1."""
+    cost: float
+    """The size of its objective coefficient."""
+    spread: float
+    """The scenarios' mean distance from their consensus."""
+    integer: bool
+
+
+Callback = Callable[[Iteration], object]
+RhoRule = Callable[[RhoContext], float]
+
+
+class Hooks:
+    """What the compiled module calls, always on the thread that began the run."""
+
+    def __init__(self, callback: Callback | None, rule: RhoRule | None) -> None:
+        self._callback = callback
+        self._rule = rule
+
+    def warn(self, fault: Fault) -> None:
+        warnings.warn(str(fault), HedgerowWarning, stacklevel=_USER_FRAME)
+
+    def iteration(self, row: str) -> bool:
+        """Whether to end the run."""
+        assert self._callback is not None
+        fields = {name: math.nan if value is None else value for name, value in json.loads(row).items()}
+        answer = self._callback(Iteration(**fields))
+        # A lambda may return whatever its last call gave, so only Python's or NumPy's True counts.
+        return answer is True or (type(answer).__name__ in ("bool", "bool_") and bool(answer))
+
+    def rho(self, name: str, stage: int, cost: float, spread: float, integer: bool) -> float:
+        assert self._rule is not None
+        rho: object = self._rule(RhoContext(name, stage, cost, spread, integer))
+        if not isinstance(rho, numbers.Real) or not 0 < float(rho) < math.inf:
+            raise InputError.of(f"the rho rule gave {rho!r} for `{name}`", "return a finite number above 0")
+        return float(rho)
