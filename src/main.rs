@@ -1,7 +1,6 @@
-/// The solvers make many small allocations from several threads, HiGHS's included.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+mod allocator;
 
 fn main() -> std::process::ExitCode {
+    allocator::exit_when_memory_runs_out();
     hedgerow::run_command_line()
 }

@@ -119,11 +119,13 @@ impl<'a> Run<'a> {
                 (Arc::new(compiled), Some(places))
             }
         };
+        let unknown =
+            if let Subject::Files(source) = self.subject { source.unknown_columns() } else { Default::default() };
         let mut request = Request::new(Arc::clone(&problem), settings);
         request.stop = self.stop;
         request.observer = self.observer;
         request.rho = self.rho;
-        Ok(Solution::new(problem, solve::run(request)?, places))
+        Ok(Solution::new(problem, solve::run(request)?, places, unknown))
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Variable;
 use crate::program::Problem;
+use crate::smps::UnknownColumns;
 use crate::solve::{Outcome, Progress, Status, relative_gap, scenario_values};
 
 /// The result of a run. Objective and bound are in the model's own sense: a maximum stays one.
@@ -35,6 +36,7 @@ pub(super) type Places = (u64, Vec<(usize, usize)>);
 struct Values {
     problem: Arc<dyn Problem>,
     places: Option<Places>,
+    unknown: UnknownColumns,
     /// The value of each column of each scenario. Empty without a solution.
     scenarios: Vec<Vec<f64>>,
 }
@@ -46,10 +48,15 @@ impl fmt::Debug for Values {
 }
 
 impl Solution {
-    pub(super) fn new(problem: Arc<dyn Problem>, outcome: Outcome, places: Option<Places>) -> Self {
+    pub(super) fn new(
+        problem: Arc<dyn Problem>,
+        outcome: Outcome,
+        places: Option<Places>,
+        unknown: UnknownColumns,
+    ) -> Self {
         let Outcome { status, objective, bound, iterations, seconds, trace, message, answer, .. } = outcome;
         let scenarios = answer.map_or_else(Vec::new, |answer| scenario_values(&problem, &answer));
-        let values = Values { problem, places, scenarios };
+        let values = Values { problem, places, unknown, scenarios };
         Self { status, objective, bound, iterations, seconds, trace, message, values }
     }
 
@@ -69,7 +76,8 @@ impl Solution {
     /// The name and value of each first-stage variable. None if no solution was found.
     pub fn first_stage(&self) -> Option<Vec<(String, f64)>> {
         let values = self.values.scenarios.first()?.iter().copied();
-        Some(self.values.problem.first_stage_names().columns.into_iter().zip(values).collect())
+        let names = self.values.problem.first_stage_names().columns;
+        Some(self.values.unknown.omit_from_first_stage(names.into_iter().zip(values)))
     }
 
     /// The name and probability of each scenario.
@@ -82,6 +90,8 @@ impl Solution {
     pub fn scenario(&self, name: &str) -> Option<Vec<(String, f64)>> {
         let scenario = self.scenarios().position(|(other, _)| other == name)?;
         let values = self.values.scenarios.get(scenario)?.iter().copied();
-        Some(self.values.problem.scenario_names(scenario).columns.into_iter().zip(values).collect())
+        let Values { problem, unknown, .. } = &self.values;
+        let names = problem.scenario_names(scenario).columns;
+        Some(unknown.omit_from_scenario(problem.tree(), scenario, names.into_iter().zip(values)))
     }
 }

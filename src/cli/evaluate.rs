@@ -10,6 +10,7 @@ use super::progress::Display;
 use super::signals::Interrupts;
 use crate::Result;
 use crate::job::Job;
+use crate::settings::Settings;
 use crate::store::Record;
 
 /// Price a given plan exactly, scenario by scenario
@@ -37,16 +38,21 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, quiet: bool) -> Result<Exit> {
     let (started, interrupts) = (Instant::now(), Interrupts::listen()?);
-    let (settings, loaded) = arguments.instance.load(arguments.limits.assignments())?;
+    let settings = arguments.instance.settings(&Settings::default(), arguments.limits.assignments())?;
+    let watchdog = interrupts.watch(started, settings.time_limit)?;
+    let loaded = arguments.instance.load_with(&settings)?;
     let stop = interrupts.defer();
     let remedy = "choose another folder, or replace the result with --force";
     let folder = arguments.out.map(|path| flags::claim(&path, arguments.force, remedy)).transpose()?;
 
     let display = Display::new(quiet);
-    let observer = &|state: &_| display.update(state);
+    let observer = &|state: &_| {
+        watchdog.release();
+        display.update(state);
+    };
     let job = Job { loaded: &loaded, settings: &settings, started, stop, observer, announce: &|_| {} };
     let finished = job.evaluate(&arguments.plan)?;
-    drop(display);
+    drop((watchdog, display));
     super::solve::conclude(finished, folder.as_ref(), |finished| describe(&finished.record))
 }
 

@@ -44,7 +44,8 @@ pub(super) fn run(Arguments { instance, format, out, force }: Arguments) -> Resu
         true => Err(Diagnostic::new("the file exists already", "choose another path, or add --force").in_file(path)),
         false => Ok(()),
     };
-    let problem = &*loaded.problem;
+    let known = loaded.unknown.omit_from_problem(&*loaded.problem);
+    let problem = known.as_ref().map_or(&*loaded.problem, |known| known);
     match format {
         Format::Mps if out == Path::new("-") => stream(|stream| smps::export_mps(problem, stream))?,
         Format::Mps => {

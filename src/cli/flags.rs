@@ -58,7 +58,7 @@ impl LimitFlags {
 
 impl InstanceFlags {
     /// The defaults, then the config, then the command's own `flags`, then `--set`.
-    fn settings(&self, defaults: &Settings, flags: Vec<Assignment>) -> Result<Settings> {
+    pub fn settings(&self, defaults: &Settings, flags: Vec<Assignment>) -> Result<Settings> {
         let mut assignments = match &self.config {
             Some(path) => Document::read(path)?.settings(),
             None => Vec::new(),
@@ -71,14 +71,12 @@ impl InstanceFlags {
 
     /// Reads the instance and prints its warnings.
     pub fn load(&self, flags: Vec<Assignment>) -> Result<(Settings, Loaded)> {
-        self.load_over(&Settings::default(), flags)
+        let settings = self.settings(&Settings::default(), flags)?;
+        self.load_with(&settings).map(|loaded| (settings, loaded))
     }
 
-    pub fn load_over(&self, defaults: &Settings, flags: Vec<Assignment>) -> Result<(Settings, Loaded)> {
-        let settings = self.settings(defaults, flags)?;
-        let loaded = job::load(&self.instance, &settings)?;
-        output::warn(&loaded.warnings);
-        Ok((settings, loaded))
+    pub fn load_with(&self, settings: &Settings) -> Result<Loaded> {
+        job::load(&self.instance, settings).inspect(|loaded| output::warn(&loaded.warnings))
     }
 }
 

@@ -55,7 +55,9 @@ impl SolveFlags {
         let (started, interrupts) = (Instant::now(), Interrupts::listen()?);
         assignments.extend(self.limits.assignments());
         assignments.extend(self.method.map(|method| Assignment::of("method", method)));
-        let (settings, loaded) = self.instance.load_over(defaults, assignments)?;
+        let settings = self.instance.settings(defaults, assignments)?;
+        let watchdog = interrupts.watch(started, settings.time_limit)?;
+        let loaded = self.instance.load_with(&settings)?;
 
         let stop = interrupts.defer();
         let remedy = "choose another folder, replace the result with --force, or go on from it with --resume";
@@ -69,10 +71,14 @@ impl SolveFlags {
         }
 
         let display = Display::new(quiet);
-        let (observer, announce) = (&|state: &_| display.update(state), &|part: &str| display.announce(part));
+        let observer = &|state: &_| {
+            watchdog.release();
+            display.update(state);
+        };
+        let announce = &|part: &str| display.announce(part);
         let job = Job { loaded: &loaded, settings: &settings, started, stop, observer, announce };
         let finished = job.solve(&folder, origin)?;
-        drop(display);
+        drop((watchdog, display));
         conclude(finished, Some(&folder), |finished| report::closing_report(&finished.record))
     }
 }

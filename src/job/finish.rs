@@ -61,7 +61,10 @@ impl Finished {
                 let shipped = shipped.unwrap_or_else(|| (problem.plan(&answer.first_stage), problem.shipments(answer)));
                 add_audited_plan(&mut record, instance, shipped)?;
             }
-            (Some(answer), None) => add_solution(&mut record, problem, answer),
+            (Some(answer), None) => {
+                add_solution(&mut record, problem, answer);
+                record.solution = loaded.unknown.omit_from_first_stage(record.solution);
+            }
             (None, _) => {}
         }
         settle_bound(&mut record)?;

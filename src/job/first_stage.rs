@@ -18,7 +18,7 @@ const MOST_FAULTS: usize = 20;
 pub(super) fn read(loaded: &Loaded, path: &Path) -> Result<Vec<f64>> {
     let in_file = |faults: Vec<Diagnostic>| Error::Input(faults.into_iter().map(|fault| fault.in_file(path)).collect());
     let Some(relief) = &loaded.relief else {
-        return by_name(&*loaded.problem, &text::read_named_values(path)?).map_err(in_file);
+        return by_name(loaded, &text::read_named_values(path)?).map_err(in_file);
     };
     let plan = relief::read_plan(path, &relief.instance)?;
     relief::audit_plan(&relief.instance, &plan).map_err(|breaches| {
@@ -28,7 +28,8 @@ pub(super) fn read(loaded: &Loaded, path: &Path) -> Result<Vec<f64>> {
     Ok(relief.problem.first_stage_of(&plan))
 }
 
-fn by_name(problem: &dyn Problem, given: &[(String, f64)]) -> Result<Vec<f64>, Vec<Diagnostic>> {
+fn by_name(loaded: &Loaded, given: &[(String, f64)]) -> Result<Vec<f64>, Vec<Diagnostic>> {
+    let problem = &*loaded.problem;
     let names = problem.first_stage_names().columns;
     let columns: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
     let mut values = vec![None; names.len()];
@@ -44,6 +45,8 @@ fn by_name(problem: &dyn Problem, given: &[(String, f64)]) -> Result<Vec<f64>, V
             }
         }
     }
+    // No model has these, so they need no value, and none that is given can matter.
+    loaded.unknown.of_first_stage().iter().for_each(|&column| values[column] = Some(0.0));
     let missing = names.iter().zip(&values).filter(|(_, value)| value.is_none()).take(MOST_FAULTS);
     faults.extend(missing.map(|(name, _)| Diagnostic::new(format!("`{name}` has no value"), "add a row for it")));
     let values: Vec<f64> = values.into_iter().flatten().collect();

@@ -29,6 +29,7 @@ pub(crate) struct Loaded {
     pub warnings: Vec<Diagnostic>,
     /// Whether the scenarios are a sample of the instance's.
     pub sampled: bool,
+    pub unknown: smps::UnknownColumns,
     pub input_hash: String,
     /// Equal for two loads whose solutions and bounds hold for each other.
     pub problem_hash: String,
@@ -141,6 +142,7 @@ fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
         problem_hash: problem_hash(&input_hash, &rules, settings),
         path: folder.to_owned(),
         models: None,
+        unknown: smps::UnknownColumns::default(),
         input_hash,
     })
 }
@@ -161,13 +163,15 @@ fn load_program(path: &Path, models: Option<&str>, settings: &Settings) -> Resul
     let of_models = models.into_iter().fold(Fingerprint::default(), Fingerprint::with);
     let input_hash = read.files.iter().try_fold(of_models, |hash, file| hash.with_file(file))?.finish();
     let sample = json!(read.sampled.then_some((settings.sample.scenarios, settings.seed)));
+    let variant = if read.reinterpreted { json!([sample, "reinterpreted"]) } else { sample };
     Ok(Loaded {
         name: read.name,
         problem: read.problem,
         relief: None,
         warnings: read.warnings,
         sampled: read.sampled,
-        problem_hash: problem_hash(&input_hash, &sample, settings),
+        unknown: read.unknown,
+        problem_hash: problem_hash(&input_hash, &variant, settings),
         path: path.to_owned(),
         models: models.map(Arc::from),
         input_hash,

@@ -165,7 +165,11 @@ impl<'a> Job<'a> {
         let problem = &self.loaded.problem;
         let solution = |(scenario, values): (usize, Vec<f64>)| ScenarioSolution {
             scenario: problem.tree().scenarios[scenario].name.clone(),
-            values: problem.scenario_names(scenario).columns.into_iter().zip(values).collect(),
+            values: self.loaded.unknown.omit_from_scenario(
+                problem.tree(),
+                scenario,
+                problem.scenario_names(scenario).columns.into_iter().zip(values),
+            ),
         };
         let values = answer.map_or_else(Vec::new, |answer| solve::scenario_values(problem, answer));
         History { hedging: Vec::new(), scenario_solutions: values.into_iter().enumerate().map(solution).collect() }

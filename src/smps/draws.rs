@@ -22,7 +22,7 @@ const MAX_RANDOM_VALUES: f64 = 2e9;
 type Outcomes<'a> = &'a [(usize, f64)];
 
 /// What becomes known at one node, on top of what its parent knows.
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(super) struct Draw {
     pub parent: Option<usize>,
     pub sets: Vec<usize>,
@@ -90,19 +90,31 @@ impl Scenarios {
         let random_stages = by_stage.iter().filter(|factors| !factors.is_empty()).count();
         let mut branchings = sample.map(|count| branchings(count, random_stages)).transpose()?.map(Vec::into_iter);
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let mut level = vec![(None, 1.0, vec![0])];
+        // What is certain is drawn once, at the root.
+        self.draws.push(Draw::default());
+        let mut level = vec![(Some(0), 1.0, vec![0])];
         for (stage, factors) in by_stage.iter().enumerate().skip(1) {
             let children = branchings.as_mut().filter(|_| !factors.is_empty()).and_then(Iterator::next);
+            let width = (stage + 1 < widths.len()).then(|| widths[stage]);
+            let joint = if children.is_none() { combinations(factors) } else { Vec::new() };
+            if let [(certain, probability)] = &joint[..] {
+                self.draws[0].sets.extend(&certain.sets);
+                for (_, reach, path) in &mut level {
+                    *reach *= probability;
+                    path.extend(width.map(|width| self.add_node(width)));
+                }
+                continue;
+            }
             let sampler = Sampler::new(factors)?;
             let mut next = Vec::new();
             for (parent, reach, path) in level {
                 let outcomes = match children {
                     Some(count) => (0..count).map(|_| (sampler.draw(&mut rng), 1.0)).collect(),
-                    None => combinations(factors),
+                    None => joint.clone(),
                 };
                 for (draw, probability) in outcomes {
                     let mut path = path.clone();
-                    path.extend((stage + 1 < widths.len()).then(|| self.add_node(widths[stage])));
+                    path.extend(width.map(|width| self.add_node(width)));
                     next.push((Some(self.draws.len()), reach * probability, path));
                     self.draws.push(Draw { parent, ..draw });
                 }

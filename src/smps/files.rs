@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
+use super::lines::{Parsed, quoted};
 use crate::{Diagnostic, Error, Result};
 
 const MAX_BYTES: u64 = 512 << 20;
@@ -17,6 +18,8 @@ const UNPACKED_AT_ANY_RATIO: u64 = 16 << 20;
 const CORE: &[&str] = &["cor", "core", "mps"];
 const TIME: &[&str] = &["tim", "time"];
 const STOCH: &[&str] = &["sto", "stoch", "stoc"];
+const LP: &[&str] = &["lp"];
+const LIST: &[&str] = &["smps"];
 const NONANTS: &str = "_nonants.json";
 
 pub(super) enum Layout {
@@ -34,7 +37,7 @@ pub(super) struct ScenarioFiles {
 
 /// Whether `path` is meant as an SMPS problem or a folder of per-scenario models, complete or not.
 pub(crate) fn recognises(path: &Path) -> bool {
-    let ours = |file: &Path| is_nonants(file) || [CORE, TIME, STOCH, &["lp"]].iter().any(|kind| is_kind(file, kind));
+    let ours = |file: &Path| is_nonants(file) || [CORE, TIME, STOCH, LP, LIST].iter().any(|kind| is_kind(file, kind));
     if path.is_dir() {
         !path.join("instance.toml").exists() && listing(path).is_ok_and(|files| files.iter().any(|file| ours(file)))
     } else {
@@ -53,16 +56,12 @@ pub(super) fn locate(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Layo
     if is_nonants(path) || of_a_scenario(path) || (path.is_dir() && files.iter().any(|file| is_nonants(file))) {
         return scenario_files(folder, &files, warnings).map(Layout::Folder);
     }
-    let missing = |role: &str, kind: &[&str]| {
-        let remedy = format!(
-            "put a core, a time and a stoch file of one name in one folder, or give each scenario's model a NAME{NONANTS}"
-        );
-        Diagnostic::new(format!("found no {role} file (.{})", kind.join(", .")), remedy).in_file(path)
-    };
-    let anchor = match of_kind(STOCH).as_slice() {
+    let (lists, stochs) = (of_kind(LIST), of_kind(STOCH));
+    let anchor = match (stochs.as_slice(), lists.as_slice()) {
         _ if !path.is_dir() => path,
-        [] => return Err(missing("stoch", STOCH).into()),
-        [first, others @ ..] => match others.iter().find(|other| stem(other) != stem(first)) {
+        ([], [list]) => list.as_path(),
+        ([], _) => return Err(missing("stoch", STOCH).in_file(path).into()),
+        ([first, others @ ..], _) => match others.iter().find(|other| stem(other) != stem(first)) {
             None => first.as_path(),
             Some(other) => {
                 let message = format!("the folder holds several problems, such as {} and {}", stem(first), stem(other));
@@ -70,23 +69,73 @@ pub(super) fn locate(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Layo
             }
         },
     };
-    let mut find = |role, kind| -> Result<PathBuf> {
-        if is_kind(anchor, kind) {
-            return Ok(anchor.to_owned());
-        }
-        let candidates = of_kind(kind);
-        let namesake = candidates.iter().find(|file| stem(file).eq_ignore_ascii_case(&stem(anchor)));
-        match (namesake, candidates.as_slice()) {
-            (Some(file), _) => Ok(file.to_path_buf()),
-            (None, [only]) => {
-                let message = format!("taken as the {role} file of {}, as the folder has no other", stem(anchor));
-                warnings.push(Diagnostic::new(message, "give the three files one name").in_file(only));
-                Ok(only.to_path_buf())
-            }
-            _ => Err(missing(role, kind).into()),
+    if is_kind(anchor, LIST) {
+        return listed_triple(anchor, folder).map(Layout::Triple);
+    }
+    let cores = if of_kind(CORE).is_empty() || is_kind(anchor, LP) { LP } else { CORE };
+    let mut find = |role, kind, usual| match of_kind(kind).as_slice() {
+        _ if is_kind(anchor, kind) => Ok(anchor.to_owned()),
+        [] => Err(missing(role, usual).in_file(path)),
+        candidates => companion(anchor, role, candidates, warnings).map_err(|fault| fault.in_file(path)),
+    };
+    Ok(Layout::Triple([find("core", cores, CORE)?, find("time", TIME, TIME)?, find("stoch", STOCH, STOCH)?]))
+}
+
+fn missing(role: &str, kind: &[&str]) -> Diagnostic {
+    let remedy = format!(
+        "put a core, a time and a stoch file of one name in one folder, or give each scenario's model a NAME{NONANTS}"
+    );
+    Diagnostic::new(format!("found no {role} file (.{})", kind.join(", .")), remedy)
+}
+
+/// The candidate that belongs to `anchor`. Of several with one name, the first is taken: `.cor` before `.mps`.
+fn companion(anchor: &Path, role: &str, candidates: &[&PathBuf], warnings: &mut Vec<Diagnostic>) -> Parsed<PathBuf> {
+    let name = stem(anchor).to_ascii_lowercase();
+    let names: Vec<String> = candidates.iter().map(|file| stem(file).to_ascii_lowercase()).collect();
+    if let Some(namesake) = names.iter().position(|other| *other == name) {
+        return Ok(candidates[namesake].clone());
+    }
+    // `sslp_50` is no beginning of `sslp_500`.
+    let is_digit = |c: char| c.is_ascii_digit();
+    let begins = |other: &String| {
+        name.strip_prefix(other).is_some_and(|rest| !(other.ends_with(is_digit) && rest.starts_with(is_digit)))
+    };
+    let longest = (0..names.len()).rev().filter(|&at| begins(&names[at])).max_by_key(|&at| names[at].len());
+    let (chosen, reason) = match (longest, names.iter().position(|other| *other != names[0])) {
+        (_, None) => (0, "the folder has none of another name"),
+        (Some(longest), _) => (longest, "that name begins with this one"),
+        (None, Some(other)) => {
+            let [first, other] = [0, other].map(|at| file_name(candidates[at]));
+            let message =
+                format!("several files may be the {role} file of {}, such as {first} and {other}", stem(anchor));
+            return Err(Diagnostic::new(message, "give the three files one name, or list them in a NAME.smps"));
         }
     };
-    Ok(Layout::Triple([find("core", CORE)?, find("time", TIME)?, find("stoch", STOCH)?]))
+    let message = format!("taken as the {role} file of {}, as {reason}", stem(anchor));
+    warnings.push(Diagnostic::new(message, "give the three files one name").in_file(candidates[chosen]));
+    Ok(candidates[chosen].clone())
+}
+
+/// The files that SCIP's list names, one to a line. Their extensions give their roles, or else their order does.
+fn listed_triple(list: &Path, folder: &Path) -> Result<[PathBuf; 3]> {
+    let text = load(list)?;
+    let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with('*'));
+    let refuse = |message: String| {
+        Diagnostic::new(message, "name the core, the time and the stoch file, each on a line").in_file(list)
+    };
+    let find = |(number, name): (usize, &str)| {
+        let file = Some(folder.join(name)).filter(|file| file.is_file());
+        file.ok_or_else(|| refuse(format!("there is no file {}", quoted(name))).at_line(number))
+    };
+    let files: Vec<PathBuf> = lines.map(find).collect::<Parsed<_>>()?;
+    let count = files.len();
+    let mut files: [PathBuf; 3] = files.try_into().map_err(|_| refuse(format!("the list names {count} files")))?;
+    for (place, kind) in [(1, TIME), (2, STOCH)] {
+        if let Some(found) = files.iter().position(|file| is_kind(file, kind)) {
+            files.swap(place, found);
+        }
+    }
+    Ok(files)
 }
 
 fn scenario_files(folder: &Path, files: &[PathBuf], warnings: &mut Vec<Diagnostic>) -> Result<Vec<ScenarioFiles>> {

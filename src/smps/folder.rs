@@ -5,19 +5,26 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draws::{pick, sample_leaves};
-use super::files::{ScenarioFiles, is_kind, load};
+use super::files::{ScenarioFiles, load};
 use super::given::GivenScenario;
 use super::lines::{Parsed, quoted};
-use super::model::{Column, Index, Model, Sense};
+use super::model::{Column, Model, Sense};
+use super::model_file;
+use super::nodes::{Nodes, Visit};
 use super::nonants::{self, Nonants};
 use super::random::check_total;
 use super::staged::Spread;
-use super::{lp, mps};
+use super::unknown::UnknownColumns;
 use crate::program::{Leaf, Mip, Names, Problem, Tree};
 use crate::{Diagnostic, Result};
 
+pub(super) const UNUSED_RHO: &str = "the folder's rho files are not used unless asked for";
+
 #[derive(Clone)]
 pub(super) struct Folder {
+    pub unknown: UnknownColumns,
+    /// See [`super::Source::reinterpreted`].
+    pub reinterpreted: bool,
     tree: Tree,
     maximise: bool,
     first_stage: Mip,
@@ -26,100 +33,32 @@ pub(super) struct Folder {
     scenarios: Vec<Arc<(Mip, Names)>>,
 }
 
-/// A tree node's variables, with all that the scenarios under it say of them.
-struct Node {
-    parent: Option<usize>,
-    names: Index,
-    /// None while no model has the variable: Pyomo leaves out those that a model does not use.
-    columns: Vec<Option<Column>>,
-}
-
-#[derive(Default)]
-struct Nodes {
-    names: Index,
-    nodes: Vec<Node>,
-}
-
-impl Nodes {
-    /// The scenario's path, and its model's column for each variable on that path.
-    fn visit(&mut self, nonants: &Nonants, model: &Model) -> Parsed<(Vec<usize>, Vec<Option<usize>>)> {
-        let (mut path, mut shared, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for (name, variables) in &nonants.nodes {
-            if let Some(repeated) = variables.iter().find(|variable| !seen.insert(variable.as_str())) {
-                return Err(Diagnostic::new(format!("{} is listed twice", quoted(repeated)), "list it at one node"));
-            }
-            let (position, parent) = (self.names.intern(name), path.last().copied());
-            if position == self.nodes.len() {
-                let mut names = Index::default();
-                variables.iter().for_each(|variable| _ = names.intern(variable));
-                self.nodes.push(Node { parent, names, columns: vec![None; variables.len()] });
-            }
-            let node = &mut self.nodes[position];
-            let same = variables.len() == node.columns.len() && variables.iter().all(|v| node.names.get(v).is_some());
-            if !same || node.parent != parent {
-                let message =
-                    format!("the node {} has other variables or another parent in an earlier scenario", quoted(name));
-                return Err(Diagnostic::new(message, "describe a node alike in all its scenarios"));
-            }
-            for (variable, merged) in node.names.names.iter().zip(&mut node.columns) {
-                let column = model.column_names.get(variable);
-                if let Some(own) = column.map(|column| model.columns[column]) {
-                    let merged = merged.get_or_insert(own);
-                    (merged.lower, merged.upper) = (merged.lower.max(own.lower), merged.upper.min(own.upper));
-                    merged.integer |= own.integer;
-                }
-                shared.push(column);
-            }
-            path.push(position);
-        }
-        Ok((path, shared))
+/// The model with the variables of its path first, as the nodes know them.
+fn arrange(nodes: &Nodes, Visit { model, path, shared, .. }: Visit) -> (Mip, Names) {
+    let (mut mip, mut names) = (Mip { offset: model.sign() * model.offset, ..Mip::default() }, Names::default());
+    let mut position = vec![None; model.columns.len()];
+    for ((name, merged), own) in nodes.variables(&path).zip(shared) {
+        let Column { lower, upper, integer, .. } = merged.unwrap_or(Column { upper: 0.0, ..Column::default() });
+        let column =
+            mip.add_column(own.map_or(0.0, |own| model.sign() * model.columns[own].cost), lower, upper, integer);
+        own.iter().for_each(|&own| position[own] = Some(column));
+        names.columns.push(name.to_owned());
     }
-
-    /// A listed variable that no model has is unused or misspelt. If the whole node is so, the names do not match.
-    fn check_names(&self) -> Parsed<Option<Diagnostic>> {
-        let mut warning = None;
-        for (node, name) in self.nodes.iter().zip(&self.names.names) {
-            let Some(absent) = node.columns.iter().position(Option::is_none) else { continue };
-            let message =
-                format!("no model has {}, a variable of node {}", quoted(&node.names.names[absent]), quoted(name));
-            if node.columns.iter().all(Option::is_none) {
-                return Err(Diagnostic::new(message, "write the models with symbolic labels, so that the names match"));
-            }
-            warning.get_or_insert(Diagnostic::new(message + ", so it is set to 0", "check its spelling"));
-        }
-        Ok(warning)
-    }
-
-    /// The model with the variables of its path first, as the nodes know them.
-    fn arrange(&self, model: &Model, path: &[usize], shared: &[Option<usize>]) -> (Mip, Names) {
-        let (mut mip, mut names) = (Mip { offset: model.sign() * model.offset, ..Mip::default() }, Names::default());
-        let mut position = vec![None; model.columns.len()];
-        let variables =
-            path.iter().flat_map(|&node| self.nodes[node].names.names.iter().zip(&self.nodes[node].columns));
-        for ((name, merged), own) in variables.zip(shared) {
-            let Column { lower, upper, integer, .. } = merged.unwrap_or(Column { upper: 0.0, ..Column::default() });
-            let column =
-                mip.add_column(own.map_or(0.0, |own| model.sign() * model.columns[own].cost), lower, upper, integer);
-            own.iter().for_each(|&own| position[own] = Some(column));
+    let place = |((placed, own), name): ((Option<usize>, &Column), &String)| {
+        placed.unwrap_or_else(|| {
             names.columns.push(name.clone());
-        }
-        let place = |((placed, own), name): ((Option<usize>, &Column), &String)| {
-            placed.unwrap_or_else(|| {
-                names.columns.push(name.clone());
-                mip.add_column(model.sign() * own.cost, own.lower, own.upper, own.integer)
-            })
-        };
-        let position: Vec<_> =
-            position.into_iter().zip(&model.columns).zip(&model.column_names.names).map(place).collect();
-        for (row, name) in model.rows.iter().zip(&model.row_names.names).filter(|(row, _)| row.sense != Sense::Free) {
-            let mut terms: Vec<_> = row.terms.iter().map(|&(column, value)| (position[column], value)).collect();
-            terms.sort_by_key(|term| term.0);
-            let (lower, upper) = row.sense.limits(row.rhs, row.range);
-            mip.add_row(lower, upper, terms);
-            names.rows.push(name.clone());
-        }
-        (mip, names)
+            mip.add_column(model.sign() * own.cost, own.lower, own.upper, own.integer)
+        })
+    };
+    let position: Vec<_> = position.into_iter().zip(&model.columns).zip(&model.column_names.names).map(place).collect();
+    for (row, name) in model.rows.iter().zip(&model.row_names.names).filter(|(row, _)| row.sense != Sense::Free) {
+        let mut terms: Vec<_> = row.terms.iter().map(|&(column, value)| (position[column], value)).collect();
+        terms.sort_by_key(|term| term.0);
+        let (lower, upper) = row.sense.limits(row.rhs, row.range);
+        mip.add_row(lower, upper, terms);
+        names.rows.push(name.clone());
     }
+    (mip, names)
 }
 
 /// What a row says, for comparing rows.
@@ -128,42 +67,44 @@ pub(super) fn row_content(mip: &Mip, row: usize) -> Vec<u64> {
     terms.chain([mip.row_lower[row].to_bits(), mip.row_upper[row].to_bits()]).collect()
 }
 
-/// The scenarios so far, each with its model's column for every variable on its path.
+/// The scenarios so far.
 #[derive(Default)]
 struct Gathered {
     nodes: Nodes,
     leaves: Vec<Leaf>,
-    models: Vec<(Model, Vec<Option<usize>>)>,
+    visits: Vec<Visit>,
 }
 
 impl Gathered {
     fn check_sense(&self, model: &Model) -> Parsed {
-        let Some((first, leaf)) = self.models.first().zip(self.leaves.first()) else { return Ok(()) };
-        if first.0.maximise == model.maximise {
+        let Some(first) = self.visits.first() else { return Ok(()) };
+        if first.model.maximise == model.maximise {
             return Ok(());
         }
-        let message = format!("this scenario and {} differ in whether they maximise", quoted(&leaf.name));
+        let message = format!("this scenario and {} differ in whether they maximise", quoted(&first.scenario));
         Err(Diagnostic::new(message, "give all scenarios one sense"))
     }
 
     /// Adds one of `count` scenarios.
     fn add(&mut self, name: &str, model: Model, nonants: &Nonants, count: usize) -> Parsed {
-        let (path, shared) = self.nodes.visit(nonants, &model)?;
+        let visit = self.nodes.visit(name, nonants, model)?;
         let probability = nonants.probability.unwrap_or(1.0 / count as f64);
-        self.leaves.push(Leaf { name: name.to_owned(), probability, path });
-        self.models.push((model, shared));
+        self.leaves.push(Leaf { name: name.to_owned(), probability, path: visit.path.clone() });
+        self.visits.push(visit);
         Ok(())
     }
 
     /// The problem and the warnings about it. There is at least one scenario.
     fn finish(self) -> Parsed<(Folder, Vec<Diagnostic>)> {
-        let Self { nodes, leaves, models } = self;
+        let Self { nodes, leaves, visits } = self;
         let tree = Tree { widths: nodes.nodes.iter().map(|node| node.columns.len()).collect(), scenarios: leaves };
-        let warnings = [check_total("the scenarios", tree.total_probability())?, nodes.check_names()?];
-        let maximise = models[0].0.maximise;
-        let arrange = |((model, shared), leaf): ((Model, Vec<_>), &Leaf)| nodes.arrange(&model, &leaf.path, &shared);
-        let whole = models.into_iter().zip(&tree.scenarios).map(arrange).collect();
-        Ok((Folder::split(tree, maximise, whole), warnings.into_iter().flatten().collect()))
+        let mut warnings = Vec::from_iter(check_total("the scenarios", tree.total_probability())?);
+        warnings.extend(nodes.check_names(&visits)?);
+        let maximise = visits[0].model.maximise;
+        let reinterpreted = nodes.respelt || visits.iter().any(|visit| visit.model.maximises_by_comment);
+        let whole = visits.into_iter().map(|visit| arrange(&nodes, visit)).collect();
+        let folder = Folder { unknown: nodes.unknown_columns(), reinterpreted, ..Folder::split(tree, maximise, whole) };
+        Ok((folder, warnings))
     }
 }
 
@@ -173,12 +114,7 @@ impl Folder {
         let mut gathered = Gathered::default();
         let mut model_warnings: Vec<Diagnostic> = Vec::new();
         for scenario in files {
-            let (path, text) = (&scenario.model, load(&scenario.model)?);
-            let model = if is_kind(path, &["lp"]) {
-                lp::parse(path, &text)
-            } else {
-                mps::parse(path, &text, &mut model_warnings)
-            }?;
+            let (path, model) = (&scenario.model, model_file::read(&scenario.model, &mut model_warnings)?);
             gathered.check_sense(&model).map_err(|fault| fault.in_file(path))?;
             let nonants = nonants::parse(&scenario.nonants, &load(&scenario.nonants)?)?;
             let added = gathered.add(&scenario.name, model, &nonants, files.len());
@@ -190,8 +126,7 @@ impl Folder {
         let (folder, notes) = gathered.finish().map_err(place)?;
         warnings.extend(notes.into_iter().map(place));
         if let Some(rho) = files.iter().find_map(|scenario| scenario.rho.as_ref()) {
-            let message = "the folder's rho files are not used unless asked for";
-            warnings.push(Diagnostic::new(message, "set ph.rho_file to one of them to use its values").in_file(rho));
+            warnings.push(Diagnostic::new(UNUSED_RHO, "set ph.rho_file to one of them to use its values").in_file(rho));
         }
         Ok(folder)
     }
@@ -253,7 +188,15 @@ impl Folder {
             Arc::new((mip, names))
         };
         let scenarios = whole.into_iter().map(later).collect();
-        Self { tree, maximise, first_stage, first_names, scenarios }
+        Self {
+            unknown: UnknownColumns::default(),
+            reinterpreted: false,
+            tree,
+            maximise,
+            first_stage,
+            first_names,
+            scenarios,
+        }
     }
 
     pub fn sample(&self, count: usize, seed: u64) -> Parsed<Self> {

@@ -9,6 +9,11 @@ const MAX_FAULTS: usize = 20;
 const MAX_LINE_BYTES: usize = 1 << 16;
 /// Bounds and right-hand sides from this size on mean "no limit", as in HiGHS and CPLEX.
 pub(super) const INFINITE: f64 = 1e20;
+/// The words that may follow a section's keyword, and that show an indented line to be a header.
+const QUALIFIERS: &[&str] = &[
+    "DISCRETE", "NORMAL", "UNIFORM", "REPLACE", "ADD", "MULTIPLY", "IMPLICIT", "EXPLICIT", "LP", "IP", "MAX", "MIN",
+    "MAXIMIZE", "MINIMIZE", "MAXIMISE", "MINIMISE",
+];
 /// Where the six fields of fixed MPS lie.
 const FIXED_FIELDS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
 
@@ -55,6 +60,7 @@ pub(super) fn scan<S: Sections>(path: &Path, text: &str, new: impl Fn() -> S) ->
 
 fn feed<S: Sections>(text: &str, fixed: bool, reader: &mut S) -> Result<bool, Vec<Diagnostic>> {
     let (mut faults, mut fields, mut ended) = (Vec::new(), Vec::new(), false);
+    let mut margin = None;
     for (number, raw) in (1..).zip(text.lines()) {
         // DOS editors end a file with Ctrl-Z, and tapes padded it with zeros.
         let raw = raw.trim_end_matches([' ', '\t', '\r', '\x1a', '\0']);
@@ -77,7 +83,16 @@ fn feed<S: Sections>(text: &str, fixed: bool, reader: &mut S) -> Result<bool, Ve
         let line = Line { number, indent, fields: &fields };
         let among = |words: &[&'static str]| words.iter().copied().find(|word| word.eq_ignore_ascii_case(first));
         // Free format lets data begin in the first column, even data whose first field is the word RHS.
-        let may_be_header = indent == 0 && (fields.len() < 3 || among(&["RHS", "RANGES"]).is_none());
+        let may_be_header = if indent == 0 {
+            fields.len() < 3 || among(&["RHS", "RANGES"]).is_none()
+        } else {
+            let is_qualifier = |field: &&str| QUALIFIERS.iter().any(|word| word.eq_ignore_ascii_case(field));
+            let is_qualified = fields.len() > 1 && fields[1..].iter().all(is_qualifier);
+            let takes_qualifiers = among(&["SCENARIOS", "BLOCKS", "INDEP", "PERIODS", "OBJSENSE"]).is_some();
+            (takes_qualifiers && is_qualified) || margin.is_none_or(|margin| indent <= margin && fields.len() < 3)
+        };
+        // The file's first line is a header, so it shows how far headers are indented.
+        margin.get_or_insert(indent);
         let lone_word = fields.len() == 1 && !reader.takes_lone_word();
         let fatal = if among(&["ENDATA", "ENDDATA"]).is_some() && fields.len() == 1 {
             ended = true;
@@ -154,6 +169,38 @@ pub(super) fn unknown(kind: &str, name: &str, known: &[String]) -> Diagnostic {
 
 pub(super) fn malformed(shape: &str) -> Diagnostic {
     Diagnostic::new("the line does not have the fields that its section needs", format!("write {shape}"))
+}
+
+/// Numbers that a file gives again with the same value.
+#[derive(Default)]
+pub(super) struct Repeats {
+    first_line: Option<usize>,
+    count: usize,
+}
+
+impl Repeats {
+    /// Notes that `what` is given again, and refuses another value.
+    pub fn add(&mut self, is_same: bool, line: usize, what: impl FnOnce() -> String) -> Parsed {
+        if !is_same {
+            return Err(twice(what()));
+        }
+        self.first_line.get_or_insert(line);
+        self.count += 1;
+        Ok(())
+    }
+
+    /// Some solvers add up repeated coefficients, so the user hears that they count once.
+    pub fn warning(&self) -> Option<Diagnostic> {
+        let message = format!("a number is given again with the same value, and counts once ({} in all)", self.count);
+        Some(
+            Diagnostic::new(message, "remove the repeats, or write their sum if that is meant")
+                .at_line(self.first_line?),
+        )
+    }
+}
+
+pub(super) fn twice(what: String) -> Diagnostic {
+    Diagnostic::new(format!("{what} is given twice"), "keep one of the two")
 }
 
 pub(super) fn outside_section(expected: &str) -> Diagnostic {

@@ -35,11 +35,15 @@ fn reversed(sense: Sense) -> Sense {
 impl Reader<'_> {
     fn sections(&mut self) -> Parsed {
         let Token::Keyword(Keyword::Objective { maximise }) = self.tokens.peek() else {
+            if matches!(self.tokens.peek(), Token::Label(label) if is_keyword(label)) {
+                let message = "this seems to be lp_solve's LP format, which is not supported";
+                return Err(Diagnostic::new(message, "write the model as MPS, or in CPLEX's LP format"));
+            }
             return Err(self.expected("`min` or `max`"));
         };
         self.tokens.advance();
         self.model.maximise = maximise;
-        self.label();
+        self.model.lp_objective = Some(self.label().unwrap_or_else(|| "obj".to_owned()));
         let (terms, constant) = self.sum()?;
         terms.into_iter().for_each(|(column, cost)| self.model.columns[column].cost = cost);
         self.model.offset = constant;
@@ -75,6 +79,7 @@ impl Reader<'_> {
     fn expected(&self, wanted: &str) -> Diagnostic {
         let message = match self.tokens.peek() {
             Token::Other("[" | "^" | "*") => "quadratic terms are not supported".to_owned(),
+            Token::Other("/*") => return Diagnostic::new("the comment never ends", "close it with */"),
             Token::Other("->" | "<->") => "indicator constraints are not supported".to_owned(),
             Token::EndOfFile => "the file ends too early".to_owned(),
             _ => format!("{} is not expected here", quoted(self.tokens.text())),

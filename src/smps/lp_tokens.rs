@@ -19,9 +19,10 @@ const KEYWORDS: &[(&[&str], Keyword)] = &[
     (&["minimize", "minimise", "minimum", "min"], Keyword::Objective { maximise: false }),
     (&["maximize", "maximise", "maximum", "max"], Keyword::Objective { maximise: true }),
     (&["subject to", "such that", "s.t.", "st.", "st"], Keyword::Rows),
+    // Lazy rows hold like any other. Gurobi may say how lazy they are.
+    (&["lazy constraints 1", "lazy constraints 2", "lazy constraints 3", "lazy constraints"], Keyword::Rows),
     (&["bounds", "bound"], Keyword::Bounds),
     (&["general constraints"], Keyword::Unsupported("general constraints")),
-    (&["lazy constraints"], Keyword::Unsupported("lazy constraints")),
     (&["user cuts"], Keyword::Unsupported("user cuts")),
     (&["sos"], Keyword::Unsupported("sos")),
     (&["pwlobj", "pwl"], Keyword::Unsupported("pwl")),
@@ -89,10 +90,15 @@ impl<'a> Tokens<'a> {
         while let Some(next) = self.rest.chars().next() {
             let skipped = match next {
                 '\\' => self.rest.find('\n').unwrap_or(self.rest.len()),
+                '/' if self.rest.starts_with("/*") => match self.rest[2..].find("*/") {
+                    Some(length) => length + 4,
+                    None => break,
+                },
                 _ if next.is_whitespace() || next == '\x1a' => next.len_utf8(),
                 _ => break,
             };
-            self.line += usize::from(next == '\n');
+            self.line +=
+                if next == '/' { self.rest[..skipped].matches('\n').count() } else { usize::from(next == '\n') };
             indented = next != '\n';
             self.rest = &self.rest[skipped..];
         }
@@ -111,7 +117,7 @@ impl<'a> Tokens<'a> {
         let mut matching = spellings.filter(|(word, _)| {
             let Some((head, tail)) = self.rest.split_at_checked(word.len()) else { return false };
             head.eq_ignore_ascii_case(word)
-                && tail.chars().next().is_none_or(|next| next.is_whitespace() || next == '\\')
+                && tail.chars().next().is_none_or(|next| next.is_whitespace() || next == '\\' || tail.starts_with("/*"))
                 && !tail.trim_start_matches([' ', '\t']).starts_with([':', '<', '>', '='])
         });
         let (word, keyword) = matching.next()?;
@@ -123,6 +129,7 @@ fn next_token(rest: &str) -> (Token<'_>, usize) {
     let token = match rest.as_bytes() {
         [] => return (Token::EndOfFile, 0),
         [b'<', b'-', b'>', ..] => return (Token::Other("<->"), 3),
+        [b'/', b'*', ..] => return (Token::Other("/*"), 2),
         [b'-', b'>', ..] => return (Token::Other("->"), 2),
         [b'<', b'=', ..] | [b'=', b'<', ..] => return (Token::Comparison(Sense::AtMost), 2),
         [b'>', b'=', ..] | [b'=', b'>', ..] => return (Token::Comparison(Sense::AtLeast), 2),
@@ -154,6 +161,8 @@ fn number_length(bytes: &[u8]) -> usize {
 
 fn word(rest: &str) -> (Token<'_>, usize) {
     let length = rest.find(|c: char| c.is_whitespace() || "+-<>=:\\^*".contains(c)).unwrap_or(rest.len());
+    let begins_comment = rest[..length].ends_with('/') && rest[length..].starts_with('*');
+    let length = length - usize::from(begins_comment);
     let (name, tail) = rest.split_at(length);
     match tail.trim_start_matches([' ', '\t']).strip_prefix(':') {
         Some(after) => (Token::Label(name), rest.len() - after.len()),

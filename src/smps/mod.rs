@@ -8,16 +8,22 @@ mod lines;
 mod lp;
 mod lp_tokens;
 mod model;
+mod model_file;
 mod mps;
+mod nodes;
 mod nonants;
+mod period_names;
+mod probabilities;
 mod random;
 mod source;
+mod spelling;
 mod staged;
 mod statement;
 mod stoch;
 #[cfg(test)]
 mod tests;
 mod time;
+mod unknown;
 mod write_mps;
 mod write_smps;
 
@@ -26,6 +32,7 @@ use std::sync::Arc;
 
 pub(crate) use files::recognises;
 pub(crate) use source::Source;
+pub(crate) use unknown::UnknownColumns;
 pub(crate) use write_mps::{export_mps, mps_text};
 pub(crate) use write_smps::export_smps;
 
@@ -42,6 +49,9 @@ pub(crate) struct Read {
     pub files: Vec<PathBuf>,
     /// Whether the scenarios are a sample, so that the optimum is only an estimate.
     pub sampled: bool,
+    pub unknown: UnknownColumns,
+    /// See [`Source::reinterpreted`].
+    pub reinterpreted: bool,
 }
 
 /// Reads an SMPS triple or a folder of per-scenario models, and samples it if the settings ask.
@@ -56,6 +66,8 @@ pub(crate) fn read_given(name: &str, models: &str, settings: &Settings) -> Resul
 
 fn sampled(source: Source, settings: &Settings) -> Result<Read> {
     let problem = source.problem(settings.sample.scenarios, settings.seed)?;
-    let Source { name, warnings, files, .. } = source;
-    Ok(Read { name, problem, warnings, files, sampled: settings.sample.scenarios.is_some() })
+    let (unknown, reinterpreted) = (source.unknown_columns(), source.reinterpreted());
+    let Source { name, mut warnings, files, .. } = source;
+    warnings.retain(|warning| settings.ph.rho_file.is_none() || warning.message != folder::UNUSED_RHO);
+    Ok(Read { name, problem, warnings, files, sampled: settings.sample.scenarios.is_some(), unknown, reinterpreted })
 }

@@ -8,6 +8,8 @@ use crate::Diagnostic;
 #[derive(Debug, Default)]
 pub(super) struct Model {
     pub maximise: bool,
+    /// Whether only PuLP's comment says so.
+    pub maximises_by_comment: bool,
     pub offset: f64,
     pub columns: Vec<Column>,
     pub rows: Vec<Constraint>,
@@ -15,6 +17,8 @@ pub(super) struct Model {
     pub row_names: Index,
     /// The free row that stands for the objective. Its coefficients are the columns' costs.
     pub objective: Option<usize>,
+    /// In an LP file, the objective's name.
+    pub lp_objective: Option<String>,
     /// The names under which a stoch file refers to right-hand sides and ranges.
     pub rhs_sets: Index,
     pub range_sets: Index,

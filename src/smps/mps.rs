@@ -2,18 +2,31 @@
 
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::lines::{Line, Parsed, Sections, finite, limit, malformed, outside_section, quoted, scan};
+use super::lines::{Line, Parsed, Repeats, Sections, finite, limit, malformed, outside_section, quoted, scan, twice};
 use super::model::{Constraint, Index, Model, Sense};
 use crate::{Diagnostic, Result};
 
 pub(super) fn parse(path: &Path, text: &str, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
-    let (reader, ended) = scan(path, text, Reader::default)?;
-    let mut notes = Vec::new();
+    let (mut reader, ended) = scan(path, text, Reader::default)?;
+    let mut notes = Vec::from_iter(reader.repeats.warning());
+    if let Some(line) = maximising_comment(text).filter(|_| !reader.states_sense) {
+        (reader.model.maximise, reader.model.maximises_by_comment) = (true, true);
+        let message = "the objective is maximised, as PuLP's comment says";
+        notes.push(
+            Diagnostic::new(message, "state it in an OBJSENSE section, which other solvers read too").at_line(line),
+        );
+    }
     let model = reader.finish(ended, &mut notes).map_err(|fault| fault.in_file(path))?;
     warnings.extend(notes.into_iter().map(|note| note.in_file(path)));
     Ok(model)
+}
+
+/// The line of `*SENSE:Maximize` among the comments that the file begins with.
+fn maximising_comment(text: &str) -> Option<usize> {
+    let mut comments = text.lines().map(str::trim).take_while(|line| line.is_empty() || line.starts_with('*'));
+    comments.position(|line| line.replace(' ', "").to_ascii_uppercase().starts_with("*SENSE:MAX")).map(|at| at + 1)
 }
 
 #[derive(Clone, Copy, Default)]
@@ -35,8 +48,11 @@ struct Reader {
     section: Section,
     objective_name: Option<String>,
     within_markers: bool,
-    coefficients: FxHashSet<(usize, usize)>,
-    rows_with_rhs: FxHashSet<usize>,
+    states_sense: bool,
+    /// By row and column, and by row, as the file first gave them.
+    coefficients: FxHashMap<(usize, usize), f64>,
+    right_sides: FxHashMap<usize, f64>,
+    repeats: Repeats,
     bound_sets: Index,
     /// The set that gave each column's lower and upper bound.
     bounded: FxHashMap<usize, [Option<usize>; 2]>,
@@ -44,7 +60,7 @@ struct Reader {
 
 impl Sections for Reader {
     const SUPPORTED: &[&str] =
-        &["NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"];
+        &["NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS"];
     const UNSUPPORTED: &[&str] =
         &["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS", "GENCONS", "PWLOBJ", "ARCS"];
 
@@ -52,7 +68,7 @@ impl Sections for Reader {
         self.section = match keyword {
             "OBJSENSE" | "OBJSENS" => Section::Sense,
             "OBJNAME" => Section::ObjectiveName,
-            "ROWS" => Section::Rows,
+            "ROWS" | "LAZYCONS" => Section::Rows,
             "COLUMNS" => Section::Columns,
             "RHS" => Section::Rhs,
             "RANGES" => Section::Ranges,
@@ -73,6 +89,7 @@ impl Sections for Reader {
         match self.section {
             Section::None => Err(outside_section("ROWS")),
             Section::Sense => {
+                self.states_sense = true;
                 self.model.maximise = match line.fields.join(" ").to_ascii_uppercase().as_str() {
                     "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
                     "MIN" | "MINIMIZE" | "MINIMISE" => false,
@@ -86,8 +103,8 @@ impl Sections for Reader {
             }
             Section::ObjectiveName => Err(Diagnostic::new("OBJNAME comes after ROWS", "move it before ROWS")),
             Section::Rows => self.row(line.fields),
-            Section::Columns => self.column(line.fields),
-            Section::Rhs | Section::Ranges => self.sides(line.fields),
+            Section::Columns => self.column(line),
+            Section::Rhs | Section::Ranges => self.sides(line),
             Section::Bounds => self.bound(line.fields),
         }
     }
@@ -95,10 +112,6 @@ impl Sections for Reader {
     fn takes_lone_word(&self) -> bool {
         matches!(self.section, Section::Sense | Section::ObjectiveName)
     }
-}
-
-fn twice(what: String) -> Diagnostic {
-    Diagnostic::new(format!("{what} is given twice"), "keep one of the two")
 }
 
 impl Reader {
@@ -121,7 +134,7 @@ impl Reader {
         Ok(())
     }
 
-    fn column(&mut self, fields: &[&str]) -> Parsed {
+    fn column(&mut self, &Line { number, fields, .. }: &Line) -> Parsed {
         let is = |field: &str, word: &str| field.trim_matches(['\'', '"']).eq_ignore_ascii_case(word);
         if let [.., marker, kind] = fields
             && is(marker, "MARKER")
@@ -141,10 +154,10 @@ impl Reader {
         self.model.columns[column].integer |= self.within_markers;
         for pair in fields[1..].chunks(2) {
             let (row, value) = (self.model.row_names.find("row", pair[0])?, finite(pair[1])?);
-            if !self.coefficients.insert((row, column)) {
-                return Err(twice(format!("the coefficient of {} in {}", quoted(fields[0]), quoted(pair[0]))));
-            }
-            if Some(row) == self.model.objective {
+            if let Some(earlier) = self.coefficients.insert((row, column), value) {
+                let what = || format!("the coefficient of {} in {}", quoted(fields[0]), quoted(pair[0]));
+                self.repeats.add(earlier == value, number, what)?;
+            } else if Some(row) == self.model.objective {
                 self.model.columns[column].cost = value;
             } else {
                 self.model.rows[row].terms.push((column, value));
@@ -154,7 +167,7 @@ impl Reader {
     }
 
     /// A line of RHS or RANGES. The set's name may be left out.
-    fn sides(&mut self, fields: &[&str]) -> Parsed {
+    fn sides(&mut self, &Line { number, fields, .. }: &Line) -> Parsed {
         if !(2..=5).contains(&fields.len()) {
             return Err(malformed("a set's name, then one or two pairs of row and value"));
         }
@@ -165,17 +178,17 @@ impl Reader {
         }
         for pair in pairs.chunks(2) {
             let row = model.row_names.find("row", pair[0])?;
-            let own = &mut model.rows[row];
+            let (own, value) = (&mut model.rows[row], limit(pair[1])?);
             if is_range {
-                if own.range.replace(limit(pair[1])?).is_some() {
-                    return Err(twice(format!("the range of {}", quoted(pair[0]))));
+                if let Some(earlier) = own.range.replace(value) {
+                    self.repeats.add(earlier == value, number, || format!("the range of {}", quoted(pair[0])))?;
                 }
-            } else if !self.rows_with_rhs.insert(row) {
-                return Err(twice(format!("the right-hand side of {}", quoted(pair[0]))));
+            } else if let Some(earlier) = self.right_sides.insert(row, value) {
+                self.repeats.add(earlier == value, number, || format!("the right-hand side of {}", quoted(pair[0])))?;
             } else if Some(row) == model.objective {
                 model.offset = -finite(pair[1])?;
             } else {
-                own.rhs = own.sense.check(limit(pair[1])?)?;
+                own.rhs = own.sense.check(value)?;
             }
         }
         Ok(())
@@ -266,6 +279,10 @@ impl Reader {
         if self.model.rhs_sets.names.len() > 1 || self.model.range_sets.names.len() > 1 {
             let message = "there are several sets of right-hand sides or ranges, and all of them apply";
             warnings.push(Diagnostic::new(message, "remove the sets that are not meant"));
+        }
+        if self.bound_sets.names.iter().filter(|set| !set.is_empty()).count() > 1 {
+            let message = "there are several sets of bounds, and all of them apply";
+            warnings.push(Diagnostic::new(message, "remove the sets of bounds that are not meant"));
         }
         self.model.expand_semi()?;
         Ok(self.model)

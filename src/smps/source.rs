@@ -7,7 +7,8 @@ use super::files::{Layout, load, locate, stem};
 use super::folder::Folder;
 use super::given::GivenScenario;
 use super::staged::{Staged, Triple};
-use super::{mps, stoch, time};
+use super::unknown::UnknownColumns;
+use super::{model_file, stoch, time};
 use crate::program::Problem;
 use crate::{Diagnostic, Result};
 
@@ -31,8 +32,7 @@ impl Source {
         match locate(path, &mut warnings)? {
             Layout::Triple(files) => {
                 let [core_path, time_path, stoch_path] = &files;
-                let mut core = mps::parse(core_path, &load(core_path)?, &mut warnings)?;
-                core.rows.iter_mut().for_each(|row| row.terms.sort_by_key(|term| term.0));
+                let core = model_file::read_core(core_path, &mut warnings)?;
                 let periods = time::parse(time_path, &load(time_path)?, &core, &mut warnings)?;
                 let random = stoch::parse(stoch_path, &load(stoch_path)?, &core, &periods, &mut warnings)?;
                 let contents = Contents::Triple(Arc::new(Triple { core, periods, random }));
@@ -56,6 +56,21 @@ impl Source {
         let mut warnings = Vec::new();
         let contents = Contents::Folder(Arc::new(Folder::given(scenarios, &mut warnings)?));
         Ok(Self { name: name.to_owned(), warnings, files: Vec::new(), origin: name.into(), contents })
+    }
+
+    pub fn unknown_columns(&self) -> UnknownColumns {
+        match &self.contents {
+            Contents::Triple(_) => UnknownColumns::default(),
+            Contents::Folder(folder) => folder.unknown.clone(),
+        }
+    }
+
+    /// Whether Hedgerow 0.1.0 read these files as another problem, so that its solutions and bounds do not hold.
+    pub(super) fn reinterpreted(&self) -> bool {
+        match &self.contents {
+            Contents::Triple(triple) => triple.core.maximises_by_comment,
+            Contents::Folder(folder) => folder.reinterpreted,
+        }
     }
 
     /// The whole problem, or a sample of that many equally likely scenarios.

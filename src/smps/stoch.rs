@@ -4,11 +4,13 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::lines::{Line, Parsed, Sections, finite, limit, malformed, outside_section, quoted, scan, unknown};
+use super::lines::{Line, Parsed, Repeats, Sections, finite, limit, malformed, outside_section, quoted, scan, unknown};
 use super::model::{Index, Model, Sense};
-use super::random::{Changes, Factor, Law, Listed, Randomness, Target, check_total};
+use super::period_names::PeriodNames;
+use super::probabilities::check_probabilities;
+use super::random::{Changes, Factor, Law, Listed, Randomness, Target};
 use super::time::Periods;
-use crate::{Diagnostic, Error, Result};
+use crate::{Diagnostic, Result};
 
 pub(super) fn parse(
     path: &Path,
@@ -17,40 +19,16 @@ pub(super) fn parse(
     periods: &Periods,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Randomness> {
-    let (reader, ended) = scan(path, text, || Reader { core, periods, state: State::default() })?;
-    let mut random = reader.state.random;
-    let mut totals = Vec::new();
-    if random.factors.is_empty() {
-        if random.listed.is_empty() {
-            let remedy = "add a SCENARIOS, BLOCKS or INDEP section with entries";
-            return Err(Diagnostic::new("the file has no random data", remedy).in_file(path).into());
-        }
-        totals.push(("the scenarios", None, random.listed.iter().map(|scenario| scenario.probability).sum()));
-    }
-    for factor in &random.factors {
-        if let Law::Discrete(outcomes) = &factor.law {
-            totals.push((&factor.name, Some(factor.line), outcomes.iter().map(|outcome| outcome.1).sum::<f64>()));
-        }
-    }
-    let (mut faults, mut rounded) = (Vec::new(), Vec::new());
-    for &(owner, line, total) in &totals {
-        let place = |note: Diagnostic| Diagnostic { line, ..note.in_file(path) };
-        match check_total(owner, total) {
-            Ok(warning) => rounded.extend(warning.map(place)),
-            Err(fault) => faults.push(place(fault)),
-        }
-    }
-    if !ended && totals.iter().any(|total| (total.2 - 1.0).abs() > 1e-4) {
-        let message = "the file ends without ENDATA and its probabilities do not add up, so it seems cut short";
-        faults.insert(0, Diagnostic::new(message, "fetch it again, or add ENDATA if it is whole").in_file(path));
-    } else if !ended {
-        warnings.push(Diagnostic::new("the file ends without ENDATA", "check that it is whole").in_file(path));
-    }
-    if !faults.is_empty() {
-        faults.truncate(20);
-        return Err(Error::Input(faults));
-    }
-    warnings.extend(rounded.into_iter().take(3));
+    let new = || Reader { core, periods, period_names: PeriodNames::new(&periods.names), state: State::default() };
+    let (Reader { period_names, state, .. }, ended) = scan(path, text, new)?;
+    let guesses = period_names.warnings().map_err(|fault| fault.in_file(path))?;
+    let sixth_field = state
+        .first_sixth_field
+        .map(|line| Diagnostic::new("the number after the period of an SC line is ignored", "remove it").at_line(line));
+    let notes = guesses.into_iter().chain(sixth_field).chain(state.repeats.warning());
+    warnings.extend(notes.map(|note| note.in_file(path)));
+    let mut random = state.random;
+    warnings.extend(check_probabilities(path, &random, ended)?);
     if let Some(early) = random.factors.iter().find(|factor| factor.stage == 0) {
         let message = format!("{} is random in the first period, and is taken as known only after it", early.name);
         let remedy = "give it a later period; the first period's decisions suit all its values";
@@ -90,8 +68,12 @@ struct State {
     open_set: Option<usize>,
     open_factor: Option<usize>,
     slots: FxHashMap<Target, usize>,
-    /// For each target, its factor and the last set that gave it a value.
-    owners: Vec<(Option<usize>, Option<usize>)>,
+    /// For each target, its factor, and the last set that gave it a value with that value.
+    owners: Vec<(Option<usize>, Option<(usize, f64)>)>,
+    /// The number of the line being read.
+    line: usize,
+    repeats: Repeats,
+    first_sixth_field: Option<usize>,
     scenarios: Index,
     blocks: FxHashMap<String, usize>,
     singles: FxHashMap<Vec<Target>, usize>,
@@ -100,6 +82,7 @@ struct State {
 struct Reader<'a> {
     core: &'a Model,
     periods: &'a Periods,
+    period_names: PeriodNames<'a>,
     state: State,
 }
 
@@ -143,13 +126,16 @@ impl Sections for Reader<'_> {
         let is = |code: &str| {
             first.eq_ignore_ascii_case(code) && (line.indent < 4 || self.core.column_names.get(first).is_none())
         };
-        match self.state.section {
-            Section::None => Err(outside_section("SCENARIOS, BLOCKS or INDEP")),
-            Section::Scenarios if is("SC") => self.scenario(&line.fields[1..]),
-            Section::Blocks if is("BL") => self.block(line),
-            Section::Scenarios | Section::Blocks => self.entries(line.fields),
-            Section::Discrete | Section::Normal | Section::Uniform => self.independent(line),
-        }
+        self.state.line = line.number;
+        let read = match self.state.section {
+            Section::None => return Err(outside_section("SCENARIOS, BLOCKS or INDEP")),
+            Section::Scenarios if is("SC") => Self::scenario,
+            Section::Blocks if is("BL") => Self::block,
+            Section::Scenarios | Section::Blocks => return self.entries(line.fields),
+            Section::Discrete | Section::Normal | Section::Uniform => Self::independent,
+        };
+        let joined = self.period_names.begin_line(line.fields);
+        read(self, &Line { fields: joined.as_deref().unwrap_or(line.fields), ..*line })
     }
 }
 
@@ -162,10 +148,8 @@ fn probability(field: &str) -> Parsed<f64> {
 }
 
 impl Reader<'_> {
-    fn period(&self, name: &str) -> Parsed<usize> {
-        let known = &self.periods.names;
-        let in_other_case = || known.names.iter().position(|other| other.eq_ignore_ascii_case(name));
-        known.get(name).or_else(in_other_case).ok_or_else(|| unknown("period", name, &known.names))
+    fn period(&mut self, name: &str) -> Parsed<usize> {
+        self.period_names.stage(name, self.state.line)
     }
 
     fn open_set(&mut self) -> usize {
@@ -173,11 +157,15 @@ impl Reader<'_> {
         *self.state.open_set.insert(self.state.random.sets.len() - 1)
     }
 
-    fn scenario(&mut self, fields: &[&str]) -> Parsed {
+    fn scenario(&mut self, line: &Line) -> Parsed {
         // Opened first, so that the entries under a faulty line are not blamed as well.
         let set = self.open_set();
-        let (name, parent, chance, stage) = match *fields {
+        let (name, parent, chance, stage) = match line.fields[1..] {
             [name, parent, chance, period] => (name, parent, chance, self.period(period)),
+            [name, parent, chance, period, bound] if limit(bound).is_ok() => {
+                self.state.first_sixth_field.get_or_insert(line.number);
+                (name, parent, chance, self.period(period))
+            }
             [name, parent, chance] if self.periods.count() == 2 => (name, parent, chance, Ok(1)),
             _ => return Err(malformed("SC, the scenario's name, its parent, its probability and its period")),
         };
@@ -354,6 +342,7 @@ impl Reader<'_> {
 
     /// The target's position, once it is known to belong to no other factor than the open one.
     fn claim(&mut self, target: Target) -> Parsed<usize> {
+        self.period_names.note_number(self.stage_of(target));
         let state = &mut self.state;
         let slot = *state.slots.entry(target).or_insert_with(|| {
             state.random.targets.push(target);
@@ -380,10 +369,13 @@ impl Reader<'_> {
             };
             let value = sense.check(self.combine(target, limit(field)?))?;
             let slot = self.claim(target)?;
-            if self.state.owners[slot].1.replace(set) == Some(set) {
-                return Err(Diagnostic::new("this number is given twice for one outcome", "keep one of the two"));
+            let State { owners, repeats, line, random, .. } = &mut self.state;
+            match owners[slot].1.replace((set, value)).filter(|earlier| earlier.0 == set) {
+                Some(earlier) => {
+                    repeats.add(earlier.1 == value, *line, || "for one outcome, this number".to_owned())?
+                }
+                None => random.sets[set].values.push((slot, value)),
             }
-            self.state.random.sets[set].values.push((slot, value));
         }
         Ok(())
     }

@@ -25,6 +25,7 @@ pub(super) fn parse(path: &Path, text: &str, core: &Model, warnings: &mut Vec<Di
     let new = || Reader {
         core,
         section: Section::Periods,
+        is_explicit: false,
         names: Index::default(),
         starts: Vec::new(),
         of_column: vec![None; core.columns.len()],
@@ -33,6 +34,10 @@ pub(super) fn parse(path: &Path, text: &str, core: &Model, warnings: &mut Vec<Di
     let (reader, ended) = scan(path, text, new)?;
     if !ended {
         warnings.push(Diagnostic::new("the file ends without ENDATA", "check that it is whole").in_file(path));
+    }
+    if core.lp_objective.is_some() && !reader.starts.is_empty() {
+        let message = "the core is in LP format, so its columns are taken in the order in which it first names them";
+        warnings.push(Diagnostic::new(message, "give each column its period, with PERIODS EXPLICIT").in_file(path));
     }
     Ok(reader.finish().map_err(|fault| fault.in_file(path))?)
 }
@@ -46,6 +51,7 @@ enum Section {
 struct Reader<'a> {
     core: &'a Model,
     section: Section,
+    is_explicit: bool,
     names: Index,
     /// In an implicit file, each period's first column and row. Naming the objective names no row.
     starts: Vec<(usize, Option<usize>)>,
@@ -57,7 +63,9 @@ impl Sections for Reader<'_> {
     const SUPPORTED: &'static [&'static str] = &["TIME", "NAME", "PERIODS", "ROWS", "COLUMNS"];
     const UNSUPPORTED: &'static [&'static str] = &[];
 
-    fn header(&mut self, keyword: &str, _: &Line) -> Parsed {
+    fn header(&mut self, keyword: &str, line: &Line) -> Parsed {
+        self.is_explicit |=
+            keyword == "PERIODS" && line.fields.iter().any(|word| word.eq_ignore_ascii_case("EXPLICIT"));
         self.section = match keyword {
             "ROWS" => Section::Rows,
             "COLUMNS" => Section::Columns,
@@ -68,17 +76,22 @@ impl Sections for Reader<'_> {
 
     fn data(&mut self, line: &Line) -> Parsed {
         let core = self.core;
+        // A period's name comes last, so it may have blanks.
         let (name, period, stage) = match (&self.section, line.fields) {
-            (Section::Periods, &[period]) if self.starts.is_empty() => return self.add_period(period),
-            (Section::Periods, &[column, row, period]) => return self.add_start(column, row, period),
+            (Section::Periods, words) if self.is_lone_period(words) => return self.add_period(&words.join(" ")),
+            (Section::Periods, &[column, row, ref period @ ..]) if !period.is_empty() => {
+                return self.add_start(column, row, &period.join(" "));
+            }
             (Section::Periods, _) => return Err(malformed("the period's first column, its first row and its name")),
-            (Section::Rows, &[name, period]) => (name, period, &mut self.of_row[core.row_names.find("row", name)?]),
-            (Section::Columns, &[name, period]) => {
+            (Section::Rows, &[name, ref period @ ..]) if !period.is_empty() => {
+                (name, period, &mut self.of_row[core.row_names.find("row", name)?])
+            }
+            (Section::Columns, &[name, ref period @ ..]) if !period.is_empty() => {
                 (name, period, &mut self.of_column[core.column_names.find("column", name)?])
             }
             _ => return Err(malformed("a name and its period")),
         };
-        let period = self.names.find("period", period)?;
+        let period = self.names.find("period", &period.join(" "))?;
         if stage.replace(period).is_some_and(|earlier| earlier != period) {
             return Err(Diagnostic::new(format!("{} is in two periods", quoted(name)), "keep one of the two"));
         }
@@ -91,6 +104,13 @@ impl Sections for Reader<'_> {
 }
 
 impl Reader<'_> {
+    /// Whether these words only name a period, as in an explicit file.
+    fn is_lone_period(&self, words: &[&str]) -> bool {
+        let is_name = words.len() == 1
+            || (self.is_explicit || words.len() == 2) && self.core.column_names.get(words[0]).is_none();
+        self.starts.is_empty() && is_name
+    }
+
     fn add_period(&mut self, name: &str) -> Parsed {
         if self.names.get(name).is_some() {
             return Err(Diagnostic::new(format!("the period {} is given twice", quoted(name)), "rename one"));

@@ -3,9 +3,12 @@
 mod analyze;
 mod awkward;
 mod commands;
+mod documented;
+mod edges;
 mod evaluate;
 mod experiments;
 mod faults;
+mod model_files;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod running;

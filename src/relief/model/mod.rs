@@ -9,6 +9,7 @@ mod pricing;
 mod problem;
 mod relaxation;
 mod scenario;
+mod suppliers;
 #[cfg(test)]
 mod tests;
 mod transport;

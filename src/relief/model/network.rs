@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::keys::Route;
+use super::suppliers::Suppliers;
 use crate::relief::{Instance, RecourseCosts};
 
 /// A site from which stock can get to some node.
@@ -32,7 +33,7 @@ pub(super) struct Network {
     first_column: Vec<Option<usize>>,
     /// By node: the sites that can serve it.
     pub hubs: Vec<Vec<usize>>,
-    pub suppliers: Vec<Vec<Supplier>>,
+    pub suppliers: Suppliers,
     /// By node: coordinates that need no map, namely its distances from a few nodes far apart.
     pub positions: Vec<Vec<f64>>,
     /// By commodity: less stock than this is a solver's noise.
@@ -50,8 +51,8 @@ impl Network {
             first_column[site] = Some(position * (instance.sizes.len() + instance.commodities.len()));
         }
         let hubs_of = |j| sites.iter().copied().filter(|&h| instance.within_reach(instance.distance(h, j))).collect();
-        let hubs: Vec<Vec<_>> = nodes.clone().map(hubs_of).collect();
-        let suppliers = nodes.map(|j| suppliers_of(&instance, &sites, &hubs[j], j)).collect();
+        let hubs: Vec<Vec<_>> = nodes.map(hubs_of).collect();
+        let suppliers = Suppliers::new(Arc::clone(&instance), sites.clone());
         let positions = positions(&instance);
         let negligible_stock = (0..instance.commodities.len()).map(|k| negligible_stock(&instance, k)).collect();
         Self { instance, sites, first_column, hubs, suppliers, positions, negligible_stock }
@@ -126,19 +127,6 @@ impl Network {
         }
         routes
     }
-}
-
-fn suppliers_of(instance: &Instance, sites: &[usize], hubs: &[usize], node: usize) -> Vec<Supplier> {
-    let reachable = |distance: f64| if instance.within_reach(distance) { distance } else { f64::INFINITY };
-    let supplier = |&site: &usize| {
-        let through = hubs.iter().filter(|&&hub| hub != site && instance.rules.lenders > 0);
-        let lateral = through
-            .map(|&hub| instance.distance(site, hub) + instance.distance(hub, node))
-            .fold(f64::INFINITY, f64::min);
-        Supplier { site, direct: reachable(instance.distance(site, node)), lateral: reachable(lateral) }
-    };
-    let served = sites.iter().filter(|_| instance.nodes[node].demand_point);
-    served.map(supplier).filter(|supplier| supplier.direct.min(supplier.lateral).is_finite()).collect()
 }
 
 fn positions(instance: &Instance) -> Vec<Vec<f64>> {

@@ -16,7 +16,7 @@ fn faults_in_the_core() {
         ("Y D3 1", "Y D3 1,5", Some(11), "`1,5` is not a number"),
         ("Y D3 1", "Y D3 NaN", Some(11), "not a number"),
         ("Y D3 1", "Y D3 1e999", Some(11), "too large"),
-        ("Y D3 1", "Y D2 1", Some(11), "given twice"),
+        ("Y D3 1", "Y D2 2", Some(11), "given twice"),
         ("Y D3 1", "Y D3", Some(11), "pairs of row and value"),
         ("Y D3 1", "M 'MARKER' 'SOSORG'", Some(11), "SOSORG"),
         (" G D3", " G D2", Some(6), "given twice"),

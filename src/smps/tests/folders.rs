@@ -34,7 +34,7 @@ pub(super) fn nonants(probability: f64, nodes: &[(&str, &[&str])]) -> String {
 }
 
 /// Two scenarios of probability 0.25 and 0.75 that share `shared`.
-fn pair(first: &str, second: &str, shared: &[&str]) -> Result<Source> {
+pub(super) fn pair(first: &str, second: &str, shared: &[&str]) -> Result<Source> {
     let json = |probability| nonants(probability, &[("ROOT", shared)]);
     let files = [("a.lp", first), ("a_nonants.json", &json(0.25)), ("b.lp", second), ("b_nonants.json", &json(0.75))];
     Source::open(folder(files).path())

@@ -1,10 +1,12 @@
 //! Fixtures that the tests of the readers and writers share.
 
 mod core_file;
+mod dialects;
 mod export;
 mod faults;
 mod folders;
 mod fuzz;
+mod listed_names;
 mod published;
 mod trees;
 

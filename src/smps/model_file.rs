@@ -1,0 +1,25 @@
+//! Reads one model, in MPS or LP format, whichever its text is.
+
+use std::path::Path;
+
+use super::files::{is_kind, load};
+use super::lp_tokens::{Keyword, Token, Tokens};
+use super::model::{Constraint, Model, Sense};
+use super::{lp, mps};
+use crate::{Diagnostic, Result};
+
+pub(super) fn read(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
+    let text = load(path)?;
+    let begins_as_lp = matches!(Tokens::new(&text).peek(), Token::Keyword(Keyword::Objective { .. }));
+    if begins_as_lp || is_kind(path, &["lp"]) { lp::parse(path, &text) } else { mps::parse(path, &text, warnings) }
+}
+
+/// The model as a time and a stoch file refer to it: with a row for the objective, and each row's terms in order.
+pub(super) fn read_core(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
+    let mut core = read(path, warnings)?;
+    if let Some(label) = core.lp_objective.clone() {
+        core.objective = Some(core.add_row(&label, Constraint::new(Sense::Free, 0.0, Vec::new())));
+    }
+    core.rows.iter_mut().for_each(|row| row.terms.sort_by_key(|term| term.0));
+    Ok(core)
+}

@@ -1,0 +1,102 @@
+//! Finds the columns that a list of nonanticipative variables means. Writers spell one variable in several ways.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lines::{Parsed, quoted};
+use super::model::Index;
+use crate::Diagnostic;
+
+/// Shorter words that differ in one letter are different words: `x` and `y`, `Jan` and `Jun`.
+const SHORTEST_MISTYPED_WORD: usize = 4;
+
+/// As Pyomo labels a variable in a file: `open[New York]` is `open(New_York)`.
+fn pyomo_label(name: &str) -> String {
+    let spell = |c| match c {
+        '(' | '[' | '{' => '(',
+        ')' | ']' | '}' => ')',
+        c if c.is_ascii_alphanumeric() => c,
+        _ => '_',
+    };
+    name.chars().map(spell).collect()
+}
+
+/// As mpi-sppy compares names, with parentheses and underscores alike.
+fn flattened(name: &str) -> String {
+    pyomo_label(name).replace(['(', ')'], "_")
+}
+
+/// The column of each listed name: the one of that very name, else of Pyomo's label, else of its flattened form.
+pub(super) fn find_columns(listed: &[&str], columns: &Index) -> Parsed<Vec<Option<usize>>> {
+    let mut found: Vec<_> = listed.iter().map(|name| columns.get(name)).collect();
+    let spellings: [fn(&str) -> String; 2] = [pyomo_label, flattened];
+    for spell in spellings {
+        if !found.contains(&None) {
+            break;
+        }
+        let taken: FxHashSet<usize> = found.iter().flatten().copied().collect();
+        let mut unlisted = FxHashMap::<String, Vec<usize>>::default();
+        for (column, name) in columns.names.iter().enumerate().filter(|(column, _)| !taken.contains(column)) {
+            unlisted.entry(spell(name)).or_default().push(column);
+        }
+        let mut claimed = FxHashMap::default();
+        for (name, place) in listed.iter().zip(&mut found).filter(|(_, place)| place.is_none()) {
+            let remedy = "list each variable once, as the model's file spells it";
+            match *unlisted.get(&spell(name)).map_or(&[][..], Vec::as_slice) {
+                [] => {}
+                [column] => match claimed.insert(column, name) {
+                    None => *place = Some(column),
+                    Some(other) => {
+                        let [name, other, column] = [name, other, columns.names[column].as_str()].map(quoted);
+                        return Err(Diagnostic::new(format!("{other} and {name} both stand for {column}"), remedy));
+                    }
+                },
+                [first, second, ..] => {
+                    let [first, second] = [first, second].map(|column| quoted(&columns.names[column]));
+                    return Err(Diagnostic::new(format!("{} may be {first} or {second}", quoted(name)), remedy));
+                }
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// The runs of letters and of digits, in lower case.
+fn words(name: &str) -> Vec<String> {
+    let letters: Vec<char> = name.to_lowercase().chars().collect();
+    let runs = letters.chunk_by(|a, b| (a.is_alphabetic(), a.is_numeric()) == (b.is_alphabetic(), b.is_numeric()));
+    runs.filter(|run| run[0].is_alphanumeric()).map(String::from_iter).collect()
+}
+
+/// The name with each of its words left open in turn, and that word. Numbers stay: `make(0)` is no slip for `make(1)`.
+fn patterns(name: &str) -> Vec<(String, String)> {
+    let words = words(name);
+    let open = |at: usize| (format!("{} * {}", words[..at].join(" "), words[at + 1..].join(" ")), words[at].clone());
+    let mistypable = (0..words.len()).filter(|&at| words[at].starts_with(char::is_alphabetic));
+    mistypable.map(open).chain([(words.join(" "), String::new())]).collect()
+}
+
+fn is_slip(word: &str, other: &str) -> bool {
+    let may_differ = word.len().max(other.len()) >= SHORTEST_MISTYPED_WORD && word.len().abs_diff(other.len()) <= 1;
+    word == other || (may_differ && strsim::osa_distance(word, other) == 1)
+}
+
+/// Pairs of an absent and an unlisted name that differ only in case, in punctuation, or in one letter of a word.
+pub(super) fn near_matches<'a>(
+    absent: &[&'a str],
+    unlisted: impl Iterator<Item = &'a str>,
+) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let mut by_pattern = FxHashMap::<String, Vec<(String, &str)>>::default();
+    for &name in absent {
+        patterns(name)
+            .into_iter()
+            .for_each(|(pattern, word)| by_pattern.entry(pattern).or_default().push((word, name)));
+    }
+    unlisted.flat_map(move |name| {
+        let mut near = Vec::new();
+        for (pattern, word) in patterns(name) {
+            let alike = by_pattern.get(&pattern).into_iter().flatten().filter(|(other, _)| is_slip(&word, other));
+            near.extend(alike.map(|&(_, absent)| (absent, name)));
+        }
+        near
+    })
+}
