@@ -50,9 +50,7 @@ pub(super) fn run(Arguments { folders, out }: Arguments) -> Result<Exit> {
     }
     results.failed.iter().for_each(|label| note(&format!("note: the run {label} failed, and has no result")));
     if let Some(folder) = out {
-        let texts: Vec<_> =
-            files.into_iter().map(|(name, text)| (name, String::from_utf8_lossy(&text).into())).collect();
-        store::write_new_files(&folder, &texts, false)?;
+        store::write_new_files(&folder, &files, false)?;
         say(&format!("\nTables: {}", folder.display()))?;
     }
     Ok(Exit::Success)

@@ -23,7 +23,7 @@ Examples:
 pub(super) struct Arguments {
     #[command(flatten)]
     instance: InstanceFlags,
-    /// A plan.csv for a relief instance, a solution.csv for any other
+    /// A plan.csv or a workbook for a relief instance, a solution.csv for any other
     #[arg(long, value_name = "FILE")]
     plan: PathBuf,
     #[command(flatten)]

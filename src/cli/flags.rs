@@ -13,7 +13,7 @@ use crate::{Diagnostic, Error, Result};
 /// An instance and the settings to read it with.
 #[derive(Args)]
 pub(super) struct InstanceFlags {
-    /// A relief folder, a folder or one file of an SMPS triple, or a folder of per-scenario LP or MPS files
+    /// A relief folder, TOML file or workbook, a folder or one file of an SMPS triple, or a folder of per-scenario LP or MPS files
     pub instance: PathBuf,
     /// Read settings from a TOML file; flags win over it
     #[arg(long, value_name = "FILE")]
@@ -57,12 +57,12 @@ impl LimitFlags {
 }
 
 impl InstanceFlags {
-    /// The defaults, then the config, then the command's own `flags`, then `--set`.
+    /// The defaults, then the instance's own, then the config, then the command's own `flags`, then `--set`.
     pub fn settings(&self, defaults: &Settings, flags: Vec<Assignment>) -> Result<Settings> {
-        let mut assignments = match &self.config {
-            Some(path) => Document::read(path)?.settings(),
-            None => Vec::new(),
-        };
+        let mut assignments = crate::relief::own_settings(&self.instance);
+        if let Some(path) = &self.config {
+            assignments.extend(Document::read(path)?.settings());
+        }
         assignments.extend(flags);
         assignments.extend(self.seed.map(|seed| Assignment::of("seed", seed)));
         assignments.extend(self.set.set.iter().cloned());

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::output::say;
-use crate::{Result, store};
+use crate::{Result, relief, store, text};
 
 /// A file's path in the new folder, and its text from the package.
 macro_rules! embed {
@@ -13,7 +13,7 @@ macro_rules! embed {
     };
 }
 
-/// Write the case study, two studies of the methods and a commented config to start from
+/// Write the case study, two studies of the methods, a commented config and a workbook template
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -45,13 +45,19 @@ pub(super) fn run(Arguments { folder }: Arguments) -> Result<Exit> {
         "README.md" => ("gulf15/README.md".to_owned(), text.to_owned()),
         _ => (name.to_owned(), text.replace("../instances/gulf15", "gulf15")),
     };
-    store::write_new_files(&folder, &embedded.map(place), false)?;
+    let mut files: Vec<_> = embedded.map(place).map(|(name, text)| (name, text.into_bytes())).into();
+    for (name, is_filled) in [("template.xlsx", false), ("example.xlsx", true)] {
+        files.push((name.to_owned(), text::workbook_bytes(&relief::template_sheets(is_filled))?));
+    }
+    store::write_new_files(&folder, &files, false)?;
     say(&format!(
         "Wrote the case study to {}. In that folder, try:\n  \
          hedgerow solve gulf15 --config config.toml\n  \
          hedgerow evaluate gulf15 --plan plans/gulf15-published-p1.csv\n  \
          hedgerow run case-study.toml\n  \
-         hedgerow run rho-study.toml",
+         hedgerow run rho-study.toml\n\
+         For your own data, fill in template.xlsx. A copy that is filled in is ready to solve:\n  \
+         hedgerow solve example.xlsx",
         folder.display()
     ))?;
     Ok(Exit::Success)

@@ -51,7 +51,8 @@ enum Command {
 impl Order {
     fn settings(&self) -> Result<Settings> {
         let config = self.config.as_deref().map(Document::read).transpose()?;
-        let mut assignments = config.map_or_else(Vec::new, |config| config.settings());
+        let mut assignments = crate::relief::own_settings(&self.instance);
+        assignments.extend(config.iter().flat_map(Document::settings));
         assignments.extend(self.settings.iter().map(|(key, value)| Assignment::of(key, value.clone())));
         if matches!(self.command, Command::Analyze) {
             assignments.push(Assignment::of("analysis.enabled", true));

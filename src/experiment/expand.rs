@@ -83,6 +83,7 @@ fn expand(
         return Err(Diagnostic::new(message, "sweep fewer values, or split the file"));
     }
     let labels = instance_labels(&design.instances);
+    let own: Vec<_> = design.instances.iter().map(|path| crate::relief::own_settings(path)).collect();
     let mut runs = Vec::new();
     for case in &design.cases {
         faults.extend(overruled(design, case, overrides));
@@ -90,7 +91,8 @@ fn expand(
             let [instance, position @ .., method, seed] = &indices[..] else { continue };
             let swept: Vec<&Assignment> = case.sweep.iter().zip(position).map(|(axis, &at)| &axis[at]).collect();
             let listed = design.methods.get(*method).into_iter().chain(design.seeds.get(*seed));
-            let general = design.settings.iter().chain(&case.settings).chain(overrides);
+            let general =
+                own.get(*instance).into_iter().flatten().chain(&design.settings).chain(&case.settings).chain(overrides);
             let all: Vec<Assignment> = general.chain(swept.iter().copied()).chain(listed).cloned().collect();
             match (Settings::default().with(&all), design.instances.get(*instance)) {
                 (Ok(settings), Some(path)) => runs.push(PlannedRun {

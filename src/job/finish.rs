@@ -57,7 +57,7 @@ impl Finished {
             history: Default::default(),
         };
         match (&outcome.answer, &loaded.relief) {
-            (Some(answer), Some(Relief { instance, problem })) => {
+            (Some(answer), Some(Relief { instance, problem, .. })) => {
                 let shipped = shipped.unwrap_or_else(|| (problem.plan(&answer.first_stage), problem.shipments(answer)));
                 add_audited_plan(&mut record, instance, shipped)?;
             }
@@ -66,6 +66,12 @@ impl Finished {
                 record.solution = loaded.unknown.omit_from_first_stage(record.solution);
             }
             (None, _) => {}
+        }
+        if let Some((relief, loaded)) = record.relief.as_mut().zip(loaded.relief.as_ref())
+            && let Some((today, note)) = loaded.today()?
+        {
+            relief.today = Some(today.clone());
+            record.notes.extend(note.clone());
         }
         settle_bound(&mut record)?;
         let provenance = Provenance {
@@ -157,7 +163,7 @@ fn add_audited_plan(record: &mut Record, instance: &Instance, (plan, shipments):
         objective: account.costs.total(),
     };
     record.outcomes = instance.scenarios.iter().zip(&accounts.scenarios).map(outcome).collect();
-    record.relief = Some(ReliefRecord { instance: instance.clone(), plan, shipments, accounts });
+    record.relief = Some(ReliefRecord { instance: instance.clone(), plan, shipments, accounts, today: None });
     Ok(())
 }
 
@@ -207,7 +213,7 @@ fn own_fault(what: String) -> Error {
 
 fn choices(loaded: &Loaded, agreement: &[Agreement]) -> Vec<Choice> {
     let mut labels = loaded.problem.first_stage_names().columns;
-    if let Some(Relief { instance, problem }) = &loaded.relief {
+    if let Some(Relief { instance, problem, .. }) = &loaded.relief {
         let columns: std::collections::BTreeSet<usize> = agreement.iter().flat_map(|a| &a.means).map(|m| m.0).collect();
         // The plan in which one column alone is 1 tells which site and size that column stands for.
         let mut alone = vec![0.0; labels.len()];

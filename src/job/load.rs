@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rand::SeedableRng;
 use rand::distr::Distribution;
@@ -80,11 +80,13 @@ pub(crate) fn remake(recipe: &[u8]) -> Result<Arc<dyn Problem>> {
 pub(crate) struct Relief {
     pub instance: Arc<Instance>,
     pub problem: Arc<ReliefProblem>,
+    /// Evaluated when it is first asked for.
+    pub(super) today: OnceLock<Option<super::decision::Baseline>>,
 }
 
 pub(crate) fn load(path: &Path, settings: &Settings) -> Result<Loaded> {
     let refuse = |message: String| {
-        let remedy = "give a relief folder (with instance.toml), a folder or one file of an SMPS triple, or a folder \
+        let remedy = "give a relief folder (with instance.toml) or workbook, a folder or one file of an SMPS triple, or a folder \
                       of per-scenario LP or MPS files; `hedgerow init DIR` writes an example";
         Error::from(Diagnostic::new(message, remedy).in_file(path))
     };
@@ -107,6 +109,9 @@ fn relief_folder(path: &Path) -> Option<&Path> {
     if path.is_file() && path.ends_with("instance.toml") {
         return path.parent().map(|folder| if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
     }
+    if relief::is_instance_file(path) {
+        return Some(path);
+    }
     // With its tables alone it is still meant as one, and the reader names what is missing.
     let has = |name: &str| path.join(name).exists();
     (has("instance.toml") || ((has("nodes.csv") || has("demand.csv")) && !smps::recognises(path))).then_some(path)
@@ -123,7 +128,7 @@ fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
     let input_hash =
         files.iter().fold(Fingerprint::default(), |hash, (name, text)| hash.with(name).with(text)).finish();
     let rules = &instance.rules;
-    let rules = json!([
+    let mut rules = json!([
         rules.lenders,
         rules.lenders_per_warehouse,
         rules.existing,
@@ -131,12 +136,17 @@ fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
         rules.budget,
         rules.max_warehouses
     ]);
+    // Only where they are set, so that the hash of a problem without them is that of its earlier checkpoints.
+    let options = |rules: &relief::Rules| json!([rules.suppliers, rules.must_cover, rules.may_buy, rules.may_move]);
+    if options(&instance.rules) != options(&relief::Rules::default()) {
+        rules = json!([rules, options(&instance.rules)]);
+    }
     let instance = Arc::new(instance);
     let problem = Arc::new(ReliefProblem::new(instance.clone()));
     Ok(Loaded {
         name: instance.name.clone(),
         problem: problem.clone(),
-        relief: Some(Relief { instance, problem }),
+        relief: Some(Relief { instance, problem, today: OnceLock::new() }),
         warnings,
         sampled: settings.sample.scenarios.is_some(),
         problem_hash: problem_hash(&input_hash, &rules, settings),

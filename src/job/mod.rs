@@ -1,5 +1,6 @@
 //! One run from end to end: load an instance, solve or price it, audit the answer, write the folder.
 
+mod decision;
 mod finish;
 mod first_stage;
 mod load;

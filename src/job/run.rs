@@ -98,7 +98,9 @@ impl<'a> Job<'a> {
             notes.push("The run was resumed from what an earlier one had saved.".to_owned());
         }
         let saved = origin.earlier.iter().chain(&origin.neighbours).filter_map(|folder| self.start_from(folder));
-        let start = saved.min_by(|a, b| self.cost(a.objective).total_cmp(&self.cost(b.objective)));
+        let start = saved
+            .chain(self.start_from_today()?)
+            .min_by(|a, b| self.cost(a.objective).total_cmp(&self.cost(b.objective)));
         if let Some(neighbour) = start.as_ref().filter(|start| origin.neighbours.contains(&start.folder)) {
             let name = neighbour.folder.file_name().unwrap_or_default();
             notes.push(format!("The run started from the solution of {}.", name.display()));
@@ -123,6 +125,9 @@ impl<'a> Job<'a> {
             Ok(())
         }));
         let mut outcome = solve::run(request)?;
+        if let Some(relief) = &self.loaded.relief {
+            notes.extend(relief.settle(&mut outcome, self.settings)?);
+        }
         let shipped = start.and_then(|start| self.fall_back(&mut outcome, start));
 
         let tighter = if self.loaded.problem.maximises() { f64::min } else { f64::max };
@@ -149,6 +154,10 @@ impl<'a> Job<'a> {
         let first_stage = first_stage::read(self.loaded, plan)?;
         let mut request = self.request();
         request.observer = Some(Box::new(self.observer));
+        if let Some(roomier) = self.loaded.relief.as_ref().and_then(|relief| relief.problem.with_room_for(&first_stage))
+        {
+            (request.problem, request.recipe) = (Arc::new(roomier), None);
+        }
         let outcome = solve::evaluate(request, &first_stage)?;
         let values: Vec<u8> = first_stage.iter().flat_map(|value| value.to_le_bytes()).collect();
         let run_hash = Fingerprint::default().with(run_hash(self.loaded, self.settings, &[])?).with(values).finish();
@@ -229,6 +238,19 @@ impl<'a> Job<'a> {
             Some((outcome.objective?, outcome.answer?, None))
         })?;
         Some(Start { folder: folder.to_owned(), objective, answer, shipped })
+    }
+
+    /// The owned stock as it stands, if the rules allow that.
+    fn start_from_today(&self) -> Result<Option<Start>> {
+        let Some(relief) = self.loaded.relief.as_ref().filter(|_| self.settings.risk.cvar_weight == 0.0) else {
+            return Ok(None);
+        };
+        Ok(relief.today()?.and_then(|(relief::Today { plan, shipments, .. }, _)| {
+            let objective = relief::audit(&relief.instance, plan, shipments).ok()?.expected.total();
+            let (answer, shipped) =
+                (relief.problem.answer_of(plan, shipments), Some((plan.clone(), shipments.clone())));
+            Some(Start { folder: PathBuf::new(), objective, answer, shipped })
+        }))
     }
 
     /// A run ends no worse than it began, also where the engine had no time to take up its start.

@@ -1,5 +1,9 @@
 //! The optional help that a two-stage problem can give the engine.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
 use serde::{Deserialize, Serialize};
 
 use super::{FastHedging, Mip};
@@ -80,6 +84,11 @@ pub(crate) trait Shortcuts: Send + Sync {
 
     /// Removes a solver's noise from a first stage whose integers are whole.
     fn tidy(&self, first_stage: &[f64]) -> Vec<f64>;
+
+    /// A first stage and a bound, where the problem is easy enough to solve at once.
+    fn solve_outright(&self, _deadline: Option<Instant>, _stop: &Arc<AtomicBool>) -> Option<(Vec<f64>, f64)> {
+        None
+    }
 
     /// First stages that cost no more and may well serve as well as this one, the most promising first.
     fn trimmings(&self, first_stage: &[f64]) -> Vec<Vec<f64>>;

@@ -1,6 +1,6 @@
 //! The text that ends a run on the terminal.
 
-use super::{tables, words};
+use super::{decision, tables, words};
 use crate::relief::{Instance, Service, service};
 use crate::store::{Record, ReliefRecord};
 
@@ -36,10 +36,11 @@ pub(crate) fn closing_report(record: &Record) -> String {
 
 /// Objective, bound, gap and time, each with its name.
 pub(super) fn headline(record: &Record) -> Vec<(&'static str, String)> {
-    let mut facts =
-        vec![(words::objective_name(record), record.objective.map_or("no solution".into(), words::precise))];
+    let currency = record.relief.as_ref().map_or(String::new(), |relief| words::printable(&relief.instance.currency));
+    let amount = |value: f64| format!("{} {currency}", words::precise(value)).trim_end().to_owned();
+    let mut facts = vec![(words::objective_name(record), record.objective.map_or("no solution".into(), amount))];
     if record.objective.is_some() || record.bound.is_some() {
-        facts.push((words::bound_name(record), record.bound.map_or("none proven".into(), words::precise)));
+        facts.push((words::bound_name(record), record.bound.map_or("none proven".into(), amount)));
     }
     facts.extend(words::gap_of(record).map(|gap| ("Gap", words::gap_percent(gap))));
     let iterations = match record.iterations {
@@ -52,7 +53,18 @@ pub(super) fn headline(record: &Record) -> Vec<(&'static str, String)> {
 
 fn plan(relief: &ReliefRecord) -> String {
     let service = service_line(&relief.instance, &service(&relief.instance, &relief.accounts));
-    format!("\n{}\n{}\n{service}\n", tables::sites(relief).terminal(), tables::costs(relief).terminal())
+    let mut shown = vec![
+        tables::sites(relief),
+        tables::costs(relief),
+        decision::against_today(relief),
+        decision::delivery_by_phase(relief),
+    ];
+    shown.extend(relief.today.as_ref().map(|_| decision::delivery_by_commodity(relief)));
+    let shown: String =
+        shown.iter().filter(|table| !table.rows.is_empty()).map(|table| table.terminal() + "\n").collect();
+    let lines: Vec<_> =
+        decision::sentences(relief).into_iter().chain(decision::reach_line(relief)).chain([service]).collect();
+    format!("\n{shown}{}\n", lines.join("\n"))
 }
 
 pub(super) fn service_line(instance: &Instance, service: &Service) -> String {

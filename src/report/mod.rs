@@ -3,6 +3,7 @@
 mod analysis;
 mod closing;
 mod compare;
+mod decision;
 mod draw;
 mod experiment;
 mod figures;
@@ -17,6 +18,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod words;
+mod workbook;
 
 pub(crate) use closing::closing_report;
 pub(crate) use compare::compare;

@@ -1,7 +1,7 @@
 //! The report of one run.
 
 use super::page::Report;
-use super::{Axis, Files, PlotOptions, closing, figures, geojson, tables, words};
+use super::{Axis, Files, PlotOptions, closing, decision, figures, geojson, tables, words, workbook};
 use crate::Result;
 use crate::relief::{Service, service};
 use crate::store::{Record, ReliefRecord};
@@ -57,10 +57,9 @@ pub(crate) fn run_files(record: &Record) -> Result<Files> {
 
 fn answer(report: &mut Report, record: &Record, relief: Option<&(&ReliefRecord, Service)>) -> Result<()> {
     if let Some((relief, service)) = relief {
-        let warehouses = words::counted(relief.plan.warehouses.len(), "warehouse");
-        let cost = words::short(relief.accounts.expected.total());
-        let service = closing::service_line(&relief.instance, service);
-        report.lead(&format!("Open {warehouses}, at an expected cost of {cost}. {service}"));
+        decide(report, relief, service)?;
+        report.keep_bytes("result.xlsx".into(), workbook::workbook(record, relief, service)?);
+        report.heading("How good the plan is");
     }
     report.facts(&closing::headline(record));
     report.paragraph(&format!("Status: {}. Method: {}.", words::status(record.status), words::keyword(record.method)));
@@ -72,7 +71,22 @@ fn answer(report: &mut Report, record: &Record, relief: Option<&(&ReliefRecord, 
         report.paragraph(note);
     }
     match relief {
-        Some((relief, _)) => report.table("sites", "Warehouses and their stock", &tables::sites(relief)),
+        Some(_) => Ok(()),
         None => report.table("first-stage", "The first stage's nonzero variables", &tables::first_stage(record)),
     }
+}
+
+fn decide(report: &mut Report, relief: &ReliefRecord, service: &Service) -> Result<()> {
+    let [steps, outcome] = decision::sentences(relief);
+    report.lead(&steps);
+    report.lead(&format!("{outcome} {}", closing::service_line(&relief.instance, service)));
+    decision::reach_line(relief).iter().for_each(|line| report.paragraph(line));
+    report.table("today", "The plan against today", &decision::against_today(relief))?;
+    report.table("sites", "Warehouses and their stock", &tables::sites(relief))?;
+    if relief.today.is_some() {
+        report.table("purchases", "What to buy", &decision::purchases(relief))?;
+    }
+    report.table("moves", "What to move", &decision::moves(relief))?;
+    report.table("delivery", "Delivery by commodity", &decision::delivery_by_commodity(relief))?;
+    report.table("delivery-phases", "Delivery by phase", &decision::delivery_by_phase(relief))
 }

@@ -4,6 +4,10 @@ use super::words::{grouped, precise, printable, significant};
 use crate::text::spreadsheet_safe;
 use crate::{Error, Result};
 
+/// The most columns beside the keys in one band of a wide table.
+const PAGE_COLUMNS: usize = 9;
+const TERMINAL_COLUMNS: usize = 6;
+
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Cell {
     Empty,
@@ -46,7 +50,7 @@ impl Cell {
         Self::rounded(share.into().map(|share| share * 100.0), decimals)
     }
 
-    fn shown(&self) -> &str {
+    pub fn shown(&self) -> &str {
         match self {
             Self::Empty => "",
             Self::Text(text) | Self::Link(text, _) | Self::Number(_, text) => text,
@@ -58,11 +62,31 @@ impl Cell {
 pub(super) struct Table {
     pub headings: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
+    /// If given, a wide table is shown in bands, each of which repeats so many leading columns.
+    key_columns: Option<usize>,
 }
 
 impl Table {
     pub fn new<S: Into<String>>(headings: impl IntoIterator<Item = S>) -> Self {
-        Self { headings: headings.into_iter().map(Into::into).collect(), rows: Vec::new() }
+        Self { headings: headings.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// For a table with a column for each commodity, which may be too many for a page or a terminal.
+    pub fn in_bands(self, key_columns: usize) -> Self {
+        Self { key_columns: Some(key_columns), ..self }
+    }
+
+    /// Tables of about equal width, each with `most` columns at most beside the keys. Nothing if it fits as it is.
+    fn bands(&self, most: usize) -> Option<Vec<Self>> {
+        let keys = self.key_columns?;
+        let others: Vec<usize> = (keys..self.headings.len()).collect();
+        let band = |own: &[usize]| {
+            let columns = || (0..keys).chain(own.iter().copied());
+            let rows = self.rows.iter().map(|row| columns().map(|at| row[at].clone()).collect()).collect();
+            Self { headings: columns().map(|at| self.headings[at].clone()).collect(), rows, key_columns: None }
+        };
+        (others.len() > most)
+            .then(|| others.chunks(others.len().div_ceil(others.len().div_ceil(most))).map(band).collect())
     }
 
     /// Adds a row, filled up or cut to the headings' length.
@@ -75,6 +99,7 @@ impl Table {
     pub fn part(&self, rows: std::ops::Range<usize>) -> Self {
         Self {
             headings: self.headings.clone(),
+            key_columns: self.key_columns,
             rows: self.rows.iter().take(rows.end).skip(rows.start).cloned().collect(),
         }
     }
@@ -104,6 +129,9 @@ impl Table {
     }
 
     pub fn terminal(&self) -> String {
+        if let Some(bands) = self.bands(TERMINAL_COLUMNS) {
+            return bands.iter().map(Self::terminal).collect::<Vec<_>>().join("\n");
+        }
         self.aligned(printable).iter().map(|line| format!("  {}\n", line.join("  ").trim_end())).collect()
     }
 
@@ -155,6 +183,9 @@ impl Table {
     }
 
     pub fn html(&self) -> String {
+        if let Some(bands) = self.bands(PAGE_COLUMNS) {
+            return format!("<div class=\"bands\">{}</div>\n", bands.iter().map(Self::html).collect::<String>());
+        }
         let numeric = self.numeric_columns();
         let mut text = String::from("<div class=\"table\"><table>");
         for (at, line) in self.lines(escape_html).iter().enumerate() {

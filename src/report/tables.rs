@@ -22,17 +22,17 @@ pub(super) fn with_unit(commodity: &Commodity) -> String {
     if commodity.unit.is_empty() { commodity.name.clone() } else { format!("{} ({})", commodity.name, commodity.unit) }
 }
 
-/// The storage space that quantities by commodity take.
-pub(super) fn volume(instance: &Instance, quantities: &[f64]) -> f64 {
-    quantities.iter().zip(&instance.commodities).map(|(quantity, commodity)| quantity * commodity.volume).sum()
+/// A heading, with the currency if the instance names one.
+pub(super) fn in_currency(instance: &Instance, heading: &str) -> String {
+    if instance.currency.is_empty() { heading.to_owned() } else { format!("{heading} ({})", instance.currency) }
 }
 
 pub(super) fn share(part: f64, whole: f64) -> Option<f64> {
-    (whole > 0.0).then(|| part / whole)
+    (whole > 0.0 && whole.is_finite()).then(|| part / whole)
 }
 
 pub(super) fn space_used(instance: &Instance, warehouse: &Warehouse) -> Option<f64> {
-    share(volume(instance, &warehouse.stock), instance.sizes[warehouse.size].capacity)
+    share(instance.volume(&warehouse.stock), instance.sizes[warehouse.size].capacity)
 }
 
 pub(super) fn total_stock(relief: &ReliefRecord) -> Vec<f64> {
@@ -45,13 +45,18 @@ pub(super) fn quantity(quantity: f64) -> Cell {
     if quantity.abs() < 1e-6 { Cell::Number(quantity, "0".into()) } else { Cell::amount(quantity) }
 }
 
+/// As [`quantity`], in whole units where a unit is whole.
+pub(super) fn goods(commodity: &Commodity, amount: f64) -> Cell {
+    if commodity.whole { Cell::rounded(amount, 0) } else { quantity(amount) }
+}
+
 pub(super) fn sites(relief: &ReliefRecord) -> Table {
     let instance = &relief.instance;
     let stocks = instance.commodities.iter().map(with_unit);
-    let mut table =
-        Table::new(["Site".into(), "Size".into()].into_iter().chain(stocks).chain(["Space used (%)".into()]));
+    let space = instance.sizes.iter().any(|size| size.capacity.is_finite()).then(|| "Space used (%)".into());
+    let mut table = Table::new(["Site".into(), "Size".into()].into_iter().chain(stocks).chain(space)).in_bands(2);
     let mut add = |site: &str, size: &str, stock: &[f64], used: Option<f64>| {
-        let stock = stock.iter().copied().map(quantity);
+        let stock = instance.commodities.iter().zip(stock).map(|(commodity, &stock)| goods(commodity, stock));
         table.push([Cell::text(site), Cell::text(size)].into_iter().chain(stock).chain([Cell::percent(used, 1)]));
     };
     for warehouse in &relief.plan.warehouses {
@@ -60,15 +65,21 @@ pub(super) fn sites(relief: &ReliefRecord) -> Table {
     }
     let capacity = relief.plan.warehouses.iter().map(|warehouse| instance.sizes[warehouse.size].capacity).sum();
     let stock = total_stock(relief);
-    add("Total", "", &stock, share(volume(instance, &stock), capacity));
+    add("Total", "", &stock, share(instance.volume(&stock), capacity));
     table
 }
 
 /// The six parts. They add up to the expectation, also where the objective is a blend with CVaR.
 pub(super) fn costs(relief: &ReliefRecord) -> Table {
     let expected = &relief.accounts.expected;
-    let mut table = Table::new(["Part", "Expected cost", "Share (%)"]);
-    for (name, cost) in PART_NAMES.into_iter().zip(parts(expected)).chain([("Total", expected.total())]) {
+    let mut table = Table::new(["Part", &in_currency(&relief.instance, "Expected cost"), "Share (%)"]);
+    let mut rows: Vec<_> = PART_NAMES.into_iter().zip(parts(expected)).collect();
+    if !relief.instance.owned.is_empty() {
+        let bought = expected.purchase - relief.accounts.moving;
+        rows[1].1 = if bought < NEGLIGIBLE * expected.total() { 0.0 } else { bought };
+        rows.insert(2, ("Moving stock", relief.accounts.moving));
+    }
+    for (name, cost) in rows.into_iter().chain([("Total", expected.total())]) {
         table.push([Cell::text(name), Cell::amount(cost), Cell::percent(share(cost, expected.total()), 1)]);
     }
     table
@@ -89,7 +100,12 @@ pub(super) fn transshipments(relief: &ReliefRecord) -> Table {
         let Some(lender) = shipment.source else { continue };
         let what = [&instance.scenarios[shipment.scenario].name, &instance.commodities[shipment.commodity].name];
         let route = [lender, shipment.facility, shipment.node].map(|node| &instance.nodes[node].name);
-        table.push(what.into_iter().chain(route).map(Cell::text).chain([Cell::amount(shipment.quantity)]));
+        table.push(
+            what.into_iter()
+                .chain(route)
+                .map(Cell::text)
+                .chain([goods(&instance.commodities[shipment.commodity], shipment.quantity)]),
+        );
     }
     table
 }
@@ -97,7 +113,7 @@ pub(super) fn transshipments(relief: &ReliefRecord) -> Table {
 pub(super) fn service_by_commodity(instance: &Instance, service: &Service) -> Table {
     let mut table = Table::new(["Commodity", "Expected demand", "Expected shortage", "Met (%)"]);
     for (commodity, fill) in instance.commodities.iter().zip(&service.total.commodities) {
-        let (demand, shortage) = (quantity(fill.demand), quantity(fill.shortage));
+        let (demand, shortage) = (goods(commodity, fill.demand), goods(commodity, fill.shortage));
         table.push([Cell::text(with_unit(commodity)), demand, shortage, Cell::percent(fill.share(), 1)]);
     }
     table
@@ -114,7 +130,7 @@ fn met_cells(served: &Served) -> impl Iterator<Item = Cell> {
 
 /// The nodes that have demand, the worst served first.
 pub(super) fn service_by_node(instance: &Instance, service: &Service) -> Table {
-    let mut table = Table::new(["Node".to_owned()].into_iter().chain(met_headings(instance)));
+    let mut table = Table::new(["Node".to_owned()].into_iter().chain(met_headings(instance))).in_bands(1);
     let content = |node: &usize| !service.worst_nodes.contains(node) && service.nodes[*node].overall.share().is_some();
     for node in service.worst_nodes.iter().copied().chain((0..instance.nodes.len()).filter(content)) {
         table.push([Cell::text(&instance.nodes[node].name)].into_iter().chain(met_cells(&service.nodes[node])));
@@ -125,8 +141,8 @@ pub(super) fn service_by_node(instance: &Instance, service: &Service) -> Table {
 /// The costliest first.
 pub(super) fn service_by_scenario(relief: &ReliefRecord, service: &Service) -> Table {
     let instance = &relief.instance;
-    let headings = ["Scenario", "Probability", "Total cost"].map(String::from);
-    let mut table = Table::new(headings.into_iter().chain(met_headings(instance)));
+    let headings = ["Scenario", "Probability", &in_currency(instance, "Total cost")].map(String::from);
+    let mut table = Table::new(headings.into_iter().chain(met_headings(instance))).in_bands(1);
     let cost = |scenario: usize| relief.accounts.scenarios[scenario].costs.total();
     let mut order: Vec<usize> = (0..instance.scenarios.len()).collect();
     order.sort_by(|a, b| cost(*b).total_cmp(&cost(*a)));

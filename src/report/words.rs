@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::relief::Instance;
 use crate::solve::{Status, relative_gap};
 use crate::store::Record;
 
@@ -53,6 +54,11 @@ pub(super) fn precise(value: f64) -> String {
 /// `25.6M`.
 pub(super) fn short(value: f64) -> String {
     compact(value, 3)
+}
+
+/// `25.6M USD`.
+pub(super) fn money(instance: &Instance, amount: f64) -> String {
+    format!("{} {}", short(amount), printable(&instance.currency)).trim_end().to_owned()
 }
 
 /// [`short`], with this many significant digits.

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use assignment::Assignment;
 pub(crate) use document::Document;
 pub use engine::{BoundSettings, CopyMethod, HedgingSettings, Method, RhoRule, SearchSettings};
-pub use problem::{AnalysisSettings, LenderRule, ModelSettings, RiskSettings, SampleSettings};
+pub use problem::{AnalysisSettings, LenderRule, ModelSettings, OutOfReach, RiskSettings, SampleSettings, Suppliers};
 
 /// How a problem is read and solved. Start from `Settings::default()` and change fields.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -15,6 +15,8 @@ const MOST_SAMPLED: usize = 1_000_000;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ModelSettings {
+    /// How many warehouses may ship straight to one node.
+    pub suppliers: Suppliers,
     /// Whether warehouses may lend to each other: P1 if so, P0 if not.
     pub lateral: bool,
     /// The most lenders.
@@ -29,15 +31,25 @@ pub struct ModelSettings {
     pub existing: BTreeMap<String, String>,
     /// Nodes that must stay closed.
     pub closed: Vec<String>,
-    /// The most that fixed and purchase cost may add up to.
+    /// The most that fixed, purchase and moving cost may add up to.
     pub budget: Option<f64>,
     /// The most warehouses, existing ones included.
     pub max_warehouses: Option<usize>,
+    /// Whether stock may be bought, beside what is owned.
+    pub buy: bool,
+    /// Whether owned stock may be moved to other sites.
+    pub move_stock: bool,
+    /// What it means that a demand point has no open warehouse within reach.
+    pub out_of_reach: OutOfReach,
 }
 
 impl Default for ModelSettings {
     fn default() -> Self {
         Self {
+            suppliers: Suppliers::AtMost(1),
+            buy: true,
+            move_stock: true,
+            out_of_reach: OutOfReach::default(),
             lateral: true,
             lenders: 1,
             lender_rule: LenderRule::default(),
@@ -49,6 +61,48 @@ impl Default for ModelSettings {
             max_warehouses: None,
         }
     }
+}
+
+/// How many warehouses may ship straight to one node. In a file it is a number, or `"any"`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Suppliers {
+    /// So many at most.
+    AtMost(usize),
+    /// Every warehouse within reach.
+    Any,
+}
+
+impl Serialize for Suppliers {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::AtMost(count) => count.serialize(serializer),
+            Self::Any => "any".serialize(serializer),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Suppliers {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let value = toml::Value::deserialize(deserializer)?;
+        match value.as_integer().and_then(|count| usize::try_from(count).ok()) {
+            Some(count) => Ok(Self::AtMost(count)),
+            None if value.as_str().is_some_and(|word| word.eq_ignore_ascii_case("any")) => Ok(Self::Any),
+            None => Err(serde::de::Error::custom("expected a whole number, or \"any\"")),
+        }
+    }
+}
+
+/// What it means that a demand point has no open warehouse within reach.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum OutOfReach {
+    /// No plan may leave it so.
+    #[default]
+    Error,
+    /// All its demand goes short.
+    Shortage,
 }
 
 /// What the limit on lenders counts over, in each scenario.
@@ -129,6 +183,7 @@ impl super::Settings {
             ("analysis.replications", matches!(self.analysis.replications, 0 | 2..=10_000), "0, or 2 to 10,000"),
             ("analysis.test_scenarios", (2..=MOST_SAMPLED).contains(&self.analysis.test_scenarios), "2 to 1,000,000"),
             ("analysis.confidence", (0.5..1.0).contains(&self.analysis.confidence), "a level from 0.5 to below 1"),
+            ("model.suppliers", self.model.suppliers != Suppliers::AtMost(0), "1 or more, or \"any\""),
             ("model.budget", self.model.budget.is_none_or(amount), "an amount of 0 or more"),
             ("model.priority", self.model.priority.values().copied().all(amount), "weights of 0 or more"),
         ];

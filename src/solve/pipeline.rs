@@ -22,6 +22,9 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     let fast = if run.settings.ph.enabled { fast_hedging::prepare(run)? } else { None };
     let mut lanes = Lanes::new(run, fast.as_ref());
     start::begin(run, &mut lanes)?;
+    if start::solve_outright(run, &mut lanes)? {
+        return Ok(Status::Optimal.into());
+    }
     let started = match &fast {
         Some(fast) => start::hedge_beside_relaxation(run, &mut lanes, fast)?,
         None => start::relax(run, &mut lanes)?,

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::lanes::Lanes;
 use super::supervisor::{End, Run};
-use super::{Phase, diagnose, fast_hedging};
+use super::{Phase, Status, diagnose, fast_hedging};
 use crate::bounds::{CuttingPlanes, Master, Standing, Tree};
 use crate::hedging::FastStart;
 use crate::search::{Lane, Seed};
+use crate::settings::Method;
 use crate::solver::Step;
 use crate::workers::{CutKind, Layout};
 
@@ -29,6 +30,17 @@ pub(super) fn begin(run: &Run, lanes: &mut Lanes) -> Step<()> {
         lanes.round_now(&Seed::at(Arc::new(layout.first_stage().lower.clone())), Phase::Start)?;
     }
     Ok(())
+}
+
+/// Takes the solution and the bound of a problem that can be solved at once. Returns whether they end the run.
+pub(super) fn solve_outright(run: &Run, lanes: &mut Lanes) -> Step<bool> {
+    let shortcuts =
+        run.force.layout.shortcuts().filter(|_| run.settings.method == Method::Ph && run.settings.bounds.relaxation);
+    let solved = shortcuts.and_then(|shortcuts| shortcuts.solve_outright(run.clock.deadline, &run.clock.stop));
+    let Some((first_stage, bound)) = solved else { return Ok(false) };
+    run.board.raise(bound, Phase::Start);
+    lanes.round_now(&Seed::at(Arc::new(first_stage)), Phase::Start)?;
+    Ok(run.reached_limit() == Some(Status::Optimal))
 }
 
 fn new_planes(layout: &Layout) -> CuttingPlanes {

@@ -23,12 +23,12 @@ pub(crate) fn write_file(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::R
 }
 
 /// Writes all the files into `folder` or none of them. One that exists already is refused unless `replace`.
-pub(crate) fn write_new_files(folder: &Path, files: &[(String, String)], replace: bool) -> Result<()> {
+pub(crate) fn write_new_files(folder: &Path, files: &[(String, impl AsRef<[u8]>)], replace: bool) -> Result<()> {
     let paths: Vec<_> = files.iter().map(|(name, _)| folder.join(name)).collect();
     if let Some(taken) = paths.iter().find(|path| !replace && path.symlink_metadata().is_ok()) {
         return Err(Diagnostic::new("the file exists already", "choose another folder").in_file(taken).into());
     }
-    let staged = paths.iter().zip(files).map(|(path, (_, text))| stage(path, |out| out.write_all(text.as_bytes())));
+    let staged = paths.iter().zip(files).map(|(path, (_, text))| stage(path, |out| out.write_all(text.as_ref())));
     for (file, path) in staged.collect::<Result<Vec<_>>>()?.into_iter().zip(&paths) {
         file.persist(path).map_err(|failure| refused(path, failure.error))?;
     }

@@ -38,4 +38,5 @@ const TRACE: &str = "trace.csv";
 const DETAILS: &str = "details.json";
 const ANALYSIS: &str = "analysis.json";
 const INSTANCE: &str = "instance-as-solved";
+const TODAY_SHIPMENTS: &str = "today-shipments.csv";
 const PRIORITIES: &str = "priorities.csv";

@@ -7,7 +7,8 @@ use serde_json::Value;
 
 use super::summary::{Details, Listing};
 use super::{ANALYSIS, DETAILS, FORMAT, INSTANCE, PLAN, PRIORITIES, SETTINGS, SHIPMENTS, SOLUTION, SUMMARY, TRACE};
-use super::{Record, ReliefRecord, Summary};
+use super::{Record, ReliefRecord, Summary, TODAY_SHIPMENTS};
+use crate::relief::{Instance, Plan, Today};
 use crate::settings::{ModelSettings, Settings};
 use crate::{Diagnostic, Error, Result, relief, text};
 
@@ -74,12 +75,19 @@ fn read_relief(folder: &Path, settings: &Settings) -> Result<ReliefRecord> {
     let model = ModelSettings { priority: Default::default(), priority_file, ..settings.model.clone() };
     let (instance, _) = relief::read_instance(&copy, &Settings { model, ..Settings::default() })?;
     let plan = relief::read_plan(&folder.join(PLAN), &instance)?;
-    let shipments = relief::read_shipments(&folder.join(SHIPMENTS), &instance)?;
-    let accounts = relief::audit(&instance, &plan, &shipments).map_err(|breaches| {
-        let remedy = "restore plan.csv and shipments.csv; `hedgerow evaluate` prices a changed plan";
-        Error::Input(
-            breaches.iter().map(|breach| Diagnostic::new(breach.to_string(), remedy).in_file(folder)).collect(),
-        )
-    })?;
-    Ok(ReliefRecord { instance, plan, shipments, accounts })
+    let audited = |instance: &Instance, plan: &Plan, name: &str| -> Result<_> {
+        let shipments = relief::read_shipments(&folder.join(name), instance)?;
+        let accounts = relief::audit(instance, plan, &shipments).map_err(|breaches| {
+            let remedy = format!("restore plan.csv and {name}; `hedgerow evaluate` prices a changed plan");
+            Error::Input(
+                breaches.iter().map(|breach| Diagnostic::new(breach.to_string(), &remedy).in_file(folder)).collect(),
+            )
+        })?;
+        Ok((shipments, accounts))
+    };
+    let (shipments, accounts) = audited(&instance, &plan, SHIPMENTS)?;
+    let today = instance.today().map(|(lenient, plan)| {
+        audited(&lenient, &plan, TODAY_SHIPMENTS).map(|(shipments, accounts)| Today { plan, shipments, accounts })
+    });
+    Ok(ReliefRecord { today: today.transpose()?, instance, plan, shipments, accounts })
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::History;
 use crate::analysis::Analysis;
-use crate::relief::{Accounts, Instance, Plan, Shipment};
+use crate::relief::{Accounts, Instance, Plan, Shipment, Today};
 use crate::settings::{Method, Settings};
 use crate::solve::{Progress, Status};
 
@@ -55,4 +55,6 @@ pub(crate) struct ReliefRecord {
     pub plan: Plan,
     pub shipments: Vec<Shipment>,
     pub accounts: Accounts,
+    /// Where stock is owned.
+    pub today: Option<Today>,
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Choice, FORMAT, Record, ScenarioOutcome};
-use crate::relief::CostParts;
+use crate::relief::{CostParts, Delivery, Instance, Shipment, delivery};
 use crate::settings::Method;
 use crate::solve::{Status, relative_gap};
 
@@ -24,10 +24,46 @@ pub(crate) struct Summary {
     pub iterations: usize,
     /// The six parts of a relief plan's expected cost.
     pub costs: Option<CostParts>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delivery: Option<Deliveries>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub today: Option<TodaySummary>,
     pub notes: Vec<String>,
     pub versions: BTreeMap<String, String>,
     #[serde(flatten)]
     pub provenance: Provenance,
+}
+
+/// How far a relief plan's supplies travel.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Deliveries {
+    unit: String,
+    limits: Vec<f64>,
+    all: Delivery,
+    commodities: BTreeMap<String, Delivery>,
+}
+
+impl Deliveries {
+    fn of(instance: &Instance, shipments: &[Shipment]) -> Self {
+        let names = instance.commodities.iter().map(|commodity| commodity.name.clone());
+        Self {
+            unit: instance.distance_unit.clone(),
+            limits: instance.delivery_limits.clone(),
+            all: delivery(instance, shipments, |_, _| true),
+            commodities: names
+                .zip(0..)
+                .map(|(name, own)| (name, delivery(instance, shipments, |k, _| k == own)))
+                .collect(),
+        }
+    }
+}
+
+/// The owned stock, left as it is.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct TodaySummary {
+    expected_cost: f64,
+    costs: CostParts,
+    delivery: Deliveries,
 }
 
 /// What a summary says beyond the [`Record`]: how the result came about.
@@ -61,6 +97,16 @@ impl Summary {
             seconds: record.seconds,
             iterations: record.iterations,
             costs: record.relief.as_ref().map(|relief| relief.accounts.expected),
+            delivery: record.relief.as_ref().map(|relief| Deliveries::of(&relief.instance, &relief.shipments)),
+            today: record.relief.as_ref().and_then(|relief| {
+                let (today, instance) = (relief.today.as_ref()?, &relief.instance);
+                let costs = today.accounts.expected;
+                Some(TodaySummary {
+                    expected_cost: costs.total(),
+                    costs,
+                    delivery: Deliveries::of(instance, &today.shipments),
+                })
+            }),
             notes: record.notes.clone(),
             versions: versions.into_iter().map(|(name, version)| (name.to_owned(), version)).collect(),
             provenance: provenance.clone(),

@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use super::summary::Details;
 use super::{
-    ANALYSIS, DETAILS, FORMAT, Files, INSTANCE, PLAN, PRIORITIES, Record, SETTINGS, SHIPMENTS, SOLUTION, TRACE,
+    ANALYSIS, DETAILS, FORMAT, Files, INSTANCE, PLAN, PRIORITIES, Record, SETTINGS, SHIPMENTS, SOLUTION,
+    TODAY_SHIPMENTS, TRACE,
 };
 use crate::relief::{self, Instance};
 use crate::solve::Progress;
@@ -26,6 +27,9 @@ pub(crate) fn result_files(record: &Record) -> Result<Files> {
     if let Some(relief) = &record.relief {
         files.push((PLAN.to_owned(), relief::plan_csv(&relief.instance, &relief.plan)));
         files.push((SHIPMENTS.to_owned(), relief::shipments_csv(&relief.instance, &relief.shipments)));
+        if let Some(today) = &relief.today {
+            files.push((TODAY_SHIPMENTS.to_owned(), relief::shipments_csv(&relief.instance, &today.shipments)));
+        }
         let copy = instance_copy(&relief.instance);
         files.extend(copy.into_iter().map(|(name, text)| (format!("{INSTANCE}/{name}"), text)));
     } else if record.objective.is_some() {
@@ -38,17 +42,8 @@ pub(crate) fn result_files(record: &Record) -> Result<Files> {
 
 /// The files of an instance's data as it is solved, with its priorities if it has any.
 pub(crate) fn instance_copy(instance: &Instance) -> Vec<(String, String)> {
-    let demands = instance.scenarios.iter().flat_map(|scenario| scenario.demands.iter().map(move |d| (scenario, d)));
-    let mut weighted = demands.filter(|(_, demand)| demand.priority != 1.0).peekable();
-    let mut files = relief::instance_files(instance);
-    if weighted.peek().is_some() {
-        let mut table = CsvText::new(["scenario", "node", "priority"]);
-        for (scenario, demand) in weighted {
-            table.row([&*scenario.name, &instance.nodes[demand.node].name], [demand.priority]);
-        }
-        files.push((PRIORITIES.to_owned(), table.finish()));
-    }
-    files
+    let priorities = relief::priorities_csv(instance).map(|text| (PRIORITIES.to_owned(), text));
+    relief::instance_files(instance).into_iter().chain(priorities).collect()
 }
 
 fn trace_csv(trace: &[Progress]) -> Result<String> {

@@ -19,6 +19,10 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub fn error(&mut self, fault: Diagnostic) {
+        // A value that many items share is one fault.
+        if self.errors.contains(&fault) {
+            return;
+        }
         let count = self.counts.entry(fault.file.clone()).or_default();
         *count += 1;
         if *count <= LISTED_PER_FILE {
@@ -28,6 +32,11 @@ impl Findings {
 
     pub fn warn(&mut self, warning: Diagnostic) {
         self.warnings.push(warning);
+    }
+
+    /// Takes back the warnings about a file.
+    pub fn withdraw_warnings(&mut self, file: &Path) {
+        self.warnings.retain(|warning| warning.file.as_deref() != Some(file));
     }
 
     pub(super) fn doubt(&mut self, doubt: Diagnostic) {

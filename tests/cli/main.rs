@@ -9,6 +9,7 @@ mod evaluate;
 mod experiments;
 mod faults;
 mod model_files;
+mod planner;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod running;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CostParts {
     pub facilities: f64,
+    /// With the cost of moving owned stock.
     pub purchase: f64,
     pub direct_shipment: f64,
     pub transshipment: f64,
@@ -23,6 +24,8 @@ impl CostParts {
 pub(crate) struct Accounts {
     /// The first stage once, and the rest weighted by probability.
     pub expected: CostParts,
+    /// The part of `expected.purchase` that moves owned stock.
+    pub moving: f64,
     pub scenarios: Vec<ScenarioAccount>,
 }
 

@@ -2,6 +2,9 @@
 //!
 //! This is the second opinion on every result, so it shares nothing with the code that builds the MIP.
 
+mod owned;
+mod routes;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
@@ -28,6 +31,9 @@ pub(crate) enum Rule {
     LenderCount,
     Demand,
     Stock,
+    WholeUnits,
+    /// Owned stock is all kept, and moved or added to only where that is allowed.
+    Owned,
 }
 
 /// One way in which a rule is broken.
@@ -53,17 +59,19 @@ pub(crate) fn audit_plan(instance: &Instance, plan: &Plan) -> Result<(), Vec<Bre
 /// Checks every rule, and works out the cost from the quantities alone.
 pub(crate) fn audit(instance: &Instance, plan: &Plan, shipments: &[Shipment]) -> Result<Accounts, Vec<Breach>> {
     let mut auditor = Auditor::new(instance, plan)?;
-    let first_stage = auditor.first_stage();
+    let (first_stage, moving) = auditor.first_stage();
     let mut by_scenario = vec![Vec::new(); instance.scenarios.len()];
     for shipment in shipments {
         let mut nodes = [shipment.node, shipment.facility].into_iter().chain(shipment.source);
-        let is_known = nodes.all(|node| node < instance.nodes.len()) && shipment.commodity < instance.commodities.len();
+        let is_known = nodes.all(|node| node < instance.nodes.len())
+            && shipment.commodity < instance.commodities.len()
+            && shipment.phase < instance.phases.len().max(1);
         match by_scenario.get_mut(shipment.scenario) {
             Some(list) if is_known => list.push(shipment),
             _ => auditor.breach(Rule::WellFormed, format!("{shipment:?} is not of this instance")),
         }
     }
-    let mut accounts = Accounts { expected: first_stage, scenarios: Vec::new() };
+    let mut accounts = Accounts { expected: first_stage, moving, scenarios: Vec::new() };
     for (scenario, shipments) in instance.scenarios.iter().zip(&by_scenario) {
         let account = auditor.scenario(scenario, shipments, first_stage);
         accounts.expected.direct_shipment += scenario.probability * account.costs.direct_shipment;
@@ -87,6 +95,9 @@ fn is_quantity(amount: f64) -> bool {
 fn shown(amount: f64) -> f64 {
     (amount * 1e6).round() / 1e6
 }
+
+/// A node, and the phase in which it is served.
+type Need = (usize, usize);
 
 struct Auditor<'a> {
     instance: &'a Instance,
@@ -128,7 +139,13 @@ impl<'a> Auditor<'a> {
         &self.instance.nodes[node].name
     }
 
-    fn first_stage(&mut self) -> CostParts {
+    fn need_name(&self, (node, phase): Need) -> String {
+        let phase = self.instance.phases.get(phase).map(|phase| format!(" in phase {}", phase.name));
+        format!("{}{}", self.name(node), phase.unwrap_or_default())
+    }
+
+    /// Also returns the cost of moving stock, which counts in the purchase.
+    fn first_stage(&mut self) -> (CostParts, f64) {
         let (instance, rules) = (self.instance, &self.instance.rules);
         let mut costs = CostParts::default();
         for warehouse in &self.plan.warehouses {
@@ -136,11 +153,10 @@ impl<'a> Auditor<'a> {
             if !rules.existing.contains(&(warehouse.node, warehouse.size)) {
                 costs.facilities += instance.nodes[warehouse.node].fixed_costs[warehouse.size];
             }
-            for (commodity, stock) in instance.commodities.iter().zip(&warehouse.stock) {
-                costs.purchase += commodity.purchase_cost * stock;
-            }
         }
-        for (at, node) in instance.nodes.iter().enumerate().filter(|(_, node)| node.demand_point) {
+        let moving = self.moves();
+        costs.purchase = self.purchases() + moving;
+        for (at, node) in instance.nodes.iter().enumerate().filter(|(_, node)| node.demand_point && rules.must_cover) {
             if !self.open.keys().any(|&site| instance.within_reach(instance.distance(site, at))) {
                 let (reach, unit) = (instance.max_distance, &instance.distance_unit);
                 self.breach(
@@ -163,7 +179,7 @@ impl<'a> Auditor<'a> {
         if let Some(most) = rules.max_warehouses.filter(|&most| count > most) {
             self.breach(Rule::WarehouseCount, format!("the plan has {count} warehouses, over the limit of {most}"));
         }
-        costs
+        (costs, moving)
     }
 
     fn warehouse(&mut self, warehouse: &Warehouse) {
@@ -180,6 +196,10 @@ impl<'a> Auditor<'a> {
             if !is_quantity(stock) {
                 self.breach(Rule::WellFormed, format!("{name} stocks {stock} of {}", commodity.name));
             }
+            if commodity.whole && (stock - stock.round()).abs() > TOLERANCE {
+                let message = format!("{name} stocks {stock} of {}, which comes in whole units", commodity.name);
+                self.breach(Rule::WholeUnits, message);
+            }
             volume += commodity.volume * stock;
         }
         let size = &instance.sizes[warehouse.size];
@@ -193,14 +213,15 @@ impl<'a> Auditor<'a> {
 
     fn scenario(&mut self, scenario: &Scenario, shipments: &[&Shipment], mut costs: CostParts) -> ScenarioAccount {
         let instance = self.instance;
-        let needs: BTreeMap<usize, &[f64]> = scenario.demands.iter().map(|d| (d.node, &d.quantities[..])).collect();
-        let need = |node: usize, commodity: usize| needs.get(&node).map_or(0.0, |quantities| quantities[commodity]);
-        // Both by node and commodity.
-        let mut received: BTreeMap<(usize, usize), f64> = BTreeMap::new();
+        let needs: BTreeMap<Need, &[f64]> =
+            scenario.demands.iter().map(|d| ((d.node, d.phase), &d.quantities[..])).collect();
+        let need = |at: Need, commodity: usize| needs.get(&at).map_or(0.0, |quantities| quantities[commodity]);
+        // By need or site, and commodity.
+        let mut received: BTreeMap<(Need, usize), f64> = BTreeMap::new();
         let mut sent: BTreeMap<(usize, usize), f64> = BTreeMap::new();
-        // Node, warehouse and lender.
+        // Need, warehouse and lender.
         let mut routes = BTreeSet::new();
-        for &&Shipment { node, facility, source, commodity, quantity, .. } in shipments {
+        for &&Shipment { node, phase, facility, source, commodity, quantity, .. } in shipments {
             if !is_quantity(quantity) {
                 let message =
                     format!("{} gets {quantity} of {}", self.name(node), instance.commodities[commodity].name);
@@ -209,21 +230,22 @@ impl<'a> Auditor<'a> {
             }
             // A solver's rounding noise may lie on a route that is not in use.
             let length = self.length(node, facility, source);
-            if quantity > TOLERANCE * need(node, commodity).max(1.0) || length.is_infinite() {
-                routes.insert((node, facility, source));
+            if quantity > TOLERANCE * need((node, phase), commodity).max(1.0) || length.is_infinite() {
+                routes.insert(((node, phase), facility, source));
             }
             let rates = &scenario.costs[commodity];
             match source {
                 None => costs.direct_shipment += rates.transport * length * quantity,
                 Some(_) => costs.transshipment += (rates.transport * length + rates.transshipment) * quantity,
             }
-            *received.entry((node, commodity)).or_default() += quantity;
+            *received.entry(((node, phase), commodity)).or_default() += quantity;
             *sent.entry((source.unwrap_or(facility), commodity)).or_default() += quantity;
         }
         self.routes(scenario, &routes);
 
         for (&(node, commodity), &amount) in received.iter().filter(|&(&(node, k), &got)| exceeds(got, need(node, k))) {
-            let (name, what, need) = (self.name(node), &instance.commodities[commodity].name, need(node, commodity));
+            let (name, what, need) =
+                (self.need_name(node), &instance.commodities[commodity].name, need(node, commodity));
             self.breach_in(scenario, Rule::Demand, format!("{name} gets {} of {what} but needs {need}", shown(amount)));
         }
         for (&(site, commodity), &amount) in &sent {
@@ -238,10 +260,12 @@ impl<'a> Auditor<'a> {
 
         let mut shortages = Vec::new();
         for demand in &scenario.demands {
-            let unmet = |(k, need): (usize, &f64)| (need - received.get(&(demand.node, k)).unwrap_or(&0.0)).max(0.0);
+            let unmet = |(k, need): (usize, &f64)| {
+                (need - received.get(&((demand.node, demand.phase), k)).unwrap_or(&0.0)).max(0.0)
+            };
             let unmet: Vec<f64> = demand.quantities.iter().enumerate().map(unmet).collect();
             costs.shortage +=
-                demand.priority * unmet.iter().zip(&scenario.costs).map(|(u, c)| u * c.shortage).sum::<f64>();
+                instance.urgency(demand) * unmet.iter().zip(&scenario.costs).map(|(u, c)| u * c.shortage).sum::<f64>();
             shortages.push(unmet);
         }
         for Warehouse { node, stock, .. } in &self.plan.warehouses {
@@ -255,47 +279,5 @@ impl<'a> Auditor<'a> {
 
     fn length(&self, node: usize, facility: usize, lender: Option<usize>) -> f64 {
         lender.map_or(0.0, |lender| self.instance.distance(lender, facility)) + self.instance.distance(facility, node)
-    }
-
-    fn routes(&mut self, scenario: &Scenario, routes: &BTreeSet<(usize, usize, Option<usize>)>) {
-        let rules = &self.instance.rules;
-        let mut warehouses: BTreeMap<usize, BTreeSet<&str>> = BTreeMap::new();
-        let mut lenders: BTreeMap<usize, BTreeSet<&str>> = BTreeMap::new();
-        for &(node, facility, lender) in routes {
-            let (to, through) = (self.name(node), self.name(facility));
-            warehouses.entry(node).or_default().insert(through);
-            if !self.open.contains_key(&facility) {
-                self.breach_in(
-                    scenario,
-                    Rule::OpenWarehouse,
-                    format!("{to} is served by {through}, which is not open"),
-                );
-            }
-            let length = self.length(node, facility, lender);
-            if !self.instance.within_reach(length) {
-                let start = lender.map_or(String::new(), |lender| format!("{} through ", self.name(lender)));
-                let (length, reach) = (shown(length), self.instance.max_distance);
-                let message = format!("the way from {start}{through} to {to} is {length}, beyond the reach of {reach}");
-                self.breach_in(scenario, Rule::Reach, message);
-            }
-            let Some(lender) = lender else { continue };
-            if lender == facility {
-                self.breach_in(scenario, Rule::Lender, format!("{through} lends to itself"));
-            } else if !self.open.contains_key(&lender) {
-                self.breach_in(scenario, Rule::Lender, format!("{} lends but is not open", self.name(lender)));
-            }
-            let borrower = if rules.lenders_per_warehouse { facility } else { node };
-            lenders.entry(borrower).or_default().insert(self.name(lender));
-        }
-        let list = |names: BTreeSet<&str>| names.into_iter().collect::<Vec<_>>().join(" and ");
-        for (node, names) in warehouses.into_iter().filter(|(_, names)| names.len() > 1) {
-            let message = format!("{} is served by more than one warehouse: {}", self.name(node), list(names));
-            self.breach_in(scenario, Rule::OneWarehouse, message);
-        }
-        for (borrower, names) in lenders.into_iter().filter(|(_, names)| names.len() > rules.lenders) {
-            let (name, most) = (self.name(borrower), rules.lenders);
-            let message = format!("{name} borrows from {}, but the limit on lenders is {most}", list(names));
-            self.breach_in(scenario, Rule::LenderCount, message);
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! What `hedgerow check` says about a valid instance.
 
-use super::geography::{great_circle_miles, units_per_mile};
-use super::{Instance, Node};
+use super::geography::great_circle_miles;
+use super::{ANY_NUMBER, Instance, Node};
 use crate::error::Diagnostic;
 use crate::text::quoted;
 
@@ -12,11 +12,14 @@ const WIDEST_RANGE: f64 = 1e10;
 pub(crate) fn describe(instance: &Instance) -> (String, Vec<Diagnostic>) {
     let warnings =
         [swapped_coordinates(instance), stray_nodes(instance), poor_bargains(instance), extreme_ranges(instance)];
-    ([overview(instance), totals(instance)].join("\n"), warnings.concat())
+    ([overview(instance), totals(instance), worth(instance)].join("\n"), warnings.concat())
 }
 
 /// Rounded for reading, with thousands separators.
 fn figure(value: f64) -> String {
+    if value.is_infinite() {
+        return "any".to_owned();
+    }
     if value.abs() < 1000.0 {
         return ((value * 1e3).round() / 1e3).to_string();
     }
@@ -56,10 +59,68 @@ fn overview(instance: &Instance) -> String {
             figure(instance.max_distance),
             instance.distance_unit
         ),
+        format!("  distances   {}", provenance_of_distances(instance)),
         format!("  sizes       {}", sizes.join("; ")),
         format!("  lending     {lending}"),
     ];
-    lines.join("\n") + "\n"
+    lines.into_iter().chain(options(instance)).map(|line| line + "\n").collect()
+}
+
+/// Of the pairs that a route can use: from a site, to a demand point or to a site that it lends to.
+fn provenance_of_distances(instance: &Instance) -> String {
+    let (nodes, defaults) = (&instance.nodes, instance.default_distances());
+    let (mut given, mut filled, mut missing) = (0, 0, 0);
+    let may_lend = instance.rules.lenders > 0;
+    for (at, (distance, default)) in instance.distances.iter().zip(&defaults).enumerate() {
+        let (from, to) = (at / nodes.len(), at % nodes.len());
+        if from != to && nodes[from].candidate && (nodes[to].demand_point || may_lend && nodes[to].candidate) {
+            *if distance.is_infinite() {
+                &mut missing
+            } else if distance == default {
+                &mut filled
+            } else {
+                &mut given
+            } += 1;
+        }
+    }
+    let speed = instance.speed_kmh.map(|speed| format!(" at {} km/h", figure(speed))).unwrap_or_default();
+    let method =
+        if filled > 0 { format!(" as great circles × {}{speed}", instance.detour_factor) } else { String::new() };
+    format!("{given} given, {filled} filled in{method}, {missing} with no route")
+}
+
+/// A line for each option that is in use.
+fn options(instance: &Instance) -> Vec<String> {
+    let rules = &instance.rules;
+    let mut lines = Vec::new();
+    match rules.suppliers {
+        1 => {}
+        ANY_NUMBER => lines.push("  suppliers   any number of warehouses for each node".to_owned()),
+        most => lines.push(format!("  suppliers   up to {most} warehouses for each node")),
+    }
+    if !instance.owned.is_empty() {
+        let moving = if rules.may_move { "it may be moved" } else { "it stays in place" };
+        let buying = if rules.may_buy { "more may be bought" } else { "nothing may be bought" };
+        lines.push(format!("  stock       owned at {} sites; {moving}, and {buying}", instance.owned.len()));
+    }
+    for (at, phase) in instance.phases.iter().enumerate() {
+        let (reach, unit) = (figure(instance.reach(at)), &instance.distance_unit);
+        lines.push(format!("  phase       {}: within {reach} {unit}, priority {}", phase.name, figure(phase.priority)));
+    }
+    lines
+}
+
+/// What a unit short costs, beside what it costs to have one.
+fn worth(instance: &Instance) -> String {
+    let headers = ["commodity", "currency", "price", "a unit short", "short / price"];
+    let mut rows = vec![headers.map(str::to_owned)];
+    for commodity in &instance.commodities {
+        let (price, short) = (commodity.purchase_cost, commodity.costs.shortage);
+        let ratio = if price > 0.0 { figure(short / price) } else { "no price".to_owned() };
+        let currency = instance.currency.replace(char::is_control, " ");
+        rows.push([commodity.name.clone(), currency, figure(price), figure(short), ratio]);
+    }
+    aligned(&rows)
 }
 
 fn totals(instance: &Instance) -> String {
@@ -73,6 +134,11 @@ fn totals(instance: &Instance) -> String {
         let unit = commodity.unit.replace(char::is_control, " ");
         rows.push([commodity.name.clone(), unit, figure(expected), figure(largest), name.to_owned()]);
     }
+    aligned(&rows)
+}
+
+/// The third and fourth columns are numbers.
+fn aligned(rows: &[[String; 5]]) -> String {
     let [a, b, c, d] =
         [0, 1, 2, 3].map(|at| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0).min(200));
     let line =
@@ -97,7 +163,7 @@ fn swapped_coordinates(instance: &Instance) -> Vec<Diagnostic> {
     // How unevenly the distances in use compare with the great circles between neighbours in the table.
     let misfit = |turn: fn((f64, f64)) -> (f64, f64)| {
         let ratios = places.windows(2).map(|pair| {
-            let direct = great_circle_miles(turn(pair[0].1), turn(pair[1].1)) * units_per_mile(&instance.distance_unit);
+            let direct = great_circle_miles(turn(pair[0].1), turn(pair[1].1));
             (instance.distance(pair[0].0, pair[1].0) / direct).ln()
         });
         let ratios: Vec<f64> = ratios.filter(|ratio| ratio.is_finite()).collect();
@@ -153,6 +219,10 @@ fn poor_bargains(instance: &Instance) -> Vec<Diagnostic> {
         if instance.scenarios.iter().flat_map(|scenario| &scenario.demands).all(|demand| demand.quantities[at] == 0.0) {
             warnings.push(Diagnostic::new(format!("no scenario has demand for {name}"), "check demand.csv"));
         }
+        if !instance.rules.may_buy && instance.total_owned(at) == 0.0 {
+            let message = format!("no {name} is owned, and none may be bought");
+            warnings.push(Diagnostic::new(message, "check the table of stock, or set model.buy = true"));
+        }
         if instance.sizes.iter().all(|size| size.capacity < commodity.volume) {
             let message = format!("one unit of {name} is larger than every warehouse");
             warnings.push(Diagnostic::new(message, "check that volume and capacity have the same unit"));
@@ -184,7 +254,7 @@ fn extreme_ranges(instance: &Instance) -> Vec<Diagnostic> {
 
 /// Each coefficient comes with what it is, and whose.
 fn range<'a>(kind: &str, values: impl Iterator<Item = (f64, &'a str, &'a String)> + Clone) -> Option<Diagnostic> {
-    let values = values.filter(|value| value.0 > 0.0);
+    let values = values.filter(|value| value.0 > 0.0 && value.0.is_finite());
     let least = values.clone().min_by(|a, b| a.0.total_cmp(&b.0))?;
     let most = values.max_by(|a, b| a.0.total_cmp(&b.0))?;
     let [low, high] = [least, most].map(|(value, what, whose)| format!("{value:.1e} ({what} of {})", quoted(whose)));

@@ -12,16 +12,17 @@ impl Instance {
             self.scenarios.iter().map(|scenario| scenario.probability * of(scenario)).sum::<f64>() / probability
         };
         let commodities = || 0..self.commodities.len();
-        let demand = |node: usize| {
+        let demand = |(node, phase): (usize, usize)| {
             let own = |scenario: &Scenario, of: &dyn Fn(&Demand) -> f64| {
-                let found = scenario.demands.binary_search_by_key(&node, |demand| demand.node);
+                let found = scenario.demands.binary_search_by_key(&(node, phase), |demand| (demand.node, demand.phase));
                 found.map_or(0.0, |at| of(&scenario.demands[at]))
             };
             let quantities: Vec<_> = commodities().map(|k| mean(&|s| own(s, &|demand| demand.quantities[k]))).collect();
             // A priority matters only where there is demand.
             let priority = mean(&|s| own(s, &|demand| demand.priority)) / mean(&|s| own(s, &|_| 1.0));
-            quantities.iter().any(|&quantity| quantity > 0.0).then_some(Demand { node, quantities, priority })
+            quantities.iter().any(|&quantity| quantity > 0.0).then_some(Demand { node, phase, quantities, priority })
         };
+        let needy: BTreeSet<_> = self.scenarios.iter().flat_map(|s| &s.demands).map(|d| (d.node, d.phase)).collect();
         let damaged: BTreeSet<_> = self.scenarios.iter().flat_map(|s| &s.damage).map(|damage| damage.0).collect();
         let survival = |node| (node, commodities().map(|k| mean(&|s| s.survival(node, k)).min(1.0)).collect());
         let costs = |k: usize| RecourseCosts {
@@ -33,7 +34,7 @@ impl Instance {
         let scenario = Scenario {
             name: "mean".to_owned(),
             probability,
-            demands: (0..self.nodes.len()).filter_map(demand).collect(),
+            demands: needy.into_iter().filter_map(demand).collect(),
             damage: damaged.into_iter().map(survival).collect(),
             costs: commodities().map(costs).collect(),
         };

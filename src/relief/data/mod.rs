@@ -2,6 +2,7 @@
 
 mod accounts;
 mod audit;
+mod delivery;
 mod describe;
 mod generate;
 mod geography;
@@ -15,10 +16,13 @@ mod read;
 mod service;
 #[cfg(test)]
 mod tests;
+mod today;
+mod workbook;
 mod write;
 
 pub(crate) use accounts::*;
 pub(crate) use audit::{audit, audit_plan};
+pub(crate) use delivery::{Delivery, delivery};
 pub(crate) use describe::describe;
 pub(crate) use generate::{generate, resample_storms};
 pub(crate) use instance::*;
@@ -26,6 +30,8 @@ pub(crate) use plan::*;
 pub(crate) use plan_files::{plan_csv, read_plan, read_shipments, shipments_csv};
 #[cfg(test)]
 pub(crate) use random::random_small_instance;
-pub(crate) use read::read_instance;
+pub(crate) use read::{is_instance_file, own_settings, read_instance};
 pub(crate) use service::*;
-pub(crate) use write::instance_files;
+pub(crate) use today::Today;
+pub(crate) use workbook::{instance_sheets, plan_sheet, shipments_sheet, template_sheets};
+pub(crate) use write::{instance_files, priorities_csv};

@@ -1,48 +1,79 @@
 //! plan.csv and shipments.csv.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::read::amounts::{Amounts, OTHER_HEADERS, add_to};
 use super::read::{Names, Seen};
 use super::{Instance, Plan, Shipment, Warehouse};
 use crate::error::{Diagnostic, Result};
-use crate::text::{CsvText, Findings, Kind, Numbers, Table, fold};
+use crate::relief::cheapest_moves;
+use crate::text::{CsvText, Findings, Kind, Numbers, Table, Workbook, fold, is_workbook};
 
 const SHIPMENT_HEADERS: [&str; 6] = ["scenario", "node", "facility", "source", "commodity", "quantity"];
 
-/// Reads a plan. Whether it keeps the rules is for `audit_plan` to say.
+/// Reads a plan, and adds the moves that bring the owned stock there. Whether it keeps the rules is for `audit_plan`.
 pub(crate) fn read_plan(path: &Path, instance: &Instance) -> Result<Plan> {
     let mut findings = Findings::default();
-    let plan = plan(path, &Names::of(instance), &mut findings);
-    findings.finish_without_warnings(plan)
+    let warehouses = warehouses(path, &Names::of(instance), &mut findings);
+    let warehouses = findings.finish_without_warnings(warehouses)?;
+    Ok(Plan { moves: cheapest_moves(instance, &warehouses), warehouses })
 }
 
-fn plan(path: &Path, names: &Names, findings: &mut Findings) -> Option<Plan> {
-    let headers: Vec<&str> = ["node", "size"].into_iter().chain(names.commodities.names()).collect();
-    let mut table = Table::read(path, &headers, findings)?;
-    let (amounts, keys) =
-        (table.all_required(names.commodities.names(), findings), table.all_required(["node", "size"], findings));
-    let (keys, amounts) = (keys?, amounts.unwrap_or_default());
-    let mut numbers = Numbers::new(&table, amounts.iter().copied(), Kind::Amount, findings);
-    let mut seen = Seen::new();
-    let mut warehouses = Vec::new();
+/// A text file, or a workbook's sheet `plan` or else its first.
+fn plan_table(path: &Path, headers: &[&str], findings: &mut Findings) -> Option<Table> {
+    if !is_workbook(path) {
+        return Table::read(path, headers, findings);
+    }
+    let book = findings.keep(Workbook::open(path))?;
+    let sheet = book.find("plan").or(book.sheet_names().next()).unwrap_or("plan");
+    Table::from_text(&book.place(sheet), &findings.keep(book.text(sheet))?, headers, findings)
+}
+
+fn warehouses(path: &Path, names: &Names, findings: &mut Findings) -> Option<Vec<Warehouse>> {
+    let headers: Vec<&str> =
+        ["node", "size"].into_iter().chain(names.commodities.names()).chain(OTHER_HEADERS).collect();
+    let mut table = plan_table(path, &headers, findings)?;
+    let amounts = Amounts::find(&mut table, &names.commodities, findings);
+    let node_column = table.required("node", findings);
+    let size_column = match names.sizes.names().len() {
+        1 => table.column("size", findings),
+        _ => Some(table.required("size", findings)?),
+    };
+    let node_column = node_column?;
+    let (keys, mut numbers) = (amounts.key_columns(&[node_column]), amounts.numbers(&table, findings));
+    let (mut seen, mut warehouses) = (Seen::new(), BTreeMap::new());
     for row in table.rows() {
-        let node =
-            row.name(keys[0], &names.nodes, findings).filter(|&node| seen.is_new(node, row, &keys[..1], findings));
-        let size = row.cell(keys[1]);
-        let is_closed = names.sizes.find(size).is_none() && ["", "-", "none", "closed"].contains(&fold(size).as_str());
-        let filled = amounts.iter().filter(|&&column| !(is_closed && row.cell(column).is_empty()));
-        let stock: Vec<f64> = filled.filter_map(|&column| numbers.get(row, column, findings)).collect();
-        if is_closed {
+        let node = row.name(node_column, &names.nodes, findings);
+        let says_closed =
+            |size| names.sizes.find(size).is_none() && ["", "-", "none", "closed"].contains(&fold(size).as_str());
+        let closed = size_column.filter(|&column| says_closed(row.cell(column)));
+        let blanks: Vec<usize> = amounts.columns.iter().copied().filter(|&at| row.cell(at).is_empty()).collect();
+        if closed.is_some() && blanks.len() == amounts.columns.len() {
+            continue;
+        }
+        // An open site needs a number in every cell.
+        blanks.iter().filter(|_| closed.is_none()).for_each(|&column| _ = numbers.get(row, column, findings));
+        let amount = amounts.of(row, &mut numbers, &names.commodities, findings);
+        let Some((node, (commodity, stock))) = node.zip(amount) else { continue };
+        if !seen.is_new((node, commodity), row, &keys, findings) {
+            continue;
+        }
+        if let Some(column) = closed {
             if stock.iter().any(|&amount| amount > 0.0) {
                 let fault = Diagnostic::new("the site has stock but no size", "give it a size, or remove the row");
-                findings.error(row.place(fault, keys[1]));
+                findings.error(row.place(fault, column));
             }
-        } else if let Some((node, size)) = node.zip(row.name(keys[1], &names.sizes, findings)) {
-            warehouses.push(Warehouse { node, size, stock });
+        } else if let Some(size) = size_column.map_or(Some(0), |column| row.name(column, &names.sizes, findings)) {
+            let warehouse = warehouses.entry(node).or_insert(Warehouse { node, size, stock: vec![0.0; stock.len()] });
+            add_to(&mut warehouse.stock, &stock);
+            if warehouse.size != size {
+                let fault = Diagnostic::new("an earlier row gives the site another size", "give it one size");
+                findings.error(row.place(fault, node_column));
+            }
         }
     }
-    warehouses.sort_by_key(|warehouse| warehouse.node);
-    Some(Plan { warehouses })
+    Some(warehouses.into_values().collect())
 }
 
 pub(crate) fn plan_csv(instance: &Instance, plan: &Plan) -> String {
@@ -64,6 +95,7 @@ fn shipments(path: &Path, names: &Names, findings: &mut Findings) -> Option<Vec<
     let mut table = Table::read(path, &SHIPMENT_HEADERS, findings)?;
     let columns: [usize; 6] = table.all_required(SHIPMENT_HEADERS, findings)?.try_into().ok()?;
     let [scenario, node, facility, source, commodity, quantity] = columns;
+    let phase = if names.phases.names().len() == 0 { None } else { Some(table.required("phase", findings)?) };
     let mut numbers = Numbers::new(&table, [quantity], Kind::Amount, findings);
     let shipments = table.rows().filter_map(|row| {
         let scenario = row.name(scenario, &names.scenarios, findings);
@@ -74,6 +106,7 @@ fn shipments(path: &Path, names: &Names, findings: &mut Findings) -> Option<Vec<
         Some(Shipment {
             scenario: scenario?,
             node: node?,
+            phase: phase.map_or(Some(0), |column| row.name(column, &names.phases, findings))?,
             facility: facility?,
             source,
             commodity: commodity?,
@@ -85,7 +118,7 @@ fn shipments(path: &Path, names: &Names, findings: &mut Findings) -> Option<Vec<
 
 pub(crate) fn shipments_csv(instance: &Instance, shipments: &[Shipment]) -> String {
     let node = |at: usize| instance.nodes[at].name.as_str();
-    let mut table = CsvText::new(SHIPMENT_HEADERS);
+    let mut table = CsvText::new(instance.phases.first().map(|_| "phase").into_iter().chain(SHIPMENT_HEADERS));
     for shipment in shipments {
         let names = [
             instance.scenarios[shipment.scenario].name.as_str(),
@@ -94,7 +127,8 @@ pub(crate) fn shipments_csv(instance: &Instance, shipments: &[Shipment]) -> Stri
             shipment.source.map_or("", node),
             &instance.commodities[shipment.commodity].name,
         ];
-        table.row(names, [shipment.quantity]);
+        let phase = instance.phases.get(shipment.phase).map(|phase| phase.name.as_str());
+        table.row(phase.into_iter().chain(names), [shipment.quantity]);
     }
     table.finish()
 }

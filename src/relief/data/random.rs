@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Commodity, Demand, Instance, Node, RecourseCosts, Rules, Scenario, Size};
+use super::{Commodity, Demand, Instance, Node, RecourseCosts, RescuePhase, Scenario, Size};
 
 const REACH: f64 = 100.0;
 
@@ -17,7 +17,14 @@ pub(crate) fn random_small_instance(seed: u64) -> Instance {
     let commodities = ["water", "food"].map(|name| {
         let purchase_cost = whole(rng, 8, 20);
         let costs = recourse_costs(rng, purchase_cost);
-        Commodity { name: name.into(), unit: "unit".into(), volume: whole(rng, 1, 3), purchase_cost, costs }
+        Commodity {
+            name: name.into(),
+            unit: "unit".into(),
+            volume: whole(rng, 1, 3),
+            purchase_cost,
+            costs,
+            ..Commodity::default()
+        }
     });
     // One node's demand can exceed even the large size, so that borrowing pays.
     let sizes = [
@@ -31,6 +38,7 @@ pub(crate) fn random_small_instance(seed: u64) -> Instance {
             population: None,
             candidate: !(separate && at == 0),
             demand_point: !(separate && at == 1),
+            deadline: None,
             fixed_costs: sizes
                 .iter()
                 .map(|s| s.fixed_cost + if own_costs { whole(rng, -25, 40) } else { 0.0 })
@@ -59,7 +67,7 @@ pub(crate) fn random_small_instance(seed: u64) -> Instance {
                     true => vec![whole(rng, 10, 40), whole(rng, 10, 40)],
                     false => vec![whole(rng, 1, 15), whole(rng, -3, 15).max(0.0)],
                 };
-                demands.push(Demand { node, quantities, priority: 1.0 });
+                demands.push(Demand { node, phase: 0, quantities, priority: 1.0 });
             }
         }
         let mut damage = Vec::new();
@@ -83,7 +91,7 @@ pub(crate) fn random_small_instance(seed: u64) -> Instance {
         sizes: sizes.into(),
         nodes,
         distances,
-        rules: Rules::default(),
+        ..Instance::default()
     }
 }
 
@@ -97,5 +105,33 @@ fn recourse_costs(rng: &mut ChaCha8Rng, purchase_cost: f64) -> RecourseCosts {
         transshipment: whole(rng, 0, 4) / 2.0,
         holding: purchase_cost / 4.0,
         shortage: purchase_cost * whole(rng, 3, 10),
+    }
+}
+
+impl Instance {
+    /// Gives two sites some stock, and costs of moving it: by distance for the first commodity, flat for the second.
+    pub fn own_random_stock(&mut self, seed: u64) {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        self.owned = [1, 2].map(|node| (node, vec![whole(rng, 1, 14), whole(rng, -4, 14).max(0.0)])).into();
+        (self.commodities[0].move_transport_cost, self.commodities[1].move_cost) = (0.02, whole(rng, 0, 2));
+    }
+
+    /// Splits each demand into an urgent part with a short reach, and the rest.
+    pub fn split_into_random_phases(&mut self, seed: u64) {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        self.phases = vec![
+            RescuePhase { name: "first day".into(), max_distance: whole(rng, 20, 70), priority: 3.0 },
+            RescuePhase { name: "later".into(), max_distance: f64::INFINITY, priority: 1.0 },
+        ];
+        for scenario in &mut self.scenarios {
+            let split = |demand: &Demand| {
+                [(0, 0.25), (1, 0.75)].map(|(phase, share)| Demand {
+                    phase,
+                    quantities: demand.quantities.iter().map(|quantity| share * quantity).collect(),
+                    ..demand.clone()
+                })
+            };
+            scenario.demands = scenario.demands.iter().flat_map(split).collect();
+        }
     }
 }

@@ -43,9 +43,17 @@ pub(crate) struct Service {
     pub worst_nodes: Vec<usize>,
 }
 
+impl Instance {
+    /// What a unit of each commodity counts for in a figure over all of them.
+    pub(super) fn commodity_weights(&self) -> Vec<f64> {
+        let all_priced = self.commodities.iter().all(|commodity| commodity.purchase_cost > 0.0);
+        self.commodities.iter().map(|commodity| if all_priced { commodity.purchase_cost } else { 1.0 }).collect()
+    }
+}
+
 pub(crate) fn service(instance: &Instance, accounts: &Accounts) -> Service {
     let commodities = &instance.commodities;
-    let all_priced = commodities.iter().all(|commodity| commodity.purchase_cost > 0.0);
+    let values = instance.commodity_weights();
     let mut total = Served { overall: Fill::default(), commodities: vec![Fill::default(); commodities.len()] };
     let mut nodes = vec![total.clone(); instance.nodes.len()];
     let mut scenarios = vec![total.clone(); instance.scenarios.len()];
@@ -54,9 +62,8 @@ pub(crate) fn service(instance: &Instance, accounts: &Accounts) -> Service {
             let chance = scenario.probability;
             for (served, weight) in [(&mut total, chance), (&mut nodes[demand.node], chance), (&mut *own, 1.0)] {
                 for (at, (&need, &short)) in demand.quantities.iter().zip(shortages).enumerate() {
-                    let value = if all_priced { commodities[at].purchase_cost } else { 1.0 };
                     served.commodities[at].add(weight, need, short);
-                    served.overall.add(weight * value, need, short);
+                    served.overall.add(weight * values[at], need, short);
                 }
             }
         }

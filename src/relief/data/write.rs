@@ -1,9 +1,8 @@
 //! Writes an instance as a folder in format 1.
 
-use super::geography::default_distances;
 use super::read::{FORMAT, UNREACHABLE};
-use super::{Instance, Node};
-use crate::text::{CsvText, number_text};
+use super::{Commodity, Demand, Instance, Node, RescuePhase, Scenario, Size};
+use crate::text::{CsvText, Entry, number_text};
 
 /// The name and text of each file. They read back to the same data; rules and priorities are settings, and stay out.
 pub(crate) fn instance_files(instance: &Instance) -> Vec<(String, String)> {
@@ -16,41 +15,87 @@ pub(crate) fn instance_files(instance: &Instance) -> Vec<(String, String)> {
         ("survival.csv", survival(instance)),
         ("site_costs.csv", site_costs(instance)),
         ("scenario_costs.csv", scenario_costs(instance)),
+        ("stock.csv", stock(instance)),
     ];
     files.into_iter().filter_map(|(name, text)| Some((name.to_owned(), text?))).collect()
 }
 
+/// The keys and values of one section. A key at its default is empty, so an instance's hash outlives new keys.
+pub(super) type Keys = Vec<(&'static str, Entry)>;
+
+fn text(value: &str) -> Entry {
+    Entry::Text(value.to_owned())
+}
+
+fn unless(default: f64, value: f64) -> Entry {
+    if value == default { Entry::Empty } else { Entry::Number(value) }
+}
+
+pub(super) fn top_keys(instance: &Instance) -> Keys {
+    vec![
+        ("format", Entry::Number(FORMAT as f64)),
+        ("name", text(&instance.name)),
+        ("description", text(&instance.description)),
+        ("currency", if instance.currency.is_empty() { Entry::Empty } else { text(&instance.currency) }),
+        ("distance_unit", text(&instance.distance_unit)),
+        ("max_distance", unless(f64::INFINITY, instance.max_distance)),
+        ("detour_factor", Entry::Number(instance.detour_factor)),
+        ("speed_kmh", instance.speed_kmh.map_or(Entry::Empty, Entry::Number)),
+    ]
+}
+
+/// As a TOML list, unless there are none.
+pub(super) fn delivery_limits(instance: &Instance) -> Option<String> {
+    let limits: Vec<String> = instance.delivery_limits.iter().copied().map(number_text).collect();
+    (!limits.is_empty()).then(|| format!("[{}]", limits.join(", ")))
+}
+
+/// The kind of each list of sections, and the keys of its members.
+pub(super) fn item_keys(instance: &Instance) -> [(&'static str, Vec<Keys>); 3] {
+    let commodity = |commodity: &Commodity| {
+        vec![
+            ("name", text(&commodity.name)),
+            ("unit", text(&commodity.unit)),
+            ("volume", Entry::Number(commodity.volume)),
+            ("purchase_cost", Entry::Number(commodity.purchase_cost)),
+            ("transport_cost", Entry::Number(commodity.costs.transport)),
+            ("transshipment_cost", Entry::Number(commodity.costs.transshipment)),
+            ("holding_cost", Entry::Number(commodity.costs.holding)),
+            ("shortage_cost", Entry::Number(commodity.costs.shortage)),
+            ("whole", if commodity.whole { Entry::Flag(true) } else { Entry::Empty }),
+            ("move_cost", if instance.owned.is_empty() { Entry::Empty } else { Entry::Number(commodity.move_cost) }),
+            ("move_transport_cost", unless(0.0, commodity.move_transport_cost)),
+        ]
+    };
+    let size = |size: &Size| {
+        let capacity = unless(f64::INFINITY, size.capacity);
+        vec![("name", text(&size.name)), ("capacity", capacity), ("fixed_cost", Entry::Number(size.fixed_cost))]
+    };
+    let phase = |phase: &RescuePhase| {
+        let deadline = unless(f64::INFINITY, phase.max_distance);
+        vec![("name", text(&phase.name)), ("max_distance", deadline), ("priority", Entry::Number(phase.priority))]
+    };
+    [
+        ("commodity", instance.commodities.iter().map(commodity).collect()),
+        ("size", instance.sizes.iter().map(size).collect()),
+        ("phase", instance.phases.iter().map(phase).collect()),
+    ]
+}
+
 fn manifest(instance: &Instance) -> String {
-    let text = |key: &str, value: &str| format!("{key} = {}\n", toml::Value::from(value));
-    let number = |key: &str, value: f64| format!("{key} = {}\n", number_text(value));
-    let mut lines = vec![
-        format!("format = {FORMAT}\n"),
-        text("name", &instance.name),
-        text("description", &instance.description),
-        text("distance_unit", &instance.distance_unit),
-        number("max_distance", instance.max_distance),
-        number("detour_factor", instance.detour_factor),
-    ];
-    for commodity in &instance.commodities {
-        lines.extend([
-            "\n[[commodity]]\n".to_owned(),
-            text("name", &commodity.name),
-            text("unit", &commodity.unit),
-            number("volume", commodity.volume),
-            number("purchase_cost", commodity.purchase_cost),
-            number("transport_cost", commodity.costs.transport),
-            number("transshipment_cost", commodity.costs.transshipment),
-            number("holding_cost", commodity.costs.holding),
-            number("shortage_cost", commodity.costs.shortage),
-        ]);
-    }
-    for size in &instance.sizes {
-        lines.extend([
-            "\n[[size]]\n".to_owned(),
-            text("name", &size.name),
-            number("capacity", size.capacity),
-            number("fixed_cost", size.fixed_cost),
-        ]);
+    let line = |(key, value): (&str, Entry)| match value {
+        Entry::Empty => String::new(),
+        Entry::Text(text) => format!("{key} = {}\n", toml::Value::from(text)),
+        Entry::Number(number) | Entry::Rounded(number, _) => format!("{key} = {}\n", number_text(number)),
+        Entry::Flag(flag) => format!("{key} = {flag}\n"),
+    };
+    let mut lines: Vec<String> = top_keys(instance).into_iter().map(line).collect();
+    lines.extend(delivery_limits(instance).map(|limits| format!("delivery_limits = {limits}\n")));
+    for (kind, items) in item_keys(instance) {
+        for keys in items {
+            lines.push(format!("\n[[{kind}]]\n"));
+            lines.extend(keys.into_iter().map(line));
+        }
     }
     lines.concat()
 }
@@ -81,8 +126,9 @@ fn nodes(nodes: &[Node]) -> String {
 
 /// Only the pairs that the coordinates do not give.
 fn distances(instance: &Instance) -> Option<String> {
-    let defaults = default_distances(&instance.nodes, &instance.distance_unit, instance.detour_factor);
-    if defaults == instance.distances && instance.nodes.iter().all(|node| node.location.is_some()) {
+    let defaults = instance.default_distances();
+    let has_map = instance.units_per_mile().is_finite();
+    if has_map && defaults == instance.distances && instance.nodes.iter().all(|node| node.location.is_some()) {
         return None;
     }
     let count = instance.nodes.len();
@@ -104,18 +150,47 @@ fn scenarios(instance: &Instance) -> String {
     table.finish()
 }
 
-fn table_by_commodity(instance: &Instance) -> CsvText {
-    CsvText::new(["scenario", "node"].into_iter().chain(instance.commodities.iter().map(|c| c.name.as_str())))
+fn table_by_commodity<'a>(instance: &'a Instance, keys: impl IntoIterator<Item = &'a str>) -> CsvText {
+    CsvText::new(keys.into_iter().chain(instance.commodities.iter().map(|c| c.name.as_str())))
+}
+
+fn demand_headers(instance: &Instance) -> impl Iterator<Item = &str> {
+    ["scenario", "node"].into_iter().chain(instance.phases.first().map(|_| "phase"))
+}
+
+fn demand_names<'a>(instance: &'a Instance, scenario: &'a Scenario, demand: &Demand) -> Vec<&'a str> {
+    let phase = instance.phases.get(demand.phase).map(|phase| phase.name.as_str());
+    [scenario.name.as_str(), &instance.nodes[demand.node].name].into_iter().chain(phase).collect()
 }
 
 fn demand(instance: &Instance) -> String {
-    let mut table = table_by_commodity(instance);
+    let mut table = table_by_commodity(instance, demand_headers(instance));
     for scenario in &instance.scenarios {
         for demand in &scenario.demands {
-            table.row([scenario.name.as_str(), &instance.nodes[demand.node].name], demand.quantities.iter().copied());
+            table.row(demand_names(instance, scenario, demand), demand.quantities.iter().copied());
         }
     }
     table.finish()
+}
+
+/// The priority of each demand that has one, as `model.priority_file` takes them.
+pub(crate) fn priorities_csv(instance: &Instance) -> Option<String> {
+    let mut table = None;
+    for scenario in &instance.scenarios {
+        for demand in scenario.demands.iter().filter(|demand| demand.priority != 1.0) {
+            let table = table.get_or_insert_with(|| CsvText::new(demand_headers(instance).chain(["priority"])));
+            table.row(demand_names(instance, scenario, demand), [demand.priority]);
+        }
+    }
+    table.map(CsvText::finish)
+}
+
+fn stock(instance: &Instance) -> Option<String> {
+    let mut table = instance.owned.first().map(|_| table_by_commodity(instance, ["node"]))?;
+    for (node, quantities) in &instance.owned {
+        table.row([instance.nodes[*node].name.as_str()], quantities.iter().copied());
+    }
+    Some(table.finish())
 }
 
 fn survival(instance: &Instance) -> Option<String> {
@@ -124,7 +199,7 @@ fn survival(instance: &Instance) -> Option<String> {
     let is_uniform = rows().all(|(_, _, shares)| shares.iter().all(|&share| share == shares[0]));
     let (mut table, width) = match is_uniform {
         true => (CsvText::new(["scenario", "node", "survival"]), 1),
-        false => (table_by_commodity(instance), instance.commodities.len()),
+        false => (table_by_commodity(instance, ["scenario", "node"]), instance.commodities.len()),
     };
     for (scenario, node, shares) in rows() {
         table.row([scenario.name.as_str(), &instance.nodes[node].name], shares[..width].iter().copied());

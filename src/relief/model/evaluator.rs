@@ -57,7 +57,7 @@ impl<'a> FlowEvaluator<'a> {
             self.place[site] = None;
         }
         let mut arcs = Vec::new();
-        match pattern {
+        match pattern.filter(|_| !network.is_linear) {
             Some(pattern) => arcs.extend(Route::opened_by(pattern).filter_map(|route| {
                 let j = scenario.demands.binary_search_by_key(&route.node, |demand| demand.node).ok()?;
                 Some((j, network.supplier(route)))

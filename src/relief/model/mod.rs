@@ -3,10 +3,13 @@
 mod evaluator;
 mod hedging;
 mod keys;
+mod linear;
 mod moves;
 mod network;
+mod owned;
 mod pricing;
 mod problem;
+mod reduction;
 mod relaxation;
 mod scenario;
 mod suppliers;
@@ -14,5 +17,7 @@ mod suppliers;
 mod tests;
 mod transport;
 mod trimming;
+mod whole;
 
+pub(crate) use owned::cheapest_moves;
 pub(crate) use problem::ReliefProblem;

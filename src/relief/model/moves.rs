@@ -4,6 +4,7 @@ use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::network::Network;
+use super::owned;
 use crate::program::{Mip, Random};
 
 /// A first stage being edited.
@@ -11,11 +12,12 @@ pub(super) struct Draft<'a> {
     network: &'a Network,
     first_stage: &'a Mip,
     values: Vec<f64>,
+    pub has_unlimited_size: bool,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(network: &'a Network, first_stage: &'a Mip, values: &[f64]) -> Self {
-        Self { network, first_stage, values: values.to_vec() }
+        Self { network, first_stage, values: values.to_vec(), has_unlimited_size: false }
     }
 
     /// Gathers scattered stock into few, well filled warehouses, from the largest size down.
@@ -26,11 +28,18 @@ impl<'a> Draft<'a> {
         let mut waiting: Vec<_> = network.sites.iter().copied().filter(|&site| !self.is_fixed(site)).collect();
         let weight: Vec<_> = (0..network.instance.nodes.len()).map(|_| random.random_range(0.7..1.0)).collect();
         let radius = network.instance.max_distance * random.random_range(0.2..0.6);
+        // No warehouse of unlimited size is ever well filled, so it is compared with what an open site holds.
+        let usual_volume = if self.has_unlimited_size {
+            let sum = |of: &dyn Fn(usize) -> f64| network.sites.iter().map(|&site| of(site)).sum::<f64>();
+            sum(&|site| self.volume(site)) / sum(&|site| network.openness(&self.values, site)).max(1.0).ceil() / 2.0
+        } else {
+            f64::INFINITY
+        };
         for &site in &waiting {
             self.set_size(site, None);
         }
         for size in sizes {
-            let worthwhile = self.capacity(size) * random.random_range(0.45..0.85);
+            let worthwhile = self.capacity(size).min(usual_volume) * random.random_range(0.45..0.85);
             loop {
                 let near = |site: usize| {
                     waiting.iter().copied().filter(move |&other| network.instance.distance(other, site) <= radius)
@@ -89,6 +98,11 @@ impl<'a> Draft<'a> {
 
     /// Leaves no stock at a closed site, and none beyond a capacity or the budget, and none that is only a solver's noise.
     pub fn tidy(mut self) -> Vec<f64> {
+        let instance = &self.network.instance;
+        if !instance.owned.is_empty() || !instance.rules.may_buy {
+            owned::balance(self.network, self.first_stage, &mut self.values);
+            return self.values;
+        }
         for &site in &self.network.sites {
             for (k, &negligible) in self.network.negligible_stock.iter().enumerate() {
                 let stock = &mut self.values[self.network.stock_column(site, k)];
@@ -164,8 +178,9 @@ impl<'a> Draft<'a> {
     /// Opens the cheapest warehouses that bring every node within reach.
     fn finish(mut self, random: &mut Random) -> Vec<f64> {
         let network = self.network;
+        self.make_room_for_owned_stock();
         let nodes = &network.instance.nodes;
-        let mut uncovered: Vec<_> = (0..nodes.len()).filter(|&node| nodes[node].demand_point).collect();
+        let mut uncovered: Vec<_> = (0..nodes.len()).filter(|&node| network.instance.needs_cover(node)).collect();
         loop {
             uncovered
                 .retain(|&node| network.hubs[node].iter().all(|&hub| network.size_at(&self.values, hub).is_none()));
@@ -183,6 +198,23 @@ impl<'a> Draft<'a> {
             let cheapest = options.iter().copied().map(dearness).zip(&options).min_by(|a, b| a.0.total_cmp(&b.0));
             let Some((_, &(site, size))) = cheapest else { return self.tidy() };
             self.set_size(site, Some(size));
+        }
+    }
+
+    /// Opens the sites whose stock must stay, and then those that hold most until all that is owned has a place.
+    fn make_room_for_owned_stock(&mut self) {
+        let (network, instance) = (self.network, &self.network.instance);
+        let mut owners: Vec<_> = instance.owned.iter().map(|(node, stock)| (*node, instance.volume(stock))).collect();
+        let volume: f64 = owners.iter().map(|owner| owner.1).sum();
+        owners.retain(|owner| network.is_site(owner.0) && !self.is_fixed(owner.0));
+        owners.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let capacity = |draft: &Self, site| network.size_at(&draft.values, site).map(|size| draft.capacity(size));
+        for (site, own) in owners {
+            let room = network.sites.iter().filter_map(|&site| capacity(self, site)).reduce(|a, b| a + b);
+            let is_needed = network.must_keep_stock(site) || room.is_none_or(|room| room < volume);
+            if is_needed && capacity(self, site).is_none_or(|capacity| capacity < own) {
+                self.set_size(site, Some(instance.cheapest_size(site, own)));
+            }
         }
     }
 

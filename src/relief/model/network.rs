@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::keys::Route;
+use super::owned::{Departure, departures};
+use super::reduction::{SHORTCUT, has_no_supplier_limit};
 use super::suppliers::Suppliers;
-use crate::relief::{Instance, RecourseCosts};
+use crate::relief::{Instance, RecourseCosts, is_within};
 
 /// A site from which stock can get to some node.
 #[derive(Debug, Clone, Copy)]
@@ -38,6 +40,10 @@ pub(super) struct Network {
     pub positions: Vec<Vec<f64>>,
     /// By commodity: less stock than this is a solver's noise.
     pub negligible_stock: Vec<f64>,
+    pub departures: Vec<Departure>,
+    has_no_supplier_limit: bool,
+    /// Whether a scenario is a plain transportation problem: any number of suppliers, and no loans.
+    pub is_linear: bool,
 }
 
 impl Network {
@@ -50,12 +56,26 @@ impl Network {
         for (position, &site) in sites.iter().enumerate() {
             first_column[site] = Some(position * (instance.sizes.len() + instance.commodities.len()));
         }
-        let hubs_of = |j| sites.iter().copied().filter(|&h| instance.within_reach(instance.distance(h, j))).collect();
+        let hubs_of =
+            |j| sites.iter().copied().filter(|&h| is_within(instance.distance(h, j), instance.reach_of(j))).collect();
         let hubs: Vec<Vec<_>> = nodes.map(hubs_of).collect();
         let suppliers = Suppliers::new(Arc::clone(&instance), sites.clone());
         let positions = positions(&instance);
         let negligible_stock = (0..instance.commodities.len()).map(|k| negligible_stock(&instance, k)).collect();
-        Self { instance, sites, first_column, hubs, suppliers, positions, negligible_stock }
+        let (departures, has_no_supplier_limit) = (departures(&instance, &sites), has_no_supplier_limit(&instance));
+        let is_linear = has_no_supplier_limit && instance.rules.lenders == 0;
+        Self {
+            departures,
+            has_no_supplier_limit,
+            is_linear,
+            instance,
+            sites,
+            first_column,
+            hubs,
+            suppliers,
+            positions,
+            negligible_stock,
+        }
     }
 
     pub fn sizes(&self) -> std::ops::Range<usize> {
@@ -66,9 +86,26 @@ impl Network {
         0..self.instance.commodities.len()
     }
 
-    /// A node's warehouse and its lenders.
+    /// A node's warehouses and their lenders.
     pub fn most_suppliers(&self) -> f64 {
-        self.instance.rules.lenders.min(self.sites.len()) as f64 + 1.0
+        let rules = &self.instance.rules;
+        let [hubs, lenders] = [rules.suppliers, rules.lenders].map(|most| most.min(self.sites.len()) as f64);
+        hubs.max(1.0) + if rules.lenders_per_warehouse { hubs * lenders } else { lenders }
+    }
+
+    /// What a site must keep because it is owned there and may not be moved.
+    pub fn least_stock(&self, site: usize, commodity: usize) -> f64 {
+        if self.instance.rules.may_move { 0.0 } else { self.instance.owned_at(site, commodity) }
+    }
+
+    pub fn must_keep_stock(&self, site: usize) -> bool {
+        self.commodities().any(|k| self.least_stock(site, k) > 0.0)
+    }
+
+    /// Whether opening the site costs nothing and changes nothing but what it can hold. It is then open in every plan.
+    pub fn opens_for_free(&self, site: usize) -> bool {
+        let is_free = self.instance.nodes[site].fixed_costs == [0.0];
+        is_free && self.is_linear && self.instance.rules.max_warehouses.is_none()
     }
 
     pub fn is_site(&self, node: usize) -> bool {
@@ -123,9 +160,16 @@ impl Network {
             routes.push(Route { node, hub, lender: None });
             let lateral =
                 lenders.iter().filter(|&&lender| lender != hub).map(|&i| Route { node, hub, lender: Some(i) });
-            routes.extend(lateral.filter(|&route| self.instance.within_reach(self.length(route))));
+            routes.extend(lateral.filter(|&route| self.is_useful_loan(route)));
         }
         routes
+    }
+
+    /// Where the lender could always ship straight, a loan must be a shortcut.
+    fn is_useful_loan(&self, route: Route) -> bool {
+        let length = self.length(route);
+        is_within(length, self.instance.reach_of(route.node))
+            && (!self.has_no_supplier_limit || length < SHORTCUT * self.instance.distance(route.source(), route.node))
     }
 }
 

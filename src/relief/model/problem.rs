@@ -1,31 +1,52 @@
 //! Presents a relief instance to the engine, and reads the engine's answers as plans and shipments.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
 use super::evaluator::FlowEvaluator;
 use super::hedging::ReliefHedging;
 use super::keys::{Key, Route};
 use super::moves::Draft;
 use super::network::Network;
-use super::{relaxation, scenario, trimming};
+use super::pricing::Pricer;
+use super::reduction::Reduction;
+use super::{linear, owned, relaxation, scenario, trimming, whole};
 use crate::program::{Evaluator, FastHedging, Mip, Names, Problem, Random, Restriction, Shortcuts, Tree, halve};
 use crate::relief::{Instance, Plan, Shipment, Warehouse};
 use crate::solve::Answer;
+use crate::solver::Clock;
+
+/// Search nodes for routing one plan outside the engine: over all scenarios, and the range for one of them.
+const ROUTING_NODES: (usize, [usize; 2]) = (100_000, [50, 5000]);
 
 pub(crate) struct ReliefProblem {
     network: Arc<Network>,
     hedging: ReliefHedging,
+    reduction: Reduction,
     tree: Tree,
     first_stage: Mip,
 }
 
 impl ReliefProblem {
     pub fn new(instance: Arc<Instance>) -> Self {
-        let network = Arc::new(Network::new(instance));
+        Self::reduced(Reduction::new(instance, 0.0))
+    }
+
+    /// The same problem for a plan that holds more, in a warehouse of unlimited size, than any best plan would.
+    pub fn with_room_for(&self, first_stage: &[f64]) -> Option<Self> {
+        let most = self.network.sites.iter().map(|&site| self.network.volume_at(first_stage, site)).fold(0.0, f64::max);
+        let mut sizes = self.reduction.original.sizes.iter().zip(&self.network.instance.sizes);
+        let lacks_room = sizes.any(|(given, modelled)| given.capacity.is_infinite() && modelled.capacity < most);
+        lacks_room.then(|| Self::reduced(Reduction::new(Arc::clone(&self.reduction.original), most)))
+    }
+
+    fn reduced(reduction: Reduction) -> Self {
+        let network = Arc::new(Network::new(Arc::clone(&reduction.instance)));
         let first_stage = scenario::first_stage(&network);
         let scenarios = network.instance.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability));
         let hedging = ReliefHedging::new(Arc::clone(&network), first_stage.clone());
-        Self { tree: Tree::two_stage(first_stage.columns(), scenarios), network, hedging, first_stage }
+        Self { tree: Tree::two_stage(first_stage.columns(), scenarios), network, reduction, hedging, first_stage }
     }
 
     pub fn plan(&self, first_stage: &[f64]) -> Plan {
@@ -34,13 +55,50 @@ impl ReliefProblem {
             let stock = network.commodities().map(|k| first_stage[network.stock_column(node, k)]).collect();
             Some(Warehouse { node, size: network.size_at(first_stage, node)?, stock })
         };
-        Plan { warehouses: network.sites.iter().filter_map(warehouse).collect() }
+        let mut warehouses: Vec<_> = network.sites.iter().filter_map(warehouse).collect();
+        // A site that is open only because that is free is no part of the decision.
+        for &site in network.sites.iter().filter(|&&site| network.opens_for_free(site)) {
+            let is_empty = |open: &Warehouse| open.stock.iter().all(|&stock| stock == 0.0);
+            let is_other = |hub: &usize| *hub != site && warehouses.binary_search_by_key(hub, |open| open.node).is_ok();
+            let is_covered =
+                |node: usize| !network.instance.needs_cover(node) || network.hubs[node].iter().any(is_other);
+            let exists = network.instance.rules.existing.iter().any(|existing| existing.0 == site);
+            if let Some(at) = warehouses.iter().position(|open| open.node == site && is_empty(open))
+                && !exists
+                && (0..network.hubs.len()).all(is_covered)
+            {
+                warehouses.remove(at);
+            }
+        }
+        Plan { moves: owned::cheapest_moves(&network.instance, &warehouses), warehouses }
+    }
+
+    pub fn in_whole_units(&self, first_stage: &[f64]) -> Option<Vec<f64>> {
+        whole::nearest(&self.network, &self.first_stage, first_stage)
+    }
+
+    /// The best routes that a bounded search finds, no worse than those of `hints`, and the most that better ones could save.
+    pub fn route(&self, first_stage: Vec<f64>, hints: Option<&Answer>) -> Option<(Answer, f64)> {
+        let (scenarios, (in_all, [least, most])) = (&self.network.instance.scenarios, ROUTING_NODES);
+        let mut pricer = Pricer::new(&self.network, &first_stage);
+        let (mut recourse, mut recourse_costs, mut slack) = (Vec::new(), Vec::new(), 0.0);
+        for (at, scenario) in scenarios.iter().enumerate() {
+            let hint = hints.and_then(|hints| hints.recourse.get(at));
+            let priced = pricer.price(scenario, hint, 1e-8, (in_all / scenarios.len()).clamp(least, most))?;
+            slack += scenario.probability * (priced.cost - priced.bound.max(0.0));
+            recourse_costs.push(priced.cost);
+            recourse.push(priced.recourse);
+        }
+        Some((Answer { first_stage, recourse, recourse_costs }, slack))
     }
 
     /// A warehouse at a node that may not have one is left out.
     pub fn first_stage_of(&self, plan: &Plan) -> Vec<f64> {
         let network = &self.network;
         let mut values = vec![0.0; self.first_stage.columns()];
+        for &site in network.sites.iter().filter(|&&site| network.opens_for_free(site)) {
+            values[network.size_column(site, 0)] = 1.0;
+        }
         let fits = |w: &&Warehouse| network.is_site(w.node) && network.sizes().contains(&w.size);
         for warehouse in plan.warehouses.iter().filter(fits) {
             values[network.size_column(warehouse.node, warehouse.size)] = 1.0;
@@ -48,6 +106,7 @@ impl ReliefProblem {
                 values[network.stock_column(warehouse.node, k)] = stock;
             }
         }
+        owned::fill_in_moves(network, &mut values);
         values
     }
 
@@ -60,10 +119,13 @@ impl ReliefProblem {
                     Some(Key::Lateral { lender, hub, node, commodity }) => (Some(lender), hub, node, commodity),
                     _ => continue,
                 };
-                shipments.push(Shipment { scenario, node, facility, source, commodity, quantity });
+                let (node, phase) = self.reduction.need(node);
+                shipments.push(Shipment { scenario, node, phase, facility, source, commodity, quantity });
             }
         }
-        shipments.sort_by_key(|shipment| (shipment.scenario, shipment.node, shipment.source, shipment.commodity));
+        shipments.sort_by_key(|shipment| {
+            (shipment.scenario, shipment.node, shipment.phase, shipment.source, shipment.commodity)
+        });
         shipments
     }
 
@@ -71,8 +133,12 @@ impl ReliefProblem {
     pub fn answer_of(&self, plan: &Plan, shipments: &[Shipment]) -> Answer {
         let mut recourse = vec![Vec::new(); self.tree.scenarios.len()];
         for shipment in shipments.iter().filter(|shipment| shipment.scenario < self.tree.scenarios.len()) {
+            let Some(node) = self.reduction.node(shipment.node, shipment.phase).filter(|_| !self.network.is_linear)
+            else {
+                continue;
+            };
             for lender in [None, shipment.source] {
-                let switch = (Route { node: shipment.node, hub: shipment.facility, lender }.switch().pack(), 1.0);
+                let switch = (Route { node, hub: shipment.facility, lender }.switch().pack(), 1.0);
                 if !recourse[shipment.scenario].contains(&switch) {
                     recourse[shipment.scenario].push(switch);
                 }
@@ -82,7 +148,9 @@ impl ReliefProblem {
     }
 
     fn draft(&self, values: &[f64]) -> Draft<'_> {
-        Draft::new(&self.network, &self.first_stage, values)
+        let mut draft = Draft::new(&self.network, &self.first_stage, values);
+        draft.has_unlimited_size = self.reduction.original.sizes.iter().any(|size| size.capacity.is_infinite());
+        draft
     }
 
     fn name_of(&self, key: Key) -> String {
@@ -139,6 +207,10 @@ impl Problem for ReliefProblem {
             columns.extend(instance.sizes.iter().map(|size| format!("open({site},{})", size.name)));
             columns.extend(instance.commodities.iter().map(|commodity| format!("stock({site},{})", commodity.name)));
         }
+        columns.extend(self.network.departures.iter().map(|departure| {
+            let nodes = [departure.from].into_iter().chain(departure.to).map(|node| instance.nodes[node].name.as_str());
+            format!("move({},{})", nodes.collect::<Vec<_>>().join(","), instance.commodities[departure.commodity].name)
+        }));
         Names { columns, rows: (0..self.first_stage.rows()).map(|row| format!("plan{row}")).collect() }
     }
 
@@ -170,6 +242,10 @@ impl Shortcuts for ReliefProblem {
 
     fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a> {
         Box::new(FlowEvaluator::new(&self.network, first_stage))
+    }
+
+    fn solve_outright(&self, deadline: Option<Instant>, stop: &Arc<AtomicBool>) -> Option<(Vec<f64>, f64)> {
+        linear::solve(&self.network, &self.first_stage, &Clock { deadline, stop: Arc::clone(stop) })
     }
 
     fn fast_hedging(&self) -> Option<&dyn FastHedging> {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::keys::{Key, Route};
 use super::network::Network;
+use super::owned;
 use crate::program::{Mip, Restriction};
 use crate::relief::{Demand, Scenario};
 
@@ -15,26 +16,29 @@ pub(super) fn first_stage(network: &Network) -> Mip {
     let largest = instance.sizes.iter().map(|size| size.capacity).fold(0.0, f64::max);
     for &site in &network.sites {
         let existing = instance.rules.existing.iter().find(|warehouse| warehouse.0 == site);
+        let must_open = network.must_keep_stock(site) || network.opens_for_free(site);
+        let is_settled = must_open && instance.sizes.len() == 1;
         for size in network.sizes() {
             match existing.map(|warehouse| f64::from(warehouse.1 == size)) {
                 Some(open) => mip.add_column(0.0, open, open, true),
-                None => mip.add_column(instance.nodes[site].fixed_costs[size], 0.0, 1.0, true),
+                None => mip.add_column(instance.nodes[site].fixed_costs[size], f64::from(is_settled), 1.0, true),
             };
         }
         for commodity in &instance.commodities {
             let most = if commodity.volume > 0.0 { largest / commodity.volume } else { NONE };
             mip.add_column(commodity.purchase_cost, 0.0, most, false);
         }
-        mip.add_row(-NONE, 1.0, open_terms(network, site, 1.0));
+        mip.add_row(if must_open { 1.0 } else { -NONE }, 1.0, open_terms(network, site, 1.0));
         let volume = network.commodities().map(|k| (network.stock_column(site, k), instance.commodities[k].volume));
         let capacity = network.sizes().map(|size| (network.size_column(site, size), -instance.sizes[size].capacity));
         mip.add_row(-NONE, 0.0, volume.chain(capacity));
     }
-    for node in (0..instance.nodes.len()).filter(|&node| instance.nodes[node].demand_point) {
+    for node in (0..instance.nodes.len()).filter(|&node| instance.needs_cover(node)) {
         mip.add_row(1.0, NONE, network.hubs[node].iter().flat_map(|&hub| open_terms(network, hub, 1.0)));
     }
+    owned::add_to_first_stage(network, &mut mip);
     if let Some(budget) = instance.rules.budget {
-        mip.add_row(-NONE, budget, mip.cost.clone().into_iter().enumerate());
+        mip.add_row(-NONE, budget - mip.offset, mip.cost.clone().into_iter().enumerate());
     }
     if let Some(most) = instance.rules.max_warehouses {
         mip.add_row(-NONE, most as f64, network.sites.iter().flat_map(|&site| open_terms(network, site, 1.0)));
@@ -70,7 +74,7 @@ pub(super) fn second_stage(
         if routes.iter().any(|route| route.lender.is_none() && visited.binary_search(route).is_ok()) {
             routes.retain(|route| visited.binary_search(route).is_ok());
         }
-        builder.serve(demand, &routes);
+        if network.is_linear { builder.serve_from_any(demand, &routes) } else { builder.serve(demand, &routes) }
     }
     for &site in network.sites.iter().filter(|&&site| is_open(site)) {
         builder.balance_stock(site);
@@ -91,11 +95,46 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    /// With no limit on suppliers and no loans, a route is open if its site is, and needs no binary.
+    fn serve_from_any(&mut self, demand: &Demand, routes: &[Route]) {
+        let network = self.network;
+        for k in network.commodities().filter(|&k| demand.quantities[k] > 0.0) {
+            let flows = self.add_flows(demand, routes, k);
+            for (route, flow) in routes.iter().zip(flows) {
+                if !self.surely_open(route.hub) && network.openness(&self.mip.lower, route.hub) < 0.5 {
+                    self.mip.add_row(
+                        -NONE,
+                        0.0,
+                        open_terms(network, route.hub, -demand.quantities[k]).chain([(flow, 1.0)]),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Adds a column for each route and one for the shortage, which add up to the demand. Returns those of the routes.
+    fn add_flows(&mut self, demand: &Demand, routes: &[Route], k: usize) -> Vec<usize> {
+        let (quantity, costs) = (demand.quantities[k], &self.scenario.costs[k]);
+        let mut flows = Vec::with_capacity(routes.len());
+        for &route in routes {
+            let flow =
+                self.mip.add_keyed_column(route.flow(k).pack(), self.network.unit_cost(route, costs), 0.0, NONE, false);
+            self.outflows.entry((route.source(), k)).or_default().push(flow);
+            flows.push(flow);
+        }
+        let short = Key::Short { node: demand.node, commodity: k }.pack();
+        let short = self.mip.add_keyed_column(short, costs.shortage * demand.priority, 0.0, NONE, false);
+        self.mip.add_row(quantity, quantity, flows.iter().chain([&short]).map(|&column| (column, 1.0)));
+        flows
+    }
+
     fn serve(&mut self, demand: &Demand, routes: &[Route]) {
         let (network, rules) = (self.network, &self.network.instance.rules);
         let only_hub = routes.first().map(|route| route.hub) == routes.last().map(|route| route.hub);
         // With nothing to choose, the node needs no binaries and is linear in the stock.
+        let needs_cover = network.instance.needs_cover(demand.node);
         let settled = self.restriction.is_some()
+            && (needs_cover || routes.iter().take(1).all(|route| self.surely_open(route.hub)))
             && only_hub
             && routes.len() <= rules.lenders.saturating_add(1)
             && !rules.lenders_per_warehouse;
@@ -108,22 +147,16 @@ impl Builder<'_> {
             .collect();
         let hubs: Vec<_> = (0..routes.len()).filter(|&r| routes[r].lender.is_none()).collect();
         let through = |hub: usize| hub..hubs.iter().copied().find(|&next| next > hub).unwrap_or(routes.len());
-        self.mip.add_row(1.0, 1.0, hubs.iter().map(|&hub| (switches[hub], 1.0)));
+        self.mip.add_row(
+            f64::from(needs_cover),
+            rules.suppliers.min(hubs.len()).max(1) as f64,
+            hubs.iter().map(|&hub| (switches[hub], 1.0)),
+        );
 
         let mut volumes = vec![Vec::new(); routes.len()];
         for k in network.commodities().filter(|&k| demand.quantities[k] > 0.0) {
-            let (quantity, costs) = (demand.quantities[k], &self.scenario.costs[k]);
-            let flows: Vec<_> = routes
-                .iter()
-                .map(|&route| {
-                    self.mip.add_keyed_column(route.flow(k).pack(), network.unit_cost(route, costs), 0.0, NONE, false)
-                })
-                .collect();
-            let short = Key::Short { node: demand.node, commodity: k }.pack();
-            let short = self.mip.add_keyed_column(short, costs.shortage * demand.priority, 0.0, NONE, false);
-            self.mip.add_row(quantity, quantity, flows.iter().chain([&short]).map(|&column| (column, 1.0)));
+            let (quantity, flows) = (demand.quantities[k], self.add_flows(demand, routes, k));
             for (r, route) in routes.iter().enumerate() {
-                self.outflows.entry((route.source(), k)).or_default().push(flows[r]);
                 volumes[r].push((flows[r], network.instance.commodities[k].volume));
                 if self.mip.lower[switches[r]] == 1.0 {
                     continue;
@@ -156,6 +189,10 @@ impl Builder<'_> {
                     self.mip.add_row(-NONE, 0.0, [(switches[r], 1.0), (switches[hub], -1.0)]);
                 }
             }
+        }
+        let loans = || routes.iter().zip(&switches).filter(|pair| pair.0.lender.is_some()).map(|pair| (*pair.1, 1.0));
+        if rules.suppliers > 1 && !rules.lenders_per_warehouse && loans().count() > rules.lenders {
+            self.mip.add_row(-NONE, rules.lenders as f64, loans());
         }
         let mut uses: BTreeMap<usize, Vec<_>> = BTreeMap::new();
         for (route, &switch) in routes.iter().zip(&switches) {

@@ -4,7 +4,7 @@ use std::ops::Index;
 use std::sync::{Arc, OnceLock};
 
 use super::network::Supplier;
-use crate::relief::Instance;
+use crate::relief::{Instance, is_within};
 
 /// By node. One node's list takes a pass over all pairs of sites, so it is made when it is first asked for.
 pub(super) struct Suppliers {
@@ -29,10 +29,10 @@ impl Suppliers {
     }
 
     fn find(&self, node: usize) -> Vec<Supplier> {
-        let instance = &*self.instance;
-        let reachable = |distance: f64| if instance.within_reach(distance) { distance } else { f64::INFINITY };
+        let (instance, reach) = (&*self.instance, self.instance.reach_of(node));
+        let reachable = |distance: f64| if is_within(distance, reach) { distance } else { f64::INFINITY };
         let last_legs = self.sites.iter().map(|&hub| (hub, instance.distance(hub, node)));
-        let hubs: Vec<_> = last_legs.filter(|leg| self.may_borrow[node] && instance.within_reach(leg.1)).collect();
+        let hubs: Vec<_> = last_legs.filter(|leg| self.may_borrow[node] && is_within(leg.1, reach)).collect();
         let supplier = |&site: &usize| {
             let through = hubs.iter().filter(|&&(hub, _)| hub != site);
             let lateral = through.map(|&(hub, leg)| instance.distance(site, hub) + leg).fold(f64::INFINITY, f64::min);

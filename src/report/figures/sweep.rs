@@ -21,6 +21,7 @@ pub(crate) fn sweep(key: &str, points: &[(f64, &Record)], options: &PlotOptions)
     let lowest = if stacked { stacks(&mut canvas, &x, points) } else { lines(&mut canvas, &x, points) };
     let title = match (key, &first.relief) {
         ("instance.max_distance", Some(relief)) if relief.instance.distance_unit == "km" => "Reach (km)",
+        ("instance.max_distance", Some(relief)) if relief.instance.distance_unit == "hour" => "Reach (hours)",
         ("instance.max_distance", _) => "Reach (miles)",
         ("ph.rho", _) => "ρ",
         _ => key,

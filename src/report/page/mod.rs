@@ -70,7 +70,11 @@ impl Report {
     }
 
     pub fn keep(&mut self, path: String, text: String) {
-        self.files.push((path, text.into_bytes()));
+        self.keep_bytes(path, text.into_bytes());
+    }
+
+    pub fn keep_bytes(&mut self, path: String, bytes: Vec<u8>) {
+        self.files.push((path, bytes));
     }
 
     /// Keeps a figure and its data as files and returns its SVG, unless the runs gave nothing to draw.

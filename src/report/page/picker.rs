@@ -35,7 +35,7 @@ pub(super) fn picker(relief: &ReliefRecord, service: &Service) -> Result<String>
         let (selected, fallback) = if at == first { (" selected", " first") } else { ("", "") };
         let name = escape_html(&scenarios[at].name);
         let probability = words::significant(scenarios[at].probability, 3);
-        let cost = words::short(relief.accounts.scenarios[at].costs.total());
+        let cost = escape_html(&words::money(&relief.instance, relief.accounts.scenarios[at].costs.total()));
         let met = service.scenarios[at].overall.share();
         let met = met.map_or("no demand".into(), |share| format!("{} of demand met", words::percent(share)));
         options += &format!("<option class=\"{digits}\"{selected}>{name} (cost {cost})</option>\n");
@@ -127,11 +127,17 @@ fn routes(relief: &ReliefRecord, shipments: &[&Shipment]) -> String {
         *quantities[shipment.commodity].get_or_insert(0.0) += shipment.quantity;
     }
     let headings = ["Node", "Warehouse", "Lender"].map(String::from);
-    let mut table = Table::new(headings.into_iter().chain(instance.commodities.iter().map(tables::with_unit)));
+    let mut table =
+        Table::new(headings.into_iter().chain(instance.commodities.iter().map(tables::with_unit))).in_bands(3);
     let name = |node: Option<usize>| node.map_or(Cell::Empty, |node| Cell::text(&instance.nodes[node].name));
+    let shown =
+        |(quantity, commodity): (Option<f64>, _)| quantity.map_or(Cell::Empty, |sent| tables::goods(commodity, sent));
     for ((node, facility, lender), quantities) in routes {
         table.push(
-            [Some(node), Some(facility), lender].map(name).into_iter().chain(quantities.into_iter().map(Cell::amount)),
+            [Some(node), Some(facility), lender]
+                .map(name)
+                .into_iter()
+                .chain(quantities.into_iter().zip(&instance.commodities).map(shown)),
         );
     }
     if table.rows.is_empty() { String::new() } else { table.html() }

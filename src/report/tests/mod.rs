@@ -18,6 +18,7 @@ fn storms() -> Record {
 }
 
 fn by_path(files: Files) -> BTreeMap<String, String> {
+    let files: Files = files.into_iter().filter(|file| !file.0.ends_with(".xlsx")).collect();
     let count = files.len();
     let files: BTreeMap<_, _> =
         files.into_iter().map(|(path, bytes)| (path, String::from_utf8(bytes).unwrap())).collect();

@@ -89,7 +89,7 @@ pub(super) fn relief(instance: Instance) -> Record {
         objective: account.costs.total(),
     });
     record.outcomes = outcomes.collect();
-    record.relief = Some(ReliefRecord { instance, plan, shipments, accounts });
+    record.relief = Some(ReliefRecord { instance, plan, shipments, accounts, today: None });
     record
 }
 
@@ -110,7 +110,7 @@ fn ship(instance: &Instance, plan: &Plan, scenario: usize) -> Vec<Shipment> {
                 let quantity = need.min(open.stock[commodity] * storm.survival(open.node, commodity) - sent);
                 if quantity > 1e-6 {
                     let source = (open.node != facility).then_some(open.node);
-                    shipments.push(Shipment { scenario, node, facility, source, commodity, quantity });
+                    shipments.push(Shipment { scenario, node, phase: 0, facility, source, commodity, quantity });
                     need -= quantity;
                 }
             }

@@ -7,9 +7,9 @@ mod towns;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::geography::default_distances;
+use super::geography::scaled_great_circles;
 use super::read::{MAX_NODES, MAX_SCENARIOS};
-use super::{Commodity, Instance, RecourseCosts, Rules, Size};
+use super::{Commodity, Instance, RecourseCosts, Size};
 use crate::error::{Diagnostic, Result};
 
 /// Starts the description, and vouches that the storms are of this distribution. Count it up when that changes.
@@ -37,7 +37,7 @@ pub(crate) fn generate(nodes: usize, scenarios: usize, seed: u64) -> Result<Inst
     let commodity =
         |name: &str, unit: &str, volume, purchase_cost, [transport, transshipment, holding, shortage]: [f64; 4]| {
             let costs = RecourseCosts { transport, transshipment, holding, shortage };
-            Commodity { name: name.into(), unit: unit.into(), volume, purchase_cost, costs }
+            Commodity { name: name.into(), unit: unit.into(), volume, purchase_cost, costs, ..Commodity::default() }
         };
     let commodities = vec![
         commodity("water", "1000 gallons", 144.6, 647.7, [0.3, 6.477, 161.925, 6477.0]),
@@ -53,12 +53,12 @@ pub(crate) fn generate(nodes: usize, scenarios: usize, seed: u64) -> Result<Inst
         distance_unit: "mile".into(),
         max_distance: 500.0,
         detour_factor: DETOUR_FACTOR,
-        distances: default_distances(&towns, "mile", DETOUR_FACTOR),
+        distances: scaled_great_circles(&towns, DETOUR_FACTOR),
         scenarios: storms::storms(scenarios, &towns, &commodities, &mut random(seed, Stream::Storms)),
         commodities,
         sizes: sizes.into(),
         nodes: towns,
-        rules: Rules::default(),
+        ..Instance::default()
     })
 }
 
@@ -78,6 +78,9 @@ pub(crate) fn resample_storms(instance: &Instance, scenarios: usize, seed: u64) 
 }
 
 fn obstacle_to_resampling(instance: &Instance) -> Option<&'static str> {
+    if !instance.phases.is_empty() {
+        return Some("its demand is split into phases");
+    }
     let names = instance.commodities.iter().map(|commodity| commodity.name.as_str());
     let usual_costs = || instance.commodities.iter().map(|commodity| &commodity.costs);
     let mut demands = instance.scenarios.iter().flat_map(|scenario| &scenario.demands);

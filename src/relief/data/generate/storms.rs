@@ -78,7 +78,7 @@ impl Storm {
                 .map(|(need, severity)| (thousands * need.1 * severity).round())
                 .collect();
             if node.demand_point && quantities.iter().any(|&quantity| quantity > 0.0) {
-                scenario.demands.push(Demand { node: at, quantities, priority: 1.0 });
+                scenario.demands.push(Demand { node: at, phase: 0, quantities, priority: 1.0 });
             }
             // Each category of wind at a warehouse destroys a fifth of its stock.
             let category = CATEGORY_WINDS[..5].iter().filter(|&&start| SHELTER * wind >= start).count();

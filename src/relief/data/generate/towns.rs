@@ -47,6 +47,7 @@ pub(super) fn towns(count: usize, sizes: &[Size], rng: &mut impl Rng) -> Vec<Nod
         population: Some((weight * people_per_weight / 100.0).ceil() * 100.0),
         candidate: true,
         demand_point: true,
+        deadline: None,
         fixed_costs: sizes.iter().map(|size| size.fixed_cost).collect(),
     };
     places.iter().zip(&weights).map(town).collect()

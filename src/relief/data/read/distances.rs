@@ -3,7 +3,6 @@
 use super::{Folder, Names, Seen, UNREACHABLE};
 use crate::error::Diagnostic;
 use crate::relief::Instance;
-use crate::relief::data::geography::default_distances;
 use crate::text::{Findings, Kind, NameIndex, Numbers, Row, Table, quoted};
 
 /// The distances that the table gives, from × to, and NaN elsewhere.
@@ -14,7 +13,11 @@ struct Given {
 
 /// Fills in the distances. Returns whether any of them rests on the coordinates.
 pub(super) fn read(folder: &Folder, names: &Names, instance: &mut Instance, findings: &mut Findings) -> bool {
-    instance.distances = default_distances(&instance.nodes, &instance.distance_unit, instance.detour_factor);
+    instance.distances = instance.default_distances();
+    if !folder.has("distances") && instance.units_per_mile().is_infinite() {
+        let remedy = "add a table of distances in hours, or set speed_kmh to estimate them from the coordinates";
+        findings.error(Diagnostic::new("no travel time is given", remedy).in_file(folder.path("distances")));
+    }
     let expected: Vec<&str> = ["from", "to", "distance"].into_iter().chain(names.nodes.names()).collect();
     let Some(mut table) = folder.optional_table("distances", &expected, findings) else { return true };
     let count = instance.nodes.len();
@@ -23,7 +26,7 @@ pub(super) fn read(folder: &Folder, names: &Names, instance: &mut Instance, find
     let headers = &table.headers()[1..];
     let node_headers = headers.iter().filter(|header| names.nodes.find(header).is_some()).count();
     let pair_headers = table.headers().iter().filter(|header| is_pair_header(header)).count();
-    if node_headers > 0 && pair_headers < 2 {
+    if !table.is_mapped() && node_headers > 0 && pair_headers < 2 {
         read_matrix(&table, &names.nodes, &mut given, findings);
     } else {
         read_pairs(&mut table, &names.nodes, &instance.distance_unit, &mut given, findings);
@@ -71,7 +74,11 @@ fn read_pairs(
 ) -> Option<()> {
     let ends = table.all_required(["from", "to"], findings);
     // A header may carry the instance's unit. With any other it stays unknown, and is not misread.
-    let units: &[&str] = if unit == "km" { &["km"] } else { &["mile", "miles", "mi"] };
+    let units: &[&str] = match unit {
+        "km" => &["km"],
+        "hour" => &["hour", "hours", "h"],
+        _ => &["mile", "miles", "mi"],
+    };
     let mut spellings =
         units.iter().flat_map(|unit| [format!("distance ({unit})"), format!("distance_{unit}"), unit.to_string()]);
     let distance =

@@ -1,86 +1,243 @@
-//! Finds the files of an instance, so that none is passed over for its spelling.
+//! Finds the tables of an instance, in a folder or a workbook, so that none is passed over for its spelling.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
+use super::key_sheet;
+use super::mapping::Mapping;
 use crate::error::{Diagnostic, Result, nearest};
-use crate::text::{Findings, Table, fold_key};
+use crate::text::{Findings, Table, Workbook, fold_key, is_workbook, quoted, read_text, suggest};
 
-const STEMS: [&str; 8] =
-    ["instance", "nodes", "distances", "scenarios", "demand", "survival", "site_costs", "scenario_costs"];
+pub(super) const TABLES: [&str; 15] = [
+    "nodes",
+    "distances",
+    "scenarios",
+    "demand",
+    "survival",
+    "site_costs",
+    "scenario_costs",
+    "stock",
+    "depots",
+    "places",
+    "commodities",
+    "per_person",
+    "sizes",
+    "phases",
+    "priorities",
+];
+/// A folder's file of this name belongs to `model.priority_file`, and one of these may be the user's own notes.
+const ONLY_IF_MAPPED: [&str; 3] = ["priorities", "phases", "per_person"];
+/// A stray file is compared with so many of [`TABLES`]. The others are rare, and close to common words.
+const USUAL_TABLES: usize = 8;
+
+enum Location {
+    File(PathBuf),
+    Sheet(Rc<Workbook>, String),
+}
 
 pub(super) struct Folder {
+    /// What the user named: a folder, a TOML file or a workbook.
+    origin: PathBuf,
     dir: PathBuf,
-    files: BTreeMap<&'static str, PathBuf>,
+    book: Option<Rc<Workbook>>,
+    tables: BTreeMap<&'static str, Location>,
+    mappings: BTreeMap<&'static str, Mapping>,
 }
 
 impl Folder {
-    pub fn list(dir: &Path, findings: &mut Findings) -> Result<Self> {
-        let entries = std::fs::read_dir(dir).map_err(|error| {
+    pub fn open(path: &Path, findings: &mut Findings) -> Result<Self> {
+        let dir = if path.is_dir() || !path.exists() { path } else { path.parent().unwrap_or(path) };
+        let mut folder =
+            Self { origin: path.to_owned(), dir: dir.to_owned(), book: None, tables: [].into(), mappings: [].into() };
+        if is_workbook(path) {
+            folder.list_sheets(Rc::new(Workbook::open(path)?), findings);
+        } else {
+            folder.list_files(findings)?;
+            if path.is_file() {
+                folder.tables.insert("instance", Location::File(path.to_owned()));
+            }
+        }
+        Ok(folder)
+    }
+
+    fn list_files(&mut self, findings: &mut Findings) -> Result<()> {
+        let entries = std::fs::read_dir(self.dir.join(".")).map_err(|error| {
             let message = format!("cannot be read as a folder: {error}");
-            Diagnostic::new(message, "name the folder that holds instance.toml").in_file(dir)
+            Diagnostic::new(message, "name the folder that holds instance.toml").in_file(&self.dir)
         })?;
-        let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+        let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| self.dir.join(entry.file_name())).collect();
         paths.sort();
-        let mut folder = Self { dir: dir.to_owned(), files: BTreeMap::new() };
         let mut strays = Vec::new();
         for path in paths {
             let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
             let Some((stem, extension)) = name.split_once('.') else { continue };
-            let known = STEMS.into_iter().find(|known| fold_key(known) == fold_key(stem));
-            match (known, extension) {
-                (Some("instance"), "toml") => folder.add("instance", path, findings),
-                (Some(known), "csv" | "tsv") if known != "instance" => folder.add(known, path, findings),
+            match (table_called(stem).filter(|known| !ONLY_IF_MAPPED.contains(known)), extension) {
+                (Some("instance"), "toml") => self.add("instance", Location::File(path), findings),
+                (Some(known), "csv" | "tsv") if known != "instance" => self.add(known, Location::File(path), findings),
                 (_, "csv" | "tsv" | "txt" | "csv.txt" | "csv.csv" | "csv.gz" | "xlsx" | "xls" | "ods") => {
                     strays.push((stem.to_owned(), path));
                 }
                 _ => {}
             }
         }
-        for (stem, path) in strays {
-            if let Some(near) = nearest(&stem, STEMS).filter(|near| *near != "instance" && !folder.has(near)) {
-                let remedy = format!("did you mean {near}.csv? Then save it as CSV under that name");
-                findings.warn(Diagnostic::new("this file is not read", remedy).in_file(path));
-            }
-        }
-        Ok(folder)
+        self.remark_on(strays, &TABLES[..USUAL_TABLES], findings);
+        Ok(())
     }
 
-    fn add(&mut self, stem: &'static str, path: PathBuf, findings: &mut Findings) {
-        if let Some(other) = self.files.insert(stem, path.clone()) {
-            let message = format!("{} holds the same table", other.display());
+    fn list_sheets(&mut self, book: Rc<Workbook>, findings: &mut Findings) {
+        let mut strays = Vec::new();
+        for name in book.sheet_names() {
+            match table_called(name) {
+                // A template has a sheet for every table, and most stay as they came.
+                Some(_) if book.text(name).is_ok_and(|text| text.lines().filter(|l| !l.is_empty()).count() <= 1) => {}
+                Some(known) => self.add(known, Location::Sheet(Rc::clone(&book), name.to_owned()), findings),
+                None => strays.push((name.to_owned(), book.place(name))),
+            }
+        }
+        self.book = Some(book);
+        self.remark_on(strays, &TABLES, findings);
+    }
+
+    fn remark_on(&self, strays: Vec<(String, PathBuf)>, tables: &[&'static str], findings: &mut Findings) {
+        for (stem, path) in strays {
+            let Some(near) = nearest(&stem, tables.iter().copied()).filter(|near| !self.has(near)) else { continue };
+            let warning = match self.book {
+                Some(_) => Diagnostic::new("this sheet is not read", format!("did you mean {near}? Then rename it")),
+                None => Diagnostic::new(
+                    "this file is not read",
+                    format!("did you mean {near}.csv? Then save it as CSV under that name"),
+                ),
+            };
+            findings.warn(warning.in_file(path));
+        }
+    }
+
+    fn add(&mut self, stem: &'static str, location: Location, findings: &mut Findings) {
+        let path = location.path();
+        if let Some(other) = self.tables.insert(stem, location) {
+            let message = format!("{} holds the same table", other.path().display());
             findings.error(Diagnostic::new(message, "move one of the two out of the folder").in_file(path));
         }
     }
 
-    pub fn dir(&self) -> &Path {
-        &self.dir
+    /// Takes a table from where its mapping says, and reads it as that says.
+    pub fn map(&mut self, stem: &'static str, mapping: Mapping, findings: &mut Findings) -> Result<()> {
+        let file = mapping.file.as_ref().map(|file| self.dir.join(file));
+        let book = match &file {
+            Some(file) if is_workbook(file) => Some(Rc::new(Workbook::open(file)?)),
+            Some(_) => None,
+            None => self.book.clone().filter(|_| mapping.sheet.is_some()),
+        };
+        let location = match (book, file) {
+            (Some(book), file) => {
+                let only = book.sheet_names().next().filter(|_| book.sheet_names().count() == 1);
+                let wanted = mapping.sheet.as_deref().or(only).unwrap_or(stem);
+                let Some(sheet) = book.find(wanted).map(str::to_owned) else {
+                    let remedy = suggest(wanted, book.sheet_names(), &format!("name one in table.{stem}.sheet"));
+                    let fault = Diagnostic::new(format!("there is no sheet {}", quoted(wanted)), remedy);
+                    return Err(fault.in_file(file.as_ref().unwrap_or(&self.origin)).into());
+                };
+                Some(Location::Sheet(book, sheet))
+            }
+            (None, _) if mapping.sheet.is_some() => {
+                let fault = Diagnostic::new(format!("table.{stem} names a sheet but no workbook"), "give its file");
+                return Err(fault.in_file(self.path("instance")).into());
+            }
+            (None, file) => file.map(Location::File),
+        };
+        if let Some(location) = location {
+            findings.withdraw_warnings(&location.path());
+            self.tables.insert(stem, location);
+        }
+        self.mappings.insert(stem, mapping);
+        Ok(())
+    }
+
+    /// The instance's name unless it gives one.
+    pub fn name(&self) -> String {
+        let is_named_file = self.origin.is_file() && !self.origin.ends_with("instance.toml");
+        let name = if is_named_file { self.origin.file_stem() } else { self.dir.file_name() };
+        name.unwrap_or("instance".as_ref()).to_string_lossy().into_owned()
     }
 
     pub fn has(&self, stem: &str) -> bool {
-        self.files.contains_key(stem)
+        self.tables.contains_key(stem)
     }
 
-    /// Where the file is, or where it should be.
+    pub fn is_mapped(&self, stem: &str) -> bool {
+        self.mappings.contains_key(stem)
+    }
+
+    /// Whether the tables are the CSV files of format 1 under their own names.
+    pub fn is_plain(&self) -> bool {
+        self.book.is_none() && self.mappings.is_empty() && self.has("nodes")
+    }
+
+    /// Where the table is, or where it should be.
     pub fn path(&self, stem: &str) -> PathBuf {
-        let extension = if stem == "instance" { "toml" } else { "csv" };
-        self.files.get(stem).cloned().unwrap_or_else(|| self.dir.join(stem).with_extension(extension))
+        match (self.tables.get(stem), &self.book) {
+            (Some(location), _) => location.path(),
+            (None, Some(book)) => book.place(stem),
+            (None, None) => self.dir.join(stem).with_extension(if stem == "instance" { "toml" } else { "csv" }),
+        }
+    }
+
+    /// instance.toml, or the sheet of keys and values written out as TOML.
+    pub fn manifest_text(&self, findings: &mut Findings) -> Option<String> {
+        match self.book {
+            Some(_) => key_sheet::as_toml(self.table("instance", &["key", "value"], findings)?, findings),
+            None => findings.keep(read_text(&self.path("instance"))),
+        }
     }
 
     pub fn table(&self, stem: &str, expected: &[&str], findings: &mut Findings) -> Option<Table> {
         if !self.has(stem) {
-            let remedy = format!("create it as CSV, with a header such as {}", expected.join(","));
-            findings.error(Diagnostic::new("the instance lacks this file", remedy).in_file(self.path(stem)));
+            let header = expected.iter().take(8).copied().collect::<Vec<_>>().join(",");
+            let fault = match self.book {
+                Some(_) => {
+                    Diagnostic::new("this sheet is missing or has no rows", format!("fill it in, under {header}"))
+                }
+                None => Diagnostic::new(
+                    "the instance lacks this file",
+                    format!("create it as CSV, with a header such as {header}"),
+                ),
+            };
+            findings.error(fault.in_file(self.path(stem)));
         }
         self.optional_table(stem, expected, findings)
     }
 
     pub fn optional_table(&self, stem: &str, expected: &[&str], findings: &mut Findings) -> Option<Table> {
-        let table = Table::read(self.files.get(stem)?, expected, findings)?;
+        let mapping = self.mappings.get(stem);
+        let expected: Vec<&str> =
+            expected.iter().copied().chain(mapping.into_iter().flat_map(Mapping::headers)).collect();
+        let mut table = match self.tables.get(stem)? {
+            Location::File(path) => Table::read(path, &expected, findings),
+            Location::Sheet(book, sheet) => {
+                Table::from_text(&book.place(sheet), &findings.keep(book.text(sheet))?, &expected, findings)
+            }
+        }?;
+        if let Some(mapping) = mapping {
+            mapping.apply(&mut table, findings)?;
+        }
         if table.rows().len() == 0 {
             let note = Diagnostic::new("the table has no rows", "check that it was saved whole");
             findings.warn(note.in_file(table.path()));
         }
         Some(table)
     }
+}
+
+impl Location {
+    fn path(&self) -> PathBuf {
+        match self {
+            Self::File(path) => path.clone(),
+            Self::Sheet(book, sheet) => book.place(sheet),
+        }
+    }
+}
+
+pub(super) fn table_called(name: &str) -> Option<&'static str> {
+    TABLES.into_iter().chain(["instance"]).find(|known| fold_key(known) == fold_key(name))
 }

@@ -1,109 +1,253 @@
 //! instance.toml, and the `instance` settings that override it.
 
+use std::collections::BTreeMap;
+
 use toml::de::{DeTable, DeValue};
 
-use super::FORMAT;
+use super::amounts::Ration;
 use super::folder::Folder;
+use super::items::{self, COMMODITIES, Items, PHASES, SIZES};
 use super::section::{Section, Source};
+use super::{FORMAT, mapping};
 use crate::error::Diagnostic;
-use crate::relief::{Commodity, RecourseCosts, Size};
-use crate::text::{Findings, NameIndex, check_name, fold, fold_key, quoted, read_text};
+use crate::relief::data::geography::KM_PER_MILE;
+use crate::relief::{Commodity, Instance, RecourseCosts, RescuePhase, Size};
+use crate::settings::{Document, Settings};
+use crate::text::{Findings, NameIndex, fold, fold_key, quoted};
 
 const MAX_BYTES: usize = 1 << 20;
-/// The most commodities, and the most sizes.
-const MAX_ITEMS: usize = 50;
+/// Each is a column of the report.
+const MOST_DELIVERY_LIMITS: usize = 8;
+/// The name of the one size of an instance that lists none.
+const DEFAULT_SIZE: &str = "depot";
 
 const KEYS: &[&str] = &[
     "format",
     "name",
     "description",
+    "currency",
     "distance_unit",
     "max_distance",
     "detour_factor",
+    "speed_kmh",
+    "speed_mph",
+    "delivery_limits",
     "normalize_probabilities",
+    "add_repeated_rows",
+    "only_commodities",
     "commodity",
+    "every_commodity",
     "size",
+    "phase",
+    "table",
+    "model",
 ];
-const COMMODITY_KEYS: &[&str] = &[
-    "name",
-    "volume",
-    "purchase_cost",
-    "transport_cost",
-    "transshipment_cost",
-    "holding_cost",
-    "shortage_cost",
-    "unit",
-];
-const SIZE_KEYS: &[&str] = &["name", "capacity", "fixed_cost"];
-/// Headers that stand beside the commodities' own in some table.
-const RESERVED: [&str; 4] = ["scenario", "node", "size", "survival"];
 
+#[derive(Default)]
 pub(super) struct Manifest {
-    pub name: String,
-    pub description: String,
-    pub distance_unit: String,
-    pub max_distance: f64,
-    pub detour_factor: f64,
+    /// Without its nodes, distances, scenarios, stock and rules.
+    pub instance: Instance,
     pub detour_is_overridden: bool,
     pub normalize_probabilities: bool,
-    pub commodities: Vec<Commodity>,
-    pub sizes: Vec<Size>,
+    pub add_repeated_rows: bool,
+    pub has_two_node_tables: bool,
+    /// The commodities to keep once all is read, unless it is all of them.
+    pub only_commodities: Option<Vec<usize>>,
+    /// By commodity.
+    pub rations: Vec<Option<Ration>>,
+    /// By phase: its part of a demand that names no phase.
+    pub phase_shares: Option<Vec<f64>>,
     /// The commodity or size, and the key, of each value that a setting replaced.
     pub overridden: Vec<(usize, &'static str)>,
+    /// What was left out, and what stands for it.
+    defaults: BTreeMap<&'static str, &'static str>,
 }
 
 impl Manifest {
     /// A faulty number is reported and stands as 0. Faulty names give no manifest, since no table could be checked.
-    pub fn read(folder: &Folder, overrides: &toml::Table, findings: &mut Findings) -> Option<Self> {
-        let path = folder.path("instance");
-        let text = findings.keep(read_text(&path))?;
+    pub fn read(folder: &mut Folder, settings: &Settings, findings: &mut Findings) -> Option<Self> {
+        let (path, overrides) = (folder.path("instance"), &settings.instance);
+        let text = folder.manifest_text(findings)?;
         let source = Source::new(&path, &text);
         let table = parse(&text, &source).map_err(|fault| findings.error(fault.in_file(&path))).ok()?;
         let mut top = Section::new(&source, &table, 0, KEYS, findings);
         top.override_with("instance", overrides, findings);
+        for key in ["table", "model"] {
+            if top.is_overridden(key) || top.has(key) && !table.contains_key(key) {
+                let remedy = format!("write [{key}] in lower case, in the instance's own file");
+                top.refuse(key, Diagnostic::new("this cannot be given so", remedy), findings);
+            }
+        }
+        if top.has("table") {
+            mapping::read(&findings.keep(Document::parse(&path, &text))?, folder, findings)?;
+        }
+        let has_two_node_tables = !folder.has("nodes") && (folder.has("depots") || folder.has("places"));
+        let mut manifest = Self { has_two_node_tables, ..Self::default() };
+        manifest.read_top(&top, folder, findings);
+
+        let [commodities, sizes, phases] =
+            [COMMODITIES, SIZES, PHASES].map(|list| list.read(&source, &table, folder, findings));
+        let (mut commodities, mut sizes, mut phases) = (commodities?, sizes?, phases?);
+        if commodities.is_empty() {
+            let remedy =
+                "write [[commodity]] sections, or fill in a table of commodities, with a name and costs for each";
+            findings.error(source.place(Diagnostic::new("no commodity is given", remedy), 0));
+            return None;
+        }
+        if sizes.is_empty() {
+            sizes.push((DEFAULT_SIZE.to_owned(), Section::new(&source, &DeTable::default(), 0, SIZES.keys, findings)));
+        }
+        items::complete_commodities(&source, &table, folder, overrides, &mut commodities, findings);
+        for (list, items) in [(COMMODITIES, &mut commodities), (SIZES, &mut sizes), (PHASES, &mut phases)] {
+            list.override_items(overrides, items, findings);
+            for (at, (_, section)) in items.iter().enumerate() {
+                manifest
+                    .overridden
+                    .extend(list.keys.iter().filter(|key| section.is_overridden(key)).map(|&key| (at, key)));
+            }
+        }
+        sizes.iter().for_each(|(name, section)| manifest.add_size(name, section, findings));
+        let may_move = settings.model.move_stock && folder.has("stock");
+        for (name, section) in &commodities {
+            manifest.add_commodity(name, section, settings.model.buy, findings);
+            if may_move && !section.has("move_cost") && !section.has("move_transport_cost") {
+                manifest.defaults.insert("move_cost", "0");
+            }
+        }
+        manifest.add_phases(&phases, findings);
+        manifest.choose_commodities(&top, findings);
+        if !manifest.defaults.is_empty() {
+            let taken: Vec<String> = manifest.defaults.iter().map(|(key, value)| format!("{key} is {value}")).collect();
+            let message = format!("where they are left out, {}", taken.join(", "));
+            findings.warn(Diagnostic::new(message, "give the values if that is not meant").in_file(&path));
+        }
+        Some(manifest)
+    }
+
+    fn read_top(&mut self, top: &Section, folder: &Folder, findings: &mut Findings) {
         if let Some(format) = top.number("format", findings).filter(|&format| format != FORMAT as f64) {
             let fault = Diagnostic::new(format!("there is no format {format}"), format!("write format = {FORMAT}"));
             top.refuse("format", fault, findings);
         }
-        top.require(&["distance_unit", "max_distance"], findings);
+        top.require(&["distance_unit"], findings);
         let detour_factor = top.number("detour_factor", findings).unwrap_or(1.0);
         if detour_factor == 0.0 {
             top.refuse("detour_factor", Diagnostic::new("0 makes every distance 0", "write 1 or more"), findings);
         }
-        let folder_name = || folder.dir().file_name().unwrap_or("instance".as_ref()).to_string_lossy().into_owned();
-        let mut manifest = Self {
-            name: top.text("name", findings).unwrap_or_else(folder_name),
+        let distance_unit = distance_unit(top, findings).to_owned();
+        let speeds = [("speed_kmh", 1.0), ("speed_mph", KM_PER_MILE)];
+        let mut speed_kmh = None;
+        for (key, km_per_unit) in speeds.into_iter().filter(|speed| top.has(speed.0)) {
+            if distance_unit != "hour" || speed_kmh.is_some() {
+                let fault = Diagnostic::new("this speed has no use", "give one speed, with distance_unit = \"hour\"");
+                top.refuse(key, fault, findings);
+            }
+            speed_kmh = top.positive(key, findings).map(|speed| speed * km_per_unit);
+        }
+        let mut delivery_limits = top.numbers("delivery_limits", findings);
+        delivery_limits.sort_by(f64::total_cmp);
+        delivery_limits.dedup();
+        if delivery_limits.len() > MOST_DELIVERY_LIMITS {
+            let fault = Diagnostic::new("the list is too long", format!("give {MOST_DELIVERY_LIMITS} at most"));
+            top.refuse("delivery_limits", fault, findings);
+        }
+        self.instance = Instance {
+            name: top.text("name", findings).unwrap_or_else(|| folder.name()),
             description: top.text("description", findings).unwrap_or_default(),
-            distance_unit: distance_unit(&top, findings).to_owned(),
-            max_distance: top.number("max_distance", findings).unwrap_or(0.0),
+            currency: top.text("currency", findings).unwrap_or_default(),
+            max_distance: self.limit(top, "max_distance", findings),
+            distance_unit,
             detour_factor,
-            detour_is_overridden: top.is_overridden("detour_factor"),
-            normalize_probabilities: top.flag("normalize_probabilities", findings).unwrap_or(false),
-            commodities: Vec::new(),
-            sizes: Vec::new(),
-            overridden: Vec::new(),
+            speed_kmh,
+            delivery_limits,
+            ..Instance::default()
         };
-        let commodities = items(&source, &table, "commodity", COMMODITY_KEYS, overrides, findings);
-        let sizes = items(&source, &table, "size", SIZE_KEYS, overrides, findings);
-        for (at, (name, section)) in commodities.iter().flatten().enumerate() {
-            manifest.commodities.push(commodity(name, section, findings));
-            manifest.note_overrides(at, section, COMMODITY_KEYS);
-        }
-        for (at, (name, section)) in sizes.iter().flatten().enumerate() {
-            section.require(SIZE_KEYS, findings);
-            let mut number = |key| section.number(key, findings).unwrap_or(0.0);
-            manifest.sizes.push(Size {
-                name: name.clone(),
-                capacity: number("capacity"),
-                fixed_cost: number("fixed_cost"),
-            });
-            manifest.note_overrides(at, section, SIZE_KEYS);
-        }
-        (commodities.is_some() && sizes.is_some()).then_some(manifest)
+        self.detour_is_overridden = top.is_overridden("detour_factor");
+        self.normalize_probabilities = top.flag("normalize_probabilities", findings).unwrap_or(false);
+        self.add_repeated_rows = top.flag("add_repeated_rows", findings).unwrap_or(false);
     }
 
-    fn note_overrides(&mut self, item: usize, section: &Section, keys: &[&'static str]) {
-        self.overridden.extend(keys.iter().filter(|key| section.is_overridden(key)).map(|&key| (item, key)));
+    fn limit(&mut self, section: &Section, key: &'static str, findings: &mut Findings) -> f64 {
+        if !section.has(key) {
+            self.defaults.insert(key, "unlimited");
+            return f64::INFINITY;
+        }
+        section.number(key, findings).unwrap_or(0.0)
+    }
+
+    fn cost(&mut self, section: &Section, key: &'static str, findings: &mut Findings) -> f64 {
+        if !section.has(key) {
+            self.defaults.insert(key, "0");
+        }
+        section.number(key, findings).unwrap_or(0.0)
+    }
+
+    fn add_size(&mut self, name: &str, section: &Section, findings: &mut Findings) {
+        let (capacity, fixed_cost) =
+            (self.limit(section, "capacity", findings), self.cost(section, "fixed_cost", findings));
+        self.instance.sizes.push(Size { name: name.to_owned(), capacity, fixed_cost });
+    }
+
+    fn add_commodity(&mut self, name: &str, section: &Section, may_buy: bool, findings: &mut Findings) {
+        let has_capacity = self.instance.sizes.iter().any(|size| size.capacity.is_finite());
+        let needed =
+            [("volume", has_capacity), ("purchase_cost", may_buy), ("transport_cost", true), ("shortage_cost", true)];
+        section.require(&needed.iter().filter(|key| key.1).map(|key| key.0).collect::<Vec<_>>(), findings);
+        let costs = RecourseCosts {
+            transport: section.number("transport_cost", findings).unwrap_or(0.0),
+            transshipment: self.cost(section, "transshipment_cost", findings),
+            holding: self.cost(section, "holding_cost", findings),
+            shortage: section.number("shortage_cost", findings).unwrap_or(0.0),
+        };
+        self.instance.commodities.push(Commodity {
+            name: name.to_owned(),
+            unit: section.text("unit", findings).unwrap_or_default(),
+            volume: section.number("volume", findings).unwrap_or(1.0),
+            purchase_cost: section.number("purchase_cost", findings).unwrap_or(0.0),
+            costs,
+            whole: section.flag("whole", findings).unwrap_or(false),
+            move_cost: section.number("move_cost", findings).unwrap_or(0.0),
+            move_transport_cost: section.number("move_transport_cost", findings).unwrap_or(0.0),
+        });
+        let (units, people) =
+            (section.number("units_per_person", findings), section.positive("people_per_unit", findings));
+        if units.is_some() && people.is_some() {
+            section.refuse("people_per_unit", Diagnostic::new("units_per_person is given too", "keep one"), findings);
+        }
+        self.rations
+            .push(units.or(people).map(|_| Ration { units: units.unwrap_or(1.0), people: people.unwrap_or(1.0) }));
+    }
+
+    fn add_phases(&mut self, phases: &Items, findings: &mut Findings) {
+        for (name, section) in phases {
+            self.instance.phases.push(RescuePhase {
+                name: name.clone(),
+                max_distance: section.number("max_distance", findings).unwrap_or(f64::INFINITY),
+                priority: section.number("priority", findings).unwrap_or(1.0),
+            });
+        }
+        let Some((_, first)) = phases.iter().find(|phase| phase.1.has("share")) else { return };
+        let shares: Vec<f64> = phases.iter().map(|phase| phase.1.number("share", findings).unwrap_or(0.0)).collect();
+        let sum: f64 = shares.iter().sum();
+        if (sum - 1.0).abs() > 1e-6 {
+            let fault = Diagnostic::new(format!("the phases' shares add up to {sum}"), "make them add up to 1");
+            first.refuse("share", fault, findings);
+        }
+        self.phase_shares = Some(shares);
+    }
+
+    fn choose_commodities(&mut self, top: &Section, findings: &mut Findings) {
+        let names = NameIndex::new("commodity", "the instance", self.instance.commodities.iter().map(|c| &c.name));
+        let mut kept = Vec::new();
+        for name in top.texts("only_commodities", findings) {
+            match names.find(&name) {
+                Some(at) => kept.push(at),
+                None => top.refuse("only_commodities", names.unknown(&name), findings),
+            }
+        }
+        kept.sort_unstable();
+        kept.dedup();
+        self.only_commodities = Some(kept).filter(|kept| !kept.is_empty());
     }
 }
 
@@ -132,114 +276,12 @@ fn distance_unit(top: &Section, findings: &mut Findings) -> &'static str {
     match top.text("distance_unit", findings).as_deref().map(fold).as_deref() {
         None | Some("mile" | "miles" | "mi") => "mile",
         Some("km" | "kilometre" | "kilometres" | "kilometer" | "kilometers") => "km",
+        Some("hour" | "hours" | "h") => "hour",
         Some(other) => {
-            let fault = Diagnostic::new(format!("unknown unit {}", quoted(other)), "write \"mile\" or \"km\"");
+            let fault =
+                Diagnostic::new(format!("unknown unit {}", quoted(other)), "write \"mile\", \"km\" or \"hour\"");
             top.refuse("distance_unit", fault, findings);
             "mile"
-        }
-    }
-}
-
-fn commodity(name: &str, section: &Section, findings: &mut Findings) -> Commodity {
-    section.require(&COMMODITY_KEYS[..COMMODITY_KEYS.len() - 1], findings);
-    let unit = section.text("unit", findings).unwrap_or_default();
-    let mut number = |key| section.number(key, findings).unwrap_or(0.0);
-    Commodity {
-        name: name.to_owned(),
-        unit,
-        volume: number("volume"),
-        purchase_cost: number("purchase_cost"),
-        costs: RecourseCosts {
-            transport: number("transport_cost"),
-            transshipment: number("transshipment_cost"),
-            holding: number("holding_cost"),
-            shortage: number("shortage_cost"),
-        },
-    }
-}
-
-/// The `[[commodity]]` or `[[size]]` sections by name, with their overrides applied.
-fn items<'a>(
-    source: &'a Source<'a>,
-    top: &DeTable,
-    kind: &'static str,
-    keys: &'static [&'static str],
-    overrides: &toml::Table,
-    findings: &mut Findings,
-) -> Option<Vec<(String, Section<'a>)>> {
-    let mut tables = Vec::new();
-    for (_, value) in top.iter().filter(|(key, _)| fold_key(key.get_ref()) == kind) {
-        match value.get_ref() {
-            DeValue::Array(array) => tables.extend(array.iter()),
-            _ => tables.push(value),
-        }
-    }
-    let remedy = format!("write from 1 to {MAX_ITEMS} [[{kind}]] sections, each with {}", keys.join(", "));
-    if tables.is_empty() || tables.len() > MAX_ITEMS {
-        findings.error(source.place(Diagnostic::new(format!("{kind} is given {} times", tables.len()), remedy), 0));
-        return None;
-    }
-    let mut names = NameIndex::new(kind, "instance.toml", [""; 0]);
-    let mut items = Vec::new();
-    for value in &tables {
-        let DeValue::Table(table) = value.get_ref() else {
-            findings
-                .error(source.place(Diagnostic::new(format!("{kind} is not a section"), &remedy), value.span().start));
-            continue;
-        };
-        let section = Section::new(source, table, value.span().start, keys, findings);
-        let name = section.text("name", findings).unwrap_or_default();
-        match check_item_name(&name, &names) {
-            Ok(()) => {
-                names.push(&name);
-                items.push((name, section));
-            }
-            Err(fault) => section.refuse("name", fault, findings),
-        }
-    }
-    for (_, value) in overrides.iter().filter(|(key, _)| fold_key(key) == kind) {
-        override_items(value, &names, &mut items, findings);
-    }
-    (items.len() == tables.len()).then_some(items)
-}
-
-fn check_item_name(name: &str, names: &NameIndex) -> Result<(), Diagnostic> {
-    let kind = names.kind();
-    check_name(name, kind)?;
-    if names.find(name).is_some() {
-        return Err(Diagnostic::new(format!("duplicate {kind} {}", quoted(name)), "rename or remove one"));
-    }
-    if kind == "commodity" && RESERVED.contains(&fold_key(name).as_str()) {
-        return Err(Diagnostic::new(format!("{} is the name of another column", quoted(name)), "rename the commodity"));
-    }
-    Ok(())
-}
-
-fn override_items(
-    overrides: &toml::Value,
-    names: &NameIndex,
-    items: &mut [(String, Section)],
-    findings: &mut Findings,
-) {
-    let kind = names.kind();
-    let misshapen = |key: &str| {
-        let message = format!("setting {} does not name a {kind} and one of its values", key.escape_debug());
-        Diagnostic::new(message, format!("write instance.{kind}.NAME.KEY = VALUE"))
-    };
-    let Some(overrides) = overrides.as_table() else { return findings.error(misshapen(&format!("instance.{kind}"))) };
-    for (name, values) in overrides {
-        let prefix = format!("instance.{kind}.{name}");
-        match (names.find(name), values.as_table()) {
-            (_, None) => findings.error(misshapen(&prefix)),
-            (None, _) => findings.error(super::rules::in_setting(&prefix, names.unknown(name))),
-            (Some(at), Some(values)) => {
-                let section = &mut items[at].1;
-                section.override_with(&prefix, values, findings);
-                if section.is_overridden("name") {
-                    let fault = Diagnostic::new("the tables refer to this name", "rename it in the files instead");
-                    section.refuse("name", fault, findings);
-                }
-            }
         }
     }
 }

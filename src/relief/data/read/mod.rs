@@ -1,9 +1,15 @@
-//! Reads an instance folder, format 1.
+//! Reads an instance, format 1: a folder, a TOML file beside its tables, or a workbook.
 
+pub(super) mod amounts;
+mod demand;
 mod distances;
 mod folder;
+mod items;
+mod key_sheet;
 mod manifest;
+mod mapping;
 mod nodes;
+mod priorities;
 mod rules;
 mod scenarios;
 mod section;
@@ -13,10 +19,10 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::{Instance, Rules};
+use super::Instance;
 use crate::error::{Diagnostic, Result};
-use crate::settings::Settings;
-use crate::text::{Findings, NameIndex, Row, Table, check_name, quoted};
+use crate::settings::{Assignment, Document, Settings};
+use crate::text::{Findings, NameIndex, Row, Table, check_name, is_workbook, quoted};
 use folder::Folder;
 use manifest::Manifest;
 
@@ -26,35 +32,45 @@ pub(super) const MAX_SCENARIOS: usize = 200_000;
 /// The spelling in distances.csv for a pair with no way between them.
 pub(super) const UNREACHABLE: &str = "unreachable";
 
-/// Reads and validates a folder, and applies `settings.instance` and `settings.model`. Also returns the warnings.
-pub(crate) fn read_instance(dir: &Path, settings: &Settings) -> Result<(Instance, Vec<Diagnostic>)> {
+/// Whether this is a file that can only be meant as a relief instance.
+pub(crate) fn is_instance_file(path: &Path) -> bool {
+    is_workbook(path)
+        || path.is_file() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+}
+
+/// The instance's own `[model]` section, which stands before any config. What cannot be read is `read_instance`'s to report.
+pub(crate) fn own_settings(path: &Path) -> Vec<Assignment> {
+    let findings = &mut Findings::default();
+    let mut read = || {
+        let folder = Folder::open(path, findings).ok().filter(|_| path.is_dir() || is_instance_file(path))?;
+        let document = Document::parse(&folder.path("instance"), &folder.manifest_text(findings)?).ok()?;
+        Some(document.settings().into_iter().filter(|assignment| assignment.key[0] == "model").collect())
+    };
+    read().unwrap_or_default()
+}
+
+/// Reads and validates an instance, and applies `settings.instance` and `settings.model`. Also returns the warnings.
+pub(crate) fn read_instance(path: &Path, settings: &Settings) -> Result<(Instance, Vec<Diagnostic>)> {
     let mut findings = Findings::default();
-    let folder = Folder::list(dir, &mut findings)?;
-    let instance = read(&folder, settings, &mut findings);
+    let mut folder = Folder::open(path, &mut findings)?;
+    let instance = read(&mut folder, settings, &mut findings);
     findings.finish(instance)
 }
 
 /// Goes on past every fault that leaves the names known, so that one run reports them all.
-fn read(folder: &Folder, settings: &Settings, findings: &mut Findings) -> Option<Instance> {
-    let manifest = Manifest::read(folder, &settings.instance, findings)?;
+fn read(folder: &mut Folder, settings: &Settings, findings: &mut Findings) -> Option<Instance> {
+    let manifest = Manifest::read(folder, settings, findings)?;
     let nodes = nodes::read(folder, &manifest, findings);
     let geography_is_sound = findings.error_count() == 0;
-    let scenarios = scenarios::read(folder, &manifest, findings);
-    let ((nodes, node_lines), scenarios) = (nodes?, scenarios?);
-    let mut instance = Instance {
-        name: manifest.name.clone(),
-        description: manifest.description.clone(),
-        distance_unit: manifest.distance_unit.clone(),
-        max_distance: manifest.max_distance,
-        detour_factor: manifest.detour_factor,
-        commodities: manifest.commodities.clone(),
-        sizes: manifest.sizes.clone(),
-        nodes,
-        distances: Vec::new(),
-        scenarios,
-        rules: Rules::default(),
+    let mut demand = demand::table(folder, &manifest, findings);
+    let scenario_column = demand.as_mut().and_then(|table| table.required("scenario", findings));
+    let scenarios = match folder.has("scenarios") {
+        true => scenarios::read(folder, &manifest, findings),
+        false => scenarios::named_in(demand.as_ref()?, scenario_column?, &manifest, findings),
     };
-    let names = Names::of(&instance);
+    let ((nodes, nodes::Lines(node_file, node_lines)), scenarios) = (nodes?, scenarios?);
+    let mut instance = Instance { nodes, scenarios, ..manifest.instance.clone() };
+    let names = if folder.is_plain() { Names::of(&instance) } else { Names::in_tables(&instance) };
     let errors = findings.error_count();
     let uses_coordinates = distances::read(folder, &names, &mut instance, findings);
     if manifest.detour_is_overridden && !uses_coordinates {
@@ -64,14 +80,20 @@ fn read(folder: &Folder, settings: &Settings, findings: &mut Findings) -> Option
     rules::apply(&settings.model, &names, &mut instance, findings);
     let reach_is_known = geography_is_sound && findings.error_count() == errors;
     nodes::read_site_costs(folder, &manifest, &names, &mut instance, findings);
-    scenarios::read_demand(folder, &names, &mut instance, findings);
-    if reach_is_known {
-        rules::check_coverage(&instance, &folder.path("nodes"), &node_lines, findings);
+    if let Some(table) = demand {
+        demand::read(table, scenario_column, &manifest, &names, &mut instance, findings);
     }
+    if reach_is_known {
+        rules::check_coverage(&instance, &node_file, &node_lines, findings);
+    }
+    demand::read_stock(folder, &manifest, &names, &mut instance, findings);
     scenarios::read_survival(folder, &names, &mut instance, findings);
     scenarios::read_costs(folder, &manifest, &names, &mut instance, findings);
-    rules::apply_priorities(&settings.model, &names, &mut instance, findings);
-    Some(instance)
+    priorities::apply(folder, &settings.model, &names, &mut instance, findings);
+    Some(match &manifest.only_commodities {
+        Some(kept) => instance.with_commodities(kept),
+        None => instance,
+    })
 }
 
 /// An instance's names, for looking up those in its tables.
@@ -80,25 +102,43 @@ pub(super) struct Names {
     pub scenarios: NameIndex,
     pub commodities: NameIndex,
     pub sizes: NameIndex,
+    pub phases: NameIndex,
 }
 
 impl Names {
     pub fn of(instance: &Instance) -> Self {
+        Self::with_homes(instance, ["nodes.csv", "scenarios.csv", "instance.toml", "instance.toml", "instance.toml"])
+    }
+
+    /// For an instance whose tables are not the files that `of` would name in a remedy.
+    fn in_tables(instance: &Instance) -> Self {
+        Self::with_homes(
+            instance,
+            ["the depots and places", "the scenarios", "the commodities", "the sizes", "the phases"],
+        )
+    }
+
+    fn with_homes(instance: &Instance, [nodes, scenarios, commodities, sizes, phases]: [&'static str; 5]) -> Self {
         Self {
-            nodes: NameIndex::new("node", "nodes.csv", instance.nodes.iter().map(|node| &node.name)),
-            scenarios: NameIndex::new("scenario", "scenarios.csv", instance.scenarios.iter().map(|s| &s.name)),
-            commodities: NameIndex::new("commodity", "instance.toml", instance.commodities.iter().map(|c| &c.name)),
-            sizes: NameIndex::new("size", "instance.toml", instance.sizes.iter().map(|size| &size.name)),
+            nodes: NameIndex::new("node", nodes, instance.nodes.iter().map(|node| &node.name)),
+            scenarios: NameIndex::new("scenario", scenarios, instance.scenarios.iter().map(|s| &s.name)),
+            commodities: NameIndex::new("commodity", commodities, instance.commodities.iter().map(|c| &c.name)),
+            sizes: NameIndex::new("size", sizes, instance.sizes.iter().map(|size| &size.name)),
+            phases: NameIndex::new("phase", phases, instance.phases.iter().map(|phase| &phase.name)),
         }
     }
 }
 
-/// The line of each key that a table has had so far.
-pub(super) struct Seen<K>(FxHashMap<K, usize>);
+/// The line of each key that a table has had so far, and the remedy for one that comes again.
+pub(super) struct Seen<K>(FxHashMap<K, usize>, &'static str);
 
 impl<K: Hash + Eq> Seen<K> {
     pub fn new() -> Self {
-        Self(FxHashMap::default())
+        Self::with_remedy("merge the two rows, or rename one")
+    }
+
+    fn with_remedy(remedy: &'static str) -> Self {
+        Self(FxHashMap::default(), remedy)
     }
 
     /// Reports a key that an earlier row had. `columns` hold the key's names.
@@ -107,7 +147,7 @@ impl<K: Hash + Eq> Seen<K> {
         if first != row.line() {
             let names: Vec<String> = columns.iter().map(|&column| quoted(row.cell(column))).collect();
             let message = format!("duplicate row: {} is on line {first} already", names.join(" with "));
-            findings.error(row.place(Diagnostic::new(message, "merge the two rows, or rename one"), columns[0]));
+            findings.error(row.place(Diagnostic::new(message, self.1), columns[0]));
         }
         first == row.line()
     }

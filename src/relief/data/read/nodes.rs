@@ -1,13 +1,55 @@
-//! nodes.csv and site_costs.csv.
+//! The nodes, from one table or from two, and site_costs.csv.
+
+use std::path::PathBuf;
 
 use super::{Folder, MAX_NODES, Manifest, Names, Seen, declaring_rows};
 use crate::error::Diagnostic;
 use crate::relief::{Instance, Node};
-use crate::text::{Findings, Kind, Numbers, Row, Table, is_total, quoted};
+use crate::text::{Findings, Kind, NameIndex, Numbers, Row, Table, is_total, quoted};
+
+/// The table that lists the demand points, and the line of each node there.
+pub(super) struct Lines(pub PathBuf, pub Vec<usize>);
+
+pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<(Vec<Node>, Lines)> {
+    if !manifest.has_two_node_tables {
+        for stem in ["depots", "places"].into_iter().filter(|stem| folder.has(stem)) {
+            let note = Diagnostic::new("this table is not read, since there is one of nodes", "keep one of the two");
+            findings.warn(note.in_file(folder.path(stem)));
+        }
+        return read_table("nodes", folder, manifest, findings)
+            .map(|(nodes, lines)| (nodes, Lines(folder.path("nodes"), lines)));
+    }
+    let [depots, places] = ["depots", "places"].map(|stem| read_table(stem, folder, manifest, findings));
+    let ((mut nodes, mut lines), (places, place_lines)) = (depots?, places?);
+    let depots = NameIndex::new("node", "the depots", nodes.iter().map(|node| &node.name));
+    nodes.iter_mut().for_each(|depot| depot.demand_point = false);
+    for (place, line) in places.into_iter().zip(place_lines) {
+        // A name in both tables is one node, at the depot's coordinates.
+        if let Some(at) = depots.find(&place.name) {
+            let depot = &mut nodes[at];
+            (depot.demand_point, depot.location, lines[at]) =
+                (place.demand_point, depot.location.or(place.location), line);
+        } else {
+            nodes.push(Node { candidate: false, ..place });
+            lines.push(line);
+        }
+    }
+    if nodes.len() > MAX_NODES {
+        let message = format!("there are {} depots and places", nodes.len());
+        findings.error(Diagnostic::new(message, format!("list {MAX_NODES} at most")).in_file(folder.path("places")));
+        return None;
+    }
+    Some((nodes, Lines(folder.path("places"), lines)))
+}
 
 /// The nodes, and the line of each.
-pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<(Vec<Node>, Vec<usize>)> {
-    let mut table = folder.table("nodes", &["node", "lat", "lon"], findings)?;
+fn read_table(
+    stem: &str,
+    folder: &Folder,
+    manifest: &Manifest,
+    findings: &mut Findings,
+) -> Option<(Vec<Node>, Vec<usize>)> {
+    let mut table = folder.table(stem, &["node", "lat", "lon"], findings)?;
     let name = table.required("node", findings);
     let coordinates = coordinate_columns(&mut table, folder.has("distances"), findings);
     let [candidate, demand_point, population] =
@@ -46,7 +88,8 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
             population: populations.optional(row, population, &mut ignored),
             candidate: candidate.and_then(|column| row.flag(column, findings)).unwrap_or(true),
             demand_point: demand_point.and_then(|column| row.flag(column, findings)).unwrap_or(true),
-            fixed_costs: manifest.sizes.iter().map(|size| size.fixed_cost).collect(),
+            deadline: None,
+            fixed_costs: manifest.instance.sizes.iter().map(|size| size.fixed_cost).collect(),
         });
     }
     for column in [candidate, demand_point].into_iter().flatten() {

@@ -2,23 +2,18 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-
-use super::{Names, Seen};
+use super::Names;
 use crate::error::Diagnostic;
-use crate::relief::{Instance, Rules};
-use crate::settings::{LenderRule, ModelSettings};
-use crate::text::{Findings, Kind, NameIndex, Numbers, Table, quoted};
-
-/// Weights by scenario, or for every scenario, and node.
-type Priorities = FxHashMap<(Option<usize>, usize), f64>;
+use crate::relief::{ANY_NUMBER, Instance, Rules};
+use crate::settings::{LenderRule, ModelSettings, OutOfReach, Suppliers};
+use crate::text::{Findings, Kind, NameIndex, quoted};
 
 pub(super) fn in_setting(key: &str, mut fault: Diagnostic) -> Diagnostic {
     fault.message = format!("setting {}: {}", key.escape_debug(), fault.message);
     fault
 }
 
-fn find(key: &str, name: &str, names: &NameIndex, findings: &mut Findings) -> Option<usize> {
+pub(super) fn find(key: &str, name: &str, names: &NameIndex, findings: &mut Findings) -> Option<usize> {
     let found = names.find(name);
     if found.is_none() {
         findings.error(in_setting(key, names.unknown(name)));
@@ -57,6 +52,13 @@ pub(super) fn apply(model: &ModelSettings, names: &Names, instance: &mut Instanc
         findings.error(in_setting("model.max_warehouses", Diagnostic::new(message, "raise it; they count too")));
     }
     instance.rules = Rules {
+        suppliers: match model.suppliers {
+            Suppliers::AtMost(count) => count,
+            Suppliers::Any => ANY_NUMBER,
+        },
+        must_cover: model.out_of_reach == OutOfReach::Error,
+        may_buy: model.buy,
+        may_move: model.move_stock,
         lenders: if model.lateral { model.lenders } else { 0 },
         lenders_per_warehouse: model.lender_rule == LenderRule::Warehouse,
         existing,
@@ -89,57 +91,16 @@ pub(super) fn check_coverage(instance: &Instance, file: &Path, lines: &[usize], 
         };
         let (name, reach) = (quoted(&node.name), instance.max_distance);
         let message = format!("{name} has no candidate site within reach ({reach} {unit}): {detail}");
+        if !instance.rules.must_cover {
+            let note =
+                Diagnostic::new(message + ", so its demand goes short", "check its distances if that is not meant");
+            findings.warn(note.in_file(file).at_line(lines[at]));
+            continue;
+        }
         let leave_out = if has_demand[at] { "remove its rows from demand.csv and " } else { "" };
         let remedy = format!(
-            "raise max_distance{also}, make a node near it a candidate, or {leave_out}set its demand_point to false"
+            "raise max_distance{also}, set model.out_of_reach = \"shortage\", make a node near it a candidate, or {leave_out}set its demand_point to false"
         );
         findings.error(Diagnostic::new(message, remedy).in_file(file).at_line(lines[at]));
     }
-}
-
-pub(super) fn apply_priorities(model: &ModelSettings, names: &Names, instance: &mut Instance, findings: &mut Findings) {
-    let mut priorities = Priorities::default();
-    for (name, &weight) in &model.priority {
-        let Some(node) = find("model.priority", name, &names.nodes, findings) else { continue };
-        let key = format!("model.priority.{name}");
-        if let Err(fault) = Kind::Weight.check(weight) {
-            findings.error(in_setting(&key, fault));
-        }
-        if priorities.insert((None, node), weight).is_some() {
-            findings.error(in_setting(&key, Diagnostic::new("the node is given twice", "keep one spelling")));
-        }
-    }
-    if let Some(path) = &model.priority_file {
-        read_priorities(path, names, &mut priorities, findings);
-    }
-    let by_node = |node| Some((node, *priorities.get(&(None, node))?));
-    instance.rules.priorities = (0..instance.nodes.len()).filter_map(by_node).collect();
-    for (at, scenario) in instance.scenarios.iter_mut().enumerate() {
-        for demand in &mut scenario.demands {
-            let own = priorities.get(&(Some(at), demand.node)).copied();
-            demand.priority = own.unwrap_or_else(|| instance.rules.priority(demand.node));
-        }
-    }
-}
-
-fn read_priorities(path: &Path, names: &Names, priorities: &mut Priorities, findings: &mut Findings) -> Option<()> {
-    let mut table = Table::read(path, &["scenario", "node", "priority"], findings)?;
-    let columns = table.all_required(["node", "priority"], findings)?;
-    let scenario_column = table.column("scenario", findings);
-    table.note_unused(findings);
-    let mut numbers = Numbers::new(&table, [columns[1]], Kind::Weight, findings);
-    let mut seen = Seen::new();
-    for row in table.rows() {
-        let scenario = match scenario_column.filter(|&column| !row.cell(column).is_empty()) {
-            Some(column) => row.name(column, &names.scenarios, findings).map(Some),
-            None => Some(None),
-        };
-        let key = scenario.zip(row.name(columns[0], &names.nodes, findings));
-        if let Some((key, weight)) = key.zip(numbers.get(row, columns[1], findings))
-            && seen.is_new(key, row, &columns[..1], findings)
-        {
-            priorities.insert(key, weight);
-        }
-    }
-    Some(())
 }

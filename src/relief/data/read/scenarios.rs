@@ -1,16 +1,22 @@
 //! scenarios.csv, and the tables that hold a row per scenario.
 
+use rustc_hash::FxHashSet;
+
 use super::{Folder, MAX_SCENARIOS, Manifest, Names, Seen, declaring_rows};
 use crate::error::Diagnostic;
-use crate::relief::{Demand, Instance, Scenario};
-use crate::text::{Findings, Kind, Numbers, is_total, quoted};
+use crate::relief::{Instance, Scenario};
+use crate::text::{Findings, Kind, Numbers, Table, check_name, fold, is_total, quoted};
 
 const COSTS: [&str; 4] = ["transport_cost", "transshipment_cost", "holding_cost", "shortage_cost"];
 
 pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<Vec<Scenario>> {
     let errors = findings.error_count();
     let mut table = folder.table("scenarios", &["scenario", "probability"], findings)?;
-    let (name, probability) = (table.required("scenario", findings), table.required("probability", findings));
+    let name = table.required("scenario", findings);
+    // Beside an unknown column the probabilities are more likely misnamed than left out.
+    let is_optional = table.is_mapped() || !table.has_unused_columns();
+    let probability =
+        if is_optional { table.column("probability", findings) } else { table.required("probability", findings) };
     table.note_unused(findings);
     let name = name?;
     let kind = if manifest.normalize_probabilities { Kind::Weight } else { Kind::Share };
@@ -24,12 +30,17 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
         findings
             .error(last.place(Diagnostic::new("this is a row of totals", "remove it, or rename the scenario"), name));
     }
-    let scenarios = rows.into_iter().map(|row| Scenario {
-        name: row.cell(name).to_owned(),
-        probability: probability.and_then(|column| numbers.get(row, column, findings)).unwrap_or(0.0),
-        demands: Vec::new(),
-        damage: Vec::new(),
-        costs: manifest.commodities.iter().map(|commodity| commodity.costs).collect(),
+    if is_optional && probability.is_none()
+        || probability.is_some_and(|at| rows.iter().all(|row| row.cell(at).is_empty()))
+    {
+        return Some(equally_likely(rows.iter().map(|row| row.cell(name)).collect(), &table, manifest, findings));
+    }
+    let scenarios = rows.into_iter().map(|row| {
+        scenario(
+            row.cell(name),
+            probability.and_then(|column| numbers.get(row, column, findings)).unwrap_or(0.0),
+            manifest,
+        )
     });
     let mut scenarios: Vec<Scenario> = scenarios.collect();
     let Some(column) = probability.filter(|_| findings.error_count() == errors) else { return Some(scenarios) };
@@ -49,45 +60,36 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
     Some(scenarios)
 }
 
-pub(super) fn read_demand(
-    folder: &Folder,
-    names: &Names,
-    instance: &mut Instance,
+/// Without a table of their own, the scenarios are those that the demand names, in its order.
+pub(super) fn named_in(
+    demand: &Table,
+    column: usize,
+    manifest: &Manifest,
     findings: &mut Findings,
-) -> Option<()> {
-    let headers: Vec<&str> = ["scenario", "node"].into_iter().chain(names.commodities.names()).collect();
-    let mut table = folder.table("demand", &headers, findings)?;
-    let (amounts, keys) =
-        (table.all_required(names.commodities.names(), findings), table.all_required(["scenario", "node"], findings));
-    table.note_unused(findings);
-    let (keys, amounts) = (keys?, amounts.unwrap_or_default());
-    let mut numbers = Numbers::new(&table, amounts.iter().copied(), Kind::Amount, findings);
-    let mut seen = Seen::new();
-    let mut first_blank = None;
-    for row in table.rows() {
-        let key = row.name(keys[0], &names.scenarios, findings).zip(row.name(keys[1], &names.nodes, findings));
-        row.reaches(&amounts, findings);
-        first_blank =
-            first_blank.or_else(|| Some((row, *amounts.iter().find(|&&column| row.cell(column).is_empty())?)));
-        let quantities = amounts.iter().map(|&column| numbers.optional(row, Some(column), findings).unwrap_or(0.0));
-        let quantities: Vec<f64> = quantities.collect();
-        let Some((scenario, node)) = key.filter(|&key| seen.is_new(key, row, &keys, findings)) else { continue };
-        if quantities.iter().all(|&quantity| quantity == 0.0) {
-            continue;
-        }
-        if !instance.nodes[node].demand_point {
-            let message = format!("{} has demand, but is not a demand point", quoted(row.cell(keys[1])));
-            let remedy = "set its demand_point to true in nodes.csv, or remove the row";
-            findings.error(row.place(Diagnostic::new(message, remedy), keys[1]));
-        }
-        instance.scenarios[scenario].demands.push(Demand { node, quantities, priority: 1.0 });
+) -> Option<Vec<Scenario>> {
+    let mut seen = FxHashSet::default();
+    let names = demand.rows().map(|row| row.cell(column));
+    let names: Vec<&str> = names
+        .filter(|name| check_name(name, "scenario").is_ok() && !is_total(name) && seen.insert(fold(name)))
+        .collect();
+    if !(1..=MAX_SCENARIOS).contains(&names.len()) {
+        let message = format!("the table names {} scenarios", names.len());
+        findings.error(demand.place(Diagnostic::new(message, format!("name from 1 to {MAX_SCENARIOS}")), column));
+        return None;
     }
-    if let Some((row, column)) = first_blank {
-        let note = Diagnostic::new("empty cells, of which this is the first, count as no demand", "write 0 if so");
-        findings.warn(row.place(note, column));
-    }
-    instance.scenarios.iter_mut().for_each(|scenario| scenario.demands.sort_by_key(|demand| demand.node));
-    Some(())
+    Some(equally_likely(names, demand, manifest, findings))
+}
+
+fn equally_likely(names: Vec<&str>, table: &Table, manifest: &Manifest, findings: &mut Findings) -> Vec<Scenario> {
+    let message = format!("no probabilities are given, so the {} scenarios named here are equally likely", names.len());
+    let remedy = "give a table of scenarios with a probability for each, if that is not meant";
+    findings.warn(Diagnostic::new(message, remedy).in_file(table.path()));
+    names.iter().map(|name| scenario(name, 1.0 / names.len() as f64, manifest)).collect()
+}
+
+fn scenario(name: &str, probability: f64, manifest: &Manifest) -> Scenario {
+    let costs = manifest.instance.commodities.iter().map(|commodity| commodity.costs).collect();
+    Scenario { name: name.to_owned(), probability, demands: Vec::new(), damage: Vec::new(), costs }
 }
 
 pub(super) fn read_survival(

@@ -1,11 +1,11 @@
-//! One table of instance.toml, with the settings that override it.
+//! One section of instance.toml or one row that stands for it, with the settings that override it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 
 use crate::error::Diagnostic;
-use crate::text::{Findings, Kind, fold_key, parse_number, quoted, suggest};
+use crate::text::{Findings, Kind, Row, Table, fold_key, parse_number, quoted, suggest};
 
 /// A parsed file, for turning positions into lines.
 pub(super) struct Source<'a> {
@@ -19,68 +19,126 @@ impl<'a> Source<'a> {
     }
 
     pub fn place(&self, fault: Diagnostic, offset: usize) -> Diagnostic {
-        fault.in_file(self.path).at_line(self.line_starts.partition_point(|&start| start <= offset) + 1)
+        fault.in_file(self.path).at_line(self.line(offset))
+    }
+
+    fn line(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset) + 1
+    }
+
+    fn origin(&self, offset: usize) -> Origin {
+        Origin::File(self.path.to_owned(), self.line(offset))
     }
 }
 
+#[derive(Clone)]
 enum Scalar {
     Number(f64),
     Text(String),
     Flag(bool),
+    List(Vec<Scalar>),
     Other,
+}
+
+impl Scalar {
+    fn parsed(value: &DeValue) -> Self {
+        match value {
+            DeValue::Integer(n) => {
+                i128::from_str_radix(n.as_str(), n.radix()).map_or(Self::Other, |n| Self::Number(n as f64))
+            }
+            DeValue::Float(x) => x.as_str().parse().map_or(Self::Other, Self::Number),
+            DeValue::String(text) => Self::Text(text.trim().to_owned()),
+            DeValue::Boolean(flag) => Self::Flag(*flag),
+            DeValue::Array(items) => Self::List(items.iter().map(|item| Self::parsed(item.get_ref())).collect()),
+            _ => Self::Other,
+        }
+    }
+
+    fn of(value: &toml::Value) -> Self {
+        match value {
+            toml::Value::Integer(n) => Self::Number(*n as f64),
+            toml::Value::Float(x) => Self::Number(*x),
+            toml::Value::String(text) => Self::Text(text.trim().to_owned()),
+            toml::Value::Boolean(flag) => Self::Flag(*flag),
+            toml::Value::Array(items) => Self::List(items.iter().map(Self::of).collect()),
+            _ => Self::Other,
+        }
+    }
+
+    fn number(&self) -> Result<f64, Diagnostic> {
+        match self {
+            Self::Number(value) => Kind::Amount.check(*value),
+            Self::Text(text) => parse_number(text, Kind::Amount),
+            _ => Err(Diagnostic::new("the value is not a number", "write one such as 1234.5")),
+        }
+    }
+
+    fn text(&self) -> Result<String, Diagnostic> {
+        match self {
+            Self::Text(text) => Ok(text.clone()),
+            Self::Number(value) => Ok(value.to_string()),
+            _ => Err(Diagnostic::new("the value is not text", "put it in double quotes")),
+        }
+    }
 }
 
 #[derive(Clone)]
 enum Origin {
-    /// A position in the file.
-    File(usize),
+    /// A file and a line.
+    File(PathBuf, usize),
     /// The full key of a setting.
     Setting(String),
 }
 
-pub(super) struct Section<'a> {
-    source: &'a Source<'a>,
-    start: usize,
+pub(super) struct Section {
+    start: Origin,
     /// The known key, its value and where that came from. Overrides come last.
     entries: Vec<(&'static str, Scalar, Origin)>,
     keys: &'static [&'static str],
 }
 
-impl<'a> Section<'a> {
+impl Section {
     pub fn new(
-        source: &'a Source<'a>,
+        source: &Source,
         table: &DeTable,
         start: usize,
         keys: &'static [&'static str],
         findings: &mut Findings,
     ) -> Self {
-        let mut section = Self { source, start, entries: Vec::new(), keys };
+        let mut section = Self { start: source.origin(start), entries: Vec::new(), keys };
         for (key, value) in table {
-            let value = match value.get_ref() {
-                DeValue::Integer(n) => {
-                    i128::from_str_radix(n.as_str(), n.radix()).map_or(Scalar::Other, |n| Scalar::Number(n as f64))
-                }
-                DeValue::Float(x) => x.as_str().parse().map_or(Scalar::Other, Scalar::Number),
-                DeValue::String(text) => Scalar::Text(text.trim().to_owned()),
-                DeValue::Boolean(flag) => Scalar::Flag(*flag),
-                _ => Scalar::Other,
-            };
-            section.add(key.get_ref(), value, Origin::File(key.span().start), findings);
+            section.add(key.get_ref(), Scalar::parsed(value.get_ref()), source.origin(key.span().start), findings);
         }
         section
+    }
+
+    /// An empty section, whose faults are placed at this row.
+    pub fn of_row(table: &Table, row: Row, keys: &'static [&'static str]) -> Self {
+        Self { start: Origin::File(table.path().to_owned(), row.line()), entries: Vec::new(), keys }
+    }
+
+    pub fn set(&mut self, key: &'static str, value: &toml::Value) {
+        self.entries.push((key, Scalar::of(value), self.start.clone()));
+    }
+
+    /// Takes the other's value for each key that has none here.
+    pub fn fall_back_on(&mut self, other: &Self) {
+        self.entries.splice(..0, other.entries.iter().cloned());
     }
 
     /// `prefix` is the table's own key in the settings.
     pub fn override_with(&mut self, prefix: &str, table: &toml::Table, findings: &mut Findings) {
         for (key, value) in table {
-            let value = match value {
-                toml::Value::Integer(n) => Scalar::Number(*n as f64),
-                toml::Value::Float(x) => Scalar::Number(*x),
-                toml::Value::String(text) => Scalar::Text(text.trim().to_owned()),
-                toml::Value::Boolean(flag) => Scalar::Flag(*flag),
-                _ => Scalar::Other,
-            };
-            self.add(key, value, Origin::Setting(format!("{prefix}.{key}")), findings);
+            self.add(key, Scalar::of(value), Origin::Setting(format!("{prefix}.{key}")), findings);
+        }
+    }
+
+    /// As `override_with`, for a section that other tables refer to by its name.
+    pub fn override_item(&mut self, prefix: &str, table: &toml::Table, findings: &mut Findings) {
+        self.override_with(prefix, table, findings);
+        if self.is_overridden("name") {
+            let fault = Diagnostic::new("the tables refer to this name", "rename it in the files instead");
+            self.refuse("name", fault, findings);
         }
     }
 
@@ -91,7 +149,7 @@ impl<'a> Section<'a> {
             return findings
                 .error(self.place(Diagnostic::new(format!("unknown key {}", quoted(key)), remedy), &origin));
         };
-        if matches!(origin, Origin::File(_)) && self.entry(known).is_some() {
+        if matches!(origin, Origin::File(..)) && self.entry(known).is_some() {
             findings.error(self.place(Diagnostic::new(format!("{known} is given twice"), "keep one"), &origin));
         }
         self.entries.push((known, value, origin));
@@ -99,7 +157,7 @@ impl<'a> Section<'a> {
 
     fn place(&self, mut fault: Diagnostic, origin: &Origin) -> Diagnostic {
         match origin {
-            Origin::File(offset) => self.source.place(fault, *offset),
+            Origin::File(path, line) => fault.in_file(path).at_line(*line),
             Origin::Setting(key) => {
                 fault.message = format!("setting {}: {}", key.escape_debug(), fault.message);
                 fault
@@ -113,16 +171,20 @@ impl<'a> Section<'a> {
 
     /// Reports a fault at a key, or at the section's start where the key is absent.
     pub fn refuse(&self, key: &str, mut fault: Diagnostic, findings: &mut Findings) {
-        let origin = self.entry(key).map_or(Origin::File(self.start), |entry| entry.2.clone());
-        if matches!(origin, Origin::File(_)) {
+        let origin = self.entry(key).map_or(&self.start, |entry| &entry.2);
+        if matches!(origin, Origin::File(..)) {
             fault.message = format!("{key}: {}", fault.message);
         }
-        findings.error(self.place(fault, &origin));
+        findings.error(self.place(fault, origin));
     }
 
     pub fn require(&self, keys: &[&str], findings: &mut Findings) {
         for key in keys.iter().filter(|key| self.entry(key).is_none()) {
-            self.refuse(key, Diagnostic::new("the key is missing", format!("add a line {key} = …")), findings);
+            self.refuse(
+                key,
+                Diagnostic::new("the key is missing", format!("add a line {key} = …, or fill in that column")),
+                findings,
+            );
         }
     }
 
@@ -130,22 +192,44 @@ impl<'a> Section<'a> {
         matches!(self.entry(key), Some((_, _, Origin::Setting(_))))
     }
 
+    pub fn has(&self, key: &str) -> bool {
+        self.entry(key).is_some()
+    }
+
     pub fn number(&self, key: &str, findings: &mut Findings) -> Option<f64> {
-        let value = match &self.entry(key)?.1 {
-            Scalar::Number(value) => Kind::Amount.check(*value),
-            Scalar::Text(text) => parse_number(text, Kind::Amount),
-            _ => Err(Diagnostic::new("the value is not a number", "write one such as 1234.5")),
-        };
-        value.map_err(|fault| self.refuse(key, fault, findings)).ok()
+        self.entry(key)?.1.number().map_err(|fault| self.refuse(key, fault, findings)).ok()
+    }
+
+    /// A number that is a divisor or a factor.
+    pub fn positive(&self, key: &str, findings: &mut Findings) -> Option<f64> {
+        let value = self.number(key, findings)?;
+        if value == 0.0 {
+            self.refuse(key, Diagnostic::new("the value is 0", "write a number above 0"), findings);
+        }
+        (value > 0.0).then_some(value)
     }
 
     pub fn text(&self, key: &str, findings: &mut Findings) -> Option<String> {
-        match &self.entry(key)?.1 {
-            Scalar::Text(text) => return Some(text.clone()),
-            Scalar::Number(value) => return Some(value.to_string()),
-            _ => self.refuse(key, Diagnostic::new("the value is not text", "put it in double quotes"), findings),
-        }
-        None
+        self.entry(key)?.1.text().map_err(|fault| self.refuse(key, fault, findings)).ok()
+    }
+
+    pub fn numbers(&self, key: &str, findings: &mut Findings) -> Vec<f64> {
+        self.list(key, Scalar::number, findings)
+    }
+
+    pub fn texts(&self, key: &str, findings: &mut Findings) -> Vec<String> {
+        self.list(key, Scalar::text, findings)
+    }
+
+    /// A single value is a list of one.
+    fn list<T>(&self, key: &str, read: fn(&Scalar) -> Result<T, Diagnostic>, findings: &mut Findings) -> Vec<T> {
+        let items = match self.entry(key).map(|entry| &entry.1) {
+            None => &[],
+            Some(Scalar::List(items)) => items.as_slice(),
+            Some(single) => std::slice::from_ref(single),
+        };
+        let all: Result<_, _> = items.iter().map(read).collect();
+        all.map_err(|fault| self.refuse(key, fault, findings)).unwrap_or_default()
     }
 
     pub fn flag(&self, key: &str, findings: &mut Findings) -> Option<bool> {

@@ -91,8 +91,11 @@ fn each_second_stage_rule_is_enforced() {
     }
     let distances = SAMPLE[2].1.replace("20,60", "20,101");
     let instance = read_sample(&[("distances.csv", &distances)], "").unwrap().0;
-    let plan = Plan { warehouses: [0, 3].map(|node| Warehouse { node, size: 0, stock: vec![1.0, 1.0] }).into() };
-    let direct = Shipment { scenario: 1, node: 1, facility: 3, source: None, commodity: 0, quantity: 1.0 };
+    let plan = Plan {
+        moves: Vec::new(),
+        warehouses: [0, 3].map(|node| Warehouse { node, size: 0, stock: vec![1.0, 1.0] }).into(),
+    };
+    let direct = Shipment { scenario: 1, node: 1, phase: 0, facility: 3, source: None, commodity: 0, quantity: 1.0 };
     assert_eq!(rules(audit(&instance, &plan, &[direct])), [Rule::Reach]);
 }
 
@@ -100,14 +103,14 @@ fn each_second_stage_rule_is_enforced() {
 fn what_no_file_can_say_is_caught_too() {
     let instance = sample("");
     let at = |size, water| Warehouse { node: 3, size, stock: vec![water, 0.0] };
-    let verdict = |warehouses| rules(audit_plan(&instance, &Plan { warehouses }));
+    let verdict = |warehouses| rules(audit_plan(&instance, &Plan { moves: Vec::new(), warehouses }));
     assert_eq!(verdict(vec![at(0, 1.0), at(1, 1.0)]), [Rule::OneSize]);
     for warehouse in [at(0, -1.0), at(0, f64::NAN), at(7, 1.0)] {
         assert_eq!(verdict(vec![warehouse]), [Rule::WellFormed]);
     }
-    let plan = Plan { warehouses: vec![at(0, 1.0)] };
+    let plan = Plan { moves: Vec::new(), warehouses: vec![at(0, 1.0)] };
     for (scenario, quantity) in [(0, -1.0), (0, f64::NAN), (9, 1.0)] {
-        let shipment = Shipment { scenario, node: 2, facility: 3, source: None, commodity: 0, quantity };
+        let shipment = Shipment { scenario, node: 2, phase: 0, facility: 3, source: None, commodity: 0, quantity };
         assert_eq!(rules(audit(&instance, &plan, &[shipment])), [Rule::WellFormed]);
     }
 }

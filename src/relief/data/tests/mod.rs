@@ -3,6 +3,7 @@
 mod audit;
 mod fuzz;
 mod generate;
+mod planner;
 mod read;
 
 use tempfile::TempDir;

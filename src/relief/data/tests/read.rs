@@ -19,7 +19,7 @@ fn every_file_reaches_the_instance() {
     assert_eq!([instance.distance(1, 3), instance.distance(4, 2), instance.distance(4, 4)], [60.0, 120.0, 0.0]);
     assert_eq!(instance.nodes[3].fixed_costs, [120.0, 250.0]);
     assert!(!instance.nodes[2].candidate && instance.nodes[2].demand_point);
-    assert_eq!(wild.demands[1], Demand { node: 2, quantities: vec![40.0, 10.0], priority: 1.0 });
+    assert_eq!(wild.demands[1], Demand { node: 2, phase: 0, quantities: vec![40.0, 10.0], priority: 1.0 });
     assert_eq!([wild.survival(1, 0), wild.survival(1, 1), wild.survival(0, 0)], [0.5, 1.0, 1.0]);
     assert_eq!([instance.scenarios[0].costs[0].shortage, wild.costs[0].shortage], [100.0, 150.0]);
 }
@@ -46,7 +46,7 @@ fn written_instances_read_back_the_same() {
 #[test]
 fn faults_in_many_files_come_at_once() {
     let changes = [
-        ("instance.toml", &*MANIFEST.replace("holding_cost = 5", "holding_cots = 5").replace("= 200", "= nan")),
+        ("instance.toml", &*MANIFEST.replace("shortage_cost = 300", "shortage_cots = 300").replace("= 200", "= nan")),
         ("scenarios.csv", "scenario,probability\nmild,0.5\nwild,0.4\n"),
         ("demand.csv", "scenario,node,water\nmild,Ceder,1\nwild,Ash,1\nwild,ASH,1\n"),
         ("survival.csv", "scenario,node,survival\nwild,Birch,80\n"),
@@ -54,8 +54,8 @@ fn faults_in_many_files_come_at_once() {
         ("distances.csv", "from,to,distance\nAsh,Ash,3\n"),
     ];
     let parts = [
-        "instance.toml:21: unknown key \"holding_cots\"\n  remedy: did you mean \"holding_cost\"?",
-        "instance.toml:15: holding_cost: the key is missing",
+        "instance.toml:22: unknown key \"shortage_cots\"\n  remedy: did you mean \"shortage_cost\"?",
+        "instance.toml:15: shortage_cost: the key is missing",
         "instance.toml:31: capacity: the number is not finite",
         "scenarios.csv:1, column probability: the probabilities add up to 0.9",
         "demand.csv:1: the column \"food\" is missing",

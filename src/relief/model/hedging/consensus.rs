@@ -51,6 +51,9 @@ struct Pull<'a> {
 pub(super) struct FacilityRounding {
     routing: Arc<Routing>,
     sites: Vec<Site>,
+    /// For each demand point that must be covered, the sites within reach.
+    hubs: Vec<Vec<usize>>,
+    budget: f64,
     costs: Vec<f64>,
     /// By commodity.
     volumes: Vec<f64>,
@@ -68,7 +71,7 @@ impl FacilityRounding {
             let sizes: Vec<_> = network.sizes().map(size).filter(|size| first_stage.upper[size.column] > 0.5).collect();
             let rents = sizes.iter().filter(|size| size.capacity > 0.0).map(|size| size.fixed_cost / size.capacity);
             Site {
-                must_open: network.openness(&first_stage.lower, node) > 0.5,
+                must_open: network.openness(&first_stage.lower, node) > 0.5 || network.must_keep_stock(node),
                 rent: rents.reduce(f64::min).unwrap_or(0.0) * random.random_range(1.0 - RENT_NOISE..=1.0 + RENT_NOISE),
                 sizes,
                 first_stock_column: network.stock_column(node, 0),
@@ -76,11 +79,16 @@ impl FacilityRounding {
             }
         };
         let mut sites: Vec<_> = network.sites.iter().map(site).collect();
-        for (node, sources) in routing.sources.iter().enumerate() {
-            sources.iter().filter(|source| source.direct.is_finite()).for_each(|hub| sites[hub.site].covers.push(node));
+        let covered = (0..instance.nodes.len()).filter(|&node| instance.needs_cover(node));
+        let hubs: Vec<Vec<_>> =
+            covered.map(|node| network.hubs[node].iter().filter_map(|&hub| routing.site_of[hub]).collect()).collect();
+        for (point, hubs) in hubs.iter().enumerate() {
+            hubs.iter().for_each(|&hub| sites[hub].covers.push(point));
         }
+        // The price of the stock that is owned is in the offset, and was never spent.
+        let budget = instance.rules.budget.map_or(f64::INFINITY, |budget| budget - first_stage.offset);
         let volumes = instance.commodities.iter().map(|commodity| commodity.volume).collect();
-        Self { sites, costs: first_stage.cost.clone(), volumes, routing, steps: 0 }
+        Self { sites, hubs, budget, costs: first_stage.cost.clone(), volumes, routing, steps: 0 }
     }
 
     /// Writes the best stock within a capacity, when a unit of volume costs `rent`.
@@ -141,14 +149,13 @@ impl FacilityRounding {
 
     /// Opens the sites that lose least for each demand point that they bring within reach.
     fn cover(&mut self, openings: &[Opening], is_open: &mut [bool]) {
-        let sources = &self.routing.sources;
-        let mut is_covered: Vec<_> = sources.iter().map(Vec::is_empty).collect();
+        let mut is_covered: Vec<_> = self.hubs.iter().map(Vec::is_empty).collect();
         let open = self.sites.iter().zip(&*is_open).filter(|pair| *pair.1);
         open.flat_map(|pair| &pair.0.covers).for_each(|&node| is_covered[node] = true);
         while is_covered.contains(&false) {
             let mut newly = vec![0.0; is_open.len()];
-            let uncovered = sources.iter().zip(&is_covered).filter(|pair| !pair.1).flat_map(|pair| pair.0);
-            uncovered.filter(|source| source.direct.is_finite()).for_each(|hub| newly[hub.site] += 1.0);
+            let uncovered = self.hubs.iter().zip(&is_covered).filter(|pair| !pair.1).flat_map(|pair| pair.0);
+            uncovered.for_each(|&hub| newly[hub] += 1.0);
             let loss = |site: usize| (f64::MIN_POSITIVE.sqrt() - openings[site].gain.min(0.0)) / newly[site];
             let useful = (0..newly.len()).filter(|&site| newly[site] > 0.0);
             let Some(site) = useful.min_by(|&a, &b| loss(a).total_cmp(&loss(b))) else { return };
@@ -198,7 +205,7 @@ impl FacilityRounding {
 
 impl ConsensusStep for FacilityRounding {
     fn solve(&mut self, target: &[f64], rho: &[f64], integrality: Integrality, first_stage: &mut [f64]) -> f64 {
-        let budget = self.routing.network.instance.rules.budget.unwrap_or(f64::INFINITY);
+        let budget = self.budget;
         // The search is over the inverse of the cost factor, which lies between 0 and 1.
         let mut is_affordable = |inverse: f64| {
             self.solve_at(Pull { target, rho, cost_factor: 1.0 / inverse }, integrality, first_stage) <= budget

@@ -48,7 +48,8 @@ thread_local! {
 }
 
 pub(super) fn solver(routing: Arc<Routing>, scenarios: &[usize]) -> Box<dyn CopySolver> {
-    match routing.network.instance.rules.lenders {
+    let rules = &routing.network.instance.rules;
+    match if rules.suppliers > 1 { rules.suppliers - 1 } else { rules.lenders } {
         0 => Box::new(ReliefCopies::<1>::new(routing, scenarios)),
         1 => Box::new(ReliefCopies::<2>::new(routing, scenarios)),
         2 => Box::new(ReliefCopies::<3>::new(routing, scenarios)),
@@ -85,8 +86,9 @@ impl<const N: usize> ReliefCopies<N> {
         let demands = network.instance.scenarios[copy.scenario].demands.iter().zip(&copy.assignments);
         demands.enumerate().flat_map(move |(j, (demand, assignment))| {
             assignment.links().iter().enumerate().map(move |(slot, link)| {
-                let (hub, lender) = (network.sites[assignment.links[0].site], network.sites[link.site]);
-                (j, slot, Route { node: demand.node, hub, lender: (slot > 0).then_some(lender) })
+                let (is_loan, source) = (self.routing.is_loan(slot), network.sites[link.site]);
+                let hub = if is_loan { network.sites[assignment.links[0].site] } else { source };
+                (j, slot, Route { node: demand.node, hub, lender: is_loan.then_some(source) })
             })
         })
     }
@@ -142,7 +144,7 @@ impl<const N: usize> ReliefCopies<N> {
                 let mut short = demand.quantities[k];
                 for (slot, (link, flow)) in assignment.links().iter().zip(flows).enumerate() {
                     sent[link.site * commodities + k] += flow;
-                    cost += flow * unit_cost(costs, link.length, slot > 0);
+                    cost += flow * unit_cost(costs, link.length, self.routing.is_loan(slot));
                     short -= flow;
                 }
                 cost += larger(short, 0.0) * costs.shortage * demand.priority;

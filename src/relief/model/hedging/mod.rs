@@ -6,6 +6,7 @@ mod consensus;
 mod copies;
 mod node;
 mod offers;
+mod ownership;
 mod routing;
 #[cfg(test)]
 mod tests;
@@ -61,7 +62,12 @@ impl FastHedging for ReliefHedging {
     }
 
     fn consensus_step(&self, random: &mut Random) -> Box<dyn ConsensusStep> {
-        Box::new(consensus::FacilityRounding::new(Arc::clone(&self.routing), &self.first_stage, random))
+        let facilities = consensus::FacilityRounding::new(Arc::clone(&self.routing), &self.first_stage, random);
+        let network = &self.routing.network;
+        if network.instance.owned.is_empty() && network.instance.rules.may_buy {
+            return Box::new(facilities);
+        }
+        Box::new(ownership::WithOwnedStock::new(facilities, Arc::clone(network)))
     }
 }
 

@@ -169,11 +169,20 @@ impl<const N: usize> Node<'_, N> {
         Assignment::empty().with(Link { source: hub, site, length: direct })
     }
 
-    /// `None` if the rules forbid this loan.
+    /// `None` if the rules forbid this loan. Where a node may have several warehouses, it is one more of those instead.
     #[inline]
     fn with_lender(&self, assignment: Assignment<N>, lender: usize) -> Option<Assignment<N>> {
         let (rules, site) = (&self.routing.network.instance.rules, self.sources[lender].site);
-        let length = self.routing.loan_length(&self.sources[lender], &self.sources[assignment.links[0].source])?;
+        if rules.suppliers > 1 {
+            let length = self.sources[lender].direct;
+            let has_room = assignment.count < N.min(rules.suppliers) && !assignment.has(lender) && length.is_finite();
+            return has_room.then(|| assignment.with(Link { source: lender, site, length }));
+        }
+        let length = self.routing.loan_length(
+            &self.sources[lender],
+            &self.sources[assignment.links[0].source],
+            self.demand.node,
+        )?;
         let has_room = assignment.count < N && assignment.count <= rules.lenders && !assignment.has(lender);
         let longer = has_room.then(|| assignment.with(Link { source: lender, site, length }))?;
         (!rules.lenders_per_warehouse || self.lenders_of_hub(&longer) <= rules.lenders).then_some(longer)
@@ -203,7 +212,10 @@ impl<const N: usize> Node<'_, N> {
             let offers: [Offer; N] = std::array::from_fn(|slot| {
                 let Link { site, length, .. } = assignment.links[slot];
                 if slot < assignment.count {
-                    Self::offer(&self.stocks[site * self.costs.len() + k], unit_cost(costs, length, slot > 0))
+                    Self::offer(
+                        &self.stocks[site * self.costs.len() + k],
+                        unit_cost(costs, length, self.routing.is_loan(slot)),
+                    )
                 } else {
                     Offer::NONE
                 }
@@ -259,7 +271,7 @@ impl<const N: usize> Node<'_, N> {
     fn relay_for(&self, lender: usize) -> Option<usize> {
         let lender = Some(&self.sources[lender]).filter(|source| source.direct.is_infinite())?;
         let hubs = self.sources.iter().enumerate().filter(|hub| self.is_usable[hub.1.site]);
-        let ways = hubs.filter_map(|(at, hub)| Some((self.routing.loan_length(lender, hub)?, at)));
+        let ways = hubs.filter_map(|(at, hub)| Some((self.routing.loan_length(lender, hub, self.demand.node)?, at)));
         ways.min_by(|a, b| a.0.total_cmp(&b.0)).map(|way| way.1)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::relief::is_within;
 use crate::relief::model::network::{Network, Supplier};
 
 /// A site from which stock can get to some node.
@@ -20,6 +21,7 @@ pub(super) struct Routing {
     pub sources: Vec<Vec<Source>>,
     /// By node: its place among the sites.
     pub site_of: Vec<Option<usize>>,
+    first_loan: usize,
 }
 
 impl Routing {
@@ -35,14 +37,25 @@ impl Routing {
             sources.sort_by(|a, b| a.shortest.total_cmp(&b.shortest));
             sources
         };
-        Self { sources: network.suppliers.iter().map(of_node).collect(), site_of, network }
+        Self {
+            sources: network.suppliers.iter().map(of_node).collect(),
+            site_of,
+            first_loan: if network.instance.rules.suppliers > 1 { usize::MAX } else { 1 },
+            network,
+        }
+    }
+
+    /// Whether a node's link in this place is a loan. Where it may have several warehouses, a copy takes no loans.
+    #[inline]
+    pub fn is_loan(&self, slot: usize) -> bool {
+        slot >= self.first_loan
     }
 
     /// The length of a loan from `lender` through `hub`, if that is within reach.
     #[inline]
-    pub fn loan_length(&self, lender: &Source, hub: &Source) -> Option<f64> {
+    pub fn loan_length(&self, lender: &Source, hub: &Source, node: usize) -> Option<f64> {
         let Network { instance, sites, .. } = &*self.network;
         let length = instance.distance(sites[lender.site], sites[hub.site]) + hub.direct;
-        (lender.site != hub.site && instance.within_reach(length)).then_some(length)
+        (lender.site != hub.site && is_within(length, instance.reach_of(node))).then_some(length)
     }
 }

@@ -14,11 +14,18 @@ use crate::solver::{Clock, Effort, Model};
 
 /// The instance with each of the rules that change what a copy may do.
 fn under_each_rule(seed: u64) -> impl Iterator<Item = Instance> {
-    [(0, false), (1, false), (2, false), (1, true)].into_iter().map(move |(lenders, per_warehouse)| {
-        let mut instance = random_small_instance(seed);
-        (instance.rules.lenders, instance.rules.lenders_per_warehouse) = (lenders, per_warehouse);
-        instance
-    })
+    [(0, false), (1, false), (2, false), (1, true)]
+        .into_iter()
+        .map(move |(lenders, per_warehouse)| {
+            let mut instance = random_small_instance(seed);
+            (instance.rules.lenders, instance.rules.lenders_per_warehouse) = (lenders, per_warehouse);
+            instance
+        })
+        .chain([2, 3].map(|suppliers| {
+            let mut instance = random_small_instance(seed);
+            instance.rules.suppliers = suppliers;
+            instance
+        }))
 }
 
 fn shared_columns(problem: &ReliefProblem) -> Vec<SharedColumn> {
@@ -67,9 +74,11 @@ fn a_fast_copy_costs_what_its_recourse_does_and_never_less_than_the_exact_copy()
 
             let stocks = network.sites.iter().zip(values.chunks(instance.commodities.len()));
             let plan = Plan {
+                moves: Vec::new(),
                 warehouses: stocks.map(|(&node, stock)| Warehouse { node, size: 0, stock: stock.to_vec() }).collect(),
             };
             let shipment = |(route, commodity, quantity): (crate::relief::model::keys::Route, _, _)| Shipment {
+                phase: 0,
                 scenario: 0,
                 node: route.node,
                 facility: route.hub,

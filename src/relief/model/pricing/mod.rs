@@ -3,6 +3,7 @@
 
 mod region;
 mod search;
+mod several;
 
 use std::rc::Rc;
 
@@ -31,7 +32,7 @@ impl<'a> Pricer<'a> {
         Self { network, first_stage, open_sites, menus: vec![None; network.instance.nodes.len()], transports, steps: 0 }
     }
 
-    /// `None` if a node has no warehouse in reach.
+    /// `None` if a node that must have a warehouse in reach has none.
     pub fn price(&mut self, scenario: &Scenario, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced> {
         let network = self.network;
         let menus: Vec<_> = scenario.demands.iter().map(|demand| self.menu(demand.node)).collect();
@@ -51,11 +52,24 @@ impl<'a> Pricer<'a> {
         for members in &regions {
             let members = members.iter().map(|&j| (&scenario.demands[j], &*menus[j])).collect();
             let mut region = Region::new(network, scenario, self.first_stage, members, &mut self.transports);
-            let start = hint.map(|_| region.nearest_choices(&hinted));
-            let best = search::search(&mut region, start, gap, holding / regions.len() as f64, nodes);
-            region.write(&best.choices, &mut priced.recourse);
-            priced.cost += best.cost;
-            priced.bound += best.bound;
+            let (rules, constant) = (&network.instance.rules, holding / regions.len() as f64);
+            let (cost, bound) = if network.is_linear {
+                let all = several::all_routes(&region);
+                let cost = region.write(|j| &all[j], false, &mut priced.recourse);
+                (cost, cost)
+            } else if rules.suppliers > 1 {
+                let best =
+                    several::Search { region: &mut region, rules, gap, constant, nodes_left: nodes }.run(&hinted);
+                region.write(|j| &best.routes[j], true, &mut priced.recourse);
+                (best.cost, best.bound)
+            } else {
+                let start = hint.map(|_| region.nearest_choices(&hinted));
+                let best = search::search(&mut region, start, gap, constant, nodes);
+                region.write(|j| &best.choices[j..=j], true, &mut priced.recourse);
+                (best.cost, best.bound)
+            };
+            priced.cost += cost;
+            priced.bound += bound;
             self.steps += region.take_steps();
         }
         Some(priced)

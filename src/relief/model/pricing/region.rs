@@ -13,6 +13,7 @@ const MOST_CHOICES: usize = 300;
 pub(super) struct Menu {
     pub routes: Vec<Route>,
     /// Each is a direct route and then loans through the same warehouse, as indices of `routes`.
+    /// Where a node may have several warehouses, each is a single route.
     pub choices: Vec<Vec<usize>>,
     pub sources: Vec<usize>,
     /// Whether some choices were left out.
@@ -24,7 +25,7 @@ impl Menu {
         let rules = &network.instance.rules;
         let routes = network.routes(node, |site| open_sites.binary_search(&site).is_ok());
         let (mut choices, mut abridged, mut first) = (Vec::new(), false, 0);
-        for through_hub in routes.chunk_by(|a, b| a.hub == b.hub) {
+        for through_hub in routes.chunk_by(|a, b| a.hub == b.hub).filter(|_| rules.suppliers == 1) {
             let mut loans: Vec<_> = (first + 1..first + through_hub.len()).collect();
             loans.sort_by(|&a, &b| network.length(routes[a]).total_cmp(&network.length(routes[b])));
             // One more lender never hurts, unless it uses up the warehouse's allowance.
@@ -42,6 +43,12 @@ impl Menu {
             }
             choices.append(&mut partial);
             first += through_hub.len();
+        }
+        if rules.suppliers > 1 {
+            choices.extend((0..routes.len()).map(|route| vec![route]));
+        }
+        if routes.is_empty() && !network.instance.needs_cover(node) {
+            choices.push(Vec::new());
         }
         let mut sources: Vec<_> = routes.iter().map(|route| route.source()).collect();
         sources.sort_unstable();
@@ -173,16 +180,16 @@ impl<'a> Region<'a> {
         })
     }
 
-    /// Appends the routes and flows of these choices.
-    pub fn write(&mut self, choices: &[usize], recourse: &mut Recourse) {
-        self.cost_of(choices);
+    /// Appends the routes and flows of each member's choices, and returns their cost. A linear model has no `switches`.
+    pub fn write<'c>(&mut self, chosen: impl Fn(usize) -> &'c [usize], switches: bool, recourse: &mut Recourse) -> f64 {
+        let cost = self.flow(&chosen);
         let sites = self.sites.len();
         let mut partners = Vec::new();
         let mut left: Vec<_> = self.transports.iter().map(|transport| transport.supply.clone()).collect();
         for (j, member) in self.members.iter().enumerate() {
-            for &at in &member.menu.choices[choices[j]] {
+            for &at in chosen(j).iter().flat_map(|&choice| &member.menu.choices[choice]) {
                 let route = member.menu.routes[at];
-                recourse.push((route.switch().pack(), 1.0));
+                recourse.extend(switches.then_some((route.switch().pack(), 1.0)));
                 partners.extend(
                     route
                         .lender
@@ -209,5 +216,6 @@ impl<'a> Region<'a> {
         partners.sort_unstable();
         partners.dedup();
         recourse.extend(partners.into_iter().map(|key| (key, 1.0)));
+        cost
     }
 }

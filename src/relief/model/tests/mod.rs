@@ -1,6 +1,8 @@
 //! The model and its fast paths against the article's literal model, on seeded small instances.
 
 mod literal;
+mod options;
+mod written_out;
 
 use std::sync::Arc;
 

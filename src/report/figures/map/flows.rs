@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::report::draw::Point;
-use crate::report::tables::{NEGLIGIBLE, volume};
+use crate::report::tables::NEGLIGIBLE;
 use crate::store::ReliefRecord;
 
 /// The length and half the width of an arrow's head.
@@ -22,7 +22,11 @@ pub(crate) fn traffic(relief: &ReliefRecord) -> Vec<Traffic> {
     let instance = &relief.instance;
     let mut all = vec![Traffic::default(); instance.scenarios.len()];
     for (traffic, scenario) in all.iter_mut().zip(&instance.scenarios) {
-        traffic.demands = scenario.demands.iter().map(|need| (need.node, volume(instance, &need.quantities))).collect();
+        // A node's phases make one circle.
+        let by_node = scenario.demands.chunk_by(|a, b| a.node == b.node);
+        traffic.demands = by_node
+            .map(|needs| (needs[0].node, needs.iter().map(|need| instance.volume(&need.quantities)).sum()))
+            .collect();
     }
     for shipment in relief.shipments.iter().filter(|shipment| shipment.quantity > NEGLIGIBLE) {
         let lent = shipment.source.map(|lender| (lender, shipment.facility));

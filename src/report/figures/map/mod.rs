@@ -13,7 +13,7 @@ use super::{Drawing, nothing_to_draw, relief_of};
 use crate::error::nearest;
 use crate::report::draw::*;
 use crate::report::table::{Cell, Table};
-use crate::report::{PlotOptions, tables, words};
+use crate::report::{PlotOptions, words};
 use crate::store::{Record, ReliefRecord};
 use crate::{Diagnostic, Result};
 
@@ -196,7 +196,7 @@ fn data(relief: &ReliefRecord, scenario: &str, traffic: &Traffic) -> Table {
     };
     (0..instance.nodes.len()).for_each(|node| add("node", node, "", "", None));
     for open in &relief.plan.warehouses {
-        add("warehouse", open.node, "", &instance.sizes[open.size].name, Some(tables::volume(instance, &open.stock)));
+        add("warehouse", open.node, "", &instance.sizes[open.size].name, Some(instance.volume(&open.stock)));
     }
     for (node, volume) in &traffic.demands {
         add("demand", *node, "", "", Some(*volume));

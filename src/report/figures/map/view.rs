@@ -76,7 +76,7 @@ impl View {
     /// Draws the scale bar on the stretch of the lower edge that is farthest from any node, and returns its room.
     pub fn draw_scale(&self, canvas: &mut Canvas, unit: &str, nodes: &[Point]) -> Rectangle {
         let ((left, _), (right, bottom)) = self.frame;
-        let (unit, per_mile) = if unit == "km" { ("km", KILOMETRES_PER_MILE) } else { ("mi", 1.0) };
+        let (unit, per_mile) = if unit != "mile" { ("km", KILOMETRES_PER_MILE) } else { ("mi", 1.0) };
         let per_point = MILES_PER_DEGREE * per_mile / self.zoom.1;
         let distance = round_step(24.0 * per_point);
         let (half, y) = (distance / per_point / 2.0, bottom - 5.0);
