@@ -9,6 +9,11 @@ use crate::workers::{Cut, LinearTask, Point, Team, Verdict};
 
 /// The cost of a group's column in the model. With the unit of cost, it keeps rows and objective near HiGHS's tolerances.
 const WEIGHT: f64 = 1e3;
+/// What the whole cost comes to in the model's unit, and how many times smaller it may get before the unit follows.
+const TOTAL_IN_UNITS: f64 = 1e4;
+const UNIT_LAG: f64 = 500.0;
+/// The change in a row, or the share of the whole cost, that is more than noise.
+const FELT: f64 = 1e-7;
 /// A cut that is slack in so many solves leaves the model.
 const IDLE_SOLVES: usize = 6;
 /// For each group, the cuts that are kept outside the model in case they are violated again.
@@ -114,9 +119,7 @@ impl Master {
 
     /// Adds the cuts that were taken at `source` and cut off `vertex`, or else resting ones that do. Returns how many.
     pub(super) fn add(&mut self, source: &Point, verdicts: Vec<Verdict>, vertex: Option<&Vertex>, slack: f64) -> usize {
-        if self.common.iter().all(Option::is_none) {
-            self.choose_unit(source, &verdicts);
-        }
+        self.choose_unit(source, &verdicts);
         let before = self.active.len();
         for (group, verdict) in verdicts.into_iter().enumerate() {
             match verdict {
@@ -178,11 +181,33 @@ impl Master {
         self.active.push(plane);
     }
 
+    /// The unit follows the costs down, since the first point may pay a penalty that dwarfs the optimum.
     fn choose_unit(&mut self, point: &[f64], verdicts: &[Verdict]) {
-        let size = |verdict: &Verdict| if let Verdict::Costs { cut, .. } = verdict { cut.at(point).abs() } else { 1e4 };
-        let total =
-            self.first.mip.objective(&self.first.compress(point)).abs() + verdicts.iter().map(size).sum::<f64>();
-        (self.unit, self.pending) = (if total > 1e-6 { (total / 1e4).log2().round().exp2() } else { 1.0 }, None);
+        let is_first = self.common.iter().all(Option::is_none);
+        let size = |verdict: &Verdict| match verdict {
+            Verdict::Costs { cut, .. } => cut.at(point).abs(),
+            _ if is_first => TOTAL_IN_UNITS,
+            _ => f64::INFINITY,
+        };
+        let total = self.first.mip.cost_size(&self.first.compress(point)) + verdicts.iter().map(size).sum::<f64>();
+        let unit = (total / TOTAL_IN_UNITS).log2().round().exp2();
+        if is_first {
+            (self.unit, self.pending) = (if total > 1e-12 { unit } else { 1.0 }, None);
+        } else if (self.unit * 1e-12..self.unit / UNIT_LAG).contains(&unit) {
+            (self.unit, self.pending) = (unit, None);
+        }
+    }
+
+    /// Whether a row or a cut would notice if this nearly whole column were rounded, as beside a big M.
+    pub(super) fn is_rounding_felt(&self, vertex: &Vertex, column: usize) -> bool {
+        let distance = (vertex.values[column] - vertex.values[column].round()).abs();
+        let is_felt = |a: f64| a.abs() * distance > FELT;
+        distance > 1e-14
+            && (self.columns.entries.iter().any(|&(j, a)| j == column && is_felt(a))
+                || self.active.iter().any(|plane| {
+                    let unit = if plane.under == Under::Nothing { 1.0 } else { TOTAL_IN_UNITS * self.unit };
+                    plane.cut.slope.iter().any(|&(j, a)| self.first.kept[j] == Some(column) && is_felt(a / unit))
+                }))
     }
 
     fn row(&self, plane: &Plane) -> Row {
@@ -234,7 +259,11 @@ impl Master {
         let objective = found.objective * self.unit / WEIGHT;
         let vertex = Vertex {
             objective,
-            bound: if self.common.iter().all(Option::is_some) { objective } else { f64::NEG_INFINITY },
+            bound: if self.common.iter().all(Option::is_some) {
+                found.bound * self.unit / WEIGHT
+            } else {
+                f64::NEG_INFINITY
+            },
             costs: own_costs.into_iter().zip(&self.common).map(cost).collect(),
             reduced_costs: found.reduced_costs.iter().map(|cost| cost * self.unit / WEIGHT).collect(),
             point,

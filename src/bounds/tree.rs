@@ -139,7 +139,11 @@ impl Tree {
             };
             bound = bound.max(vertex.bound);
             let is_fractional = |&column: &usize| (vertex.values[column] - vertex.values[column].round()).abs() > 1e-6;
-            let fractional: Vec<_> = self.root.iter().map(|bounds| bounds.0).filter(is_fractional).collect();
+            let integers = self.root.iter().map(|bounds| bounds.0);
+            let mut fractional: Vec<_> = integers.clone().filter(is_fractional).collect();
+            if fractional.is_empty() {
+                fractional.extend(integers.filter(|&column| self.master.is_rounding_felt(&vertex, column)));
+            }
             let is_whole = fractional.iter().all(|&column| column >= self.master.width());
             if bound < cutoff
                 && (round < ROUNDS || is_whole)

@@ -1,5 +1,6 @@
 //! Plain data: a sparse mixed-integer model, a scenario tree, and the trait that a problem implements.
 
+mod big_m;
 mod clusters;
 mod extensive;
 mod fast_hedging;
@@ -8,6 +9,7 @@ pub(crate) mod listed;
 mod mean;
 mod mip;
 mod problem;
+mod ranges;
 mod reduce;
 mod risk;
 mod risk_hedging;
@@ -15,12 +17,14 @@ mod shortcuts;
 mod strengthen;
 mod tree;
 
+pub(crate) use big_m::tighten_big_ms;
 pub(crate) use clusters::halve;
 pub(crate) use extensive::Extensive;
 pub(crate) use fast_hedging::{ConsensusStep, CopySolver, FastHedging, Integrality, SharedColumn};
 pub(crate) use mean::{mean_value_problem, with_integers_fixed};
 pub(crate) use mip::{IntegerKey, Mip, Row};
 pub(crate) use problem::{Names, Problem};
+pub(crate) use ranges::Ranges;
 pub(crate) use reduce::Reduced;
 pub(crate) use risk::{Blend, RiskAverse};
 pub(crate) use shortcuts::{Evaluator, Plane, Priced, Random, Recourse, Restriction, Shortcuts, Slope, Support};

@@ -15,6 +15,8 @@ use super::{
 const THRESHOLD: u64 = u64::MAX;
 const TOTAL: u64 = u64::MAX - 1;
 const EXCESS: u64 = u64::MAX - 2;
+/// The scenarios whose median cost is the unit of the new columns.
+const SAMPLED_SCENARIOS: usize = 4;
 
 /// (1 − weight)·expectation + weight·CVaR at the level.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -55,13 +57,13 @@ pub(crate) struct RiskAverse {
 impl RiskAverse {
     /// The problem must have two stages.
     pub fn new(inner: Arc<dyn Problem>, blend: Blend) -> Self {
-        let largest = inner
-            .scenario(0)
-            .cost
-            .iter()
-            .chain(&inner.first_stage().cost)
-            .fold(0.0, |most: f64, cost| most.max(cost.abs()));
-        let unit = if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 };
+        let scenarios = inner.tree().scenarios.len();
+        let sample = (0..scenarios).step_by(scenarios.div_ceil(SAMPLED_SCENARIOS).max(1));
+        let costs = sample.flat_map(|scenario| inner.scenario(scenario).cost);
+        let mut sizes: Vec<_> = costs.map(f64::abs).filter(|&size| size > 0.0).collect();
+        let middle = sizes.len().checked_sub(1).map(|last| last / 2);
+        // The largest cost would be a penalty that is seldom paid, and all others would vanish beside it.
+        let unit = unit_near(middle.map_or(0.0, |middle| *sizes.select_nth_unstable_by(middle, f64::total_cmp).1));
         let (mut tree, mut first_stage) = (inner.tree().clone(), inner.first_stage().clone());
         // Probabilities that add up to less than the tail would leave the threshold free to fall for ever.
         let cost = blend.weight.min(blend.penalty() * tree.total_probability());
@@ -74,6 +76,18 @@ impl RiskAverse {
     /// The original first stage with this threshold.
     pub fn with_threshold(&self, first_stage: &[f64], threshold: f64) -> Vec<f64> {
         [first_stage, &[threshold / self.unit]].concat()
+    }
+
+    /// A checkpoint of format 1 holds the new columns in units of the largest cost. This is such a unit in today's.
+    pub fn stored_unit(&self) -> f64 {
+        let costs = self.inner.scenario(0).cost.into_iter().chain(self.inner.first_stage().cost.iter().copied());
+        unit_near(costs.fold(0.0, |most: f64, cost| most.max(cost.abs()))) / self.unit
+    }
+
+    /// Multiplies the new columns of a solution by `factor`.
+    pub fn convert(&self, first_stage: &mut [f64], recourses: &mut [Recourse], factor: f64) {
+        let added = recourses.iter_mut().flatten().filter(|entry| entry.0 >= EXCESS).map(|entry| &mut entry.1);
+        added.chain(first_stage.get_mut(self.width())).for_each(|value| *value *= factor);
     }
 
     /// Takes the new columns out of a recourse, and returns its cost in the original problem.
@@ -119,6 +133,11 @@ impl RiskAverse {
         changed.push(Some(first_stage[self.width()]).filter(|threshold| threshold.is_finite()).unwrap_or(0.0));
         changed
     }
+}
+
+/// A power of two, so that nothing is rounded.
+fn unit_near(cost: f64) -> f64 {
+    if cost > 0.0 { cost.log2().round().exp2() } else { 1.0 }
 }
 
 impl Problem for RiskAverse {

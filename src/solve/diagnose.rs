@@ -15,10 +15,11 @@ const ANY_SOLUTION: Effort = Effort { gap: 1.0, ..Effort::EXACT };
 /// A decomposition can look unbounded where the problem is not, so the extensive form has the last word.
 pub(super) fn by_extensive_form(run: &Run) -> Step<End> {
     let (team, layout) = (run.force.team(0), &*run.force.layout);
-    let effort = Effort { gap: run.settings.gap, warm_nodes: 0, highs_work: f64::INFINITY };
+    let effort = Effort { gap: 0.9 * run.settings.gap, warm_nodes: 0, highs_work: f64::INFINITY };
     let (ending, bound, plan) =
         team.whole_block(Block::free(layout, layout.first_stage().clone(), 0..layout.branches.len(), None, effort))?;
     match ending {
+        Ending::Infeasible if run.board.best().is_some() => Ok(Status::Converged.into()),
         Ending::Infeasible => infeasible(run),
         Ending::Unbounded => unbounded(run),
         Ending::Optimal | Ending::Unfinished => {

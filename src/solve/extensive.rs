@@ -72,8 +72,10 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     found.values.as_deref().map(keep).transpose()?;
     match found.ending {
         Ending::Optimal => Ok(Status::Optimal.into()),
+        Ending::Infeasible if board.best().is_some() => Ok(Status::Converged.into()),
         Ending::Infeasible => diagnose::infeasible(run),
         Ending::Unbounded => diagnose::unbounded(run),
-        Ending::Unfinished => Err(Halt::Stopped),
+        Ending::Unfinished if run.clock.expired() => Err(Halt::Stopped),
+        Ending::Unfinished => Ok(End::because(Status::Converged, "No solution that HiGHS found survived its check.")),
     }
 }

@@ -1,7 +1,10 @@
 //! Runs a method's phases, owns the limits and the incumbent, and reports progress.
 
+mod audit;
 mod board;
 mod briefing;
+mod certify;
+mod closing;
 mod diagnose;
 mod extensive;
 mod fast_hedging;
@@ -13,6 +16,7 @@ mod pipeline;
 mod prover;
 mod request;
 mod risk;
+mod solutions;
 mod start;
 mod supervisor;
 #[cfg(test)]
@@ -23,7 +27,9 @@ mod wait_and_see;
 pub use crate::hedging::RhoContext;
 pub(crate) use board::Snapshot;
 pub(crate) use briefing::{Briefing, Recipe};
+pub(crate) use certify::{Resolution, own_fault};
 pub(crate) use outcome::{Agreement, Answer, HedgingRow, Outcome, relative_gap};
 pub use outcome::{Phase, Progress, Status};
-pub(crate) use request::{Request, evaluate, run, scenario_values};
+pub(crate) use request::{Request, evaluate, run};
+pub(crate) use solutions::scenario_values;
 pub(crate) use wait_and_see::wait_and_see;

@@ -98,7 +98,8 @@ impl<'run> Prover<'run> {
                 Means::FrankWolfe => self.hedge_hulls(&team)?,
                 Means::Whole => self.solve_whole(&team)?,
             };
-            self.bound = self.bound.max(proven.min(self.cost()));
+            // A bound beyond the best solution goes on the board as it is, where the run's closing will refute it.
+            self.bound = self.bound.max(proven);
             self.run.board.raise(self.bound, Phase::Prove);
             self.longest_step = self.longest_step.max(team.work() - work);
             self.forecasts[arm].record(team.work() - work, proven);
@@ -201,7 +202,7 @@ impl<'run> Prover<'run> {
                     Some(Finding::Whole(point)) => self.seeds.push(Seed::at(point)),
                     None => {}
                 }
-                if tree.bound() == f64::INFINITY && self.best.is_none() {
+                if tree.bound() == f64::INFINITY {
                     self.suspicion = Some(Ending::Infeasible);
                 }
                 (tree.bound(), if tree.is_finished(self.cutoff()) { Cuts::Done } else { Cuts::Branching(tree) })

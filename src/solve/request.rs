@@ -4,15 +4,21 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use super::certify::{confirm_objective, settle_status};
 use super::supervisor::{End, Run, supervise};
 use super::{
-    Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot, Status, extensive, pipeline, risk, textbook,
+    Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot, Status, audit, closing, extensive, pipeline, risk,
+    textbook,
 };
+use crate::pool::guarded;
 use crate::program::{Blend, Problem};
 use crate::settings::{Method, Settings};
 use crate::solver::Step;
-use crate::workers::{Care, Layout, Pricing};
+use crate::workers::{Care, Pricing};
 use crate::{Diagnostic, Result};
+
+/// How far a first stage that the user gives may break its rows, since it may have been written with few digits.
+const GIVEN_TOLERANCE: f64 = 1e-5;
 
 pub(crate) type Observer<'a> = Box<dyn FnMut(&Progress) + Send + 'a>;
 pub(crate) type CustomRho<'a> = Box<dyn Fn(&RhoContext) -> f64 + Send + Sync + 'a>;
@@ -57,10 +63,14 @@ impl<'a> Request<'a> {
 }
 
 pub(crate) fn run(request: Request) -> Result<Outcome> {
-    match risk::blend_of(&request)? {
+    let (problem, blend, gap) = (Arc::clone(&request.problem), risk::blend_of(&request)?, request.settings.gap);
+    let mut outcome = match blend {
         Some(blend) => risk::solve(request, blend, run_as_given),
         None => run_as_given(request),
-    }
+    }?;
+    let resolution = confirm_objective(&problem, blend, audit::TOLERANCE, &mut outcome)?;
+    settle_status(&*problem, gap, resolution, &mut outcome);
+    Ok(outcome)
 }
 
 fn run_as_given(mut request: Request) -> Result<Outcome> {
@@ -74,7 +84,7 @@ fn run_as_given(mut request: Request) -> Result<Outcome> {
         }
         Method::Ph | Method::PhTextbook => {}
     }
-    supervise(request, &settings, move |run| {
+    let method = move |run: &Run| {
         if let Some(start) = start {
             adopt(run, &start)?;
         }
@@ -83,14 +93,15 @@ fn run_as_given(mut request: Request) -> Result<Outcome> {
             Method::PhTextbook => run.force.pool.within(|| textbook::solve(run)),
             Method::Ph | Method::Lshaped => run.force.pool.within(|| pipeline::solve(run)),
         }
-    })
+    };
+    supervise(request, &settings, move |run| closing::close(run, guarded(|| method(run))))
 }
 
 /// Prices one first stage exactly. The outcome has no bound, since nothing is proven of other first stages.
 pub(crate) fn evaluate(request: Request, first_stage: &[f64]) -> Result<Outcome> {
     let (problem, blend) = (Arc::clone(&request.problem), risk::blend_of(&request)?);
     let mut outcome = price(request, first_stage)?;
-    blend.into_iter().for_each(|blend| risk::reweigh(&*problem, blend, &mut outcome));
+    confirm_objective(&problem, blend, 2.0 * GIVEN_TOLERANCE, &mut outcome)?;
     Ok(outcome)
 }
 
@@ -103,7 +114,9 @@ fn price(request: Request, first_stage: &[f64]) -> Result<Outcome> {
         )
         .into());
     }
-    let (feasible, point) = (model.violation(first_stage) <= 1e-5, Arc::new(first_stage.to_vec()));
+    let whole = |(&value, &integer): (&f64, &bool)| if integer { value.round() } else { value };
+    let point: Arc<Vec<_>> = Arc::new(first_stage.iter().zip(&model.integer).map(whole).collect());
+    let feasible = model.violation(first_stage).max(model.violation(&point)) <= GIVEN_TOLERANCE;
     let settings = request.settings;
     supervise(request, settings, move |run| {
         if !feasible {
@@ -139,17 +152,4 @@ fn adopt(run: &Run, start: &Answer) -> Step<()> {
         }
     }
     Ok(())
-}
-
-/// Each scenario's values in an answer, in the order of its model's columns.
-pub(crate) fn scenario_values(problem: &Arc<dyn Problem>, answer: &Answer) -> Vec<Vec<f64>> {
-    let layout = Layout::new(Arc::clone(problem), 1);
-    let mut all = vec![Vec::new(); problem.tree().scenarios.len()];
-    for (branch, (members, recourse)) in layout.branches.iter().zip(&answer.recourse).enumerate() {
-        let values = crate::workers::values_of(&layout.model(branch), &answer.first_stage, recourse);
-        for (&scenario, columns) in members.iter().zip(layout.subtree(branch).columns) {
-            all[scenario] = columns.into_iter().map(|column| values[column]).collect();
-        }
-    }
-    all
 }

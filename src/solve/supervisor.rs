@@ -9,18 +9,18 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{bounded, select, unbounded};
 
+use super::audit::{TOLERANCE, audit};
 use super::board::{Board, State};
-use super::{Answer, Briefing, Outcome, Phase, Request, Status};
+use super::certify::sign;
+use super::{Answer, Briefing, Outcome, Request, Status};
 use crate::hedging::{RhoQuestion, RhoSource};
 use crate::pool::{Pool, guarded, threads_for};
 use crate::settings::Settings;
 use crate::solver::{Clock, Halt, Step};
-use crate::workers::{Care, Desk, Layout, Pricing, Shape, Workforce};
+use crate::workers::{Desk, Layout, Shape, Workforce};
 use crate::{Error, Result};
 
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(4);
-/// For the last pricing, shared among the branches whose recourse is not yet proven the best.
-const CLOSING_WORK: f64 = 1e7;
 const PATIENCE_AFTER_STOP: Duration = Duration::from_millis(300);
 
 /// What a method works with.
@@ -125,11 +125,7 @@ pub(super) fn supervise(
         rho,
         shape: OnceLock::new(),
     };
-    let work = move || {
-        let ended = guarded(|| method(&run));
-        let priced = if matches!(ended, Err(Halt::Failed { .. })) { Ok(()) } else { guarded(|| price_exactly(&run)) };
-        drop(end_sender.send(priced.and(ended)));
-    };
+    let work = move || drop(end_sender.send(guarded(|| method(&run))));
     let thread = std::thread::Builder::new().stack_size(16 << 20).spawn(work);
     thread.map_err(|error| Error::Failure(format!("the solver's thread could not be started: {error}")))?;
 
@@ -163,9 +159,12 @@ pub(super) fn supervise(
     let last_phase = board.state().trace.last().map(|row| row.phase);
     last_phase.into_iter().for_each(|phase| board.note(phase, None));
     progress.try_iter().for_each(observe);
-    let outcome = conclude(&board, &layout, ended, interrupted, settings.gap);
-    if let Some(save) =
-        request.checkpoint.as_mut().filter(|_| outcome.answer.is_some() && outcome.status != Status::Optimal)
+    let is_within_gap = board.gap() <= settings.gap && !interrupted;
+    let outcome = conclude(&board, &layout, ended, interrupted);
+    if let Some(save) = request
+        .checkpoint
+        .as_mut()
+        .filter(|_| outcome.answer.is_some() && outcome.status != Status::Optimal && !is_within_gap)
     {
         // The result matters more than a checkpoint beside it, so a failure here does not withhold it.
         drop(save(&board.snapshot(&layout)));
@@ -176,49 +175,27 @@ pub(super) fn supervise(
 /// The state to go on from, and the time that it took to reach.
 fn resumed(request: &mut Request, layout: &Layout) -> (State, Duration) {
     let Some(snapshot) = request.resume.take() else { return Default::default() };
-    let fits = |answer: &Answer| answer.first_stage.len() == layout.first_stage().columns();
+    let fits = |answer: &Answer| {
+        answer.first_stage.len() == layout.first_stage().columns()
+            && (layout.shortcuts().is_some() || audit(&layout.problem, answer, TOLERANCE).is_ok())
+    };
     let best = snapshot.answer.filter(fits).map(|answer| Arc::new(answer.plan(layout)));
     let seconds = snapshot.state.trace.last().map_or(0.0, |row| row.seconds);
     (State { best, ..snapshot.state }, Duration::try_from_secs_f64(seconds).unwrap_or_default())
 }
 
-fn price_exactly(run: &Run) -> Step<()> {
-    let Some(best) = run.board.best().filter(|best| !best.is_exact() && !run.clock.interrupted()) else {
-        return Ok(());
-    };
-    let care = Care::Closing(CLOSING_WORK / best.inexact_branches().max(3) as f64);
-    match run.force.team(0).price(&best.point, Some(&best), care) {
-        Ok(Pricing::Plan(plan)) => run.board.offer(&Arc::new(plan), Phase::Round),
-        Ok(_) | Err(Halt::Stopped) => {}
-        Err(halt) => return Err(halt),
-    }
-    Ok(())
-}
-
-fn conclude(board: &Board, layout: &Layout, ended: Step<End>, interrupted: bool, gap: f64) -> Outcome {
-    let (mut end, mut failed_model) = match ended {
+fn conclude(board: &Board, layout: &Layout, ended: Step<End>, interrupted: bool) -> Outcome {
+    let (end, failed_model) = match ended {
         Ok(end) => (end, None),
         Err(Halt::Stopped) => (if interrupted { Status::Interrupted } else { Status::TimeLimit }.into(), None),
         Err(Halt::Failed { message, model }) => (End::because(Status::Failed, message), model.map(|model| *model)),
     };
-    if matches!(end.status, Status::Converged | Status::TimeLimit | Status::IterationLimit) && board.gap() <= gap {
-        end.status = Status::Optimal;
-    }
     let mut state = board.state().clone();
-    if state
-        .best
-        .as_ref()
-        .zip(state.bound)
-        .is_some_and(|(best, bound)| bound - best.cost > 1e-5 * best.cost.abs().max(1.0))
-    {
-        let message =
-            "the bound passed the best solution, so it is withheld; the model's coefficients may span too wide a range";
-        (end, failed_model, state.bound) = (End::because(Status::Failed, message), None, None);
-    }
     if matches!(end.status, Status::Infeasible | Status::Unbounded) {
         (state.best, state.bound) = (None, None);
     }
-    let (objective, bound) = board.figures(&state);
+    // The bound goes out as it was proven, so that one beyond the objective is noticed.
+    let (objective, bound) = (board.figures(&state).0, state.bound.map(|bound| sign(&*layout.problem) * bound + 0.0));
     let mut answer = state.best.map(|plan| Answer::of(layout, &plan));
     if layout.problem.maximises() {
         answer.iter_mut().flat_map(|answer| &mut answer.recourse_costs).for_each(|cost| *cost = -*cost);

@@ -113,11 +113,10 @@ impl HeldRelaxation {
         };
         let found = solve(&mut self.model, slope)?;
         match found.ending {
-            Ending::Optimal => {
+            // The reduced costs make a true plane only with the bound that the same duals prove.
+            Ending::Optimal if found.bound.is_finite() => {
                 slope.extend(&self.costs);
-                Ok(Relaxed::Value(
-                    found.objective + self.costs.iter().map(|&(column, a)| a * point[column]).sum::<f64>(),
-                ))
+                Ok(Relaxed::Value(found.bound + self.costs.iter().map(|&(column, a)| a * point[column]).sum::<f64>()))
             }
             Ending::Infeasible => {
                 let elastic = match &mut self.elastic {
@@ -126,7 +125,8 @@ impl HeldRelaxation {
                 };
                 let mut slope = Vec::new();
                 // Only crossed bounds leave the elastic model infeasible, and no first stage mends those.
-                let violation = solve(elastic, &mut slope)?.objective.min(1e9);
+                let violation = solve(elastic, &mut slope)?.bound.clamp(0.0, 1e30);
+                let violation = if slope.is_empty() { violation.min(1.0) } else { violation };
                 slope.retain(|term| term.1.abs() > 1e-11);
                 Ok(Relaxed::Infeasible(Cut::through(violation, point, slope)))
             }

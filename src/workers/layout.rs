@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::program::{Extensive, Mip, Problem, Recourse, Restriction, Shortcuts, Tree, halve};
+use crate::program::{Extensive, Mip, Problem, Recourse, Restriction, Shortcuts, Tree, halve, tighten_big_ms};
 
 pub(crate) struct Layout {
     pub problem: Arc<dyn Problem>,
+    first_stage: Mip,
     /// The scenarios of each branch.
     pub branches: Vec<Vec<usize>>,
     /// The two-stage tree whose scenarios are the branches.
@@ -52,11 +53,13 @@ impl Layout {
         for (group, members) in groups.iter().enumerate() {
             members.iter().enumerate().for_each(|(at, &branch)| places[branch] = (group, at));
         }
-        Self { problem, branches, flat, groups, group_sizes, places }
+        let first_stage = problem.first_stage().clone();
+        let first_stage = if shortcuts.is_some() { first_stage } else { tighten_big_ms(first_stage) };
+        Self { problem, first_stage, branches, flat, groups, group_sizes, places }
     }
 
     pub fn first_stage(&self) -> &Mip {
-        self.problem.first_stage()
+        &self.first_stage
     }
 
     pub fn shortcuts(&self) -> Option<&dyn Shortcuts> {
@@ -79,10 +82,10 @@ impl Layout {
 
     /// A branch's expected cost, given that it happens.
     pub fn model(&self, branch: usize) -> Mip {
-        match self.branches[branch][..] {
+        tighten_big_ms(match self.branches[branch][..] {
             [scenario] => self.problem.scenario(scenario),
             _ => self.subtree(branch).mip,
-        }
+        })
     }
 
     pub fn subtree(&self, branch: usize) -> Extensive {

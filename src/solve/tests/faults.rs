@@ -62,7 +62,7 @@ fn a_scenario_that_is_unbounded_alone_does_not_end_a_bounded_problem() {
     }
 }
 
-/// Its second scenario can be built only so often.
+/// Building its second scenario fails once, after so many times.
 struct Brittle(Listed, std::sync::atomic::AtomicIsize);
 
 impl Problem for Brittle {
@@ -75,7 +75,7 @@ impl Problem for Brittle {
     }
 
     fn scenario(&self, scenario: usize) -> Mip {
-        assert!(scenario != 1 || self.1.fetch_sub(1, std::sync::atomic::Ordering::SeqCst) > 0, "worn out");
+        assert!(scenario != 1 || self.1.fetch_sub(1, std::sync::atomic::Ordering::SeqCst) != 0, "worn out");
         self.0.scenario(scenario)
     }
 
