@@ -4,11 +4,8 @@ use super::Exit;
 use super::flags::InstanceFlags;
 use super::output::{say, warn};
 use crate::job::Loaded;
-use crate::program::Mip;
-use crate::{Diagnostic, Result, relief};
-
-/// Coefficients further apart than this strain a solver's tolerances.
-const WIDEST_RANGE: f64 = 1e9;
+use crate::program::{Mip, Ranges};
+use crate::{Result, relief};
 
 /// Validate an instance without solving, and print its sizes, totals and likely slips
 #[derive(clap::Args)]
@@ -26,14 +23,14 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let (_, loaded) = arguments.instance.load(Vec::new())?;
     let (text, mut warnings) = match &loaded.relief {
         Some(relief) => relief::describe(&relief.instance),
-        None => describe_program(&loaded),
+        None => (describe_program(&loaded), Vec::new()),
     };
     warnings.retain(|warning| loaded.warnings.iter().all(|shown| shown.message != warning.message));
     warn(&warnings);
     say(&text).map(|()| Exit::Success)
 }
 
-fn describe_program(loaded: &Loaded) -> (String, Vec<Diagnostic>) {
+fn describe_program(loaded: &Loaded) -> String {
     let (problem, tree) = (&*loaded.problem, loaded.problem.tree());
     let (first, scenario) = (problem.first_stage(), problem.scenario(0));
     let size = |mip: &Mip, from: usize| {
@@ -52,17 +49,8 @@ fn describe_program(loaded: &Loaded) -> (String, Vec<Diagnostic>) {
         format!("  First stage     {}", size(first, 0)),
         format!("  First scenario  {}", size(&scenario, first.columns())),
     ];
-    let costs: Vec<f64> = first.cost.iter().chain(&scenario.cost).copied().collect();
-    let coefficients: Vec<f64> = first.entries.iter().chain(&scenario.entries).map(|entry| entry.1).collect();
-    let mut warnings = Vec::new();
-    for (name, values) in [("Costs", costs), ("Coefficients", coefficients)] {
-        let sizes = || values.iter().map(|value| value.abs()).filter(|&size| size > 0.0);
-        let Some((least, most)) = sizes().reduce(f64::min).zip(sizes().reduce(f64::max)) else { continue };
+    for (name, least, most) in Ranges::of(problem).sizes {
         lines.push(format!("  {name:<16}{least:.1e} to {most:.1e}, in the first stage and scenario"));
-        if most > WIDEST_RANGE * least {
-            let message = format!("{} range from {least:.1e} to {most:.1e}", name.to_lowercase());
-            warnings.push(Diagnostic::new(message, "choose units that bring them closer together"));
-        }
     }
-    (lines.join("\n"), warnings)
+    lines.join("\n")
 }

@@ -36,7 +36,7 @@ pub(crate) use unknown::UnknownColumns;
 pub(crate) use write_mps::{export_mps, mps_text};
 pub(crate) use write_smps::export_smps;
 
-use crate::program::Problem;
+use crate::program::{Problem, Ranges};
 use crate::settings::Settings;
 use crate::{Diagnostic, Result};
 
@@ -69,5 +69,6 @@ fn sampled(source: Source, settings: &Settings) -> Result<Read> {
     let (unknown, reinterpreted) = (source.unknown_columns(), source.reinterpreted());
     let Source { name, mut warnings, files, .. } = source;
     warnings.retain(|warning| settings.ph.rho_file.is_none() || warning.message != folder::UNUSED_RHO);
+    warnings.extend(Ranges::of(&*problem).warnings);
     Ok(Read { name, problem, warnings, files, sampled: settings.sample.scenarios.is_some(), unknown, reinterpreted })
 }

@@ -220,7 +220,9 @@ impl<'run> Prover<'run> {
             self.keep(team.price(&point, None, Care::Search)?.plan());
         }
         self.seeds.extend(planes.core.iter().map(|core| Seed::at(Arc::clone(&core.0))));
-        Ok(if settings.bounds.branching && shape.first_stage_integers {
+        // Without first-stage integers the tree is one leaf, and the L-shaped method has no other way to lift it.
+        let has_leaves = shape.first_stage_integers || shape.integer_recourse && settings.method == Method::Lshaped;
+        Ok(if settings.bounds.branching && has_leaves {
             Cuts::Branching(Box::new(Tree::new(planes.master, planes.bound, shape, settings.gap)))
         } else {
             Cuts::Done

@@ -1,5 +1,6 @@
 //! The engine against optima that it had no part in.
 
+mod audit;
 mod faults;
 mod methods;
 mod toolbox;
