@@ -1,6 +1,7 @@
 //! Runs the binary as users do, and prints Markdown tables. docs/performance.md says how to call it.
 
 mod cluster;
+mod limits;
 mod measure;
 mod peer;
 mod programs;
@@ -11,7 +12,7 @@ use std::path::PathBuf;
 
 type Suite = fn(&Bench);
 
-const SUITES: [(&str, Suite); 9] = [
+const SUITES: [(&str, Suite); 10] = [
     ("quick", relief::quick),
     ("methods", relief::methods),
     ("tenfold", relief::tenfold),
@@ -19,6 +20,7 @@ const SUITES: [(&str, Suite); 9] = [
     ("ablation", relief::ablation),
     ("scaling", scaling::run),
     ("programs", programs::run),
+    ("limits", limits::run),
     ("peer", peer::run),
     ("ranks", cluster::run),
 ];

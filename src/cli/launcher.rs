@@ -1,23 +1,39 @@
-//! Keeps a build without MPI from running as many copies under mpirun.
+//! Keeps the processes of a launcher from each running the whole job.
 
 use std::time::Duration;
 
 use super::output;
 use crate::Diagnostic;
 
-/// Whether this process is one of several ranks that cannot work together. Rank 0 says so.
-pub(super) fn refuses() -> bool {
-    let number = |names: [&str; 2]| names.into_iter().find_map(|name| std::env::var(name).ok()?.parse::<u32>().ok());
-    let ranks = number(["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]).unwrap_or(1);
-    if cfg!(feature = "mpi") || ranks <= 1 {
-        return false;
-    }
-    if number(["OMPI_COMM_WORLD_RANK", "PMI_RANK"]).unwrap_or(0) == 0 {
-        let message = format!("this build lacks the `mpi` feature, so {ranks} ranks would each do the whole work");
-        output::error(&Diagnostic::new(message, "build with `--features mpi`, or run without mpirun").into());
+/// The variables in which a launcher gives the number of its processes, and this one's place among them.
+/// Slurm comes last: mpirun starts its daemons through srun, and the ranks inherit that step's count.
+const LAUNCHERS: [(&str, &str); 3] =
+    [("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"), ("PMI_SIZE", "PMI_RANK"), (SLURM_TASKS, "SLURM_PROCID")];
+/// Set by srun alone. A batch script, which is one process, has only SLURM_NTASKS.
+const SLURM_TASKS: &str = "SLURM_STEP_NUM_TASKS";
+
+/// Whether the launcher started more processes than the `ranks` that work together. Its first process says so.
+pub(super) fn refuses(ranks: usize) -> bool {
+    let number = |name: &str| std::env::var(name).ok()?.parse::<usize>().ok();
+    let launch = LAUNCHERS.into_iter().find_map(|(count, place)| Some((count, number(count)?, number(place))));
+    let Some((variable, started, place)) = launch.filter(|launch| launch.1 > ranks) else { return false };
+    if place.unwrap_or(0) == 0 {
+        output::error(&fault(variable, started, ranks).into());
     } else {
-        // The launcher kills all ranks when one fails, so let rank 0 be the first.
+        // The launcher kills all processes when one fails, so let the first be the first.
         std::thread::sleep(Duration::from_secs(2));
     }
     true
+}
+
+fn fault(variable: &str, started: usize, ranks: usize) -> Diagnostic {
+    let (cause, cure) = match (cfg!(feature = "mpi"), variable) {
+        (false, _) => ("this build lacks the `mpi` feature".to_owned(), "build with `--features mpi`"),
+        (true, SLURM_TASKS) => (format!("MPI's world has size {ranks}"), "use `srun --mpi=pmix` or mpirun"),
+        (true, _) => (format!("MPI's world has size {ranks}"), "use the mpirun of the MPI that this build links"),
+    };
+    Diagnostic::new(
+        format!("{cause}, so the {started} processes that were launched would each do the whole work"),
+        format!("{cure}, or launch one process; if each has a job of its own, start it with `env -u {variable}`"),
+    )
 }

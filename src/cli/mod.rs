@@ -91,14 +91,14 @@ impl Exit {
 /// Runs the `hedgerow` command with the arguments of this process, whose signals it takes over.
 /// With the `mpi` feature and under a launcher, it also initialises and finalises MPI.
 pub fn run_command_line() -> ExitCode {
-    if launcher::refuses() {
-        return ExitCode::from(Exit::BadInput as u8);
-    }
     let open = |briefing: Briefing| briefing.open(job::remake);
     ExitCode::from(pool::lead_or_serve(lead, signals::leave_to_rank_zero, open).unwrap_or(Exit::Success) as u8)
 }
 
 fn lead() -> Exit {
+    if launcher::refuses(pool::ranks()) {
+        return Exit::BadInput;
+    }
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(usage) => {

@@ -66,6 +66,11 @@ pub(crate) fn lead_or_serve<T, B: DeserializeOwned, S: Service>(
     result
 }
 
+/// The processes that work together, this one included.
+pub(crate) fn ranks() -> usize {
+    LINK.get().map_or(1, |link| link.ranks)
+}
+
 /// The threads for a setting of 0: the cores, shared among the ranks that run on them.
 pub(crate) fn threads_for(setting: usize) -> usize {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);

@@ -17,7 +17,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use cluster::Crew;
-pub(crate) use cluster::{lead_or_serve, threads_for};
+pub(crate) use cluster::{lead_or_serve, ranks, threads_for};
 
 use crate::solver::{Halt, Step};
 

@@ -72,7 +72,8 @@ pub(super) fn locate(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Layo
     if is_kind(anchor, LIST) {
         return listed_triple(anchor, folder).map(Layout::Triple);
     }
-    let cores = if of_kind(CORE).is_empty() || is_kind(anchor, LP) { LP } else { CORE };
+    let has_mps_core = is_kind(anchor, CORE) || !of_kind(CORE).is_empty();
+    let cores = if has_mps_core && !is_kind(anchor, LP) { CORE } else { LP };
     let mut find = |role, kind, usual| match of_kind(kind).as_slice() {
         _ if is_kind(anchor, kind) => Ok(anchor.to_owned()),
         [] => Err(missing(role, usual).in_file(path)),

@@ -6,13 +6,14 @@ use std::process::Command;
 
 use crate::support::{BINARY, Desk, expect_status, in_project};
 
-/// Commands are run as written, except that each solve ends with its first solution and bound.
+/// Commands are run as written, except that each solve ends with its first solution and bound, and that
+/// commands of many solves take a sample of two scenarios.
 /// A launcher's own flags are left out, since the machine may have no MPI.
 const PRELUDE: &str = r#"
 hedgerow() {
     case $1 in
-        solve | run) "$BINARY" "$@" --set gap=1 --set threads=1 ;;
-        analyze) "$BINARY" "$@" --set gap=1 --set threads=1 --set analysis.replications=2 ;;
+        solve) "$BINARY" "$@" --set gap=1 --set threads=1 ;;
+        run | analyze) "$BINARY" "$@" --set gap=1 --set threads=1 --set sample.scenarios=2 ;;
         *) "$BINARY" "$@" ;;
     esac
 }
@@ -27,8 +28,8 @@ const READERS_OWN: [(&str, &str); 9] = [
     ("results/ef", "hedgerow solve instances/gulf15 --method ef --out results/ef"),
     ("results/p1", "hedgerow solve instances/gulf15 --out results/p1"),
     ("results/case-study", "hedgerow run configs/case-study.toml"),
-    ("problem.cor", "for kind in cor tim sto; do cp examples/newsvendor/*.$kind problem.$kind; done"),
-    ("results/a", "hedgerow solve examples/newsvendor --set sample.scenarios=10 --out results/a"),
+    ("problem.cor", "for kind in cor tim sto; do cp examples/farmer-smps/*.$kind problem.$kind; done"),
+    ("results/a", "hedgerow solve examples/farmer-smps --out results/a"),
     ("coast", "hedgerow generate --nodes 12 --scenarios 10 --seed 1 --out coast"),
     ("big", "hedgerow generate --nodes 12 --scenarios 10 --seed 2 --out big"),
     ("~/", "mkdir -p ~/.local/share/bash-completion/completions ~/.config/fish/completions"),
