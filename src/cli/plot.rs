@@ -18,7 +18,7 @@ Examples:
   hedgerow solve instances/gulf15 --time-limit 5 --out results/default
   hedgerow solve instances/gulf15 --method ph-textbook --time-limit 5 --out results/textbook
   hedgerow plot results/default results/textbook --label Default --label Textbook --out methods.pdf
-  hedgerow plot results/textbook --figure residuals --panels primal,dual --limits x=0:200 --out residuals.pdf
+  hedgerow plot results/textbook --figure residuals --panels primal,dual --limits x=0:200
   hedgerow plot results/default --figure map --width 183 --out map.png")]
 pub(super) struct Arguments {
     /// Folders of runs; an experiment's folder stands for all its runs

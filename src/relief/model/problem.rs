@@ -1,7 +1,7 @@
 //! Presents a relief instance to the engine, and reads the engine's answers as plans and shipments.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use super::evaluator::FlowEvaluator;
@@ -22,7 +22,8 @@ const ROUTING_NODES: (usize, [usize; 2]) = (100_000, [50, 5000]);
 
 pub(crate) struct ReliefProblem {
     network: Arc<Network>,
-    hedging: ReliefHedging,
+    /// Made when a run first hedges, since it needs the suppliers of every node.
+    hedging: OnceLock<ReliefHedging>,
     reduction: Reduction,
     tree: Tree,
     first_stage: Mip,
@@ -45,7 +46,7 @@ impl ReliefProblem {
         let network = Arc::new(Network::new(Arc::clone(&reduction.instance)));
         let first_stage = scenario::first_stage(&network);
         let scenarios = network.instance.scenarios.iter().map(|scenario| (scenario.name.clone(), scenario.probability));
-        let hedging = ReliefHedging::new(Arc::clone(&network), first_stage.clone());
+        let hedging = OnceLock::new();
         Self { tree: Tree::two_stage(first_stage.columns(), scenarios), network, reduction, hedging, first_stage }
     }
 
@@ -249,7 +250,7 @@ impl Shortcuts for ReliefProblem {
     }
 
     fn fast_hedging(&self) -> Option<&dyn FastHedging> {
-        Some(&self.hedging)
+        Some(self.hedging.get_or_init(|| ReliefHedging::new(Arc::clone(&self.network), self.first_stage.clone())))
     }
 
     fn round(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
