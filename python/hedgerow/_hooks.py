@@ -8,6 +8,7 @@ import numbers
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from .errors import Fault, HedgerowWarning, InputError
 
@@ -61,7 +62,7 @@ class Hooks:
     def iteration(self, row: str) -> bool:
         """Whether to end the run."""
         assert self._callback is not None
-        fields = {name: math.nan if value is None else value for name, value in json.loads(row).items()}
+        fields: dict[str, Any] = {name: math.nan if value is None else value for name, value in json.loads(row).items()}
         answer = self._callback(Iteration(**fields))
         # A lambda may return whatever its last call gave, so only Python's or NumPy's True counts.
         return answer is True or (type(answer).__name__ in ("bool", "bool_") and bool(answer))

@@ -74,7 +74,12 @@ def solve_pyomo(
     """Solves Pyomo models. The arguments are those of `from_pyomo`, and the other keywords those of `solve`."""
     _check(options)
     scenarios = from_pyomo(
-        scenario_creator, scenario_names, creator_kwargs, probabilities=probabilities, first_stage=first_stage, name=name
+        scenario_creator,
+        scenario_names,
+        creator_kwargs,
+        probabilities=probabilities,
+        first_stage=first_stage,
+        name=name,
     )
     return _run("solve", scenarios, options)
 

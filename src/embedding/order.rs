@@ -11,6 +11,8 @@ use super::RunResult;
 use super::result::claim;
 use crate::job::{self, Extras, Job, Origin};
 use crate::settings::{Assignment, Document, Settings};
+use crate::solve::Progress;
+use crate::store::HedgingStep;
 use crate::{Diagnostic, Result, RhoContext};
 
 /// The caller's side of a run.
@@ -83,10 +85,14 @@ pub fn run(
     }?;
     loaded.warnings.iter().for_each(|warning| listener.warn(warning));
     let folder = order.out.as_deref().map(|path| claim(path, order.force || order.resume)).transpose()?;
-    let job = Job { loaded: &loaded, settings: &settings, started, stop, observer: &|_| {}, announce: &|_| {} };
+    let observer = &|progress: &Progress| {
+        if let Some(row) = progress.hedging.as_deref().filter(|_| order.callback) {
+            listener.iteration(serde_json::json!(HedgingStep::from(row)).to_string());
+        }
+    };
+    let job = Job { loaded: &loaded, settings: &settings, started, stop, observer, announce: &|_| {} };
     let rho = |variable: &RhoContext| listener.rho(variable);
     let extras = Extras { rho: order.rho.then_some(&rho), scenario_solutions: true };
-    let _ = order.callback;
     let mut finished = match (&order.command, &folder) {
         (Command::Evaluate(plan), _) => job.evaluate_with(plan, extras),
         (_, Some(folder)) if order.resume => job.solve_with(Some(folder), Origin::resume(folder, &loaded)?, extras),

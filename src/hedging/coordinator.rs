@@ -38,6 +38,8 @@ pub(crate) struct Coordinator<'a> {
     pub prices: Prices,
     /// The copies' mean distance from the consensus, relative to the variables' sizes.
     pub residual: f64,
+    /// How far the consensus moved, on the same scale.
+    dual_residual: f64,
     /// How far the consensus moved or may yet move, on the same scale.
     movement: f64,
     /// By copy, its latest.
@@ -63,7 +65,19 @@ impl<'a> Coordinator<'a> {
             Prices { multipliers, means: zeros.clone(), reach: zeros.clone(), scale: zeros, ..Prices::default() };
         let (forcing, dispatcher) = (Forcing::new(copies.variables.len()), Dispatcher::default());
         let (residual, movement) = (f64::INFINITY, f64::INFINITY);
-        Self { copies, prices, residual, movement, answers: Vec::new(), settings, source, effort, forcing, dispatcher }
+        Self {
+            copies,
+            prices,
+            residual,
+            dual_residual: 0.0,
+            movement,
+            answers: Vec::new(),
+            settings,
+            source,
+            effort,
+            forcing,
+            dispatcher,
+        }
     }
 
     /// Starts a two-stage problem from a known consensus, which the copies should leave by about `share` of its size.
@@ -132,7 +146,7 @@ impl<'a> Coordinator<'a> {
                 .map(|(bundle, answer)| bundle.weight * answer.cost)
                 .sum(),
             primal_residual: self.residual,
-            dual_residual: self.movement,
+            dual_residual: self.dual_residual,
             rho: geometric_mean(&self.prices.rho),
             fixed: self.forcing.fixed.iter().flatten().count(),
             disputed: integers.filter(|pair| pair.1 > 1e-9).count(),
@@ -203,7 +217,8 @@ impl<'a> Coordinator<'a> {
     /// Takes the new consensus, measures the disagreement, and fits rho and the proximal pieces to it.
     fn follow(&mut self, means: Vec<f64>, spreads: &[f64], is_first: bool) {
         let Prices { means: before, rho, adaptive, reach, scale, .. } = &mut self.prices;
-        let (mut residual, mut movement, mut weight) = (0.0, 0.0, 0.0);
+        let (mut residual, mut dual_residual, mut movement, mut weight) = (0.0, 0.0, 0.0, 0.0);
+        let is_exact = self.answers.iter().all(|answer| answer.exact);
         for (j, variable) in self.copies.variables.iter().enumerate() {
             let moved = if is_first { 0.0 } else { (means[j] - before[j]).abs() };
             scale[j] = scale[j].max(means[j].abs() + spreads[j]).max(f64::from(variable.integer));
@@ -221,13 +236,16 @@ impl<'a> Coordinator<'a> {
             reach[j] = (spreads[j] + moved).max(0.5 * reach[j]).max(1e3 * noise);
             if scale[j] > noise {
                 residual += variable.weight * spreads[j] / scale[j];
+                dual_residual += variable.weight * moved / scale[j];
                 // The first piece holds a copy at the mean against a small pull, so wide pieces prove nothing.
-                movement +=
-                    variable.weight * moved.max(if variable.integer { 0.0 } else { 0.03 * reach[j] }) / scale[j];
+                movement += variable.weight
+                    * moved.max(if variable.integer || is_exact { 0.0 } else { 0.03 * reach[j] })
+                    / scale[j];
                 weight += variable.weight;
             }
         }
-        (self.residual, self.movement) = (residual / f64::max(weight, 1e-12), movement / f64::max(weight, 1e-12));
+        [self.residual, self.dual_residual, self.movement] =
+            [residual, dual_residual, movement].map(|sum| sum / f64::max(weight, 1e-12));
         *before = means;
     }
 }

@@ -66,7 +66,15 @@ impl Relief {
             outcome.status = Status::Converged;
         }
         let Outcome { seconds, iterations: iteration, objective, bound, .. } = *outcome;
-        outcome.trace.push(Progress { seconds, phase: Phase::Round, iteration, objective, bound, residual: None });
+        outcome.trace.push(Progress {
+            seconds,
+            phase: Phase::Round,
+            iteration,
+            objective,
+            bound,
+            residual: None,
+            hedging: None,
+        });
         Ok(((after - before).abs() > 1e-9 * before.abs()).then(|| {
             format!("The stock is rounded to whole units, which changes the cost by {:+.2}. All figures are of the rounded plan.", after - before)
         }))

@@ -135,7 +135,7 @@ impl<'a> Job<'a> {
         notes.extend(checkpoint_fault.map(|error| format!("A checkpoint could not be written: {error}")));
         let unfinished = !matches!(outcome.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
         let analysis = self.analyse(&mut outcome);
-        let history = self.history(&outcome, extras);
+        let history = self.history(&mut outcome, extras);
         let mut finished = Finished::new(self, outcome, shipped, "solve", run_hash)?;
         finished.record.history = history;
         finished.record.analysis = analysis;
@@ -158,19 +158,20 @@ impl<'a> Job<'a> {
         {
             (request.problem, request.recipe) = (Arc::new(roomier), None);
         }
-        let outcome = solve::evaluate(request, &first_stage)?;
+        let mut outcome = solve::evaluate(request, &first_stage)?;
         let values: Vec<u8> = first_stage.iter().flat_map(|value| value.to_le_bytes()).collect();
         let run_hash = Fingerprint::default().with(run_hash(self.loaded, self.settings, &[])?).with(values).finish();
-        let history = self.history(&outcome, extras);
+        let history = self.history(&mut outcome, extras);
         let mut finished = Finished::new(self, outcome, None, "evaluate", run_hash)?;
         finished.record.history = history;
         finished.record.notes.push("The first stage was given, not searched for; the status is of its pricing.".into());
         Ok(finished)
     }
 
-    fn history(&self, outcome: &Outcome, extras: Extras) -> History {
+    fn history(&self, outcome: &mut Outcome, extras: Extras) -> History {
+        let is_wanted = extras.scenario_solutions || self.settings.output.scenarios;
         // A relief plan's shipments are every scenario's solution already.
-        let answer = outcome.answer.as_ref().filter(|_| extras.scenario_solutions && self.loaded.relief.is_none());
+        let answer = outcome.answer.as_ref().filter(|_| is_wanted && self.loaded.relief.is_none());
         let problem = &self.loaded.problem;
         let solution = |(scenario, values): (usize, Vec<f64>)| ScenarioSolution {
             scenario: problem.tree().scenarios[scenario].name.clone(),
@@ -181,7 +182,10 @@ impl<'a> Job<'a> {
             ),
         };
         let values = answer.map_or_else(Vec::new, |answer| solve::scenario_values(problem, answer));
-        History { hedging: Vec::new(), scenario_solutions: values.into_iter().enumerate().map(solution).collect() }
+        History {
+            scenario_solutions: values.into_iter().enumerate().map(solution).collect(),
+            ..History::of_hedging(&mut outcome.trace)
+        }
     }
 
     fn analyse(&self, outcome: &mut Outcome) -> Option<Analysis> {
@@ -263,7 +267,15 @@ impl<'a> Job<'a> {
         }
         (outcome.objective, outcome.answer) = (Some(start.objective), Some(start.answer));
         let Outcome { seconds, iterations: iteration, objective, bound, .. } = *outcome;
-        outcome.trace.push(Progress { seconds, phase: Phase::Round, iteration, objective, bound, residual: None });
+        outcome.trace.push(Progress {
+            seconds,
+            phase: Phase::Round,
+            iteration,
+            objective,
+            bound,
+            residual: None,
+            hedging: None,
+        });
         start.shipped
     }
 }

@@ -5,6 +5,7 @@ mod document;
 mod engine;
 mod keys;
 mod load;
+mod output;
 mod problem;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use assignment::Assignment;
 pub(crate) use document::Document;
 pub use engine::{BoundSettings, CopyMethod, HedgingSettings, Method, RhoRule, SearchSettings};
+pub use output::OutputSettings;
 pub use problem::{AnalysisSettings, LenderRule, ModelSettings, OutOfReach, RiskSettings, SampleSettings, Suppliers};
 
 /// How a problem is read and solved. Start from `Settings::default()` and change fields.
@@ -43,6 +45,8 @@ pub struct Settings {
     pub risk: RiskSettings,
     /// What a solution is worth, and how sure it is.
     pub analysis: AnalysisSettings,
+    /// What a result holds beyond the usual.
+    pub output: OutputSettings,
     /// The rules of the relief model.
     pub model: ModelSettings,
     /// Values that replace those of a relief instance's `instance.toml`.
@@ -63,6 +67,7 @@ impl Default for Settings {
             sample: SampleSettings::default(),
             risk: RiskSettings::default(),
             analysis: AnalysisSettings::default(),
+            output: OutputSettings::default(),
             model: ModelSettings::default(),
             instance: toml::Table::new(),
         }

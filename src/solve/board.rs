@@ -7,9 +7,12 @@ use crossbeam_channel::Sender;
 use serde::{Deserialize, Serialize};
 
 use super::{Agreement, Answer, HedgingRow, Phase, Progress, relative_gap};
-use crate::hedging::{Iteration, Prices};
+use crate::hedging::{Iterates, Iteration, Prices};
 use crate::program::Mip;
 use crate::workers::{Layout, Plan, Scope};
+
+/// Any run of hedging may turn out nearest to the final solution, but only so many are kept for the figure of agreement.
+const KEPT_AGREEMENTS: usize = 16;
 
 /// What a run needs to go on after it was killed. Costs are the minimised ones.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -30,9 +33,37 @@ pub(super) struct State {
     #[serde(skip)]
     pub best: Option<Arc<Plan>>,
     #[serde(skip)]
-    pub hedging_rows: Vec<HedgingRow>,
-    #[serde(skip)]
-    pub hedging_runs: usize,
+    pub log: HedgingLog,
+}
+
+/// What hedging has done in this process.
+#[derive(Debug, Clone, Default)]
+pub(super) struct HedgingLog {
+    /// The run at work, and its iterations so far.
+    run: usize,
+    iteration: usize,
+    /// The last iteration, until its row of the trace takes it.
+    pending: Option<Arc<HedgingRow>>,
+    /// By run. The last is of the run at work.
+    agreements: Vec<Vec<Agreement>>,
+    integers: Vec<usize>,
+}
+
+impl State {
+    /// How far the integers of a run's last consensus are from those of the best solution.
+    fn distance(&self, run: &[Agreement]) -> f64 {
+        let Some(last) = run.last() else { return f64::INFINITY };
+        let Some(point) = self.best.as_ref().map(|best| &best.point) else { return 0.0 };
+        let all: f64 = self.log.integers.iter().map(|&j| point[j].abs()).sum();
+        all + last.means.iter().map(|&(j, mean)| (mean - point[j]).abs() - point[j].abs()).sum::<f64>()
+    }
+
+    /// Shows the first of the runs that ended nearest to the best solution.
+    fn choose_agreement(&mut self) {
+        if let Some(run) = self.log.agreements.iter().min_by(|a, b| self.distance(a).total_cmp(&self.distance(b))) {
+            self.agreement = run.clone();
+        }
+    }
 }
 
 /// The latest hedging run.
@@ -107,7 +138,12 @@ impl Board {
     }
 
     pub fn note(&self, phase: Phase, residual: Option<f64>) {
-        self.record(&mut self.state(), phase, residual);
+        let mut state = self.state();
+        // Every run ends with a note that has no residual.
+        if residual.is_none() {
+            state.choose_agreement();
+        }
+        self.record(&mut state, phase, residual);
     }
 
     pub fn end_iteration(&self, phase: Phase, residual: Option<f64>) {
@@ -117,21 +153,31 @@ impl Board {
     }
 
     pub fn begin_hedging(&self) {
-        self.state().hedging_runs += 1;
+        let mut state = self.state();
+        if state.log.agreements.len() >= KEPT_AGREEMENTS {
+            let far = |at: &usize| state.distance(&state.log.agreements[*at]);
+            let farthest = (0..KEPT_AGREEMENTS).max_by(|a, b| far(a).total_cmp(&far(b)));
+            state.log.agreements.remove(farthest.unwrap_or(0));
+        }
+        // The first run after a checkpoint goes on from the checkpoint's.
+        let earlier = if state.log.run == 0 { state.agreement.clone() } else { Vec::new() };
+        state.log.agreements.push(earlier);
+        (state.log.run, state.log.iteration) = (state.log.run + 1, 0);
     }
 
-    /// Records an iteration of the run of hedging that began last. The first run also makes the figure of agreement.
-    pub fn record_hedging(&self, measured: Iteration, first_stage: &Mip, consensus: &[f64]) {
-        let mut state = self.state();
-        let run = state.hedging_runs;
-        let iteration = state.hedging_rows.last().filter(|last| last.run == run).map_or(1, |last| last.iteration + 1);
+    /// Records an iteration of the run of hedging that began last. The next row of the trace with a residual has it.
+    pub fn record_hedging(&self, measured: Iteration, iterates: Iterates, first_stage: &Mip, consensus: &[f64]) {
+        let log = &mut self.state().log;
+        log.iteration += 1;
+        let (run, iteration) = (log.run, log.iteration);
         let measured = Iteration { objective: self.sign * measured.objective, ..measured };
-        state.hedging_rows.push(HedgingRow { run, iteration, seconds: self.seconds(), measured });
-        let means = first_stage.integers().map(|j| (j, consensus[j])).filter(|mean| run == 1 && mean.1.abs() > 1e-9);
-        let means: Vec<_> = means.collect();
-        if !means.is_empty() {
-            let iteration = state.agreement.last().map_or(0, |last| last.iteration + 1);
-            state.agreement.push(Agreement { iteration, means });
+        log.pending = Some(Arc::new(HedgingRow { run, iteration, seconds: self.seconds(), measured, iterates }));
+        log.integers = first_stage.integers().collect();
+        let means: Vec<_> =
+            log.integers.iter().map(|&j| (j, consensus[j])).filter(|mean| mean.1.abs() > 1e-9).collect();
+        if let Some(agreement) = log.agreements.last_mut().filter(|_| !means.is_empty()) {
+            let iteration = agreement.last().map_or(iteration, |last| iteration.max(last.iteration + 1));
+            agreement.push(Agreement { iteration, means });
         }
     }
 
@@ -148,13 +194,23 @@ impl Board {
 
     fn record(&self, state: &mut State, phase: Phase, residual: Option<f64>) {
         let (objective, bound) = self.figures(state);
-        let row = Progress { seconds: self.seconds(), phase, iteration: state.iterations, objective, bound, residual };
+        let hedging = state.log.pending.take_if(|_| residual.is_some());
+        let row = Progress {
+            seconds: self.seconds(),
+            phase,
+            iteration: state.iterations,
+            objective,
+            bound,
+            residual,
+            hedging,
+        };
         state.trace.push(row.clone());
         drop(self.progress.send(row));
     }
 
     pub fn snapshot(&self, layout: &Layout) -> Snapshot {
-        let state = self.state().clone();
+        let mut state = self.state().clone();
+        state.choose_agreement();
         Snapshot { answer: state.best.as_ref().map(|plan| Answer::of(layout, plan)), state }
     }
 }

@@ -5,7 +5,7 @@ use rand::SeedableRng;
 use super::lanes::Lanes;
 use super::supervisor::{End, Run};
 use super::{Phase, Status};
-use crate::hedging::{FastCoordinator, FastStart, ScheduleSearch};
+use crate::hedging::{FastCoordinator, FastStart, Iterates, ScheduleSearch};
 use crate::program::Random;
 use crate::solver::Step;
 use crate::workers::Team;
@@ -31,7 +31,13 @@ pub(super) fn hedge(run: &Run, team: &Team, coordinator: &mut FastCoordinator, c
     run.board.begin_hedging();
     while !coordinator.is_finished() {
         let iteration = coordinator.iterate(team)?;
-        run.board.record_hedging(iteration, team.layout.first_stage(), &coordinator.consensus);
+        let iterates = run.settings.output.iterates.then(|| Iterates::of_fast(coordinator, &*team.layout.problem));
+        run.board.record_hedging(
+            iteration,
+            iterates.unwrap_or_default(),
+            team.layout.first_stage(),
+            &coordinator.consensus,
+        );
         if counts {
             run.board.end_iteration(Phase::Hedge, Some(iteration.primal_residual));
         } else {

@@ -1,5 +1,7 @@
 //! What a run reports as it goes and when it ends. Values are in the user's sense: a maximum stays one.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 /// Why a run ended.
@@ -60,6 +62,9 @@ pub struct Progress {
     pub bound: Option<f64>,
     /// How far the scenario copies disagree, relative to the consensus. Only after a hedging iteration.
     pub residual: Option<f64>,
+    /// All that the hedging iteration measured. No checkpoint holds it.
+    #[serde(skip)]
+    pub(crate) hedging: Option<Arc<HedgingRow>>,
 }
 
 impl Progress {
@@ -76,19 +81,20 @@ pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
 /// The scenarios' mean choice of each first-stage integer after one hedging iteration.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Agreement {
-    /// Hedging iterations before this one, in the first hedging run, which has the sites free.
+    /// Within its run of hedging.
     pub iteration: usize,
     /// First-stage column and mean, zeros left out.
     pub means: Vec<(usize, f64)>,
 }
 
 /// One iteration of one run of hedging, both counted from 1.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct HedgingRow {
     pub run: usize,
     pub iteration: usize,
     pub seconds: f64,
     pub measured: crate::hedging::Iteration,
+    pub iterates: crate::hedging::Iterates,
 }
 
 /// A feasible solution.

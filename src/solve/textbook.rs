@@ -7,7 +7,7 @@ use super::lanes::Lanes;
 use super::supervisor::{End, Run};
 use super::{Phase, Status, diagnose, fast_hedging};
 use crate::bounds::FrankWolfe;
-use crate::hedging::{Coordinator, Copies};
+use crate::hedging::{Coordinator, Copies, Iterates};
 use crate::search::Seed;
 use crate::solver::{Effort, Step};
 use crate::workers::Team;
@@ -96,7 +96,9 @@ pub(super) fn iterate(run: &Run, team: &Team, coordinator: &mut Coordinator) -> 
     if has_no_proximal_term {
         run.board.raise(coordinator.copies.bound(&coordinator.answers), Phase::Hedge);
     }
-    run.board.record_hedging(coordinator.iteration(), team.layout.first_stage(), &coordinator.consensus());
+    let iterates = run.settings.output.iterates.then(|| Iterates::of_exact(coordinator, &*team.layout.problem));
+    let (measured, consensus) = (coordinator.iteration(), coordinator.consensus());
+    run.board.record_hedging(measured, iterates.unwrap_or_default(), team.layout.first_stage(), &consensus);
     run.board.state().hedging = Some(Arc::new(SavedHedging {
         scope: Arc::clone(&coordinator.copies.scope),
         prices: coordinator.prices.clone(),

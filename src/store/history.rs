@@ -1,22 +1,28 @@
 //! The tables of hedging's iterations and of every scenario's solution.
 
-use std::path::Path;
+use std::fs::read_to_string;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::read::read_rows;
 use super::{Record, csv_text};
-use crate::Result;
+use crate::hedging::Iteration;
+use crate::solve::{HedgingRow, Progress};
 use crate::text::{CsvText, spreadsheet_safe};
+use crate::{Error, Result};
 
 const HEDGING: &str = "hedging.csv";
+const ITERATES: [&str; 2] = ["consensus.csv", "multipliers.csv"];
 const SCENARIO_SOLUTIONS: &str = "scenario-solutions.csv";
 
 /// The tables of a result that not every run has.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct History {
     pub hedging: Vec<HedgingStep>,
+    /// The tables of the consensus and of the multipliers, as text.
+    pub iterates: [Option<String>; 2],
     pub scenario_solutions: Vec<ScenarioSolution>,
 }
 
@@ -33,6 +39,31 @@ pub(crate) struct HedgingStep {
     pub rho: f64,
     pub fixed: usize,
     pub disputed: usize,
+}
+
+impl History {
+    /// Takes hedging's iterations out of a trace.
+    pub fn of_hedging(trace: &mut [Progress]) -> Self {
+        let rows: Vec<_> = trace.iter_mut().filter_map(|row| row.hedging.take()).collect();
+        let table = |header: &str, lines: fn(&HedgingRow) -> &[String]| {
+            let numbered =
+                rows.iter().flat_map(|row| lines(row).iter().map(move |line| (row.run, row.iteration, line)));
+            let text: String = numbered.map(|(run, iteration, line)| format!("{run},{iteration},{line}\n")).collect();
+            (!text.is_empty()).then(|| format!("run,iteration,{header}\n{text}"))
+        };
+        let iterates = [
+            table("stage,scenario,variable,value,rho", |row| &row.iterates.consensus),
+            table("scenario,variable,value,multiplier", |row| &row.iterates.multipliers),
+        ];
+        Self { hedging: rows.iter().map(|row| HedgingStep::from(&**row)).collect(), iterates, ..Self::default() }
+    }
+}
+
+impl From<&HedgingRow> for HedgingStep {
+    fn from(&HedgingRow { run, iteration, seconds, measured, .. }: &HedgingRow) -> Self {
+        let Iteration { objective, primal_residual, dual_residual, rho, fixed, disputed } = measured;
+        Self { run, iteration, seconds, objective, primal_residual, dual_residual, rho, fixed, disputed }
+    }
 }
 
 /// Every variable on one scenario's path, from the first stage on.
@@ -58,6 +89,9 @@ pub(super) fn files(Record { history, .. }: &Record) -> Result<Vec<(String, Stri
         ];
         files.push((HEDGING.to_owned(), csv_text(&header, &history.hedging)?));
     }
+    files.extend(
+        ITERATES.iter().zip(&history.iterates).filter_map(|(name, text)| Some(((*name).to_owned(), text.clone()?))),
+    );
     if !history.scenario_solutions.is_empty() {
         let mut table = CsvText::new(["scenario", "variable", "value"]);
         for ScenarioSolution { scenario, values } in &history.scenario_solutions {
@@ -75,7 +109,12 @@ pub(super) fn read(folder: &Path, listed: &[String]) -> Result<History> {
         scenario: without_guard(&rows[0].0).to_owned(),
         values: rows.iter().map(|(_, name, value)| (without_guard(name).to_owned(), *value)).collect(),
     };
+    let text = |name| {
+        listed_file(folder, listed, name).map(|path| read_to_string(&path).map_err(|error| Error::io(path, error)))
+    };
+    let [consensus, multipliers] = ITERATES.map(text);
     Ok(History {
+        iterates: [consensus.transpose()?, multipliers.transpose()?],
         hedging: listed_rows(folder, listed, HEDGING)?,
         scenario_solutions: values.chunk_by(|a, b| a.0 == b.0).map(solution).collect(),
     })
@@ -86,6 +125,9 @@ fn without_guard(cell: &str) -> &str {
 }
 
 fn listed_rows<T: DeserializeOwned>(folder: &Path, listed: &[String], name: &str) -> Result<Vec<T>> {
-    let path = folder.join(name);
-    if listed.iter().any(|file| file == name) && path.is_file() { read_rows(&path) } else { Ok(Vec::new()) }
+    listed_file(folder, listed, name).map_or(Ok(Vec::new()), |path| read_rows(&path))
+}
+
+fn listed_file(folder: &Path, listed: &[String], name: &str) -> Option<PathBuf> {
+    Some(folder.join(name)).filter(|path| listed.iter().any(|file| file == name) && path.is_file())
 }

@@ -1,19 +1,27 @@
 //! A scenario, or a bundle, as a deterministic copy with its own shared decisions.
 //!
-//! HiGHS has no mixed-integer quadratic solver. The proximal term is exact for a binary, where x² = x; for other
-//! variables it is piecewise linear, with short pieces near the consensus.
+//! In a linear copy the proximal term is exact. HiGHS has no mixed-integer quadratic solver, so in other copies it is
+//! exact only for a binary, where x² = x, and else piecewise linear, with short pieces near the consensus.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::Desk;
+use super::hull::{Hull, Quadratic};
 use super::layout::recourse_of;
 use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction};
-use crate::solver::{Effort, Ending, Model, Step};
+use crate::solver::{Clock, Effort, Ending, Found, Model, Step};
 
 /// Where the pieces end on either side of the consensus, in units of a term's `reach`. The last piece goes on.
 const BREAKPOINTS: [f64; 6] = [0.03, 0.2, 0.6, 1.5, 5.0, 50.0];
+
+/// The linear solves for one exact minimum, for each shared variable. Only rounding can use them up.
+const SOLVES_PER_TERM: usize = 50;
+/// The linear solves keep a shared variable within this many times its size, so that they are never unbounded.
+const BOX: f64 = 10.0;
+/// A unit of work is about a microsecond.
+const OPERATIONS_PER_WORK: f64 = 1e3;
 
 /// The first-stage bounds under which copies are built.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -58,7 +66,7 @@ pub(crate) struct CopyTask {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct CopyResult {
     pub ending: Ending,
-    /// Under the terms as given. Minus infinity if the copy had to be reined in.
+    /// Under the terms as given. Minus infinity if the copy had to be reined in, or its quadratic term is exact.
     pub bound: f64,
     /// The solution's own cost, without the terms.
     pub cost: f64,
@@ -68,6 +76,8 @@ pub(crate) struct CopyResult {
     pub recourse: Vec<Recourse>,
     /// Whether the copy is infeasible with its variables fixed, and was solved without.
     pub unfixed: bool,
+    /// Whether it is the minimum under the true quadratic term, and not under pieces.
+    pub exact: bool,
     pub work: f64,
 }
 
@@ -81,6 +91,8 @@ pub(super) struct HeldCopy {
     /// By term: the column that holds the mean, with the pieces after it, above and below in turn.
     pieces: Vec<Option<usize>>,
     last: Option<Vec<f64>>,
+    /// For a linear copy: the solutions that its last minimum was a mix of.
+    hull: Option<Hull>,
 }
 
 impl Desk {
@@ -90,31 +102,20 @@ impl Desk {
             Some(copy) => copy,
             None => self.build_copy(task)?,
         };
-        let (mut fixing, mut stretch) = (task.terms.iter().any(|term| term.fixed.is_some()), 1.0);
-        let had_fixings = fixing;
-        let (found, constant) = loop {
-            let constant = copy.apply(&task.terms, fixing, stretch)?;
-            let start = copy.start(&task.terms);
-            let mut found = copy.model.solve(task.effort, start, &self.clock)?;
-            if found.ending == Ending::Unfinished && found.values.is_none() {
-                found = copy.model.solve(Effort { gap: 1e-2, ..Effort::EXACT }, None, &self.clock)?;
-            }
-            match found.ending {
-                Ending::Infeasible if fixing => fixing = false,
-                Ending::Unbounded if stretch < 1e8 => stretch *= 1e3,
-                Ending::Infeasible if (2.0..1e8).contains(&stretch) => stretch *= 1e3,
-                _ => break (found, constant),
-            }
+        let (found, exact, unfixed) = match copy.solve_exactly(task, &self.clock)? {
+            Some((found, exact)) => (found, exact, false),
+            None => copy.solve_in_pieces(task, &self.clock).map(|(found, unfixed)| (found, false, unfixed))?,
         };
         *work += copy.model.take_work();
-        let bound = if stretch > 1.0 { f64::NEG_INFINITY } else { found.bound + constant };
+        *work += copy.hull.as_mut().map_or(0.0, |hull| std::mem::take(&mut hull.operations)) / OPERATIONS_PER_WORK;
         let mut result = CopyResult {
             ending: found.ending,
-            bound,
+            bound: found.bound,
             cost: f64::INFINITY,
             values: Vec::new(),
             recourse: Vec::new(),
-            unfixed: had_fixings && !fixing,
+            unfixed,
+            exact,
             work: *work,
         };
         if let Some(mut values) = found.values {
@@ -163,11 +164,82 @@ impl Desk {
         let pieces = task.terms.iter().map(&mut add_pieces).collect();
         (plain.mip.entries, plain.mip.row_ends) = Default::default();
         let parts = keys.into_iter().zip(form.columns).collect();
-        Ok(HeldCopy { scope: Arc::clone(scope), model: Model::new(mip), plain, parts, pieces, last: None })
+        Ok(HeldCopy { scope: Arc::clone(scope), model: Model::new(mip), plain, parts, pieces, last: None, hull: None })
     }
 }
 
 impl HeldCopy {
+    /// The solution under the pieces, and whether the fixed variables had to be freed for it.
+    fn solve_in_pieces(&mut self, task: &CopyTask, clock: &Clock) -> Step<(Found, bool)> {
+        let (mut fixing, mut stretch) = (task.terms.iter().any(|term| term.fixed.is_some()), 1.0);
+        let had_fixings = fixing;
+        let (found, constant) = loop {
+            let constant = self.apply(&task.terms, fixing, stretch)?;
+            let start = self.start(&task.terms);
+            let mut found = self.model.solve(task.effort, start, clock)?;
+            if found.ending == Ending::Unfinished && found.values.is_none() {
+                found = self.model.solve(Effort { gap: 1e-2, ..Effort::EXACT }, None, clock)?;
+            }
+            match found.ending {
+                Ending::Infeasible if fixing => fixing = false,
+                Ending::Unbounded if stretch < 1e8 => stretch *= 1e3,
+                Ending::Infeasible if (2.0..1e8).contains(&stretch) => stretch *= 1e3,
+                _ => break (found, constant),
+            }
+        };
+        let bound = if stretch > 1.0 { f64::NEG_INFINITY } else { found.bound + constant };
+        Ok((Found { bound, ..found }, had_fixings && !fixing))
+    }
+
+    /// A linear copy's minimum under the true quadratic term, and whether it was reached. None for any other copy,
+    /// and for hedging that only seeds a search, where several solves for each copy would not pay.
+    fn solve_exactly(&mut self, task: &CopyTask, clock: &Clock) -> Step<Option<(Found, bool)>> {
+        let is_quadratic = task.terms.iter().all(|term| term.rho > 0.0 && term.fixed.is_none());
+        if !is_quadratic || task.effort.highs_work == 0.0 || self.model.mip().has_integers() {
+            return Ok(None);
+        }
+        if self.hull.is_none() {
+            let Some(mut values) = self.solve_in_pieces(task, clock)?.0.values else { return Ok(None) };
+            values.truncate(self.plain.mip.columns());
+            let cost = self.plain.mip.objective(&values);
+            self.hull = Some(Hull::of(values, cost));
+        }
+        let quadratic = |&Term { column, multiplier, mean, rho, .. }: &Term| {
+            Some(Quadratic { column: self.plain.kept[column]?, multiplier, mean, rho })
+        };
+        let terms: Vec<_> = task.terms.iter().filter_map(quadratic).collect();
+        // Without their costs, the pieces let each variable go where it will.
+        let free: Vec<_> = task.terms.iter().map(|term| Term::price(term.column, 0.0, term.mean)).collect();
+        self.apply(&free, false, 1.0)?;
+        let (plain, model) = (&self.plain.mip, &mut self.model);
+        let Some(hull) = &mut self.hull else { return Ok(None) };
+        hull.minimise(&terms);
+        let (mut radii, mut latest) = (vec![0.0; terms.len()], None);
+        for _ in 0..SOLVES_PER_TERM * (terms.len() + 1) {
+            let (mut costs, mut bounds) = (Vec::new(), Vec::new());
+            for ((term, slope), radius) in terms.iter().zip(hull.slopes(&terms)).zip(&mut radii) {
+                let (column, size) = (term.column, hull.value(term.column).abs().max(term.mean.abs()).max(1.0));
+                // The point stays well inside the box, so a minimum within the box is one without it.
+                *radius = if 2.0 * size > *radius { BOX * size } else { *radius };
+                costs.push((column, plain.cost[column] + slope));
+                bounds.push((column, plain.lower[column].max(-*radius), plain.upper[column].min(*radius)));
+            }
+            model.set_costs(&costs)?;
+            model.set_bounds(bounds)?;
+            let mut found = model.solve_linear(clock)?;
+            let Some(mut values) = found.values.take() else { return Ok(None) };
+            values.truncate(plain.columns());
+            let cost = plain.objective(&values);
+            let is_minimum = !hull.widen(values, cost, &terms);
+            latest = Some((found, is_minimum));
+            if is_minimum {
+                break;
+            }
+        }
+        Ok(latest
+            .map(|(found, exact)| (Found { values: Some(hull.point()), bound: f64::NEG_INFINITY, ..found }, exact)))
+    }
+
     /// Sets the terms, and returns what they add for variables that are fixed in the model.
     /// A `stretch` above 1 reins in an unbounded copy: by steeper pieces, or by a box if there is no proximal term.
     fn apply(&mut self, terms: &[Term], fixing: bool, stretch: f64) -> Step<f64> {

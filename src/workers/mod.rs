@@ -5,6 +5,7 @@ mod copies;
 mod cuts;
 mod desk;
 mod fast_copies;
+mod hull;
 mod layout;
 mod linear;
 mod pricing;

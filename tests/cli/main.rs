@@ -8,6 +8,7 @@ mod edges;
 mod evaluate;
 mod experiments;
 mod faults;
+mod figures;
 mod model_files;
 mod planner;
 #[cfg(feature = "mpi")]
