@@ -126,8 +126,7 @@ fn shade(share: f64) -> Colour {
 }
 
 fn ramp(canvas: &mut Canvas, left: f64, most: f64) {
-    let (title, top) =
-        if most > 1.0 { ("Mean value", most.to_string()) } else { ("Share of scenarios", "100%".into()) };
+    let (title, top) = if most > 1.0 { ("Mean value", most.to_string()) } else { ("Consensus", "100%".into()) };
     let (y, right) = (canvas.height + 5.0, canvas.width - RIGHT_MARGIN);
     let end = right - Font::SMALL.width(&top) - 3.0;
     let start = end - ((right - left) * 0.3).min(60.0);
