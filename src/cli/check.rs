@@ -3,9 +3,10 @@
 use super::Exit;
 use super::flags::InstanceFlags;
 use super::output::{say, warn};
-use crate::job::Loaded;
+use crate::job::{self, Loaded};
 use crate::program::{Mip, Ranges};
-use crate::{Result, relief};
+use crate::settings::Settings;
+use crate::{Diagnostic, Result, relief};
 
 /// Validate an instance without solving, and print its sizes, totals and likely slips
 #[derive(clap::Args)]
@@ -20,14 +21,28 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let (_, loaded) = arguments.instance.load(Vec::new())?;
-    let (text, mut warnings) = match &loaded.relief {
-        Some(relief) => relief::describe(&relief.instance),
-        None => (describe_program(&loaded), Vec::new()),
+    let settings = arguments.instance.settings(&Settings::default(), Vec::new())?;
+    // Only the whole problem tells whether it can be analysed.
+    let alone = (!settings.analysis.enabled).then(|| job::read_relief(&arguments.instance.instance, &settings));
+    let text = if let Some((instance, warnings)) = alone.flatten().transpose()? {
+        warn(&warnings);
+        describe_relief(&instance, &warnings)
+    } else {
+        let loaded = arguments.instance.load_with(&settings)?;
+        match &loaded.relief {
+            Some(relief) => describe_relief(&relief.instance, &loaded.warnings),
+            None => describe_program(&loaded),
+        }
     };
-    warnings.retain(|warning| loaded.warnings.iter().all(|shown| shown.message != warning.message));
-    warn(&warnings);
     say(&text).map(|()| Exit::Success)
+}
+
+/// Also warns of the likely slips that have not been `shown`.
+fn describe_relief(instance: &relief::Instance, shown: &[Diagnostic]) -> String {
+    let (text, mut warnings) = relief::describe(instance);
+    warnings.retain(|warning| shown.iter().all(|shown| shown.message != warning.message));
+    warn(&warnings);
+    text
 }
 
 fn describe_program(loaded: &Loaded) -> String {

@@ -117,13 +117,24 @@ fn relief_folder(path: &Path) -> Option<&Path> {
     (has("instance.toml") || ((has("nodes.csv") || has("demand.csv")) && !smps::recognises(path))).then_some(path)
 }
 
-fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
+/// A relief instance and its warnings, without the model, which on thousands of nodes takes far longer to build.
+/// None if `path` is of another kind.
+pub(crate) fn read_relief(path: &Path, settings: &Settings) -> Option<Result<(Instance, Vec<Diagnostic>)>> {
+    relief_folder(path).filter(|folder| folder.exists()).map(|folder| sampled_instance(folder, settings))
+}
+
+fn sampled_instance(folder: &Path, settings: &Settings) -> Result<(Instance, Vec<Diagnostic>)> {
     let (mut instance, warnings) = relief::read_instance(folder, settings)?;
     match settings.sample.scenarios {
         Some(count) if settings.sample.storms => instance = relief::resample_storms(&instance, count, settings.seed)?,
         Some(count) => instance.scenarios = draw(&instance.scenarios, count, settings.seed)?,
         None => {}
     }
+    Ok((instance, warnings))
+}
+
+fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
+    let (instance, warnings) = sampled_instance(folder, settings)?;
     let files = store::instance_copy(&instance);
     let input_hash =
         files.iter().fold(Fingerprint::default(), |hash, (name, text)| hash.with(name).with(text)).finish();

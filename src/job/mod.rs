@@ -7,7 +7,7 @@ mod load;
 mod run;
 
 pub(crate) use finish::Finished;
-pub(crate) use load::{Loaded, load, load_given, remake};
+pub(crate) use load::{Loaded, load, load_given, read_relief, remake};
 pub(crate) use run::{Extras, Job, Origin, analysis_defaults, run_hash};
 
 /// A part of a file name that is safe on every system, and in a link.
