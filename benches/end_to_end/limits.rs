@@ -13,9 +13,11 @@ use crate::{Bench, row, table};
 
 const CHECK_TARGET_SECONDS: f64 = 5.0;
 
+type Writer = fn(&Path);
+
 pub fn run(bench: &Bench) {
     table("Inputs at the limits", &["Input", "`check`", "Under 5 s", "`solve --time-limit 3`", "Its memory"]);
-    let inputs: [(&str, fn(&Path)); 3] = [
+    let inputs: [(&str, Writer); 3] = [
         ("5000-nodes", |folder| write_nodes(folder, 5_000, 50)),
         ("5000-nodes-all-in-need", |folder| write_nodes(folder, 5_000, 5_000)),
         ("1000-stages", |folder| write_stages(folder, 1_000, 14)),

@@ -59,6 +59,8 @@ enum Mode {
     Multiply,
 }
 
+type SetAndValue = (usize, f64);
+
 #[derive(Default)]
 struct State {
     random: Randomness,
@@ -69,7 +71,7 @@ struct State {
     open_factor: Option<usize>,
     slots: FxHashMap<Target, usize>,
     /// For each target, its factor, and the last set that gave it a value with that value.
-    owners: Vec<(Option<usize>, Option<(usize, f64)>)>,
+    owners: Vec<(Option<usize>, Option<SetAndValue>)>,
     /// The number of the line being read.
     line: usize,
     repeats: Repeats,
