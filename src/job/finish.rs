@@ -5,14 +5,11 @@ use std::path::Path;
 
 use super::load::Relief;
 use super::{Job, Loaded};
-use crate::program::{Mip, Problem};
+use crate::program::{Blend, Mip, Problem};
 use crate::relief::{Instance, Plan, Shipment};
-use crate::solve::{Agreement, Answer, Outcome, Status};
+use crate::solve::{Agreement, Answer, Outcome, Resolution, Status, own_fault};
 use crate::store::{self, Choice, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
 use crate::{Error, Result, relief, report, smps};
-
-/// How far two computations of one cost may differ, relative to it.
-const TOLERANCE: f64 = 1e-6;
 
 /// A relief plan and what is shipped under it.
 pub(super) type Shipped = (Plan, Vec<Shipment>);
@@ -154,9 +151,16 @@ fn add_audited_plan(record: &mut Record, instance: &Instance, (plan, shipments):
         let listed: String = breaches.iter().take(10).map(|breach| format!("\n  {breach}")).collect();
         own_fault(format!("the solver's plan failed its audit:{listed}"))
     })?;
-    if record.settings.risk.cvar_weight == 0.0 {
-        record.objective = Some(agreed_cost(accounts.expected.total(), record.objective)?);
-    }
+    let risk = &record.settings.risk;
+    let cost = if risk.cvar_weight > 0.0 {
+        let first_stage = accounts.expected.facilities + accounts.expected.purchase;
+        let scenarios = accounts.scenarios.iter().zip(&instance.scenarios);
+        let later = scenarios.map(|(account, scenario)| (account.costs.total() - first_stage, scenario.probability));
+        first_stage + Blend { weight: risk.cvar_weight, level: risk.cvar_level }.of(later.collect()).0
+    } else {
+        accounts.expected.total()
+    };
+    record.objective = Some(agreed_cost(cost, record.objective, resolution(cost, Some(instance)))?);
     let outcome = |(scenario, account): (&relief::Scenario, &relief::ScenarioAccount)| ScenarioOutcome {
         scenario: scenario.name.clone(),
         probability: scenario.probability,
@@ -167,10 +171,24 @@ fn add_audited_plan(record: &mut Record, instance: &Instance, (plan, shipments):
     Ok(())
 }
 
+/// A relief plan's shortage is a difference of demand and shipments, so rounding leaves a trace of the whole demand's cost.
+fn resolution(objective: f64, instance: Option<&Instance>) -> Resolution {
+    let unserved = |scenario: &relief::Scenario| -> f64 {
+        let of_goods = |quantities: &[f64]| -> f64 {
+            quantities.iter().zip(&scenario.costs).map(|(need, costs)| need * (costs.shortage + costs.holding)).sum()
+        };
+        scenario.demands.iter().map(|demand| demand.priority.max(1.0) * of_goods(&demand.quantities)).sum()
+    };
+    match instance {
+        Some(instance) => Resolution::new(objective.abs(), instance.scenarios.iter().map(unserved).fold(0.0, f64::max)),
+        None => Resolution::new(objective.abs(), 1.0),
+    }
+}
+
 /// The audit's cost, if the engine's is the same.
-fn agreed_cost(audited: f64, claimed: Option<f64>) -> Result<f64> {
+fn agreed_cost(audited: f64, claimed: Option<f64>, resolution: Resolution) -> Result<f64> {
     let claimed = claimed.unwrap_or(f64::NAN);
-    if (audited - claimed).abs() <= TOLERANCE * audited.abs().max(1.0) {
+    if !resolution.is_exceeded_by((audited - claimed).abs()) {
         return Ok(audited);
     }
     Err(own_fault(format!("the solver priced its plan at {claimed}, and the audit at {audited}")))
@@ -194,21 +212,18 @@ fn add_solution(record: &mut Record, problem: &dyn Problem, answer: &Answer) {
     record.outcomes = outcomes.into_iter().filter(|outcome| outcome.objective.is_finite()).collect();
 }
 
+/// Compares the figures once more, since the relief audit and an earlier run's bound or solution may have moved them.
 /// Rounding may carry a bound just past the objective. More than that shows one of them to be wrong.
 fn settle_bound(record: &mut Record) -> Result<()> {
     let (Some(objective), Some(bound)) = (record.objective, record.bound) else { return Ok(()) };
-    let excess = if record.maximises { objective - bound } else { bound - objective };
-    if excess > TOLERANCE * objective.abs().max(1.0) {
+    let sign = if record.maximises { -1.0 } else { 1.0 };
+    let resolution = resolution(objective, record.relief.as_ref().map(|relief| &relief.instance));
+    if resolution.is_exceeded_by(sign * (bound - objective)) {
         return Err(own_fault(format!("the bound {bound} is on the wrong side of the objective {objective}")));
     }
-    if excess > 0.0 {
-        record.bound = Some(objective);
-    }
+    let (bound, is_reached) = resolution.close(sign * objective, sign * bound, record.settings.gap);
+    (record.bound, record.status) = (Some(sign * bound + 0.0), record.status.given_gap(is_reached));
     Ok(())
-}
-
-fn own_fault(what: String) -> Error {
-    Error::Failure(format!("{what}\nNo result was written. This is a fault in Hedgerow, not in the input."))
 }
 
 fn choices(loaded: &Loaded, agreement: &[Agreement]) -> Vec<Choice> {
@@ -241,9 +256,10 @@ mod tests {
 
     #[test]
     fn a_cost_that_the_audit_does_not_confirm_is_a_failure() {
-        assert_eq!(agreed_cost(25e6, Some(25e6 + 1.0)).unwrap(), 25e6);
+        let resolution = resolution(25e6, None);
+        assert_eq!(agreed_cost(25e6, Some(25e6 + 1.0), resolution).unwrap(), 25e6);
         for claimed in [Some(25e6 + 50.0), Some(25e6 - 50.0), Some(f64::NAN), None] {
-            assert!(matches!(agreed_cost(25e6, claimed), Err(Error::Failure(_))), "{claimed:?}");
+            assert!(matches!(agreed_cost(25e6, claimed, resolution), Err(Error::Failure(_))), "{claimed:?}");
         }
     }
 

@@ -27,6 +27,7 @@ mod wait_and_see;
 pub use crate::hedging::RhoContext;
 pub(crate) use board::Snapshot;
 pub(crate) use briefing::{Briefing, Recipe};
+pub(crate) use certify::{Resolution, own_fault};
 pub(crate) use outcome::{Agreement, Answer, HedgingRow, Outcome, relative_gap};
 pub use outcome::{Phase, Progress, Status};
 pub(crate) use request::{Request, evaluate, run};
