@@ -104,6 +104,9 @@ fn a_subproblem_that_highs_refuses_is_kept_for_the_user() {
     // Too wide for the small solver, with a coefficient beyond HiGHS's range.
     (0..30_000).for_each(|_| _ = vendor.scenarios[1].add_column(1.0, 0.0, 1.0, false));
     vendor.scenarios[1].entries[1].1 = 1e18;
+    assert_brackets(&solved(&(Arc::new(vendor.clone()) as Arc<dyn Problem>), &[]), 10.0, "scaled into range");
+    // No unit brings this one into range.
+    vendor.scenarios[1].entries[1].1 = 1e300;
     let outcome = solved(&(Arc::new(vendor) as Arc<dyn Problem>), &[]);
     assert_eq!(outcome.status, Status::Failed);
     assert!(outcome.message.unwrap().starts_with("scenario s1") && outcome.failed_model.is_some());
