@@ -100,5 +100,5 @@ def test_the_tutorial_runs_as_written(root, capsys):
     page = (root / "docs" / "python-tutorial.md").read_text()
     code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     exec(code, {})
-    assert "optimal -108390" in capsys.readouterr().out
+    assert "converged -108390" in capsys.readouterr().out
     assert {"residuals.pdf", "rho.pdf", "acres.pdf"} <= {path.name for path in Path().iterdir()}
