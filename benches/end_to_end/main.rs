@@ -4,6 +4,7 @@ mod cluster;
 mod limits;
 mod measure;
 mod peer;
+mod planner;
 mod programs;
 mod relief;
 mod scaling;
@@ -12,7 +13,7 @@ use std::path::PathBuf;
 
 type Suite = fn(&Bench);
 
-const SUITES: [(&str, Suite); 10] = [
+const SUITES: [(&str, Suite); 11] = [
     ("quick", relief::quick),
     ("methods", relief::methods),
     ("tenfold", relief::tenfold),
@@ -22,6 +23,7 @@ const SUITES: [(&str, Suite); 10] = [
     ("programs", programs::run),
     ("limits", limits::run),
     ("peer", peer::run),
+    ("planner", planner::run),
     ("ranks", cluster::run),
 ];
 

@@ -130,6 +130,11 @@ pub(super) fn read_stock(
             findings.error(row.place(Diagnostic::new(message, "round it, or set its whole to false"), column));
         }
     }
+    let mut cells = table.rows().flat_map(|row| amounts.columns.iter().map(move |&column| (row, column)));
+    if let Some((row, column)) = cells.find(|(row, column)| row.cell(*column).is_empty()) {
+        let note = Diagnostic::new("empty cells, of which this is the first, count as no stock", "write 0 if so");
+        findings.warn(row.place(note, column));
+    }
     instance.owned = owned.into_iter().enumerate().filter(|owned| owned.1.iter().any(|&held| held > 0.0)).collect();
     Some(())
 }
