@@ -1,52 +1,48 @@
 //! Ranks beside threads, and the figures from which docs/cluster.md projects. Needs `--features mpi`.
 
-use crate::measure::{megabytes, seconds};
-use crate::{Bench, iterations, row, table};
+use crate::hedging::{hedging_alone, hedging_seconds};
+use crate::measure::{Measured, megabytes, seconds};
+use crate::{Bench, row, table};
 
 const MPIRUN: &str = "mpirun --allow-run-as-root --oversubscribe";
+const RANKS: usize = 8;
 const MONITOR: &str = "--mca pml_monitoring_enable 1 --mca pml_monitoring_enable_output 1";
+
+type Timing = fn(&Measured) -> f64;
 
 pub fn run(bench: &Bench) {
     if !cfg!(feature = "mpi") {
         return println!("\nThe ranks need `--features mpi`.");
     }
+    let Some(instance) = bench.instance("coast100x1000") else { return };
     table(
-        "The same 16 iterations: the best of three tries, taken in turn",
-        &["Instance", "Two threads", "Two ranks of one thread", "Ratio"],
+        "200 iterations of `ph-textbook` on coast100x1000: the best of three tries, taken in turn",
+        &["Timed", "Two threads", "Two ranks of one thread", "Ratio"],
     );
-    for name in ["shore40x120", "coast50x200"] {
-        let Some(instance) = bench.instance(name) else { continue };
-        let flags = &iterations(16);
-        let launch = |_| {
-            [
-                bench.solve(&instance, flags),
-                bench.launch(&format!("{MPIRUN} -n 2"), &instance, &format!("--threads 1 {flags}")),
-            ]
-        };
-        let tries = [0; 3].map(launch);
-        let [threads, ranks] =
-            [0, 1].map(|side| tries.iter().map(|pair| &pair[side]).min_by(|a, b| a.wall.total_cmp(&b.wall)).unwrap());
-        assert_eq!((threads.summary.objective, threads.summary.bound), (ranks.summary.objective, ranks.summary.bound));
-        row(&[
-            name,
-            &seconds(Some(threads.wall)),
-            &seconds(Some(ranks.wall)),
-            &format!("{:.2}", ranks.wall / threads.wall),
-        ]);
+    let flags = &hedging_alone(200);
+    let tries = [0; 3].map(|_| {
+        [bench.solve(&instance, flags), bench.launch(&format!("{MPIRUN} -n 2"), &instance, &format!("--threads 1 {flags}"))]
+    });
+    assert!(tries.iter().flatten().all(|run| run.summary.objective == tries[0][0].summary.objective));
+    let timings: [(&str, Timing); 2] = [("The iterations", hedging_seconds), ("The whole run", |run| run.wall)];
+    for (what, time) in timings {
+        let [threads, ranks] = [0, 1].map(|side| tries.iter().map(|pair| time(&pair[side])).fold(f64::INFINITY, f64::min));
+        row(&[what, &seconds(Some(threads)), &seconds(Some(ranks)), &format!("{:.2}", ranks / threads)]);
     }
     loads(bench);
 }
 
 fn loads(bench: &Bench) {
-    let headings = ["Instance", "Ranks", "Last rank's memory", "Messages", "Traffic", "Work", "Rank 0's", "Median"];
-    table("The same 5 iterations. Work is processor time without MPI's thread", &headings);
-    let jobs = [2, 4, 16].map(|count| ("coast100x1000", count));
-    for (name, count) in jobs.into_iter().chain([("shore100x1000-1", 16), ("shore100x10000-1", 16)]) {
+    let headings = ["Instance", "Iterations", "Last rank's memory", "Messages", "Traffic", "Work", "Rank 0's", "Median"];
+    table("Iterations of `ph-textbook`. Work is processor time without MPI's thread", &headings);
+    // Two lengths of run tell what the iterations take from what the start and the evaluation take.
+    let jobs = ["shore100x1000-1", "shore100x10000-1"].into_iter().flat_map(|name| [(name, 40), (name, 140)]);
+    for (name, iterations) in jobs {
         let Some(instance) = bench.instance(name) else { continue };
         let run = bench.launch(
-            &format!("{MPIRUN} {MONITOR} -n {count}"),
+            &format!("{MPIRUN} {MONITOR} -n {RANKS}"),
             &instance,
-            &format!("--threads 1 {}", iterations(5)),
+            &format!("--threads 1 {}", hedging_alone(iterations)),
         );
         // Open MPI prints `E`, sender, receiver, `N bytes` and `N msgs sent`.
         let traffic = |field: usize| -> f64 {
@@ -58,13 +54,13 @@ fn loads(bench: &Bench) {
         works.sort_by(f64::total_cmp);
         row(&[
             name,
-            &count.to_string(),
-            &megabytes(run.usage.get(&(count - 1)).map(|usage| usage.megabytes)),
+            &iterations.to_string(),
+            &megabytes(run.usage.get(&(RANKS - 1)).map(|usage| usage.megabytes)),
             &traffic(5).to_string(),
             &megabytes(Some(traffic(3) / 1e6)),
             &seconds(Some(works.iter().sum())),
             &seconds(first),
-            &seconds(works.get(count / 2).copied()),
+            &seconds(works.get(RANKS / 2).copied()),
         ]);
     }
 }

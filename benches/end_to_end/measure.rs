@@ -26,6 +26,7 @@ pub struct Moment {
     pub seconds: f64,
     pub objective: Option<f64>,
     pub gap: Option<f64>,
+    pub residual: Option<f64>,
 }
 
 /// What Linux last said of one process.

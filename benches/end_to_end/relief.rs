@@ -6,10 +6,10 @@ use crate::measure::{Measured, megabytes, millions, percent, ranked, seconds, sp
 use crate::{Bench, row, table};
 
 const SEEDS: [u64; 3] = [0, 1, 2];
-const DEAR_SHORTAGE: &str = "--set instance.commodity.water.shortage_cost=64770 \
+pub const DEAR_SHORTAGE: &str = "--set instance.commodity.water.shortage_cost=64770 \
     --set instance.commodity.food.shortage_cost=542000 --set instance.commodity.medicine.shortage_cost=14000";
 
-fn over_seeds(bench: &Bench, instance: &Path, flags: &str) -> [Measured; 3] {
+pub fn over_seeds(bench: &Bench, instance: &Path, flags: &str) -> [Measured; 3] {
     SEEDS.map(|seed| bench.solve(instance, &format!("{flags} --seed {seed}")))
 }
 

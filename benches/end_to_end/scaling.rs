@@ -13,13 +13,6 @@ pub fn run(bench: &Bench) {
         row(&[name, &seconds(Some(one.wall)), &seconds(Some(two.wall)), &format!("{:.2}", two.wall / one.wall)]);
     }
 
-    table("Ten times the scenarios, 8 iterations", &["Instance", "Time per iteration", "Memory"]);
-    for name in ["shore40x200-3", "shore40x2000-3"] {
-        let Some(instance) = bench.instance(name) else { continue };
-        let run = bench.solve(&instance, &iterations(8));
-        row(&[name, &seconds(Some(run.wall / run.summary.iterations as f64)), &megabytes(run.megabytes())]);
-    }
-
     let headings =
         ["Instance", "Flags", "Wall clock", "Gap and memory", "Audit and report", "Reading, checkpoints and report"];
     table("Beside the search; the last column is a share of the wall clock", &headings);

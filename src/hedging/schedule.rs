@@ -9,7 +9,7 @@ const FEWEST_ITERATIONS: f64 = 60.0;
 const MOST_ITERATIONS: f64 = 400.0;
 /// The work of the first run for each second of a time limit, and the most whatever the limit.
 /// A unit of work is about a microsecond.
-const WORK_PER_SECOND: f64 = 4e5;
+const WORK_PER_SECOND: f64 = 6e5;
 const MOST_WORK: f64 = 6e7;
 /// Each further run is this much longer than the last, until it has twice that work or this many iterations.
 const GROWTH: f64 = 1.25;

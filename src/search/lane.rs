@@ -46,6 +46,8 @@ enum Move {
 const MOVES: [Move; 8] =
     [Move::Urgent, Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish, Move::Hedge];
 
+/// Hedging's work counts this many times less. A run gains nothing until it ends, and would otherwise hardly get a turn.
+const HEDGING_FAVOUR: f64 = 12.0;
 const MOST_SEEDS: usize = 300;
 /// Without a problem's own rounding, and with it: the general one has few outcomes.
 const MOST_ROUNDINGS: [usize; 2] = [8, 200];
@@ -197,7 +199,8 @@ impl Lane<'_> {
         self.team.charge(20.0);
         // The first gains are huge and say little about the later ones.
         let gain = ((costs - self.leading_costs()) / costs.abs()).clamp(0.0, 1e-3).sqrt();
-        self.memory.bandit.record(arm, gain, self.team.work() - work);
+        let favour = if MOVES[arm] == Move::Hedge { HEDGING_FAVOUR } else { 1.0 };
+        self.memory.bandit.record(arm, gain, (self.team.work() - work) / favour);
         Ok(true)
     }
 

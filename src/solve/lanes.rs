@@ -31,7 +31,7 @@ pub(super) struct Lanes<'run> {
 }
 
 impl<'run> Lanes<'run> {
-    /// With `fast_hedging`, runs of hedging are among the searches' moves.
+    /// With `fast_hedging`, runs of hedging are among the first search's moves.
     pub fn new(run: &'run Run, fast_hedging: Option<&'run FastStart<'run>>) -> Self {
         let searcher = |lane| Searcher { memory: Memory::new(run.settings.seed, lane), credit: 0.0, is_idle: false };
         let mut lanes =
@@ -106,7 +106,7 @@ impl<'run> Lanes<'run> {
         let (best, fast_hedging) = (run.board.best(), self.fast_hedging);
         let works = run.force.side_by_side(jobs, |job| match job {
             Job::Prove(prover, budget) => prover.work(budget, best.clone()),
-            Job::Search(lane, searcher) => search(run, fast_hedging, lane, searcher),
+            Job::Search(lane, searcher) => search(run, fast_hedging.filter(|_| lane == 0), lane, searcher),
         });
         let work = works.into_iter().sum::<Step<f64>>()?;
         let (plans, seeds) = prover.take_findings();
