@@ -21,19 +21,24 @@ pub fn run(bench: &Bench) {
     );
     let flags = &hedging_alone(200);
     let tries = [0; 3].map(|_| {
-        [bench.solve(&instance, flags), bench.launch(&format!("{MPIRUN} -n 2"), &instance, &format!("--threads 1 {flags}"))]
+        [
+            bench.solve(&instance, flags),
+            bench.launch(&format!("{MPIRUN} -n 2"), &instance, &format!("--threads 1 {flags}")),
+        ]
     });
     assert!(tries.iter().flatten().all(|run| run.summary.objective == tries[0][0].summary.objective));
     let timings: [(&str, Timing); 2] = [("The iterations", hedging_seconds), ("The whole run", |run| run.wall)];
     for (what, time) in timings {
-        let [threads, ranks] = [0, 1].map(|side| tries.iter().map(|pair| time(&pair[side])).fold(f64::INFINITY, f64::min));
+        let [threads, ranks] =
+            [0, 1].map(|side| tries.iter().map(|pair| time(&pair[side])).fold(f64::INFINITY, f64::min));
         row(&[what, &seconds(Some(threads)), &seconds(Some(ranks)), &format!("{:.2}", ranks / threads)]);
     }
     loads(bench);
 }
 
 fn loads(bench: &Bench) {
-    let headings = ["Instance", "Iterations", "Last rank's memory", "Messages", "Traffic", "Work", "Rank 0's", "Median"];
+    let headings =
+        ["Instance", "Iterations", "Last rank's memory", "Messages", "Traffic", "Work", "Rank 0's", "Median"];
     table("Iterations of `ph-textbook`. Work is processor time without MPI's thread", &headings);
     // Two lengths of run tell what the iterations take from what the start and the evaluation take.
     let jobs = ["shore100x1000-1", "shore100x10000-1"].into_iter().flat_map(|name| [(name, 40), (name, 140)]);

@@ -62,9 +62,19 @@ pub(super) fn hedge_beside_relaxation(run: &Run, lanes: &mut Lanes, fast: &FastS
     let hedge = |lane: &mut Lane| {
         let mut coordinator = fast.coordinator(fast.schedule, &mut fast_hedging::random(run));
         fast_hedging::hedge(run, &lane.team, &mut coordinator, false)?;
-        lane.round_consensus(&coordinator)?.map(|plan| lane.descend(plan)).transpose().map(drop)
+        lane.round_consensus(&coordinator).map(drop)
     };
     lanes.on_first_lane_beside(Phase::Hedge, hedge, relax)?;
+    if let Some(best) = run.board.best() {
+        let patterns = Some(Arc::new(best.recourses(&run.force.layout)));
+        lanes.sow(Seed { point: Arc::clone(&best.point), patterns }, true);
+        // Cuts that are taken between a good point and the master's optimum raise the bound far sooner.
+        if let Some(planes) =
+            planes.as_mut().filter(|planes| planes.core.as_ref().is_none_or(|core| core.1 > best.cost))
+        {
+            planes.start_at(&run.force.team(0), Arc::clone(&best.point), |_| CutKind::Quick)?;
+        }
+    }
     Ok(verdict(run, standing)?.map_or(Ok(planes), Err))
 }
 

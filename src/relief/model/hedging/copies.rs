@@ -10,7 +10,7 @@ use crate::relief::Scenario;
 use crate::relief::model::keys::Route;
 
 /// Microseconds for one offer of one commodity.
-pub(super) const STEP_WORK: f64 = 0.004;
+pub(super) const STEP_WORK: f64 = 0.008;
 /// The steps that a node takes beside looking at each of its sources.
 pub(super) const STEPS_PER_NODE: usize = 15;
 /// The marginal cost at a site whose stock is all destroyed.
