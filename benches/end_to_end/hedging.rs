@@ -23,10 +23,12 @@ pub fn costs(bench: &Bench) {
     table("Hedging: the median of three seeds, and the worst in brackets", &headings);
     for (name, flags, limits) in cases {
         let Some(instance) = bench.instance(name) else { continue };
-        let [textbook, ph] = [("ph-textbook", limits[0]), ("ph", limits[1])]
-            .map(|(method, limit)| over_seeds(bench, &instance, &format!("{flags} --method {method} --time-limit {limit}")));
+        let [textbook, ph] = [("ph-textbook", limits[0]), ("ph", limits[1])].map(|(method, limit)| {
+            over_seeds(bench, &instance, &format!("{flags} --method {method} --time-limit {limit}"))
+        });
         let cost = |runs: &[Measured]| spread(runs, |run| run.summary.objective, millions);
-        let ([first, second], gap) = (limits.map(|limit| format!("{limit} s")), spread(&ph, |run| run.summary.gap, percent));
+        let ([first, second], gap) =
+            (limits.map(|limit| format!("{limit} s")), spread(&ph, |run| run.summary.gap, percent));
         let shown = if flags.is_empty() { name.to_owned() } else { format!("{name}, shortage × 10") };
         row(&[&shown, &first, &cost(&textbook), &second, &cost(&ph), &gap]);
     }
@@ -39,7 +41,8 @@ pub fn ablation(bench: &Bench) {
     let mut ratios = Vec::new();
     for name in HELD_OUT {
         let Some(instance) = bench.instance(name) else { continue };
-        let sides = [true, false].map(|on| over_seeds(bench, &instance, &format!("--time-limit {LIMIT} --set ph.enabled={on}")));
+        let sides = [true, false]
+            .map(|on| over_seeds(bench, &instance, &format!("--time-limit {LIMIT} --set ph.enabled={on}")));
         let best = sides.iter().flatten().filter_map(|run| run.summary.objective).fold(f64::INFINITY, f64::min);
         let [with, without] = sides.map(|runs| ranked(&runs, |run| run.time_to_cost(1.003 * best))[0]);
         // A run that never gets there counts as getting there at the limit.
@@ -67,13 +70,17 @@ pub fn scaling(bench: &Bench) {
         table("200 iterations of `ph-textbook` on coast100x1000", &["Timed", "One thread", "Two", "Ratio"]);
         let runs = [1, 2].map(|threads| bench.solve(&instance, &format!("--threads {threads} {}", hedging_alone(200))));
         assert_eq!(runs[0].summary.objective, runs[1].summary.objective);
-        for (what, [one, two]) in
-            [("The iterations", runs.each_ref().map(hedging_seconds)), ("The whole run", runs.each_ref().map(|run| run.wall))]
-        {
+        for (what, [one, two]) in [
+            ("The iterations", runs.each_ref().map(hedging_seconds)),
+            ("The whole run", runs.each_ref().map(|run| run.wall)),
+        ] {
             row(&[what, &seconds(Some(one)), &seconds(Some(two)), &format!("{:.2}", two / one)]);
         }
     }
-    table("Ten times the scenarios, until a gap of 2% or 300 s", &["Instance", "One iteration", "Gap", "Time", "Memory"]);
+    table(
+        "Ten times the scenarios, until a gap of 2% or 300 s",
+        &["Instance", "One iteration", "Gap", "Time", "Memory"],
+    );
     for name in ["shore100x1000-1", "shore100x10000-1"] {
         let Some(instance) = bench.instance(name) else { continue };
         let run = bench.solve(&instance, "--gap 0.02 --time-limit 300");

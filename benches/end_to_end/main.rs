@@ -1,6 +1,7 @@
 //! Runs the binary as users do, and prints Markdown tables. docs/performance.md says how to call it.
 
 mod cluster;
+mod hedging;
 mod limits;
 mod measure;
 mod peer;
@@ -13,9 +14,12 @@ use std::path::PathBuf;
 
 type Suite = fn(&Bench);
 
-const SUITES: [(&str, Suite); 11] = [
+const SUITES: [(&str, Suite); 14] = [
     ("quick", relief::quick),
     ("methods", relief::methods),
+    ("hedging", hedging::costs),
+    ("hedging-ablation", hedging::ablation),
+    ("hedging-scaling", hedging::scaling),
     ("tenfold", relief::tenfold),
     ("variants", relief::variants),
     ("ablation", relief::ablation),

@@ -20,5 +20,5 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { flags }: Arguments, quiet: bool) -> Result<Exit> {
-    flags.solve(&job::analysis_defaults(), vec![Assignment::of("analysis.enabled", true)], quiet)
+    flags.solve(&job::exact_defaults(), vec![Assignment::of("analysis.enabled", true)], quiet)
 }

@@ -9,11 +9,10 @@ use super::output::{amount, word};
 use super::progress::Display;
 use super::signals::Interrupts;
 use crate::Result;
-use crate::job::Job;
-use crate::settings::Settings;
+use crate::job::{self, Job};
 use crate::store::Record;
 
-/// Price a given plan exactly, scenario by scenario
+/// Work out the cost of a given plan: exactly, or as closely as --gap and --time-limit allow
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -38,7 +37,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, quiet: bool) -> Result<Exit> {
     let (started, interrupts) = (Instant::now(), Interrupts::listen()?);
-    let settings = arguments.instance.settings(&Settings::default(), arguments.limits.assignments())?;
+    let settings = arguments.instance.settings(&job::exact_defaults(), arguments.limits.assignments())?;
     let watchdog = interrupts.watch(started, settings.time_limit)?;
     let loaded = arguments.instance.load_with(&settings)?;
     let stop = interrupts.defer();

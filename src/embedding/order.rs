@@ -58,9 +58,9 @@ impl Order {
         assignments.extend(self.settings.iter().map(|(key, value)| Assignment::of(key, value.clone())));
         if matches!(self.command, Command::Analyze) {
             assignments.push(Assignment::of("analysis.enabled", true));
-            return job::analysis_defaults().with(&assignments);
         }
-        Settings::default().with(&assignments)
+        let defaults = if matches!(self.command, Command::Solve) { Settings::default() } else { job::exact_defaults() };
+        defaults.with(&assignments)
     }
 }
 

@@ -7,9 +7,12 @@ use super::load::Relief;
 use super::{Job, Loaded};
 use crate::program::{Blend, Mip, Problem};
 use crate::relief::{Instance, Plan, Shipment};
-use crate::solve::{Agreement, Answer, Outcome, Resolution, Status, own_fault};
+use crate::solve::{Agreement, Answer, Outcome, Resolution, Status, own_fault, relative_gap};
 use crate::store::{self, Choice, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
 use crate::{Error, Result, relief, report, smps};
+
+/// An evaluation within this gap is reported as exact.
+const SHOWN_GAP: f64 = 1e-7;
 
 /// A relief plan and what is shipped under it.
 pub(super) type Shipped = (Plan, Vec<Shipment>);
@@ -79,8 +82,21 @@ impl Finished {
             input_hash: loaded.input_hash.clone(),
             problem_hash: loaded.problem_hash.clone(),
             run_hash,
+            plan_bound: None,
         };
         Ok(Self { record, keeps_checkpoint: false, resumed: false, provenance, failed_model: outcome.failed_model })
+    }
+
+    /// Says of a given first stage how much a better recourse could still change its objective.
+    pub(super) fn add_plan_bound(&mut self, bound: Option<f64>) {
+        let Record { objective, maximises, notes, .. } = &mut self.record;
+        notes.push("The first stage was given, not searched for; the status is that of its evaluation.".into());
+        let Some((objective, bound)) = objective.zip(bound) else { return };
+        let bound = if *maximises { bound.max(objective) } else { bound.min(objective) };
+        self.provenance.plan_bound = Some(bound);
+        if relative_gap(objective, bound) > SHOWN_GAP {
+            notes.push(report::recourse_gap_note(objective, bound));
+        }
     }
 
     pub fn read(folder: &Path) -> Result<Self> {

@@ -8,7 +8,7 @@ mod run;
 
 pub(crate) use finish::Finished;
 pub(crate) use load::{Loaded, load, load_given, read_relief, remake};
-pub(crate) use run::{Extras, Job, Origin, analysis_defaults, run_hash};
+pub(crate) use run::{Extras, Job, Origin, exact_defaults, run_hash};
 
 /// A part of a file name that is safe on every system, and in a link.
 pub(crate) fn slug(name: &str) -> String {

@@ -31,9 +31,9 @@ pub(crate) struct Extras<'a> {
     pub scenario_solutions: bool,
 }
 
-/// The settings that an analysis starts from. EVPI and VSS are small differences of large numbers.
-pub(crate) fn analysis_defaults() -> Settings {
-    Settings { gap: 1e-8, ..Settings::default() }
+/// The settings that an evaluation and an analysis start from. EVPI and VSS are small differences of large numbers.
+pub(crate) fn exact_defaults() -> Settings {
+    Settings { gap: solve::EXACT_GAP, ..Settings::default() }
 }
 
 /// What a run goes on from.
@@ -158,13 +158,13 @@ impl<'a> Job<'a> {
         {
             (request.problem, request.recipe) = (Arc::new(roomier), None);
         }
-        let mut outcome = solve::evaluate(request, &first_stage)?;
+        let (mut outcome, plan_bound) = solve::evaluate_within(request, &first_stage, self.settings.gap)?;
         let values: Vec<u8> = first_stage.iter().flat_map(|value| value.to_le_bytes()).collect();
         let run_hash = Fingerprint::default().with(run_hash(self.loaded, self.settings, &[])?).with(values).finish();
         let history = self.history(&mut outcome, extras);
         let mut finished = Finished::new(self, outcome, None, "evaluate", run_hash)?;
         finished.record.history = history;
-        finished.record.notes.push("The first stage was given, not searched for; the status is of its pricing.".into());
+        finished.add_plan_bound(plan_bound);
         Ok(finished)
     }
 

@@ -34,6 +34,15 @@ pub(crate) fn closing_report(record: &Record) -> String {
     text
 }
 
+/// For an evaluation that ended before every scenario's recourse was proven the best.
+pub(crate) fn recourse_gap_note(objective: f64, bound: f64) -> String {
+    format!(
+        "The recourse is the best found. No recourse can take this first stage beyond {}, a difference of {}.",
+        words::precise(bound),
+        words::gap_percent(crate::solve::relative_gap(objective, bound))
+    )
+}
+
 /// Objective, bound, gap and time, each with its name.
 pub(super) fn headline(record: &Record) -> Vec<(&'static str, String)> {
     let currency = record.relief.as_ref().map_or(String::new(), |relief| words::printable(&relief.instance.currency));

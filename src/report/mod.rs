@@ -20,7 +20,7 @@ mod tests;
 mod words;
 mod workbook;
 
-pub(crate) use closing::closing_report;
+pub(crate) use closing::{closing_report, recourse_gap_note};
 pub(crate) use compare::compare;
 pub(crate) use experiment::{OrderedPlot, Run, experiment_files, sweep_labels};
 pub(crate) use labels::by_settings as labels_by_settings;

@@ -5,20 +5,16 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::certify::{confirm_objective, settle_status};
-use super::supervisor::{End, Run, supervise};
+use super::supervisor::{Run, supervise};
 use super::{
-    Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot, Status, audit, closing, extensive, pipeline, risk,
-    textbook,
+    Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot, audit, closing, extensive, pipeline, risk, textbook,
 };
+use crate::Result;
 use crate::pool::guarded;
 use crate::program::{Blend, Problem};
 use crate::settings::{Method, Settings};
 use crate::solver::Step;
 use crate::workers::{Care, Pricing};
-use crate::{Diagnostic, Result};
-
-/// How far a first stage that the user gives may break its rows, since it may have been written with few digits.
-const GIVEN_TOLERANCE: f64 = 1e-5;
 
 pub(crate) type Observer<'a> = Box<dyn FnMut(&Progress) + Send + 'a>;
 pub(crate) type CustomRho<'a> = Box<dyn Fn(&RhoContext) -> f64 + Send + Sync + 'a>;
@@ -95,50 +91,6 @@ fn run_as_given(mut request: Request) -> Result<Outcome> {
         }
     };
     supervise(request, &settings, move |run| closing::close(run, guarded(|| method(run))))
-}
-
-/// Prices one first stage exactly. The outcome has no bound, since nothing is proven of other first stages.
-pub(crate) fn evaluate(request: Request, first_stage: &[f64]) -> Result<Outcome> {
-    let (problem, blend) = (Arc::clone(&request.problem), risk::blend_of(&request)?);
-    let mut outcome = price(request, first_stage)?;
-    confirm_objective(&problem, blend, 2.0 * GIVEN_TOLERANCE, &mut outcome)?;
-    Ok(outcome)
-}
-
-fn price(request: Request, first_stage: &[f64]) -> Result<Outcome> {
-    let model = request.problem.first_stage();
-    if first_stage.len() != model.columns() || !first_stage.iter().all(|value| value.is_finite()) {
-        return Err(Diagnostic::new(
-            "the solution does not fit this problem",
-            "give one number for each first-stage variable",
-        )
-        .into());
-    }
-    let whole = |(&value, &integer): (&f64, &bool)| if integer { value.round() } else { value };
-    let point: Arc<Vec<_>> = Arc::new(first_stage.iter().zip(&model.integer).map(whole).collect());
-    let feasible = model.violation(first_stage).max(model.violation(&point)) <= GIVEN_TOLERANCE;
-    let settings = request.settings;
-    supervise(request, settings, move |run| {
-        if !feasible {
-            return Ok(End::because(Status::Infeasible, "the solution breaks a first-stage bound or constraint"));
-        }
-        let layout = &run.force.layout;
-        Ok(match run.force.team(0).price(&point, None, Care::Exact)? {
-            Pricing::Plan(plan) => {
-                let status = if plan.is_exact() { Status::Optimal } else { Status::Converged };
-                run.board.offer(&Arc::new(plan), Phase::Round);
-                status.into()
-            }
-            Pricing::Infeasible { branch } => End::because(
-                Status::Infeasible,
-                format!("scenario {} has no recourse to this solution", layout.name(branch)),
-            ),
-            Pricing::Unbounded { branch } => {
-                End::because(Status::Unbounded, format!("scenario {} is unbounded", layout.name(branch)))
-            }
-            Pricing::TooDear(_) => Status::Failed.into(),
-        })
-    })
 }
 
 fn adopt(run: &Run, start: &Answer) -> Step<()> {

@@ -80,6 +80,9 @@ pub(crate) struct Provenance {
     pub problem_hash: String,
     /// Of that, of all other settings, and of the solutions that the run started from.
     pub run_hash: String,
+    /// After `evaluate`: the best objective that any recourse could give the plan.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plan_bound: Option<f64>,
 }
 
 impl Summary {

@@ -58,3 +58,15 @@ fn a_solution_must_name_every_variable_and_keep_the_first_stages_rows() {
         desk.refuses("evaluate vendor --plan given.csv", words);
     }
 }
+
+#[test]
+fn a_rough_evaluation_and_its_bound_bracket_the_exact_cost() {
+    let desk = Desk::new();
+    desk.link("instances/plans", "plans");
+    let (line, exact) = ("evaluate gulf15 --plan plans/gulf15-published-p1.csv", 25_579_638.22);
+    desk.succeeds(&format!("{line} --gap 0.05 --out rough"));
+    let (cost, bound) = (desk.objective("rough"), desk.summary("rough")["plan_bound"].as_f64().unwrap());
+    assert!(bound <= exact + 0.01 && exact - 0.01 <= cost && cost - bound <= 0.05 * cost, "{bound} to {cost}");
+    desk.succeeds(&format!("{line} --out exact"));
+    assert_near(desk.summary("exact")["plan_bound"].as_f64().unwrap(), exact);
+}
