@@ -6,13 +6,14 @@ use std::process::Command;
 
 use crate::support::{BINARY, Desk, expect_status, in_project};
 
-/// Commands are run as written, except that each solve ends with its first solution and bound, and that
-/// commands of many solves take a sample of two scenarios.
+/// Commands are run as written, except that each solve ends with its first solution and bound, that plain hedging
+/// makes a few iterations, and that commands of many solves take a sample of two scenarios.
 /// A launcher's own flags are left out, since the machine may have no MPI.
 const PRELUDE: &str = r#"
 hedgerow() {
     case $1 in
-        solve) "$BINARY" "$@" --set gap=1 --set threads=1 ;;
+        solve) [[ $* == *ph-textbook* ]] && local gap=0.5
+               "$BINARY" "$@" --set gap=${gap:-1} --set threads=1 ${gap:+--set ph.max_iterations=20} ;;
         run | analyze) "$BINARY" "$@" --set gap=1 --set threads=1 --set sample.scenarios=2 ;;
         *) "$BINARY" "$@" ;;
     esac

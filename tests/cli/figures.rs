@@ -60,7 +60,7 @@ fn compare_shows_the_variables_that_differ() {
     let desk = Desk::new();
     desk.succeeds("solve vendor --out best");
     desk.write("less.csv", "variable,value\nBUY,12\n");
-    desk.succeeds("evaluate vendor --plan less.csv --out less");
+    desk.succeeds("evaluate vendor --plan less.csv --gap 0.0001 --out less");
     let said = desk.succeeds("compare best less --out tables");
     assert!(said.out.contains("Settings: no difference") && !said.out.contains("does not hold"), "{}", said.out);
     assert_eq!(desk.read("tables/variables.csv"), "Variable,best,less\nBUY,20,12\n");

@@ -68,7 +68,8 @@ fn an_instances_own_rules_hold_until_a_setting_changes_them() {
     desk.succeeds("run e.toml --out e");
     assert_near(desk.table("e/results.csv")[0]["objective"].parse().unwrap(), 52.0);
     desk.edit("towns/instance.toml", "closed", "closd");
-    desk.refuses("check towns", &["instance.toml:21", "model.closed"]);
+    let line = 1 + desk.read("towns/instance.toml").lines().position(|line| line.starts_with("closd")).unwrap();
+    desk.refuses("check towns", &[&format!("instance.toml:{line}:"), "model.closed"]);
 }
 
 #[test]
@@ -83,9 +84,9 @@ fn a_depot_without_a_capacity_holds_any_plan() {
 #[test]
 fn the_example_workbook_leads_to_a_result_that_is_a_plan_and_an_instance() {
     let desk = Desk::new();
-    desk.succeeds("init .");
-    desk.refuses("check template.xlsx", &["template.xlsx[instance]", "distance_unit"]);
-    assert_eq!(desk.succeeds("solve example.xlsx --threads 1 --quiet --out a").err, "");
+    desk.succeeds("init study");
+    desk.refuses("check study/template.xlsx", &["template.xlsx[instance]", "distance_unit"]);
+    assert_eq!(desk.succeeds("solve study/example.xlsx --threads 1 --quiet --out a").err, "");
     desk.succeeds("evaluate a/result.xlsx --plan a/result.xlsx --out b");
     assert_near(desk.objective("b"), desk.objective("a"));
     assert_eq!(desk.summary("a")["problem_hash"], desk.summary("b")["problem_hash"]);
