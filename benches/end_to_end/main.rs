@@ -4,6 +4,7 @@ mod cluster;
 mod hedging;
 mod limits;
 mod measure;
+mod others;
 mod peer;
 mod planner;
 mod programs;
@@ -14,7 +15,7 @@ use std::path::PathBuf;
 
 type Suite = fn(&Bench);
 
-const SUITES: [(&str, Suite); 14] = [
+const SUITES: [(&str, Suite); 16] = [
     ("quick", relief::quick),
     ("methods", relief::methods),
     ("hedging", hedging::costs),
@@ -25,6 +26,8 @@ const SUITES: [(&str, Suite); 14] = [
     ("ablation", relief::ablation),
     ("scaling", scaling::run),
     ("programs", programs::run),
+    ("others", others::run),
+    ("others-ablation", others::ablation),
     ("limits", limits::run),
     ("peer", peer::run),
     ("planner", planner::run),
@@ -56,10 +59,15 @@ impl Bench {
             }
             return Some(path);
         }
-        let shipped = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("instances");
-        let outside = data().into_iter().flat_map(|data| ["instances", "smps", "pyomo"].map(|kind| data.join(kind)));
-        [shipped].into_iter().chain(outside).map(|folder| folder.join(name)).find(|path| path.exists())
+        stored(name)
     }
+}
+
+/// An instance that is shipped, or under `HEDGEROW_DATA`.
+pub fn stored(name: &str) -> Option<PathBuf> {
+    let shipped = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("instances");
+    let outside = data().into_iter().flat_map(|data| ["instances", "smps", "pyomo"].map(|kind| data.join(kind)));
+    [shipped].into_iter().chain(outside).map(|folder| folder.join(name)).find(|path| path.exists())
 }
 
 pub fn data() -> Option<PathBuf> {

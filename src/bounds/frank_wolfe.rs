@@ -3,10 +3,18 @@
 
 use crate::hedging::{Copies, RhoSource};
 use crate::settings::HedgingSettings;
-use crate::solver::{Effort, Step};
-use crate::workers::{CopyResult, Team};
+use crate::solver::{Effort, Ending, Step};
+use crate::workers::{Layout, Plan, Shape, Team};
 
-const EFFORT: Effort = Effort { gap: 1e-6, warm_nodes: 200, highs_work: 2e6 };
+const EFFORT: Effort = Effort { gap: 1e-6, warm_nodes: 200, highs_work: 2e6, ..Effort::EXACT };
+/// Copies with more coefficients than this begin with little effort.
+const TINY_COPY: f64 = 500.0;
+const FIRST_EFFORT: Effort = Effort { warm_nodes: 12, highs_work: 0.0, ..EFFORT };
+const EFFORT_GROWTH: usize = 4;
+/// Iterations over the hulls alone, which cost little, for each in which the copies are solved.
+const HULL_ITERATIONS: usize = 8;
+/// With less, HiGHS would hardly get past its start.
+const LEAST_HIGHS_WORK: f64 = 1e5;
 /// Steps between two corners in one solve over a hull.
 const HULL_STEPS: usize = 60;
 /// A corner without weight for so many iterations is dropped.
@@ -31,55 +39,119 @@ pub(crate) struct FrankWolfe {
     hulls: Vec<Hull>,
     means: Vec<f64>,
     rho: Vec<f64>,
+    effort: Effort,
+    /// Of the solution that all the hulls have been given.
+    solution_cost: f64,
 }
 
 impl FrankWolfe {
     /// The copies must have the whole problem as their scope.
-    pub fn new(copies: Copies, multipliers: Vec<Vec<f64>>) -> Self {
-        Self { means: vec![0.0; copies.variables.len()], copies, multipliers, hulls: Vec::new(), rho: Vec::new() }
+    pub fn new(copies: Copies, multipliers: Vec<Vec<f64>>, shape: Shape) -> Self {
+        let is_tiny = shape.entries <= TINY_COPY * copies.bundles.len() as f64;
+        Self {
+            means: vec![0.0; copies.variables.len()],
+            copies,
+            multipliers,
+            hulls: Vec::new(),
+            rho: Vec::new(),
+            effort: if is_tiny { EFFORT } else { FIRST_EFFORT },
+            solution_cost: f64::INFINITY,
+        }
     }
 
     pub fn consensus(&self) -> Vec<f64> {
         self.copies.first_stage(&self.means)
     }
 
-    /// Returns a bound, or `None` if some copy has no solution.
-    pub fn iterate(&mut self, team: &Team, settings: &HedgingSettings, source: &RhoSource) -> Step<Option<f64>> {
+    /// Returns a bound, or `None` if some copy has no solution. The copies share the `affordable` work.
+    pub fn iterate(
+        &mut self,
+        team: &Team,
+        settings: &HedgingSettings,
+        source: &RhoSource,
+        affordable: f64,
+    ) -> Step<Option<f64>> {
         let mut gradients = self.multipliers.clone();
         if !self.hulls.is_empty() {
             self.copies.shift(&mut gradients, |copy, at, j| self.rho[j] * (self.hulls[copy].point[at] - self.means[j]));
         }
-        let results = self.copies.solve_priced(team, EFFORT, &gradients, &self.means)?;
+        let effort = if affordable.is_finite() { self.effort } else { EFFORT };
+        let before = team.work();
+        let results = self.copies.solve_priced(team, effort, &gradients, &self.means)?;
         if results.iter().any(|result| result.recourse.is_empty()) {
             return Ok(None);
         }
         let bound = self.copies.bound(&results);
-        self.hulls.resize_with(results.len(), || Hull { corners: Vec::new(), point: Vec::new() });
-        for (copy, result) in results.into_iter().enumerate() {
-            let (hull, variables) = (&mut self.hulls[copy], &self.copies.bundles[copy].variables);
-            hull.add(result);
-            if !self.rho.is_empty() {
-                let pulls: Vec<_> = variables.iter().map(|&j| (self.rho[j], self.means[j])).collect();
-                hull.minimise(&self.multipliers[copy], &pulls);
-                team.charge(2e-3 * (HULL_STEPS * hull.corners.len() * pulls.len()) as f64);
-            }
+        if team.work() - before < affordable && results.iter().any(|result| result.ending == Ending::Unfinished) {
+            self.raise_effort();
         }
-        self.means = self.copies.mean(|copy, at, _| self.hulls[copy].point[at]);
+        self.hulls.resize_with(results.len(), || Hull { corners: Vec::new(), point: Vec::new() });
+        self.hulls.iter_mut().zip(results).for_each(|(hull, result)| {
+            hull.drop_idle_corners();
+            hull.add(result.values, result.cost);
+        });
         if self.rho.is_empty() {
+            self.means = self.copies.mean(|copy, at, _| self.hulls[copy].point[at]);
             let spreads = self.copies.mean(|copy, at, j| (self.hulls[copy].point[at] - self.means[j]).abs());
             let chosen = source.choose(settings, &*team.layout.problem, &self.copies, &spreads)?;
             self.rho = chosen.into_iter().map(|chosen| chosen.0).collect();
+            self.update_multipliers();
+        } else {
+            // Without a solution in common, the hulls may not meet, and the multipliers would then grow without end.
+            let iterations = if self.solution_cost.is_finite() { HULL_ITERATIONS } else { 1 };
+            (0..iterations).for_each(|_| self.hedge_over_hulls(team));
         }
-        self.copies
-            .shift(&mut self.multipliers, |copy, at, j| self.rho[j] * (self.hulls[copy].point[at] - self.means[j]));
         Ok(Some(bound))
+    }
+
+    /// Puts a two-stage problem's solution into every hull, if it is better than the last one given.
+    pub fn add_solution(&mut self, layout: &Layout, plan: &Plan) {
+        if plan.cost >= self.solution_cost || self.hulls.is_empty() || layout.problem.tree().stages() > 2 {
+            return;
+        }
+        self.solution_cost = plan.cost;
+        let first_stage_cost = layout.first_stage().objective(&plan.point);
+        for (hull, bundle) in self.hulls.iter_mut().zip(&self.copies.bundles) {
+            let values = bundle.variables.iter().map(|&j| plan.point[self.copies.variables[j].column]).collect();
+            let later: f64 = bundle.members.iter().map(|&(at, weight)| weight * plan.branch(layout, at).cost).sum();
+            hull.add(values, first_stage_cost + later);
+        }
+    }
+
+    /// A copy that is not solved to the end gives a weaker bound, so the effort grows as far as it can be afforded.
+    fn raise_effort(&mut self) {
+        let Effort { warm_nodes, highs_work, .. } = &mut self.effort;
+        if *warm_nodes < EFFORT.warm_nodes {
+            *warm_nodes = (EFFORT_GROWTH * *warm_nodes).min(EFFORT.warm_nodes);
+        } else {
+            *highs_work = (EFFORT_GROWTH as f64 * *highs_work).clamp(LEAST_HIGHS_WORK, EFFORT.highs_work);
+        }
+    }
+
+    /// One iteration of hedging in which each copy keeps to the solutions that it has given so far.
+    fn hedge_over_hulls(&mut self, team: &Team) {
+        for ((hull, bundle), multipliers) in self.hulls.iter_mut().zip(&self.copies.bundles).zip(&self.multipliers) {
+            let pulls: Vec<_> = bundle.variables.iter().map(|&j| (self.rho[j], self.means[j])).collect();
+            let steps = hull.minimise(multipliers, &pulls);
+            team.charge(2e-3 * (steps * hull.corners.len() * pulls.len()) as f64);
+        }
+        self.means = self.copies.mean(|copy, at, _| self.hulls[copy].point[at]);
+        self.update_multipliers();
+    }
+
+    fn update_multipliers(&mut self) {
+        let change = |copy: usize, at: usize, j: usize| self.rho[j] * (self.hulls[copy].point[at] - self.means[j]);
+        self.copies.shift(&mut self.multipliers, change);
     }
 }
 
 impl Hull {
-    fn add(&mut self, CopyResult { values, cost, .. }: CopyResult) {
+    fn drop_idle_corners(&mut self) {
         self.corners.iter_mut().for_each(|corner| corner.idle = if corner.share > 0.0 { 0 } else { corner.idle + 1 });
         self.corners.retain(|corner| corner.idle < IDLE_ITERATIONS);
+    }
+
+    fn add(&mut self, values: Vec<f64>, cost: f64) {
         if let Some(known) = self.corners.iter_mut().find(|corner| corner.values == values) {
             known.cost = known.cost.min(cost);
             return;
@@ -91,8 +163,9 @@ impl Hull {
     }
 
     /// Minimises cost + multipliers·x + Σ rho/2·(x − mean)², moving weight from the worst corner to the best.
-    fn minimise(&mut self, multipliers: &[f64], pulls: &[(f64, f64)]) {
-        for _ in 0..HULL_STEPS {
+    /// Returns the steps taken.
+    fn minimise(&mut self, multipliers: &[f64], pulls: &[(f64, f64)]) -> usize {
+        for steps in 1..=HULL_STEPS {
             let gradient: Vec<_> =
                 (0..pulls.len()).map(|j| multipliers[j] + pulls[j].0 * (self.point[j] - pulls[j].1)).collect();
             let slope =
@@ -104,7 +177,7 @@ impl Hull {
             let Some((best, worst)) =
                 best.zip(worst).filter(|&(best, worst)| slopes[worst] - slopes[best] > 1e-10 * slopes[best].abs())
             else {
-                return;
+                return steps;
             };
             let direction: Vec<_> =
                 self.corners[best].values.iter().zip(&self.corners[worst].values).map(|(to, from)| to - from).collect();
@@ -114,5 +187,6 @@ impl Hull {
             self.corners[worst].share -= step;
             self.point.iter_mut().zip(direction).for_each(|(x, d)| *x += step * d);
         }
+        HULL_STEPS
     }
 }

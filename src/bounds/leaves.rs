@@ -125,7 +125,8 @@ impl Leaves {
     ) -> Step<Attempt> {
         let layout = team.layout;
         let highs_work = if attempts == 0 { 0.0 } else { 1e5 * 3.0_f64.powi(attempts as i32) };
-        let effort = Effort { gap: 0.2 * self.gap, warm_nodes: if attempts == 0 { 20 } else { 0 }, highs_work };
+        let effort =
+            Effort { gap: 0.2 * self.gap, warm_nodes: if attempts == 0 { 20 } else { 0 }, highs_work, ..Effort::EXACT };
         let first_stage = layout.first_stage().with_integers_fixed(&leaf.point);
         let (ending, bound, plan) =
             team.whole_block(Block::free(layout, first_stage, 0..layout.branches.len(), start, effort))?;

@@ -14,6 +14,8 @@ const TOTAL_IN_UNITS: f64 = 1e4;
 const UNIT_LAG: f64 = 500.0;
 /// The change in a row, or the share of the whole cost, that is more than noise.
 const FELT: f64 = 1e-7;
+/// How many times the whole cost a floor may lie below the first cut.
+const FLOOR_DEPTH: f64 = 100.0;
 /// A cut that is slack in so many solves leaves the model.
 const IDLE_SOLVES: usize = 6;
 /// For each group, the cuts that are kept outside the model in case they are violated again.
@@ -104,6 +106,14 @@ impl Master {
         }
     }
 
+    /// Fixes the first stage's integers at their values in `point`. Returns the bounds that undo that.
+    pub(super) fn fix_integers(&mut self, point: &[f64]) -> Vec<Bounds> {
+        let (values, integers) = (self.first.compress(point), self.first.mip.integers());
+        let before: Vec<_> = integers.map(|j| (j, self.columns.lower[j], self.columns.upper[j])).collect();
+        self.set_bounds(before.iter().map(|&(j, ..)| (j, values[j], values[j])));
+        before
+    }
+
     /// Bounds at `radius` from `centre` for the first-stage columns that lack one, and those that undo them.
     pub(super) fn box_around(&self, centre: &[f64], radius: f64) -> [Vec<Bounds>; 2] {
         let centre = self.first.compress(centre);
@@ -123,12 +133,16 @@ impl Master {
         let before = self.active.len();
         for (group, verdict) in verdicts.into_iter().enumerate() {
             match verdict {
-                Verdict::Costs { cut, .. } => {
+                Verdict::Costs { cut, floor, .. } => {
                     let is_first = self.common[group].is_none();
                     if is_first {
                         let continuous = |j: usize| self.first.kept[j].is_some_and(|j| !self.columns.integer[j]);
                         let rising = cut.slope.iter().filter(|term| term.1 > 0.0 && continuous(term.0));
                         (self.common[group], self.pending) = (Some(rising.copied().collect()), None);
+                        // A floor far below the cut would only spoil the master's scale.
+                        if floor >= cut.at(source) - FLOOR_DEPTH * TOTAL_IN_UNITS * self.unit {
+                            self.push(Under::Group(group), Cut { constant: floor, slope: Vec::new() }, source);
+                        }
                     }
                     if is_first || vertex.is_none_or(|at| cut.at(&at.point) > at.costs[group] + self.least(slack)) {
                         self.push(Under::Group(group), cut, source);
@@ -313,8 +327,22 @@ impl Master {
         sources
     }
 
+    /// The cuts in the model come first, and then the resting ones from the latest on.
     pub fn cuts_of(&self, group: usize) -> impl Iterator<Item = &Cut> {
         let own = move |plane: &&Plane| plane.under == Under::Group(group);
-        self.active.iter().chain(&self.resting).filter(own).map(|plane| &plane.cut)
+        self.active.iter().chain(self.resting.iter().rev()).filter(own).map(|plane| &plane.cut)
+    }
+
+    /// Adds to a first stage a column for a group's cost, in `unit`s, and at most so many of the cuts that hold it up.
+    pub fn add_group_cost(&self, mip: &mut Mip, group: usize, unit: f64, most_cuts: usize) {
+        let cost = mip.add_column(unit, f64::NEG_INFINITY, f64::INFINITY, false);
+        for cut in self.cuts_of(group).take(most_cuts) {
+            let terms = cut.slope.iter().map(|&(column, a)| (column, -a / unit));
+            mip.add_row(cut.constant / unit, f64::INFINITY, terms.chain([(cost, 1.0)]));
+        }
+    }
+
+    pub(super) fn unit(&self) -> f64 {
+        self.unit
     }
 }

@@ -5,6 +5,7 @@ mod frank_wolfe;
 mod leaves;
 mod master;
 mod planes;
+mod rounding;
 mod tree;
 
 pub(crate) use frank_wolfe::FrankWolfe;

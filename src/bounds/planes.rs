@@ -5,8 +5,8 @@
 use std::sync::Arc;
 
 use super::master::{Master, Solved, Vertex};
-use crate::solver::Step;
-use crate::workers::{CutKind, Point, Team, Verdict};
+use crate::solver::{Effort, Step};
+use crate::workers::{CopyTask, CutKind, Point, Scope, Team, Term, Verdict};
 
 /// A relaxation that still gains from a wider box than this has no finite optimum.
 const WIDEST_BOX: f64 = 1e13;
@@ -31,13 +31,26 @@ pub(crate) struct CuttingPlanes {
     stride: f64,
     radius: f64,
     /// The master's optimum, until a cut removes it.
-    vertex: Option<Vertex>,
+    pub(super) vertex: Option<Vertex>,
+    /// The rounds of cuts so far, and when the relaxation was last rounded.
+    pub(super) rounds: usize,
+    pub(super) rounded_after: usize,
 }
 
 impl CuttingPlanes {
     pub fn new(master: Master) -> Self {
         let bound = f64::NEG_INFINITY;
-        Self { master, core: None, bound, full: true, stride: 0.3, radius: 10.0, vertex: None }
+        Self {
+            master,
+            core: None,
+            bound,
+            full: true,
+            stride: 0.3,
+            radius: 10.0,
+            vertex: None,
+            rounds: 0,
+            rounded_after: 0,
+        }
     }
 
     /// Takes cuts at a feasible point, and makes it the core.
@@ -47,6 +60,25 @@ impl CuttingPlanes {
         self.master.add(&point, verdicts, None, 0.0);
         self.vertex = None;
         Ok(())
+    }
+
+    /// Starts at the mean of what some scenarios choose alone, with their integers relaxed. Cuts from an extreme first
+    /// stage are steep, and say little about the region of the optimum.
+    pub fn start_among_scenarios(&mut self, team: &Team) -> Step<()> {
+        let (first_stage, tree) = (team.layout.first_stage(), team.layout.problem.tree());
+        let scope = Arc::new(Scope { lower: first_stage.lower.clone(), upper: first_stage.upper.clone() });
+        let task = |scenario| {
+            let terms = (0..first_stage.columns()).map(|column| Term::price(column, 0.0, 0.0)).collect();
+            CopyTask::alone(scenario, tree.total_probability(), &scope, terms, Effort::RELAXED)
+        };
+        let mut alone = team.copies(tree.sample().map(task))?;
+        alone.retain(|copy| copy.bound.is_finite() && !copy.recourse.is_empty());
+        if alone.is_empty() {
+            return Ok(());
+        }
+        let mean = |column: usize| alone.iter().map(|copy| copy.values[column]).sum::<f64>() / alone.len() as f64;
+        let inside = |column| mean(column).max(first_stage.lower[column]).min(first_stage.upper[column]);
+        self.start_at(team, Arc::new((0..first_stage.columns()).map(inside).collect()), |_| CutKind::Quick)
     }
 
     /// One round of cuts, unless the bound is within `tolerance` of the core's cost.
@@ -68,6 +100,7 @@ impl CuttingPlanes {
         };
         let point = self.core.as_ref().filter(|_| self.stride < 1.0).map_or_else(|| Arc::clone(&vertex.point), between);
         let verdicts = team.cuts(&point, kind)?;
+        self.rounds += 1;
         if verdicts.iter().any(|verdict| matches!(verdict, Verdict::Unbounded { .. })) {
             return Ok(Standing::Unbounded);
         }

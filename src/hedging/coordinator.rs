@@ -1,5 +1,7 @@
 //! Progressive hedging (Rockafellar and Wets 1991), over any scenario tree.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::copies::ByCopy;
@@ -10,7 +12,7 @@ use super::{Copies, Iteration, RhoSource, geometric_mean};
 use crate::program::Recourse;
 use crate::settings::HedgingSettings;
 use crate::solver::{Effort, Step};
-use crate::workers::{CopyResult, Team, Term};
+use crate::workers::{CopyResult, Point, Team, Term};
 
 /// An adaptive rho changes by this factor when disagreement and movement are out of balance.
 const ADAPT: f64 = 1.25;
@@ -33,6 +35,14 @@ pub(crate) struct Prices {
     pub iterations: usize,
 }
 
+impl Prices {
+    /// For variable `j`, which is in place `at` of a copy. There is no proximal term until rho is chosen.
+    fn term(&self, copy: usize, at: usize, j: usize, column: usize, fixed: Option<f64>) -> Term {
+        let linear = Term::price(column, self.multipliers[copy][at], self.means[j]);
+        if self.rho.is_empty() { linear } else { Term { rho: self.rho[j], reach: self.reach[j], fixed, ..linear } }
+    }
+}
+
 pub(crate) struct Coordinator<'a> {
     pub copies: Copies,
     pub prices: Prices,
@@ -44,6 +54,8 @@ pub(crate) struct Coordinator<'a> {
     movement: f64,
     /// By copy, its latest.
     pub answers: Vec<CopyResult>,
+    /// The answers of the first copies in the iteration under way.
+    solved_ahead: Vec<CopyResult>,
     settings: &'a HedgingSettings,
     source: &'a RhoSource,
     effort: Effort,
@@ -72,6 +84,7 @@ impl<'a> Coordinator<'a> {
             dual_residual: 0.0,
             movement,
             answers: Vec::new(),
+            solved_ahead: Vec::new(),
             settings,
             source,
             effort,
@@ -161,6 +174,11 @@ impl<'a> Coordinator<'a> {
         self.copies.first_stage(&self.prices.means)
     }
 
+    /// By copy, the first stage that it last chose.
+    pub fn first_stages(&self) -> Vec<Point> {
+        self.answers.iter().map(|answer| Arc::new(self.copies.first_stage(&answer.values))).collect()
+    }
+
     /// By scenario, what its copy last did after the first stage.
     pub fn recourses(&self, scenarios: usize) -> Vec<Recourse> {
         let mut recourses = vec![Vec::new(); scenarios];
@@ -182,24 +200,33 @@ impl<'a> Coordinator<'a> {
         self.dispatcher.drain(team, &mut self.answers)
     }
 
+    /// Solves up to `count` more copies of the next iteration, so that a long one can spread over several turns.
+    /// Returns how many are left.
+    pub fn solve_ahead(&mut self, team: &Team, count: usize) -> Step<usize> {
+        if self.is_asynchronous() {
+            return Ok(0);
+        }
+        let (done, all) = (self.solved_ahead.len(), self.copies.bundles.len());
+        let columns: Vec<_> = self.copies.variables.iter().map(|variable| variable.column).collect();
+        let term = |copy, at, j| self.prices.term(copy, at, j, columns[j], self.forcing.fixed[j]);
+        let answers = self.copies.solve(team, done..done.saturating_add(count).min(all), self.effort, term)?;
+        self.solved_ahead.extend(answers);
+        Ok(all - self.solved_ahead.len())
+    }
+
+    fn is_asynchronous(&self) -> bool {
+        self.settings.wait_for < 1.0 && !self.answers.is_empty() && !self.prices.rho.is_empty()
+    }
+
     /// Returns the share of the copies that have a new answer.
     fn solve_copies(&mut self, team: &Team) -> Step<f64> {
-        let Prices { multipliers, means, rho, reach, .. } = &self.prices;
-        if rho.is_empty() {
-            self.answers = self.copies.solve_priced(team, self.effort, multipliers, means)?;
+        if !self.is_asynchronous() {
+            self.solve_ahead(team, usize::MAX)?;
+            self.answers = std::mem::take(&mut self.solved_ahead);
             return Ok(1.0);
         }
-        let columns: Vec<_> = self.copies.variables.iter().map(|variable| variable.column).collect();
-        let term = |copy: usize, at: usize, j: usize| Term {
-            rho: rho[j],
-            reach: reach[j],
-            fixed: self.forcing.fixed[j],
-            ..Term::price(columns[j], multipliers[copy][at], means[j])
-        };
-        if self.settings.wait_for >= 1.0 || self.answers.is_empty() {
-            self.answers = self.copies.solve(team, self.effort, term)?;
-            return Ok(1.0);
-        }
+        let term =
+            |copy, at, j: usize| self.prices.term(copy, at, j, self.copies.variables[j].column, self.forcing.fixed[j]);
         let task = |copy| self.copies.task(copy, self.effort, |at, j| term(copy, at, j));
         self.dispatcher.exchange(team, self.settings.wait_for, task, &mut self.answers)
     }

@@ -1,5 +1,6 @@
 //! Which copies there are, and which variables each must agree on with which others.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::program::{Mip, Problem, Reduced};
@@ -177,19 +178,20 @@ impl Copies {
         }
     }
 
-    /// Solves every copy, the longest first, under `term(copy, place in the copy, variable)`.
+    /// Solves these copies, the longest first, under `term(copy, place in the copy, variable)`.
     pub fn solve(
         &mut self,
         team: &Team,
+        which: Range<usize>,
         effort: Effort,
         term: impl Fn(usize, usize, usize) -> Term,
     ) -> Step<Vec<CopyResult>> {
-        let mut order: Vec<_> = (0..self.bundles.len()).collect();
+        let mut order: Vec<_> = which.collect();
         order.sort_by(|&a, &b| self.bundles[b].work.total_cmp(&self.bundles[a].work));
         let results = team.copies(order.iter().map(|&copy| self.task(copy, effort, |at, j| term(copy, at, j))))?;
         let mut results: Vec<_> = order.into_iter().zip(results).collect();
         results.sort_by_key(|result| result.0);
-        self.bundles.iter_mut().zip(&results).for_each(|(bundle, result)| bundle.work = result.1.work);
+        results.iter().for_each(|(copy, result)| self.bundles[*copy].work = result.work);
         Ok(results.into_iter().map(|result| result.1).collect())
     }
 
@@ -202,7 +204,9 @@ impl Copies {
         means: &[f64],
     ) -> Step<Vec<CopyResult>> {
         let columns: Vec<_> = self.variables.iter().map(|variable| variable.column).collect();
-        self.solve(team, effort, |copy, at, j| Term::price(columns[j], multipliers[copy][at], means[j]))
+        self.solve(team, 0..self.bundles.len(), effort, |copy, at, j| {
+            Term::price(columns[j], multipliers[copy][at], means[j])
+        })
     }
 
     /// The Lagrangian bound (Gade et al. 2016) from one call of [`Copies::solve_priced`]. It holds within the scope.

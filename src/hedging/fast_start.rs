@@ -12,6 +12,8 @@ use crate::workers::{Layout, Point};
 
 pub(crate) struct FastStart<'a> {
     pub schedule: Schedule,
+    /// How many runs the `ph` method makes before anything else. Runs round the integers differently.
+    pub opening_runs: usize,
     problem: &'a dyn FastHedging,
     penalties: Arc<Vec<Penalty>>,
     origin: Point,
@@ -41,8 +43,10 @@ impl<'a> FastStart<'a> {
             shared.iter().map(|shared| names[shared.column].clone()).collect()
         };
         let penalties = source.overrule(shared.iter().map(by_rule).collect(), &variables, &sizes, names)?;
+        let schedule = Schedule::within(settings.time_limit, problem.iteration_work());
         Ok(Some(Self {
-            schedule: Schedule::within(settings.time_limit, problem.iteration_work()),
+            schedule,
+            opening_runs: schedule.opening_runs(settings.time_limit, problem.iteration_work()),
             problem,
             penalties: Arc::new(penalties),
             origin: Arc::new(first_stage.snapped(vec![0.0; first_stage.columns()])),
@@ -53,8 +57,8 @@ impl<'a> FastStart<'a> {
         FastCoordinator::new(self.problem, Arc::clone(&self.origin), schedule, Arc::clone(&self.penalties), random)
     }
 
-    /// Roughly what the first run takes.
+    /// Roughly what the opening runs take.
     pub fn work(&self) -> f64 {
-        self.schedule.iterations as f64 * self.problem.iteration_work()
+        (self.opening_runs * self.schedule.iterations) as f64 * self.problem.iteration_work()
     }
 }

@@ -11,6 +11,7 @@ const MOST_ITERATIONS: f64 = 400.0;
 /// A unit of work is about a microsecond.
 const WORK_PER_SECOND: f64 = 6e5;
 const MOST_WORK: f64 = 6e7;
+const MOST_OPENING_RUNS: usize = 4;
 /// Each further run is this much longer than the last, until it has twice that work or this many iterations.
 const GROWTH: f64 = 1.25;
 const LONGEST_RUN: f64 = 5000.0;
@@ -34,8 +35,7 @@ pub(crate) struct Schedule {
 impl Schedule {
     /// As long a first run as the time allows, given the work of one iteration.
     pub fn within(time_limit: Option<f64>, iteration_work: f64) -> Self {
-        let work = time_limit.map_or(MOST_WORK, |seconds| (WORK_PER_SECOND * seconds).min(MOST_WORK));
-        let affordable = work / iteration_work.max(1.0);
+        let affordable = affordable_work(time_limit) / iteration_work.max(1.0);
         Self {
             iterations: affordable.clamp(FEWEST_ITERATIONS, MOST_ITERATIONS) as usize,
             longest: (2.0 * affordable).clamp(FEWEST_ITERATIONS, LONGEST_RUN) as usize,
@@ -44,6 +44,12 @@ impl Schedule {
             relaxed_share: 0.3,
             fixed_share: 0.15,
         }
+    }
+
+    /// How many runs like this one fit into the work that the first may take.
+    pub fn opening_runs(&self, time_limit: Option<f64>, iteration_work: f64) -> usize {
+        let runs = affordable_work(time_limit) / (self.iterations as f64 * iteration_work).max(1.0);
+        (runs as usize).clamp(1, MOST_OPENING_RUNS)
     }
 
     /// The factor on rho in an iteration, counted from 0, and what its consensus step does with the integers.
@@ -58,6 +64,10 @@ impl Schedule {
         };
         (self.first_factor * (self.last_factor / self.first_factor).powf(progress), integrality)
     }
+}
+
+fn affordable_work(time_limit: Option<f64>) -> f64 {
+    time_limit.map_or(MOST_WORK, |seconds| (WORK_PER_SECOND * seconds).min(MOST_WORK))
 }
 
 /// Chooses the schedules of one run after another: each is longer than the last, and near the one that did best.

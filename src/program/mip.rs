@@ -98,6 +98,12 @@ impl Mip {
         self.offset + self.cost.iter().zip(values).map(|(c, x)| c * x).sum::<f64>()
     }
 
+    /// What the columns' bounds alone prove of the objective.
+    pub fn least_objective(&self) -> f64 {
+        let least = |j: usize| f64::min(self.cost[j] * self.lower[j], self.cost[j] * self.upper[j]);
+        self.offset + (0..self.columns()).filter(|&j| self.cost[j] != 0.0).map(least).sum::<f64>()
+    }
+
     /// The sum of the sizes of the objective's terms. Its rounding error follows this, however much of it cancels.
     pub fn cost_size(&self, values: &[f64]) -> f64 {
         self.offset.abs() + self.cost.iter().zip(values).map(|(c, x)| (c * x).abs()).sum::<f64>()

@@ -7,7 +7,7 @@ use super::{Blend, ConsensusStep, CopySolver, FastHedging, Integrality, Problem,
 
 /// The threshold's size beside the worth of all the other shared values. A copy's weight follows its cost one iteration
 /// late, so the threshold's rho must be small or the weights would swing.
-const THRESHOLD_SIZE: f64 = 3.0;
+const THRESHOLD_SIZE: f64 = 1.0;
 /// The weight of a scenario outside the tail when only the tail counts. Its copy must still have a best recourse.
 const LEAST_WEIGHT: f64 = 1e-3;
 

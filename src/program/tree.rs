@@ -1,5 +1,8 @@
 //! Which scenarios share which decisions.
 
+/// The most scenarios in a sample.
+const SAMPLE: usize = 16;
+
 /// A scenario tree. Node 0 is the root; the last stage, which nobody shares, has no nodes.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Tree {
@@ -25,6 +28,11 @@ impl Tree {
 
     pub fn stages(&self) -> usize {
         1 + self.scenarios.iter().map(|leaf| leaf.path.len()).max().unwrap_or(1)
+    }
+
+    /// A few scenarios, evenly spaced, from which to judge them all.
+    pub fn sample(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.scenarios.len()).step_by(self.scenarios.len().div_ceil(SAMPLE).max(1))
     }
 
     pub fn total_probability(&self) -> f64 {

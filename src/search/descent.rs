@@ -10,6 +10,8 @@ use crate::workers::{Block, Care, CutKind, Member, Plan, Point};
 /// A descent ends when so many more gains like its last would not reach the plan to beat.
 const HOPE: f64 = 3.0;
 const MOST_ROUNDS: usize = 60;
+/// A plan within this share of the best is evaluated more closely.
+const NEAR_THE_BEST: f64 = 1e-3;
 
 impl Lane<'_> {
     /// Cutting planes over the continuous first stage from `start`, until they prove `cutoff` out of reach.
@@ -45,7 +47,7 @@ impl Lane<'_> {
             first_stage: layout.first_stage().clone(),
             start: Some(plan.point.to_vec()),
             members: (0..layout.branches.len()).map(held).collect(),
-            effort: Effort { gap: tolerance, warm_nodes: 20, highs_work: 0.0 },
+            effort: Effort { gap: tolerance, warm_nodes: 20, highs_work: 0.0, ..Effort::EXACT },
             costless: false,
         };
         Ok(self.team.block(block)?.point.map(Arc::new))
@@ -69,15 +71,24 @@ impl Lane<'_> {
                 break;
             }
         }
-        // A glance may overstate the cost, which matters only for a plan that could be the best.
-        if self.shape.first_stage_continuous
-            && plan.bound < self.memory.elite.cost()
-            && plan.cost - self.memory.elite.cost() < 1e-3 * plan.cost.abs()
-            && !plan.is_exact()
-        {
-            let closer = self.team.price(&plan.point, Some(&plan), Care::Search)?.plan();
-            plan = closer.filter(|closer| closer.cost <= plan.cost).map_or(Ok(plan), |closer| self.keep(closer))?;
+        let closer = self.evaluated_more_closely(&plan)?;
+        // Better patterns may call for another first stage.
+        if self.team.layout.shortcuts().is_none() && closer.cost < plan.cost - NEAR_THE_BEST * plan.cost.abs() {
+            return self.descend(closer);
         }
-        Ok(plan)
+        Ok(closer)
+    }
+
+    /// A glance may overstate the cost, which matters only for a plan that could be the best.
+    fn evaluated_more_closely(&mut self, plan: &Arc<Plan>) -> Step<Arc<Plan>> {
+        let best = self.memory.elite.cost();
+        // A general glance is far rougher than one by the problem's own method.
+        let doubt = if self.team.layout.shortcuts().is_none() { 0.5 * (plan.cost - plan.bound) } else { 0.0 };
+        let could_be_best = plan.bound < best && plan.cost - best < doubt.max(NEAR_THE_BEST * plan.cost.abs());
+        if !self.shape.first_stage_continuous || !could_be_best || plan.is_exact() {
+            return Ok(Arc::clone(plan));
+        }
+        let closer = self.team.price(&plan.point, Some(plan), Care::Search)?.plan();
+        closer.filter(|closer| closer.cost <= plan.cost).map_or(Ok(Arc::clone(plan)), |closer| self.keep(closer))
     }
 }

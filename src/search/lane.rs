@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 
+use super::recombination::Recombination;
 use super::rounding::Yielding;
 use super::{Bandit, Elite};
 use crate::hedging::{FastCoordinator, FastStart, ScheduleSearch};
 use crate::program::{Random, Recourse};
 use crate::settings::Settings;
 use crate::solver::{Effort, Step};
-use crate::workers::{Block, CutKind, Plan, Point, Shape, Team};
+use crate::workers::{Block, Care, CutKind, Plan, Point, Shape, Team};
 
 /// A point to make a plan of.
 #[derive(Clone)]
@@ -35,6 +36,8 @@ enum Move {
     Seed,
     /// Another rounding of the fractional point.
     Round,
+    /// The extensive form over the integers that the scenarios dispute.
+    Recombine,
     Neighbour,
     Shake,
     Blend,
@@ -43,11 +46,25 @@ enum Move {
     Hedge,
 }
 
-const MOVES: [Move; 8] =
-    [Move::Urgent, Move::Seed, Move::Round, Move::Neighbour, Move::Shake, Move::Blend, Move::Polish, Move::Hedge];
+const MOVES: [Move; 9] = [
+    Move::Urgent,
+    Move::Seed,
+    Move::Round,
+    Move::Recombine,
+    Move::Neighbour,
+    Move::Shake,
+    Move::Blend,
+    Move::Polish,
+    Move::Hedge,
+];
 
 /// Hedging's work counts this many times less. A run gains nothing until it ends, and would otherwise hardly get a turn.
 const HEDGING_FAVOUR: f64 = 12.0;
+/// The same for recombination, whose few large gains count for no more than small ones.
+const RECOMBINATION_FAVOUR: f64 = 30.0;
+/// The chance that a move starts from the best plan, and failing that from the next best, and so on.
+const GREED: f64 = 0.4;
+const RECOMBINATION_GREED: f64 = 0.8;
 const MOST_SEEDS: usize = 300;
 /// Without a problem's own rounding, and with it: the general one has few outcomes.
 const MOST_ROUNDINGS: [usize; 2] = [8, 200];
@@ -62,6 +79,7 @@ pub(crate) struct Memory {
     /// What it last took to price a plan.
     pub pricing_work: f64,
     pub fractional: Option<Point>,
+    pub recombination: Recombination,
     seeds: VecDeque<Seed>,
     urgent_seeds: VecDeque<Seed>,
     pub(super) random: Random,
@@ -84,6 +102,7 @@ impl Memory {
             saw_unbounded: false,
             pricing_work: 0.0,
             fractional: None,
+            recombination: Recombination::new(),
             seeds: VecDeque::new(),
             urgent_seeds: VecDeque::new(),
             random,
@@ -151,6 +170,12 @@ impl Lane<'_> {
         self.price_near(hints.as_ref().map_or(&target, |hints| &hints.point), Yielding::Continuous, hints.as_ref())
     }
 
+    /// For a first stage that is known to be good, so that a glance would only overstate its cost.
+    pub fn evaluate_closely(&mut self, point: &Point) -> Step<()> {
+        self.memory.candidates += 1;
+        self.team.price(point, None, Care::Search)?.plan().map(|plan| self.keep(plan)).transpose().map(drop)
+    }
+
     fn grow(&mut self, seed: &Seed) -> Step<()> {
         let plan = self.round(seed)?;
         self.polishing = true;
@@ -162,6 +187,9 @@ impl Lane<'_> {
         let (Some(best), end) = (self.memory.elite.best().cloned(), self.team.work() + work) else { return Ok(()) };
         self.polishing = true;
         let layout = self.team.layout;
+        if self.can_recombine() {
+            return self.recombine(&best);
+        }
         if !self.shape.integer_recourse || !self.shape.first_stage_continuous {
             let first_stage = layout.first_stage().with_integers_fixed(&best.point);
             let block = Block::free(layout, first_stage, 0..layout.branches.len(), Some(&best), Effort::EXACT);
@@ -181,11 +209,12 @@ impl Lane<'_> {
         let (has_seeds, has_fractional) = (!self.memory.seeds.is_empty(), self.memory.fractional.is_some());
         let has_urgent = !self.memory.urgent_seeds.is_empty();
         let most_roundings = MOST_ROUNDINGS[usize::from(self.team.layout.shortcuts().is_some())];
-        let elite = self.memory.elite.plans().count();
+        let (elite, can_recombine) = (self.memory.elite.plans().count(), self.can_recombine());
         let allowed = |arm: usize| match MOVES[arm] {
             Move::Urgent => has_urgent,
             Move::Seed => has_seeds,
             Move::Round => has_fractional && shape.first_stage_integers && self.memory.roundings < most_roundings,
+            Move::Recombine => search.polish && can_recombine && elite > 0,
             Move::Neighbour => search.neighbours && shape.first_stage_integers && elite > 0,
             Move::Shake => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 0,
             Move::Blend => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 1,
@@ -199,7 +228,11 @@ impl Lane<'_> {
         self.team.charge(20.0);
         // The first gains are huge and say little about the later ones.
         let gain = ((costs - self.leading_costs()) / costs.abs()).clamp(0.0, 1e-3).sqrt();
-        let favour = if MOVES[arm] == Move::Hedge { HEDGING_FAVOUR } else { 1.0 };
+        let favour = match MOVES[arm] {
+            Move::Hedge => HEDGING_FAVOUR,
+            Move::Recombine => RECOMBINATION_FAVOUR,
+            _ => 1.0,
+        };
         self.memory.bandit.record(arm, gain, (self.team.work() - work) / favour);
         Ok(true)
     }
@@ -231,9 +264,16 @@ impl Lane<'_> {
         if step == Move::Hedge {
             return self.hedge();
         }
-        let Some(parent) = self.memory.elite.pick(0.4, &mut self.memory.random) else { return Ok(()) };
+        let Some(parent) = self
+            .memory
+            .elite
+            .pick(if step == Move::Recombine { RECOMBINATION_GREED } else { GREED }, &mut self.memory.random)
+        else {
+            return Ok(());
+        };
         let start = match step {
             Move::Urgent | Move::Seed | Move::Round | Move::Hedge => None,
+            Move::Recombine => return self.recombine(&parent),
             Move::Polish => return self.polish(&parent).map(drop),
             Move::Neighbour => self.try_neighbour(&parent)?,
             Move::Shake => {

@@ -6,6 +6,7 @@ mod elite;
 mod hedging;
 mod lane;
 mod polish;
+mod recombination;
 mod rounding;
 
 use bandit::Bandit;

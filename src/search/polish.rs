@@ -27,7 +27,7 @@ impl Lane<'_> {
             Some(_) => layout.first_stage().with_integers_fixed(&plan.point),
             None => layout.first_stage().clone(),
         };
-        let effort = Effort { gap: 1e-5, warm_nodes: 60, highs_work: 0.0 };
+        let effort = Effort { gap: 1e-5, warm_nodes: 60, highs_work: 0.0, ..Effort::EXACT };
         let block = if by_cuts {
             let members = freed.iter().flat_map(|&group| &layout.groups[group]).copied();
             let (first_stage, start) = self.with_cuts(first_stage, plan, &freed)?;
@@ -66,11 +66,7 @@ impl Lane<'_> {
         }
         let unit = (plan.cost.abs() / 1e4).max(1e-9);
         for group in (0..self.team.layout.groups.len()).filter(|group| !freed.contains(group)) {
-            let cost = mip.add_column(unit, f64::NEG_INFINITY, f64::INFINITY, false);
-            for cut in planes.master.cuts_of(group) {
-                let terms = cut.slope.iter().map(|&(column, a)| (column, -a / unit));
-                mip.add_row(cut.constant / unit, f64::INFINITY, terms.chain([(cost, 1.0)]));
-            }
+            planes.master.add_group_cost(&mut mip, group, unit, usize::MAX);
             start.push(
                 planes.master.cuts_of(group).map(|cut| cut.at(&plan.point) / unit).fold(f64::NEG_INFINITY, f64::max),
             );

@@ -12,7 +12,8 @@ use crate::workers::{Block, Care, Plan, Point, Pricing};
 
 /// The most scenarios that a repair takes into account at once.
 const MOST_REPAIRED: usize = 12;
-const EFFORT: Effort = Effort { gap: 1e-2, warm_nodes: 100, highs_work: 0.0 };
+const EFFORT: Effort = Effort { gap: 1e-2, warm_nodes: 100, highs_work: 0.0, ..Effort::EXACT };
+const ROUGH_REPAIR_GAP: f64 = 0.1;
 
 /// Which values give way first when a point breaks a row.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +36,8 @@ impl Lane<'_> {
             return shortcuts.round(point, random);
         }
         let lean = if self.memory.roundings == 0 { 0.0 } else { random.random_range(-0.2..0.45) };
-        let leaning = point.iter().zip(&first_stage.integer).map(|(value, &integer)| value + lean * f64::from(integer));
+        let leaning =
+            (0..point.len()).map(|j| point[j] + lean * layout.locks().direction(j) * f64::from(first_stage.integer[j]));
         first_stage.snapped(leaning.collect())
     }
 
@@ -71,22 +73,57 @@ impl Lane<'_> {
             mip.add_row(value, value, sides.into_iter().chain([(column, 1.0)]));
         }
         mip.offset = 0.0;
-        let block = Block { costless: true, ..Block::free(layout, mip, branches.iter().copied(), None, EFFORT) };
+        let block = Block {
+            costless: true,
+            ..Block::free(layout, mip, branches.iter().copied(), None, self.repair_effort(branches))
+        };
         let point = self.team.block(block)?.point.map(|point| layout.tidy(&point));
-        Ok(point.filter(|point| layout.first_stage().violation(point) <= 1e-6).map(Arc::new))
+        Ok(point.filter(|point| layout.keeps_first_stage_rows(point)).map(Arc::new))
     }
 
-    /// Prices the feasible first stage nearest to `target`. While some scenario has no recourse, it moves on to the
-    /// nearest that this scenario can serve.
+    /// Evaluates the first stage nearest to `target`, and gives up if some scenario cannot serve it.
+    pub fn try_without_repair(&mut self, target: &[f64]) -> Step<()> {
+        let Some(point) = self.mend(target, Yielding::Continuous, &[])? else { return Ok(()) };
+        let pricing = self.team.price(&point, None, Care::Glance)?;
+        self.memory.candidates += 1;
+        self.memory.infeasible_candidates += usize::from(matches!(pricing, Pricing::Infeasible { .. }));
+        pricing.plan().map(|plan| self.keep(plan)).transpose().map(drop)
+    }
+
+    /// A dive on large scenarios takes long and seldom ends in a solution, where HiGHS's heuristics often find one.
+    fn repair_effort(&self, branches: &[usize]) -> Effort {
+        if self.shape.has_large_scenarios() && !branches.is_empty() {
+            Effort { gap: ROUGH_REPAIR_GAP, ..Effort::ROUGH }
+        } else {
+            EFFORT
+        }
+    }
+
+    /// The cheapest first stage that this scenario can serve and that takes nothing of `point` away, so that the scenarios
+    /// which it served already are likely to stay served. Integers that were just changed from `parent`'s are kept.
+    fn complete(&self, point: &[f64], branch: usize, parent: Option<&Plan>) -> Step<Option<Point>> {
+        let layout = self.team.layout;
+        let mut first_stage = layout.locks().at_least_as_loose(layout.first_stage(), point);
+        let is_changed = |&j: &usize| parent.is_some_and(|parent| parent.point[j] != point[j]);
+        for j in layout.first_stage().integers().filter(is_changed) {
+            (first_stage.lower[j], first_stage.upper[j]) = (point[j], point[j]);
+        }
+        let effort = self.repair_effort(&[branch]);
+        let point = self.team.block(Block::free(layout, first_stage, [branch], None, effort))?.point;
+        Ok(point.map(|point| layout.tidy(&point)).filter(|point| layout.keeps_first_stage_rows(point)).map(Arc::new))
+    }
+
+    /// Prices the feasible first stage nearest to `target`. While some scenario has no recourse, the point is completed
+    /// for it, or else moves on to the nearest that all such scenarios can serve.
     pub(super) fn price_near(
         &mut self,
         target: &[f64],
         yielding: Yielding,
         hints: Option<&Plan>,
     ) -> Step<Option<Arc<Plan>>> {
-        let mut unserved = Vec::new();
-        while unserved.len() <= MOST_REPAIRED {
-            let Some(point) = self.mend(target, yielding, &unserved)? else { break };
+        let (mut completed, mut mended) = (Vec::new(), Vec::new());
+        let mut next = self.mend(target, yielding, &[])?;
+        while let Some(point) = next.take() {
             let before = self.team.work();
             let pricing = self.team.price(&point, hints, Care::Glance)?;
             self.memory.candidates += 1;
@@ -97,15 +134,16 @@ impl Lane<'_> {
                 }
                 Pricing::Infeasible { branch } => {
                     self.memory.infeasible_candidates += 1;
-                    if unserved.contains(&branch) {
-                        break;
+                    if self.shape.is_combinatorial && mended.is_empty() && !completed.contains(&branch) {
+                        completed.push(branch);
+                        next = self.complete(&point, branch, hints)?;
                     }
-                    unserved.push(branch);
+                    if next.is_none() && !mended.contains(&branch) && mended.len() < MOST_REPAIRED {
+                        mended.push(branch);
+                        next = self.mend(target, yielding, &mended)?;
+                    }
                 }
-                Pricing::Unbounded { .. } | Pricing::TooDear(_) => {
-                    self.memory.saw_unbounded = true;
-                    break;
-                }
+                Pricing::Unbounded { .. } | Pricing::TooDear(_) => self.memory.saw_unbounded = true,
             }
         }
         Ok(None)

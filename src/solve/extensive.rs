@@ -27,6 +27,11 @@ pub(super) fn check_memory(problem: &dyn Problem) -> Result<()> {
     }
 }
 
+pub(super) fn fits_in_memory(shape: Shape) -> bool {
+    // The decomposition beside it needs as much again.
+    available_memory().is_none_or(|available| 2.0 * BYTES_PER_ENTRY * shape.entries <= available)
+}
+
 /// The least of the machine's free memory, the container's limit and the process's own.
 fn available_memory() -> Option<f64> {
     let number_after = |path: &str, label: &str| -> Option<f64> {
@@ -60,7 +65,7 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         match event {
             // The last solution is read again when the run ends, so a failure here is not lost.
             Event::Solution(values) => drop(keep(values)),
-            Event::Look { bound, .. } => board.raise(bound, Phase::Extensive),
+            Event::Look(search) => board.raise(search.bound, Phase::Extensive),
             Event::Opening => {}
         }
         Reaction::GoOn

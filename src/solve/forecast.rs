@@ -22,7 +22,7 @@ impl Forecast {
     }
 
     /// Bounds rise by about as much with each doubling of the work.
-    fn after(&self, more: f64) -> f64 {
+    pub fn after(&self, more: f64) -> f64 {
         let Some(&(work, bound)) = self.history.last().filter(|step| step.1.is_finite()) else { return f64::INFINITY };
         let earlier =
             self.history.partition_point(|step| step.0 < 0.6 * work || step.1.is_infinite()).saturating_sub(1);

@@ -12,13 +12,24 @@ use crate::hedging::{Coordinator, Copies};
 use crate::program::{Random, Slope};
 use crate::search::{Elite, Seed};
 use crate::solver::{Effort, Step};
-use crate::workers::{CutKind, Team};
+use crate::workers::{CutKind, Point, Team};
 
 /// Hedging's work beside that of the rounds.
 const SHARE: f64 = 0.2;
-const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 12, highs_work: 0.0 };
-/// The iterations of one run.
-const RUN_LENGTH: usize = 40;
+/// The same where the search depends on the scenarios' solutions: until the first iteration ends, and after that.
+const FIRST_LEADING_SHARE: f64 = 3.0;
+const LEADING_SHARE: f64 = 0.3;
+/// Below this gap the other methods are doing well enough, and hedging has its usual share.
+const LEADING_GAP: f64 = 0.03;
+/// The fewest copies that are solved in one turn.
+const LEAST_BATCH: usize = 16;
+/// The search recombines the copies' solutions of about this many iterations.
+const REMEMBERED_ITERATIONS: usize = 10;
+const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 12, highs_work: 0.0, ..Effort::EXACT };
+/// A copy with many first-stage integers gets little more than one dive, since variety counts for more than quality.
+const DIVE_NODES: usize = 8;
+/// The iterations of one run: in general, and where the search recombines the copies, which soon become alike.
+const RUN_LENGTH: [usize; 2] = [40, 8];
 /// A first guess at the work of a copy, for each of its coefficients.
 const WORK_PER_ENTRY: f64 = 4.0;
 
@@ -33,8 +44,9 @@ pub(super) struct Hedger<'run> {
     /// False where the searches hedge with fast copies instead.
     is_enabled: bool,
     credit: f64,
-    /// What the next iteration is expected to take.
-    iteration_work: f64,
+    /// What the next copy is expected to take.
+    copy_work: f64,
+    scenario_solutions: Vec<Point>,
 }
 
 impl<'run> Hedger<'run> {
@@ -44,30 +56,78 @@ impl<'run> Hedger<'run> {
         let slopes =
             planes.map(|planes| team.slopes(planes.master.weighted_sources(), |_| CutKind::Quick)).transpose()?;
         let random = Random::seed_from_u64(!run.settings.seed);
-        Ok(Self { run, team, coordinator: None, slopes, random, runs: 0, is_enabled, credit: 0.0, iteration_work: 0.0 })
+        Ok(Self {
+            run,
+            team,
+            coordinator: None,
+            slopes,
+            random,
+            runs: 0,
+            is_enabled,
+            credit: 0.0,
+            copy_work: 0.0,
+            scenario_solutions: Vec::new(),
+        })
     }
 
     /// With nothing else left to do, hedging may go on whatever it costs. Returns whether it will.
     pub fn run_unopposed(&mut self) -> bool {
-        self.credit = self.credit.max(self.iteration_work);
+        self.credit = self.credit.max(self.copy_work * self.team.layout.problem.tree().scenarios.len() as f64);
         self.is_enabled && (self.coordinator.is_some() || self.runs == 0)
     }
 
-    /// Iterates for as long as its share of the others' `work` lasts.
+    pub fn work(&self) -> f64 {
+        self.team.work()
+    }
+
+    fn is_leading(&self) -> bool {
+        self.is_enabled && self.run.shape().is_combinatorial && self.run.board.gap() > LEADING_GAP
+    }
+
+    fn share(&self) -> f64 {
+        match self.is_leading() {
+            true if self.scenario_solutions.is_empty() => FIRST_LEADING_SHARE,
+            true => LEADING_SHARE,
+            false => SHARE,
+        }
+    }
+
+    /// The work that the others have to do before hedging's next turn, where the run is waiting for that.
+    pub fn work_until_turn(&self) -> f64 {
+        if self.is_leading() { (self.least_credit() - self.credit).max(0.0) / self.share() } else { 0.0 }
+    }
+
+    /// Hedging that leads may run into debt.
+    fn least_credit(&self) -> f64 {
+        let copies = self.coordinator.as_ref().map_or(0, |coordinator| coordinator.copies.bundles.len());
+        if self.is_leading() { 0.0 } else { self.copy_work * copies.min(LEAST_BATCH) as f64 }
+    }
+
+    /// Solves copies for as long as its share of the others' `work` lasts.
     pub fn take_turn(&mut self, lanes: &mut Lanes, work: f64) -> Step<Option<End>> {
-        self.credit += SHARE * work;
-        while self.is_enabled && self.credit >= self.iteration_work && self.run.reached_limit().is_none() {
+        self.credit += self.share() * work;
+        while self.is_enabled && self.credit >= self.least_credit() && self.run.reached_limit().is_none() {
             let before = self.team.work();
             if self.coordinator.is_none() {
                 self.begin(lanes.elite())?;
-            } else if !self.iterate(lanes)? {
+            } else if self.solve_batch()? && !self.iterate(lanes)? {
                 return diagnose::by_extensive_form(self.run).map(Some);
-            } else {
-                self.iteration_work = self.team.work() - before;
             }
             self.credit -= (self.team.work() - before).max(100.0);
         }
         Ok(None)
+    }
+
+    /// Returns whether the iteration has all its answers.
+    fn solve_batch(&mut self) -> Step<bool> {
+        let Some(coordinator) = &mut self.coordinator else { return Ok(false) };
+        let (before, left) = (self.team.work(), coordinator.solve_ahead(&self.team, 0)?);
+        let count = ((self.credit / self.copy_work.max(1.0)) as usize).max(LEAST_BATCH).min(left);
+        coordinator.solve_ahead(&self.team, count)?;
+        if count > 0 {
+            self.copy_work = (self.team.work() - before) / count as f64;
+        }
+        Ok(count == left)
     }
 
     fn begin(&mut self, elite: &Elite) -> Step<()> {
@@ -78,10 +138,15 @@ impl<'run> Hedger<'run> {
         let centre = elite.pick(0.5, &mut self.random).filter(|_| is_centred);
         let copies = Copies::new(layout, layout.first_stage(), run.settings.ph.bundle_size, 0);
         let saved = saved.filter(|saved| saved.scope == copies.scope);
-        self.iteration_work = WORK_PER_ENTRY * run.shape().entries;
+        self.copy_work = WORK_PER_ENTRY * run.shape().entries / copies.bundles.len() as f64;
         let multipliers =
             self.slopes.as_ref().map_or_else(|| copies.zeros(), |slopes| copies.multipliers_of(layout, slopes));
-        let mut coordinator = Coordinator::new(copies, multipliers, &run.settings.ph, &run.rho, EFFORT);
+        let effort = match run.shape() {
+            shape if shape.has_large_scenarios() => Effort::ROUGH,
+            shape if shape.is_combinatorial => Effort { warm_nodes: DIVE_NODES, ..EFFORT },
+            _ => EFFORT,
+        };
+        let mut coordinator = Coordinator::new(copies, multipliers, &run.settings.ph, &run.rho, effort);
         let restored = saved.is_some_and(|saved| coordinator.restore(saved.prices.clone()));
         if let Some(centre) = centre.filter(|_| !restored) {
             coordinator.centre_on(&self.team, &centre.point, 10.0_f64.powf(self.random.random_range(-1.3..0.0)))?;
@@ -106,11 +171,29 @@ impl<'run> Hedger<'run> {
             lanes.sow(Seed { point: Arc::clone(&point), patterns: Some(Arc::new(recourses)) }, true);
         }
         lanes.sow(Seed::at(point), coordinator.prices.iterations % 4 == 1);
-        if coordinator.has_converged() || coordinator.prices.iterations >= RUN_LENGTH {
+        if shape.is_combinatorial {
+            self.share_scenario_solutions(&coordinator, lanes)?;
+            if coordinator.prices.iterations.checked_rem(run.settings.bounds.lagrangian_every) == Some(0) {
+                run.board.raise(coordinator.lagrangian_bound(&self.team, Effort::ROUGH)?, super::Phase::Hedge);
+            }
+        }
+        if coordinator.has_converged()
+            || coordinator.prices.iterations >= RUN_LENGTH[usize::from(shape.is_combinatorial)]
+        {
             coordinator.rest(&self.team)?;
         } else {
             self.coordinator = Some(coordinator);
         }
         Ok(true)
+    }
+
+    fn share_scenario_solutions(&mut self, coordinator: &Coordinator, lanes: &mut Lanes) -> Step<()> {
+        let latest = coordinator.first_stages();
+        lanes.round_union(&latest)?;
+        let kept = REMEMBERED_ITERATIONS * latest.len();
+        self.scenario_solutions.splice(0..0, latest);
+        self.scenario_solutions.truncate(kept);
+        lanes.recombine_from(Arc::new(self.scenario_solutions.clone()));
+        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Phase;
+use super::monolith::Monolith;
 use super::prover::Prover;
 use super::supervisor::Run;
 use crate::hedging::FastStart;
@@ -19,6 +20,7 @@ struct Searcher {
 
 enum Job<'a, 'run> {
     Prove(&'a mut Prover<'run>, f64),
+    Monolith(&'a mut Monolith<'run>),
     Search(usize, &'a mut Searcher),
 }
 
@@ -48,6 +50,11 @@ impl<'run> Lanes<'run> {
         self.searchers.iter().map(|searcher| searcher.memory.pricing_work).fold(0.0, f64::max)
     }
 
+    /// The most that one search has lately spent on a neighbourhood of the extensive form.
+    pub fn recombination_work(&self) -> f64 {
+        self.searchers.iter().map(|searcher| searcher.memory.recombination.work).fold(0.0, f64::max)
+    }
+
     pub fn saw_unbounded(&self) -> bool {
         self.searchers.iter().any(|searcher| searcher.memory.saw_unbounded)
     }
@@ -59,6 +66,18 @@ impl<'run> Lanes<'run> {
     /// Rounds and prices a point on the whole pool.
     pub fn round_now(&mut self, seed: &Seed, phase: Phase) -> Step<()> {
         self.on_first_lane(phase, |lane| lane.round(seed).map(drop))
+    }
+
+    /// Rounds the first stage that has all that any of these has.
+    pub fn round_union(&mut self, first_stages: &[Point]) -> Step<()> {
+        let union = self.run.force.layout.locks().union(first_stages.iter().map(|point| &point[..]));
+        union.map_or(Ok(()), |union| self.round_now(&Seed::at(Arc::new(union)), Phase::Hedge))
+    }
+
+    pub fn recombine_from(&mut self, scenario_solutions: Arc<Vec<Point>>) {
+        for searcher in &mut self.searchers {
+            searcher.memory.recombination.scenario_solutions = Arc::clone(&scenario_solutions);
+        }
     }
 
     pub fn on_first_lane(&mut self, phase: Phase, work: impl FnOnce(&mut Lane) -> Step<()>) -> Step<()> {
@@ -93,24 +112,31 @@ impl<'run> Lanes<'run> {
         self.searchers[self.turn].memory.sow(seed, urgent);
     }
 
-    /// Returns the work done.
-    pub fn run_round(&mut self, prover: &mut Prover<'run>, budget: f64) -> Step<f64> {
-        let (run, lanes) = (self.run, self.searchers.len() as f64);
-        let (proving, searching) = prover.shares();
+    /// `proving` is the prover's budget, and `searching` that of each search. Returns the work done, apart from the monolith's.
+    pub fn run_round(
+        &mut self,
+        prover: &mut Prover<'run>,
+        monolith: &mut Monolith<'run>,
+        proving: f64,
+        searching: f64,
+    ) -> Step<f64> {
+        let run = self.run;
         for searcher in &mut self.searchers {
-            let saved = if searcher.is_idle { 0.0 } else { searcher.credit.max(-2.0 * budget) };
-            searcher.credit = saved + searching * budget;
+            let saved = if searcher.is_idle { 0.0 } else { searcher.credit.max(-2.0 * searching) };
+            searcher.credit = saved + searching;
         }
         let searches = self.searchers.iter_mut().enumerate().map(|(lane, searcher)| Job::Search(lane, searcher));
-        let jobs = [Job::Prove(prover, proving * lanes * budget)].into_iter().chain(searches).collect();
+        let jobs = [Job::Prove(prover, proving), Job::Monolith(monolith)].into_iter().chain(searches).collect();
         let (best, fast_hedging) = (run.board.best(), self.fast_hedging);
         let works = run.force.side_by_side(jobs, |job| match job {
             Job::Prove(prover, budget) => prover.work(budget, best.clone()),
+            Job::Monolith(monolith) => monolith.work(best.as_deref()).map(|()| 0.0),
             Job::Search(lane, searcher) => search(run, fast_hedging.filter(|_| lane == 0), lane, searcher),
         });
         let work = works.into_iter().sum::<Step<f64>>()?;
         let (plans, seeds) = prover.take_findings();
-        self.share(plans.iter());
+        self.share(plans.iter().chain(&monolith.plan.take()));
+        prover.fractional.take().iter().for_each(|point| self.round_from(point));
         seeds.into_iter().for_each(|seed| self.sow(seed, false));
         self.searchers.iter_mut().for_each(|searcher| searcher.memory.end_round());
         Ok(if self.is_idle() { work } else { work.max(1.0) })

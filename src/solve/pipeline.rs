@@ -5,16 +5,25 @@
 
 use super::hedger::Hedger;
 use super::lanes::Lanes;
+use super::monolith::Monolith;
 use super::prover::Prover;
 use super::supervisor::{End, Run};
 use super::{Phase, Status, fast_hedging, start};
-use crate::solver::Step;
+use crate::solver::{Ending, Step};
 
 /// A lane's work in the first round and in a full one, unless plans take longer than that to price.
 const FIRST_BUDGET: f64 = 15e3;
 const FULL_BUDGET: f64 = 300e3;
 /// The share of the gap that must close within the patience.
 const WORTHWHILE: f64 = 0.05;
+const WORTHWHILE_UNDER_LIMIT: f64 = 0.01;
+/// A gap that is narrow already is less worth waiting for.
+const WORTHWHILE_OF_NARROW_GAP: f64 = 0.125;
+const NARROW_GAP: f64 = 0.01;
+/// The searches' share beside the prover's once the solution has settled.
+const SETTLED_SEARCH_SHARE: f64 = 0.35;
+/// Without any solution, hedging waits for at most so many rounds of the extensive form.
+const MONOLITH_FIRST_ROUNDS: usize = 3;
 /// Whoever gives a time limit is willing to wait.
 const PATIENCE_UNDER_LIMIT: usize = 16;
 
@@ -25,9 +34,16 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     if start::solve_outright(run, &mut lanes)? {
         return Ok(Status::Optimal.into());
     }
+    start::first_plan(run, &mut lanes)?;
+    let mut monolith = Monolith::new(run);
+    // Where not even the loosest first stage is feasible, the extensive form is the likeliest to find one that is.
+    let lacks_solution = || run.shape().first_stage_integers && run.board.best().is_none();
+    if lacks_solution() {
+        monolith.run_unopposed();
+    }
     let started = match &fast {
         Some(fast) => start::hedge_beside_relaxation(run, &mut lanes, fast)?,
-        None => start::relax(run, &mut lanes)?,
+        None => start::relax(run, &mut lanes, &mut monolith)?,
     };
     let planes = match started {
         Ok(planes) => planes,
@@ -42,21 +58,62 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         {
             return Ok(status.into());
         }
-        if let Some(end) = hedger.take_turn(&mut lanes, work)? {
+        let hedged = hedger.work();
+        let monolith_goes_first =
+            history.len() <= MONOLITH_FIRST_ROUNDS && lacks_solution() && monolith.run_unopposed();
+        if !monolith_goes_first && let Some(end) = hedger.take_turn(&mut lanes, work)? {
             return Ok(end);
         }
-        // A round shorter than one of its steps would leave threads idle.
-        let least = f64::max(2.0 * lanes.pricing_work(), prover.longest_step / run.settings.search.lanes as f64);
-        work = lanes.run_round(&mut prover, budget.max(least))?;
-        if let Some(end) = prover.verdict(lanes.saw_unbounded())? {
+        monolith.compare_with(&prover);
+        monolith.earn(hedger.work() - hedged);
+        work = run_round(run, &mut lanes, &mut prover, &mut monolith, &hedger, budget, &history)?;
+        let suspicion = monolith.suspicion.take().or(lanes.saw_unbounded().then_some(Ending::Unbounded));
+        if let Some(end) = prover.verdict(suspicion)? {
             return Ok(end);
         }
-        if work == 0.0 && !hedger.run_unopposed() {
+        if work == 0.0 && ![monolith.run_unopposed(), hedger.run_unopposed()].contains(&true) {
             return Ok(Status::Converged.into());
         }
         run.board.end_iteration(if lanes.is_idle() { Phase::Prove } else { Phase::Polish }, None);
         budget = (1.3 * budget).min(FULL_BUDGET.max(8.0 * lanes.pricing_work()));
     }
+}
+
+/// Shares out a round of at least `budget` for each search, and runs it. Returns the work done beside the monolith's.
+fn run_round<'run>(
+    run: &Run,
+    lanes: &mut Lanes<'run>,
+    prover: &mut Prover<'run>,
+    monolith: &mut Monolith<'run>,
+    hedger: &Hedger,
+    budget: f64,
+    history: &[(f64, f64)],
+) -> Step<f64> {
+    let (proving, searching) = prover.shares(monolith.is_leading);
+    let searching = if has_solution_settled(run, history) { searching.min(SETTLED_SEARCH_SHARE) } else { searching };
+    let searches = run.settings.search.lanes as f64;
+    let all_shares = searches * (proving + searching);
+    // A round shorter than one of its steps would leave threads idle.
+    let steps = [
+        2.0 * lanes.pricing_work(),
+        lanes.recombination_work(),
+        prover.longest_step / searches,
+        f64::max(monolith.slice(), hedger.work_until_turn()) / all_shares,
+    ];
+    let unit = steps.into_iter().fold(budget, f64::max);
+    monolith.plan_round(all_shares * unit);
+    let work = lanes.run_round(prover, monolith, proving * searches * unit, searching * unit)?;
+    monolith.earn(work - all_shares * unit);
+    Ok(work)
+}
+
+/// Whether the search on a general problem has lately gained next to nothing, beside the gap that is left.
+fn has_solution_settled(run: &Run, history: &[(f64, f64)]) -> bool {
+    let (Some(&(cost, bound)), Some(&(cost_before, _))) = (history.last(), history.iter().rev().nth(1)) else {
+        return false;
+    };
+    let is_bound_the_limit = run.force.layout.shortcuts().is_none() && !run.shape().is_combinatorial;
+    is_bound_the_limit && (cost - bound).is_finite() && cost_before - cost < WORTHWHILE * (cost - bound)
 }
 
 /// Whether neither plan nor bound has gained enough lately. `history` has both, round by round.
@@ -68,7 +125,12 @@ fn has_stalled(run: &Run, history: &mut Vec<(f64, f64)>) -> bool {
     let gain = |from: f64, to: f64| if from == to { 0.0 } else { (from - to).abs() };
     let scale =
         if (cost - bound).is_finite() { cost - bound } else { 0.01 * cost.abs().min(bound.abs()).min(f64::MAX) };
-    gain(cost_then, cost) + gain(bound_then, bound) <= WORTHWHILE * scale / if patient { 5.0 } else { 1.0 }
+    let worthwhile = match patient {
+        true => WORTHWHILE_UNDER_LIMIT,
+        false if run.board.gap() < NARROW_GAP => WORTHWHILE_OF_NARROW_GAP,
+        false => WORTHWHILE,
+    };
+    gain(cost_then, cost) + gain(bound_then, bound) <= worthwhile * scale
 }
 
 fn is_patient(run: &Run) -> bool {

@@ -4,27 +4,29 @@ use std::sync::Arc;
 
 use super::forecast::{self, Forecast};
 use super::supervisor::{End, Run};
-use super::{Phase, diagnose, relative_gap};
+use super::{Phase, diagnose, relative_gap, start};
 use crate::bounds::{CuttingPlanes, Finding, FrankWolfe, Standing, Tree};
 use crate::hedging::Copies;
 use crate::search::Seed;
 use crate::settings::Method;
 use crate::solver::{Ending, Step};
-use crate::workers::{Care, CutKind, Plan, Team};
+use crate::workers::{Care, CutKind, Plan, Point, Team};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Means {
     Cuts,
     FrankWolfe,
-    /// The whole extensive form, where it is small.
-    Whole,
 }
 
-const MEANS: [Means; 3] = [Means::Cuts, Means::FrankWolfe, Means::Whole];
+const MEANS: [Means; 2] = [Means::Cuts, Means::FrankWolfe];
 
 /// Work for each coefficient of the extensive form.
 const FAIR_TRY: f64 = 100.0;
-const WHOLE_SLICE: f64 = 5e4;
+/// The share of a prover whose bound is behind that of the extensive form or of hedging.
+const TRAILING_SHARE: f64 = 0.2;
+
+/// The most that HiGHS may spend on an iteration of Frank-Wolfe hedging, as a share of all the work on the bound so far.
+const FRANK_WOLFE_STEP: f64 = 0.3;
 
 enum Cuts {
     Relaxing(Box<CuttingPlanes>, CutKind),
@@ -37,9 +39,6 @@ pub(super) struct Prover<'run> {
     cuts: Cuts,
     frank_wolfe: Option<FrankWolfe>,
     frank_wolfe_iterations: usize,
-    /// The cost of the best plan that the extensive form has been offered.
-    whole_knows: f64,
-    whole_is_over: bool,
     forecasts: [Forecast; MEANS.len()],
     credit: f64,
     /// The most work that one step has taken, which fades round by round.
@@ -50,6 +49,8 @@ pub(super) struct Prover<'run> {
     suspicion: Option<Ending>,
     plans: Vec<Arc<Plan>>,
     seeds: Vec<Seed>,
+    /// The optimum of the relaxation, until the searches have taken it.
+    pub fractional: Option<Point>,
 }
 
 impl<'run> Prover<'run> {
@@ -59,8 +60,6 @@ impl<'run> Prover<'run> {
             cuts: planes.map_or(Cuts::Done, |planes| Cuts::Relaxing(Box::new(planes), CutKind::Quick)),
             frank_wolfe: None,
             frank_wolfe_iterations: 0,
-            whole_knows: f64::INFINITY,
-            whole_is_over: false,
             forecasts: Default::default(),
             credit: 0.0,
             longest_step: 0.0,
@@ -69,13 +68,29 @@ impl<'run> Prover<'run> {
             suspicion: None,
             plans: Vec::new(),
             seeds: Vec::new(),
+            fractional: None,
         }
     }
 
     /// The budget of the prover beside all the search's lanes together, and that of each of those.
-    pub fn shares(&self) -> (f64, f64) {
-        // A tree over a purely integer first stage meets the best plans by itself.
-        if matches!(self.cuts, Cuts::Done) || self.run.shape().first_stage_continuous { (1.0, 1.0) } else { (1.0, 0.2) }
+    pub fn shares(&self, monolith_leads: bool) -> (f64, f64) {
+        let shape = self.run.shape();
+        let is_outdone =
+            shape.is_combinatorial && self.run.settings.method == Method::Ph && self.bound < self.run.board.bound();
+        let proving = if monolith_leads || is_outdone { TRAILING_SHARE } else { 1.0 };
+        // A tree over a few integers and nothing else meets the best plans by itself.
+        let needs_search = matches!(self.cuts, Cuts::Done) || shape.first_stage_continuous || shape.is_combinatorial;
+        (proving, if needs_search { 1.0 } else { 0.2 })
+    }
+
+    pub fn work_so_far(&self) -> f64 {
+        self.forecasts.iter().map(Forecast::work).sum()
+    }
+
+    /// The bound that it expects after this much more work.
+    pub fn promise(&self, work: f64) -> f64 {
+        let ways = MEANS.iter().zip(&self.forecasts).filter(|way| self.allows(*way.0));
+        ways.map(|way| way.1.after(work)).fold(self.bound, f64::max)
     }
 
     /// Returns the work done.
@@ -96,7 +111,6 @@ impl<'run> Prover<'run> {
             let proven = match MEANS[arm] {
                 Means::Cuts => self.cut(&team)?,
                 Means::FrankWolfe => self.hedge_hulls(&team)?,
-                Means::Whole => self.solve_whole(&team)?,
             };
             // A bound beyond the best solution goes on the board as it is, where the run's closing will refute it.
             self.bound = self.bound.max(proven);
@@ -113,8 +127,8 @@ impl<'run> Prover<'run> {
     }
 
     /// The end of a problem that has no optimum.
-    pub fn verdict(&mut self, saw_unbounded: bool) -> Step<Option<End>> {
-        match self.suspicion.take().or(saw_unbounded.then_some(Ending::Unbounded)) {
+    pub fn verdict(&mut self, others_suspect: Option<Ending>) -> Step<Option<End>> {
+        match self.suspicion.take().or(others_suspect) {
             Some(Ending::Infeasible) if self.run.board.best().is_none() => diagnose::infeasible(self.run).map(Some),
             Some(_) => diagnose::by_extensive_form(self.run).map(Some),
             None => Ok(None),
@@ -140,13 +154,6 @@ impl<'run> Prover<'run> {
                 self.frank_wolfe_iterations < settings.bounds.frank_wolfe
                     || cuts_had_a_try && is_general && settings.ph.enabled && shape.integer_recourse
             }
-            Means::Whole => {
-                cuts_had_a_try
-                    && settings.method == Method::Ph
-                    && settings.search.polish
-                    && shape.is_small()
-                    && !self.whole_is_over
-            }
         }
     }
 
@@ -161,7 +168,7 @@ impl<'run> Prover<'run> {
     }
 
     fn keep(&mut self, plan: Option<Plan>) {
-        let is_feasible = |plan: &Plan| self.run.force.layout.first_stage().violation(&plan.point) <= 1e-6;
+        let is_feasible = |plan: &Plan| self.run.force.layout.keeps_first_stage_rows(&plan.point);
         let Some(plan) = plan.filter(is_feasible).map(Arc::new) else { return };
         if plan.cost <= self.cost() {
             self.run.board.offer(&plan, Phase::Prove);
@@ -173,12 +180,19 @@ impl<'run> Prover<'run> {
     fn cut(&mut self, team: &Team) -> Step<f64> {
         let (settings, shape, cutoff) = (&self.run.settings, self.run.shape(), self.cutoff());
         let (bound, next) = match std::mem::replace(&mut self.cuts, Cuts::Done) {
+            Cuts::Relaxing(mut planes, kind) if shape.is_combinatorial && self.forecasts[0].work() == 0.0 => {
+                planes.start_among_scenarios(team)?;
+                (planes.bound, Cuts::Relaxing(planes, kind))
+            }
             Cuts::Relaxing(mut planes, kind) => {
                 let is_exact = !shape.first_stage_integers && !shape.integer_recourse;
                 // Where a gap will remain, the last small part of the relaxation is not worth waiting for.
                 let gap = relative_gap(self.cost(), planes.bound).min(0.04);
                 let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { (0.01 * gap).max(1e-5) };
                 let (standing, bound) = (planes.step(team, |_| kind.clone(), tolerance)?, planes.bound);
+                if start::rounds_by_master(self.run) && planes.is_worth_rounding(standing) {
+                    self.seeds.extend(planes.whole_point(team)?.map(Seed::at));
+                }
                 let next = match standing {
                     Standing::Moving => Cuts::Relaxing(planes, kind),
                     Standing::Settled if !planes.full && matches!(kind, CutKind::Quick) => {
@@ -219,7 +233,12 @@ impl<'run> Prover<'run> {
             let point = Arc::new(team.layout.tidy(core));
             self.keep(team.price(&point, None, Care::Search)?.plan());
         }
-        self.seeds.extend(planes.core.iter().map(|core| Seed::at(Arc::clone(&core.0))));
+        let core = planes.core.as_ref().map(|core| Arc::clone(&core.0));
+        if start::rounds_by_master(self.run) {
+            self.fractional = core;
+        } else {
+            self.seeds.extend(core.map(Seed::at));
+        }
         // Without first-stage integers the tree is one leaf, and the L-shaped method has no other way to lift it.
         let has_leaves = shape.first_stage_integers || shape.integer_recourse && settings.method == Method::Lshaped;
         Ok(if settings.bounds.branching && has_leaves {
@@ -231,25 +250,20 @@ impl<'run> Prover<'run> {
 
     fn hedge_hulls(&mut self, team: &Team) -> Step<f64> {
         let settings = &self.run.settings.ph;
+        let is_asked = self.frank_wolfe_iterations < self.run.settings.bounds.frank_wolfe;
+        let affordable = if is_asked { f64::INFINITY } else { FRANK_WOLFE_STEP * self.work_so_far() };
         let method = self.frank_wolfe.get_or_insert_with(|| {
             let copies = Copies::new(team.layout, team.layout.first_stage(), settings.bundle_size, 1);
             let multipliers = copies.zeros();
-            FrankWolfe::new(copies, multipliers)
+            FrankWolfe::new(copies, multipliers, self.run.shape())
         });
-        let bound = method.iterate(team, settings, &self.run.rho)?;
+        if let Some(best) = &self.best {
+            method.add_solution(team.layout, best);
+        }
+        let bound = method.iterate(team, settings, &self.run.rho, affordable)?;
         self.frank_wolfe_iterations += 1;
         self.seeds.push(Seed::at(Arc::new(method.consensus())));
         self.suspicion = bound.is_none().then_some(Ending::Unbounded);
         Ok(bound.unwrap_or(f64::NEG_INFINITY))
-    }
-
-    fn solve_whole(&mut self, team: &Team) -> Step<f64> {
-        let offer = self.best.as_deref().filter(|plan| plan.cost < self.whole_knows);
-        self.whole_knows = self.cost();
-        let (ending, bound, plan) = team.advance_whole(0.9 * self.run.settings.gap, WHOLE_SLICE, offer)?;
-        self.whole_is_over = ending != Ending::Unfinished;
-        self.suspicion = Some(ending).filter(|ending| matches!(ending, Ending::Infeasible | Ending::Unbounded));
-        self.keep(plan);
-        Ok(if self.suspicion.is_some() { f64::NEG_INFINITY } else { bound })
     }
 }

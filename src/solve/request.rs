@@ -69,7 +69,7 @@ pub(crate) fn run(request: Request) -> Result<Outcome> {
     Ok(outcome)
 }
 
-fn run_as_given(mut request: Request) -> Result<Outcome> {
+pub(super) fn run_as_given(mut request: Request) -> Result<Outcome> {
     let (start, mut settings) = (request.start.take(), request.settings.clone());
     match settings.method {
         Method::Ef => extensive::check_memory(&*request.problem)?,

@@ -3,18 +3,21 @@
 use std::sync::Arc;
 
 use super::lanes::Lanes;
+use super::monolith::Monolith;
 use super::supervisor::{End, Run};
-use super::{Phase, Status, diagnose, fast_hedging};
+use super::{Phase, Status, diagnose, fast_hedging, sample_start};
 use crate::bounds::{CuttingPlanes, Master, Standing, Tree};
 use crate::hedging::FastStart;
 use crate::search::{Lane, Seed};
 use crate::settings::Method;
 use crate::solver::Step;
-use crate::workers::{CutKind, Layout};
+use crate::workers::{CutKind, Layout, Team};
 
 /// Near enough to round from. The prover takes it from there.
 const TOLERANCE: f64 = 2e-3;
 const MOST_STEPS: usize = 300;
+/// The relaxation gives way to the rounds once the extensive form has earned this much work.
+const WORTH_A_ROUND: f64 = 1e5;
 /// The relaxation's work beside that of the first run of hedging.
 const RELAXATION_SHARE: f64 = 0.3;
 
@@ -32,6 +35,15 @@ pub(super) fn begin(run: &Run, lanes: &mut Lanes) -> Step<()> {
     Ok(())
 }
 
+/// Tries the first stage that leaves the scenarios most room. It is seldom good, but often feasible.
+pub(super) fn first_plan(run: &Run, lanes: &mut Lanes) -> Step<()> {
+    let layout = &*run.force.layout;
+    if run.board.best().is_some() || layout.shortcuts().is_some() || !run.shape().first_stage_integers {
+        return Ok(());
+    }
+    lanes.on_first_lane(Phase::Start, |lane| lane.try_without_repair(&layout.locks().loosest(layout.first_stage())))
+}
+
 /// Takes the solution and the bound of a problem that can be solved at once. Returns whether they end the run.
 pub(super) fn solve_outright(run: &Run, lanes: &mut Lanes) -> Step<bool> {
     let shortcuts =
@@ -47,7 +59,8 @@ fn new_planes(layout: &Layout) -> CuttingPlanes {
     CuttingPlanes::new(Master::new(layout.first_stage(), &Tree::sums(layout), layout.groups.len()))
 }
 
-/// One run of hedging with fast copies, and beside it as much of the relaxation as fits. The prover takes it from there.
+/// The opening runs of hedging with fast copies, of which the trace shows the first, and beside them as much of the
+/// relaxation as fits. The prover takes it from there.
 pub(super) fn hedge_beside_relaxation(run: &Run, lanes: &mut Lanes, fast: &FastStart) -> Step<Started> {
     let mut planes = run.settings.bounds.relaxation.then(|| new_planes(&run.force.layout));
     let mut standing = Standing::Moving;
@@ -60,9 +73,18 @@ pub(super) fn hedge_beside_relaxation(run: &Run, lanes: &mut Lanes, fast: &FastS
         Ok(())
     };
     let hedge = |lane: &mut Lane| {
-        let mut coordinator = fast.coordinator(fast.schedule, &mut fast_hedging::random(run));
+        let mut random = fast_hedging::random(run);
+        let mut coordinator = fast.coordinator(fast.schedule, &mut random);
         fast_hedging::hedge(run, &lane.team, &mut coordinator, false)?;
-        lane.round_consensus(&coordinator).map(drop)
+        lane.round_consensus(&coordinator)?;
+        for _ in 1..fast.opening_runs {
+            let mut coordinator = fast.coordinator(fast.schedule, &mut random);
+            while !coordinator.is_finished() {
+                coordinator.iterate(&lane.team)?;
+            }
+            lane.round_consensus(&coordinator)?;
+        }
+        Ok(())
     };
     lanes.on_first_lane_beside(Phase::Hedge, hedge, relax)?;
     if let Some(best) = run.board.best() {
@@ -87,32 +109,59 @@ fn verdict(run: &Run, standing: Standing) -> Step<Option<End>> {
     }
 }
 
-pub(super) fn relax(run: &Run, lanes: &mut Lanes) -> Step<Started> {
+/// The relaxation on the whole pool, until it settles or the rounds have something else to begin.
+pub(super) fn relax(run: &Run, lanes: &mut Lanes, monolith: &mut Monolith) -> Step<Started> {
     let (team, layout) = (run.force.team(0), &*run.force.layout);
     if !run.settings.bounds.relaxation {
         return Ok(Ok(None));
     }
     let mut planes = new_planes(layout);
-    let mut rounded_at = 0.0;
+    if run.shape().is_combinatorial {
+        return Ok(Ok(Some(planes)));
+    }
+    let is_general = layout.shortcuts().is_none();
+    if let Some(point) = sample_start::first_stage(run)? {
+        lanes.on_first_lane(Phase::Start, |lane| lane.evaluate_closely(&point))?;
+        planes.start_at(&team, point, |_| CutKind::Quick)?;
+    } else if is_general {
+        planes.start_among_scenarios(&team)?;
+    }
+    let (mut rounded_at, mut shared_work, mut is_settled) = (0.0, 0.0, false);
     for _ in 0..MOST_STEPS {
         let standing = planes.step(&team, |_| CutKind::Quick, TOLERANCE)?;
         run.board.raise(planes.bound, Phase::Start);
         if let Some(end) = verdict(run, standing)? {
             return Ok(Err(end));
         }
-        if standing == Standing::Settled {
+        monolith.earn(team.work() - std::mem::replace(&mut shared_work, team.work()));
+        is_settled = standing == Standing::Settled;
+        if is_settled || is_general && monolith.slice() >= WORTH_A_ROUND {
             break;
         }
-        if let Some((core, _)) =
-            planes.core.as_ref().filter(|_| team.work() >= 2.0 * rounded_at + 8.0 * lanes.pricing_work())
-        {
-            lanes.round_now(&Seed::at(Arc::clone(core)), Phase::Start)?;
+        let is_affordable = planes.core.is_some() && team.work() >= 2.0 * rounded_at + 8.0 * lanes.pricing_work();
+        if is_affordable && (!rounds_by_master(run) || planes.is_worth_rounding(standing)) {
+            round(run, &team, &mut planes, lanes, Phase::Start)?;
             rounded_at = team.work();
         }
     }
-    if let Some((core, _)) = &planes.core {
-        lanes.round_now(&Seed::at(Arc::clone(core)), Phase::Round)?;
-        lanes.round_from(core);
+    if is_settled || !rounds_by_master(run) {
+        round(run, &team, &mut planes, lanes, Phase::Round)?;
+        planes.core.iter().for_each(|core| lanes.round_from(&core.0));
     }
     Ok(Ok(Some(planes)))
+}
+
+/// Whether the relaxation is rounded by its master problem, for want of a rounding of the problem's own.
+pub(super) fn rounds_by_master(run: &Run) -> bool {
+    run.force.layout.shortcuts().is_none() && run.shape().first_stage_integers && !run.shape().is_combinatorial
+}
+
+fn round(run: &Run, team: &Team, planes: &mut CuttingPlanes, lanes: &mut Lanes, phase: Phase) -> Step<()> {
+    let whole = if rounds_by_master(run) { planes.whole_point(team)? } else { None };
+    let Some(point) = whole.or_else(|| planes.core.as_ref().map(|core| Arc::clone(&core.0))) else { return Ok(()) };
+    lanes.round_now(&Seed::at(Arc::clone(&point)), phase)?;
+    if phase == Phase::Round && rounds_by_master(run) && run.shape().first_stage_continuous {
+        lanes.sow(Seed::at(point), true);
+    }
+    Ok(())
 }

@@ -12,7 +12,7 @@ use crate::search::Seed;
 use crate::solver::{Effort, Step};
 use crate::workers::Team;
 
-const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 100, highs_work: 1e6 };
+const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 100, highs_work: 1e6, ..Effort::EXACT };
 /// Iterations without a lower residual that count as one round of the search's patience.
 const ITERATIONS_PER_PATIENCE: usize = 50;
 /// The share of a time limit that is kept for rounding and polish.
@@ -24,13 +24,16 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     }
     let (team, layout, settings) = (run.force.team(0), &*run.force.layout, &run.settings);
     let new_copies = |slot| Copies::new(layout, layout.first_stage(), settings.ph.bundle_size, slot);
+    let is_combinatorial = run.shape().is_combinatorial;
+    let effort = if is_combinatorial { Effort::ROUGH } else { EFFORT };
     let copies = new_copies(0);
     let multipliers = copies.zeros();
-    let mut coordinator = Coordinator::new(copies, multipliers, &settings.ph, &run.rho, EFFORT);
+    let mut coordinator = Coordinator::new(copies, multipliers, &settings.ph, &run.rho, effort);
     if let Some(saved) = run.board.state().hedging.clone().filter(|saved| saved.scope == coordinator.copies.scope) {
         coordinator.restore(saved.prices.clone());
     }
     let mut lanes = Lanes::new(run, None);
+    super::start::first_plan(run, &mut lanes)?;
     run.board.begin_hedging();
     let (mut rounded_at, mut least_residual, mut stalled_for) = (f64::NEG_INFINITY, f64::INFINITY, 0);
     let status = loop {
@@ -41,9 +44,12 @@ pub(super) fn solve(run: &Run) -> Step<End> {
             return diagnose::by_extensive_form(run);
         }
         if coordinator.prices.iterations.checked_rem(settings.bounds.lagrangian_every) == Some(0) {
-            run.board.raise(coordinator.lagrangian_bound(&team, EFFORT)?, Phase::Hedge);
+            run.board.raise(coordinator.lagrangian_bound(&team, effort)?, Phase::Hedge);
         }
         if team.work() - rounded_at >= 3.0 * lanes.pricing_work() {
+            if is_combinatorial {
+                lanes.round_union(&coordinator.first_stages())?;
+            }
             lanes.round_now(&Seed::at(Arc::new(coordinator.consensus())), Phase::Hedge)?;
             rounded_at = team.work();
         }
@@ -68,15 +74,18 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         return diagnose::by_extensive_form(run);
     }
     if settings.search.polish {
+        if is_combinatorial {
+            lanes.recombine_from(Arc::new(coordinator.first_stages()));
+        }
         lanes.on_first_lane(Phase::Polish, |lane| lane.polish_best((0.1 * team.work()).max(2e5)))?;
     }
     if settings.bounds.lagrangian_every > 0 {
-        run.board.raise(coordinator.lagrangian_bound(&team, EFFORT)?, Phase::Prove);
+        run.board.raise(coordinator.lagrangian_bound(&team, effort)?, Phase::Prove);
     }
-    let mut frank_wolfe = FrankWolfe::new(new_copies(0), coordinator.prices.multipliers);
+    let mut frank_wolfe = FrankWolfe::new(new_copies(0), coordinator.prices.multipliers, run.shape());
     for _ in (0..settings.bounds.frank_wolfe).take_while(|_| run.board.gap() > settings.gap) {
         frank_wolfe
-            .iterate(&team, &settings.ph, &run.rho)?
+            .iterate(&team, &settings.ph, &run.rho, f64::INFINITY)?
             .into_iter()
             .for_each(|bound| run.board.raise(bound, Phase::Prove));
     }

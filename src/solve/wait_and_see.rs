@@ -46,13 +46,10 @@ fn narrow(run: &Run, ranges: &Mutex<Ranges>, width: f64, highs_work: f64) -> Ste
     }
     let first_stage = team.layout.first_stage();
     let scope = Arc::new(Scope { lower: first_stage.lower.clone(), upper: first_stage.upper.clone() });
-    let effort = Effort { gap: 0.5 * run.settings.gap, warm_nodes: 30, highs_work };
+    let effort = Effort { gap: 0.5 * run.settings.gap, warm_nodes: 30, highs_work, ..Effort::EXACT };
     let open: Vec<_> = (0..doubts.len()).filter(|&scenario| doubts[scenario] > width / doubts.len() as f64).collect();
     for &scenario in &open {
-        let (members, scope) = (vec![(scenario, total)], Arc::clone(&scope));
-        // So many copies that none is worth keeping.
-        let task = CopyTask { key: (0, scenario), copies: usize::MAX, members, scope, terms: Vec::new(), effort };
-        team.submit_copy(task, scenario);
+        team.submit_copy(CopyTask::alone(scenario, total, &scope, Vec::new(), effort), scenario);
     }
     for _ in open {
         let (scenario, result) = team.next_copy()?;

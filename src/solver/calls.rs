@@ -3,14 +3,16 @@
 use highs_sys as sys;
 
 use super::duality::Forgone;
-use super::handle::{Event, Handle, Listener, Reaction};
+use super::handle::{Event, Handle, Listener, Reaction, Search};
 use super::units::{CostSizes, Units, power_of_two};
-use super::{Clock, Ending, FEASIBLE, Found, Halt, Step};
+use super::{Clock, Depth, Ending, FEASIBLE, Found, Halt, Step};
 use crate::program::Mip;
 
 /// Values of HiGHS's `simplex_strategy`.
 const DUAL: i32 = 1;
 const PRIMAL: i32 = 4;
+/// HiGHS's own default for how often it probes a column before it trusts its pseudo-costs.
+const RELIABLE_BRANCHINGS: i32 = 8;
 /// HiGHS's tolerances for linear and for integer models: its own, and the tightest that work.
 const LINEAR_TOLERANCES: [f64; 2] = [1e-7, 1e-10];
 const INTEGER_TOLERANCES: [f64; 2] = [1e-6, 1e-9];
@@ -20,6 +22,12 @@ const LENIENCIES: [f64; 2] = [10.0, 1e4];
 /// What HiGHS's MIP solver spends for each pivot, its cuts and heuristics included.
 pub(super) fn integer_pivot_work(mip: &Mip) -> f64 {
     60.0 + 0.02 * mip.rows() as f64
+}
+
+pub(super) fn linear_pivot_work(mip: &Mip) -> f64 {
+    let (rows, entries) = (mip.rows() as f64, mip.entries.len() as f64);
+    let density = (entries / rows.max(1.0)).min(60.0);
+    4.0 + 0.004 * rows + 0.00003 * entries * density
 }
 
 /// What HiGHS's MIP solver spends before its first pivot.
@@ -102,7 +110,7 @@ impl<'a> InHighs<'a> {
 
     /// An optimum is checked against the model's rows and by its duals. One that no retry can prove comes with the
     /// weaker bound that its duals do prove.
-    pub fn solve_linear(&mut self, clock: &Clock) -> Step<Found> {
+    pub fn solve_linear(&mut self, clock: &Clock, listener: Option<Listener>) -> Step<Found> {
         let mut doubtful: Option<Checked> = None;
         for retry in [None].into_iter().chain(RETRIES.map(Some)) {
             let overlooked = doubtful.as_ref().map(|checked| checked.forgone.worst.0);
@@ -114,7 +122,7 @@ impl<'a> InHighs<'a> {
             clock.check()?;
             let usual_unit = self.cost_unit();
             retry.map(|retry| self.prepare(retry, overlooked)).transpose()?;
-            let status = self.handle.run(clock, None)?;
+            let status = self.handle.run(clock, listener)?;
             self.charge_linear_solve();
             let checked = (status == sys::MODEL_STATUS_OPTIMAL).then(|| self.check_optimum());
             retry.map(|_| self.restore(usual_unit)).transpose()?;
@@ -174,9 +182,7 @@ impl<'a> InHighs<'a> {
 
     fn charge_linear_solve(&mut self) {
         let (rows, entries) = (self.mip.rows() as f64, self.mip.entries.len() as f64);
-        let density = (entries / rows.max(1.0)).min(60.0);
-        *self.work +=
-            120.0 + 0.5 * rows + 0.06 * entries + self.pivots() * (4.0 + 0.004 * rows + 0.00003 * entries * density);
+        *self.work += 120.0 + 0.5 * rows + 0.06 * entries + self.pivots() * linear_pivot_work(self.mip);
     }
 
     fn check_optimum(&mut self) -> Checked {
@@ -198,6 +204,15 @@ impl<'a> InHighs<'a> {
         CostSizes::of(self.mip, self.units).least / self.cost_unit() < 1e-5
     }
 
+    pub fn suit_search_to(&mut self, depth: Depth) -> Step<()> {
+        let is_thorough = depth != Depth::Neighbourhood;
+        self.handle.set_option("mip_allow_restart", depth == Depth::Tree)?;
+        self.handle.set_option("mip_heuristic_run_root_reduced_cost", is_thorough)?;
+        self.handle.set_option("mip_heuristic_run_rens", is_thorough)?;
+        self.handle.set_option("mip_allow_cut_separation_at_nodes", is_thorough)?;
+        self.handle.set_option("mip_pscost_minreliable", if is_thorough { RELIABLE_BRANCHINGS } else { 0 })
+    }
+
     /// One run of the MIP solver. Its values are as HiGHS gives them: nearly whole, and not yet checked.
     pub fn run_integer(
         &mut self,
@@ -213,7 +228,7 @@ impl<'a> InHighs<'a> {
         let (units, cost_unit) = (self.units, self.cost_unit());
         let translate = |event: Event| match event {
             Event::Solution(values) => listener(Event::Solution(&units.unscaled_values(values))),
-            Event::Look { bound, pivots } => listener(Event::Look { bound: bound * cost_unit, pivots }),
+            Event::Look(search) => listener(Event::Look(Search { bound: search.bound * cost_unit, ..search })),
             Event::Opening => match listener(event) {
                 Reaction::Offer(values) => Reaction::Offer(units.scaled_values(&values)),
                 reaction => reaction,

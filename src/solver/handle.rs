@@ -18,12 +18,21 @@ const MIP_IMPROVING_SOLUTION: c_int = 4;
 const MIP_INTERRUPT: c_int = 6;
 const MIP_USER_SOLUTION: c_int = 9;
 
-/// What an integer solve tells its listener.
+/// How far a solve has come.
+#[derive(Clone, Copy)]
+pub(crate) struct Search {
+    pub bound: f64,
+    pub pivots: i64,
+    pub nodes: i64,
+    pub has_solution: bool,
+}
+
+/// What a solve tells its listener.
 pub(crate) enum Event<'a> {
     /// A better solution.
     Solution(&'a [f64]),
     /// A moment at which it can stop.
-    Look { bound: f64, pivots: i64 },
+    Look(Search),
     /// A moment at which it can take a solution.
     Opening,
 }
@@ -68,7 +77,18 @@ unsafe extern "C" fn on_event(
                 std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize)
             }))
         }
-        MIP_INTERRUPT => Some(Event::Look { bound: out.mip_dual_bound, pivots: out.mip_total_lp_iterations }),
+        MIP_INTERRUPT => Some(Event::Look(Search {
+            bound: out.mip_dual_bound,
+            pivots: out.mip_total_lp_iterations,
+            nodes: out.mip_node_count,
+            has_solution: out.mip_primal_bound.is_finite(),
+        })),
+        SIMPLEX_INTERRUPT => Some(Event::Look(Search {
+            bound: f64::NEG_INFINITY,
+            pivots: out.simplex_iteration_count.into(),
+            nodes: 0,
+            has_solution: false,
+        })),
         MIP_USER_SOLUTION => Some(Event::Opening),
         _ => None,
     };

@@ -5,7 +5,7 @@
 //! the model is split at the integer that leaked, and HiGHS solves each part.
 
 use super::calls::InHighs;
-use super::handle::{Event, Listener, Reaction};
+use super::handle::{Event, Listener, Reaction, Search};
 use super::units::Units;
 use super::{Clock, Ending, FEASIBLE, Found, Halt, Model, Step};
 use crate::program::{Mip, Reduced};
@@ -76,10 +76,11 @@ impl InHighs<'_> {
                     Ok(Some(values)) => listener(Event::Solution(&values)),
                     _ => Reaction::GoOn,
                 },
-                Event::Look { bound, pivots } => listener(Event::Look {
-                    bound: bound.max(part.least).min(elsewhere),
-                    pivots: earlier_pivots + pivots,
-                }),
+                Event::Look(search) => listener(Event::Look(Search {
+                    bound: search.bound.max(part.least).min(elsewhere),
+                    pivots: earlier_pivots + search.pivots,
+                    ..search
+                })),
                 Event::Opening => listener(event),
             };
             let bounds_of = |j: usize| {

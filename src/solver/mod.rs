@@ -16,7 +16,7 @@ mod units;
 
 pub(crate) use clock::{Clock, Halt, Step};
 pub(crate) use handle::{Event, Reaction, highs_version};
-pub(crate) use model::{Effort, Ending, Found, Model};
+pub(crate) use model::{Depth, Effort, Ending, Found, Model};
 pub(crate) use slices::SlicedSolve;
 
 /// How far a solution may break a row, relative to the row's largest term.

@@ -7,7 +7,7 @@ use super::handle::{Event, Listener, Reaction};
 use super::small::Simplex;
 use super::units::Units;
 use super::{Clock, FEASIBLE, Halt, Step, branch};
-use crate::program::{Mip, Row};
+use crate::program::{Mip, Reduced, Row};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Ending {
@@ -47,14 +47,31 @@ pub(crate) struct Effort {
     pub warm_nodes: usize,
     /// Work for HiGHS's MIP solver, if that leaves a gap. It also runs whenever there is no solution yet.
     pub highs_work: f64,
+    pub depth: Depth,
+}
+
+/// How far a solve goes at most.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Depth {
+    /// The linear relaxation, so the values may be fractional.
+    Relaxation,
+    /// HiGHS's root node, with its cuts and heuristics. No limit ends the solve before it has a solution.
+    Root,
+    /// A tree for a small neighbourhood of a known solution, where many quick nodes do more than a few thorough ones.
+    Neighbourhood,
+    Tree,
 }
 
 impl Effort {
-    pub const EXACT: Self = Self { gap: 1e-8, warm_nodes: 200, highs_work: f64::INFINITY };
+    pub const EXACT: Self = Self { gap: 1e-8, warm_nodes: 200, highs_work: f64::INFINITY, depth: Depth::Tree };
+    pub const RELAXED: Self = Self { depth: Depth::Relaxation, ..Self::EXACT };
+    /// For a scenario that is hard to solve, and whose solution only has to be good.
+    pub const ROUGH: Self = Self { gap: 5e-3, warm_nodes: 0, highs_work: 1e7, depth: Depth::Root };
 }
 
 /// Models with more rows and more columns than this go straight to HiGHS.
 const SMALL: usize = 2500;
+const SMALL_FROM_SCRATCH: usize = 600;
 
 enum Engine {
     Small(Box<Simplex>),
@@ -76,6 +93,11 @@ impl Model {
         }
         let units = Units::of(&mip);
         Self { engine: Engine::Small(Box::new(Simplex::new(&units.scaled(&mip)))), mip, units, work: 0.0 }
+    }
+
+    /// For a model that is solved from scratch, where the small simplex's dense inverse pays only at a smaller size.
+    pub fn for_one_solve(mip: Mip) -> Self {
+        if mip.rows().min(mip.columns()) > SMALL_FROM_SCRATCH { Self::in_highs(mip) } else { Self::new(mip) }
     }
 
     pub fn in_highs(mip: Mip) -> Self {
@@ -184,12 +206,17 @@ impl Model {
                 None => {}
             }
         }
-        self.solve_linear_in_highs(clock, &|_| Ok(()))
+        self.solve_linear_in_highs(clock, &|_| Ok(()), None)
     }
 
     /// Units are only an estimate, so a model that HiGHS cannot settle in them is tried as it was given.
-    fn solve_linear_in_highs(&mut self, clock: &Clock, set_up: &dyn Fn(&mut InHighs) -> Step<()>) -> Step<Found> {
-        let solve = |highs: &mut InHighs| set_up(highs).and_then(|()| highs.solve_linear(clock));
+    fn solve_linear_in_highs(
+        &mut self,
+        clock: &Clock,
+        set_up: &dyn Fn(&mut InHighs) -> Step<()>,
+        listener: Option<Listener>,
+    ) -> Step<Found> {
+        let solve = |highs: &mut InHighs| set_up(highs).and_then(|()| highs.solve_linear(clock, listener));
         let scaled = self.with_highs(solve);
         let is_settled = |solved: &Step<Found>| match solved {
             Ok(Found { values: Some(values), bound, .. }) => bound.is_finite() && self.keeps_rows(values),
@@ -221,9 +248,22 @@ impl Model {
         })
     }
 
+    /// The cheapest solution that has the integers of `values`, if there is one.
+    pub fn best_with_integers_of(&mut self, values: &[f64], clock: &Clock) -> Step<Option<Vec<f64>>> {
+        let fixed = self.mip.with_integers_fixed(&self.mip.snapped(values.to_vec()));
+        let reduced = Reduced::of(&fixed, 0);
+        let mut model = Self::for_one_solve(reduced.mip.clone());
+        let found = model.solve_linear(clock)?;
+        self.work += model.take_work() + 0.05 * self.mip.entries.len() as f64;
+        Ok(found
+            .values
+            .map(|values| self.mip.snapped(reduced.expand(&values)))
+            .filter(|values| self.keeps_rows(values)))
+    }
+
     /// Solves with the integers whole. A `start` is used if it is feasible.
     pub fn solve(&mut self, effort: Effort, start: Option<Vec<f64>>, clock: &Clock) -> Step<Found> {
-        if !self.mip.has_integers() {
+        if !self.mip.has_integers() || effort.depth == Depth::Relaxation {
             return self.solve_linear(clock);
         }
         let start =
@@ -239,12 +279,15 @@ impl Model {
             return Ok(warm);
         }
         let most_pivots = (effort.highs_work / self.integer_pivot_work()).max(200.0) as i64;
+        let is_rough = effort.depth == Depth::Root;
         let listener = |event: Event| match event {
-            Event::Look { pivots, .. } if pivots >= most_pivots => Reaction::Stop,
+            Event::Look(search) if is_rough && !search.has_solution => Reaction::GoOn,
+            Event::Look(search) if search.pivots >= most_pivots || is_rough && search.nodes > 0 => Reaction::Stop,
             _ => Reaction::GoOn,
         };
         let mut found = self.with_highs(|highs| {
             highs.handle.set_option("mip_heuristic_run_feasibility_jump", warm.values.is_none())?;
+            highs.suit_search_to(effort.depth)?;
             highs.solve_integer(effort.gap, warm.values.as_deref(), clock, &listener)
         })?;
         if found.ending == Ending::Unfinished {
@@ -283,7 +326,7 @@ impl Model {
             highs.handle.set_option("presolve", "choose")
         };
         if !self.mip.has_integers() {
-            return self.solve_linear_in_highs(clock, &set_up);
+            return self.solve_linear_in_highs(clock, &set_up, Some(listener));
         }
         self.with_highs(|highs| set_up(highs).and_then(|()| highs.solve_integer(gap, start, clock, listener)))
     }

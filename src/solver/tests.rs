@@ -103,7 +103,7 @@ fn a_running_solve_takes_an_offered_solution() {
             was_offered.store(true, Ordering::Relaxed);
             offer.lock().unwrap().take().map_or(Reaction::GoOn, Reaction::Offer)
         }
-        Event::Look { pivots, .. } if pivots > 0 && was_offered.load(Ordering::Relaxed) => Reaction::Stop,
+        Event::Look(search) if search.pivots > 0 && was_offered.load(Ordering::Relaxed) => Reaction::Stop,
         _ => Reaction::GoOn,
     };
     let found = Model::in_highs(mip).solve_alone(0.0, 1, 0, None, &Clock::default(), &listener).unwrap();

@@ -127,7 +127,18 @@ impl Desk {
         let reduced = Reduced::of(&mip, 0);
         let recourses = block.members.iter().filter_map(|member| member.patterns.first());
         let start = block.start.as_ref().map(|start| reduced.compress(&joined.values(start, recourses)));
-        let mut model = Model::new(reduced.mip.clone());
+        let is_general = layout.shortcuts().is_none();
+        let mut model =
+            if is_general { Model::for_one_solve(reduced.mip.clone()) } else { Model::new(reduced.mip.clone()) };
+        // A few nodes of branching may find nothing, so the start's own integers get their best continuous values first.
+        let start = match start {
+            Some(start)
+                if is_general && block.members.iter().any(|member| !member.free) && model.mip().has_integers() =>
+            {
+                model.best_with_integers_of(&start, &self.clock)?.or(Some(start))
+            }
+            start => start,
+        };
         let found = model.solve(block.effort, start, &self.clock)?;
         *work += model.take_work() + 0.2 * mip.entries.len() as f64;
         let values = found.values.map(|values| mip.snapped(reduced.expand(&values)));

@@ -63,6 +63,14 @@ pub(crate) struct CopyTask {
     pub effort: Effort,
 }
 
+impl CopyTask {
+    /// One scenario as if it were certain, with a model that is not kept.
+    pub fn alone(scenario: usize, weight: f64, scope: &Arc<Scope>, terms: Vec<Term>, effort: Effort) -> Self {
+        let (members, scope) = (vec![(scenario, weight)], Arc::clone(scope));
+        Self { key: (usize::MAX, scenario), copies: usize::MAX, members, scope, terms, effort }
+    }
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct CopyResult {
     pub ending: Ending,
@@ -178,7 +186,7 @@ impl HeldCopy {
             let start = self.start(&task.terms);
             let mut found = self.model.solve(task.effort, start, clock)?;
             if found.ending == Ending::Unfinished && found.values.is_none() {
-                found = self.model.solve(Effort { gap: 1e-2, ..Effort::EXACT }, None, clock)?;
+                found = self.model.solve(Effort::ROUGH, None, clock)?;
             }
             match found.ending {
                 Ending::Infeasible if fixing => fixing = false,

@@ -58,6 +58,8 @@ pub(crate) enum Verdict {
     Costs {
         cut: Cut,
         full: bool,
+        /// The least that the group can cost at any first stage, as far as the signs of its costs tell.
+        floor: f64,
     },
     /// This branch has a recourse only where the cut is at most 0.
     Infeasible {
@@ -76,18 +78,21 @@ pub(super) struct HeldRelaxation {
     links: Vec<(usize, usize)>,
     /// First-stage columns that only add to the cost.
     costs: Slope,
+    floor: f64,
     /// The same rows with slack, whose least sum measures infeasibility.
     elastic: Option<Model>,
 }
 
 enum Relaxed {
-    Value(f64),
+    /// With the floor.
+    Value(f64, f64),
     Infeasible(Cut),
     Unbounded,
 }
 
 impl HeldRelaxation {
     fn new(mut mip: Mip, width: usize) -> Step<Self> {
+        let floor = mip.least_objective();
         let mut in_rows = vec![false; width];
         mip.entries.iter().filter(|entry| entry.0 < width).for_each(|entry| in_rows[entry.0] = true);
         let mut costs = Vec::new();
@@ -98,7 +103,7 @@ impl HeldRelaxation {
         }
         let reduced = Reduced::of(&mip, width);
         let links = (0..width).filter_map(|column| Some((column, reduced.kept[column]?))).collect();
-        Ok(Self { model: Model::new(reduced.mip), links, costs, elastic: None })
+        Ok(Self { model: Model::new(reduced.mip), links, costs, floor, elastic: None })
     }
 
     fn solve(&mut self, desk: &Desk, point: &[f64], slope: &mut Slope, work: &mut f64) -> Step<Relaxed> {
@@ -116,7 +121,10 @@ impl HeldRelaxation {
             // The reduced costs make a true plane only with the bound that the same duals prove.
             Ending::Optimal if found.bound.is_finite() => {
                 slope.extend(&self.costs);
-                Ok(Relaxed::Value(found.bound + self.costs.iter().map(|&(column, a)| a * point[column]).sum::<f64>()))
+                Ok(Relaxed::Value(
+                    found.bound + self.costs.iter().map(|&(column, a)| a * point[column]).sum::<f64>(),
+                    self.floor,
+                ))
             }
             Ending::Infeasible => {
                 let elastic = match &mut self.elastic {
@@ -147,30 +155,31 @@ fn elastic(mip: &Mip) -> Mip {
 impl Desk {
     pub(super) fn cut(&self, group: usize, point: &[f64], kind: &CutKind, work: &mut f64) -> Step<Verdict> {
         let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
-        let (mut total, mut sum, mut full) = (0.0, vec![0.0; point.len()], true);
+        let (mut total, mut floor, mut sum, mut full) = (0.0, 0.0, vec![0.0; point.len()], true);
         let mut slope = Vec::new();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             self.clock.check()?;
             slope.clear();
             let support = evaluator.as_mut().map(|evaluator| kind.support(&mut **evaluator, branch, at, &mut slope));
-            let value = match support {
+            let (value, least) = match support {
                 Some(support) => {
                     full &= support.tight;
-                    support.value
+                    (support.value, f64::NEG_INFINITY)
                 }
                 None => match self.relax(branch, point, &mut slope, work)? {
-                    Relaxed::Value(value) => value,
+                    Relaxed::Value(value, least) => (value, least),
                     Relaxed::Infeasible(cut) => return Ok(Verdict::Infeasible { branch, cut }),
-                    Relaxed::Unbounded if self.layout.probability(branch) == 0.0 => 0.0,
+                    Relaxed::Unbounded if self.layout.probability(branch) == 0.0 => (0.0, 0.0),
                     Relaxed::Unbounded => return Ok(Verdict::Unbounded { branch }),
                 },
             };
             let probability = self.layout.probability(branch);
             total += probability * value;
+            floor += if probability > 0.0 { probability * least } else { 0.0 };
             slope.iter().for_each(|&(column, a)| sum[column] += probability * a);
         }
         *work += evaluator.map_or(0.0, |evaluator| evaluator.work());
-        Ok(Verdict::Costs { cut: Cut::through(total, point, sparse(sum)), full })
+        Ok(Verdict::Costs { cut: Cut::through(total, point, sparse(sum)), full, floor })
     }
 
     pub(super) fn slopes(

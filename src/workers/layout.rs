@@ -2,15 +2,16 @@
 //!
 //! A *branch* is a child of the root with all that follows it: in a two-stage problem, a scenario.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::program::{Extensive, Mip, Problem, Recourse, Restriction, Shortcuts, Tree, halve, tighten_big_ms};
+use crate::program::{Extensive, Locks, Mip, Problem, Recourse, Restriction, Shortcuts, Tree, halve, tighten_big_ms};
 
 pub(crate) struct Layout {
     pub problem: Arc<dyn Problem>,
     first_stage: Mip,
+    locks: OnceLock<Locks>,
     /// The scenarios of each branch.
     pub branches: Vec<Vec<usize>>,
     /// The two-stage tree whose scenarios are the branches.
@@ -55,11 +56,19 @@ impl Layout {
         }
         let first_stage = problem.first_stage().clone();
         let first_stage = if shortcuts.is_some() { first_stage } else { tighten_big_ms(first_stage) };
-        Self { problem, first_stage, branches, flat, groups, group_sizes, places }
+        Self { problem, first_stage, locks: OnceLock::new(), branches, flat, groups, group_sizes, places }
     }
 
     pub fn first_stage(&self) -> &Mip {
         &self.first_stage
+    }
+
+    pub fn locks(&self) -> &Locks {
+        self.locks.get_or_init(|| Locks::of(&*self.problem))
+    }
+
+    pub fn keeps_first_stage_rows(&self, point: &[f64]) -> bool {
+        self.first_stage.violation(point) <= 1e-6
     }
 
     pub fn shortcuts(&self) -> Option<&dyn Shortcuts> {

@@ -121,8 +121,12 @@ impl Desk {
         work: &mut f64,
     ) -> Step<Result<Vec<Priced>, (usize, f64)>> {
         let (clock, gap, nodes, effort) = match care {
-            Care::Glance => (&self.clock, 1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_work: 0.0 }),
-            Care::Search => (&self.clock, 1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_work: 3e5 }),
+            Care::Glance => {
+                (&self.clock, 1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_work: 0.0, ..Effort::EXACT })
+            }
+            Care::Search => {
+                (&self.clock, 1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_work: 3e5, ..Effort::EXACT })
+            }
             Care::Closing(highs_work) => {
                 let nodes = (highs_work / NODE_WORK).clamp(100.0, 5000.0) as usize;
                 (&self.closing_clock, 1e-8, nodes, Effort { highs_work, ..Effort::EXACT })
@@ -189,7 +193,9 @@ impl Desk {
         mip.lower[..point.len()].copy_from_slice(point);
         mip.upper[..point.len()].copy_from_slice(point);
         let reduced = Reduced::of(&mip, point.len());
-        let hint = hint.map(|hint| values_of(&mip, point, hint)).filter(|values| mip.violation(values) <= 1e-7);
+        let hint = hint.map(|hint| values_of(&mip, point, hint));
+        let (hint, pattern) =
+            if hint.as_ref().is_some_and(|values| mip.violation(values) <= 1e-7) { (hint, None) } else { (None, hint) };
         let start = match hint {
             None if self.layout.branches[branch].len() > 1 && reduced.mip.has_integers() => {
                 self.round_by_stage(branch, mip.clone(), clock, work)?
@@ -206,6 +212,13 @@ impl Desk {
             found = model.solve(effort, None, clock)?;
         } else if found.ending == Ending::Unfinished && found.values.is_none() {
             found = model.solve(Effort { gap: effort.gap.max(1e-3), ..Effort::EXACT }, None, clock)?;
+        }
+        // The hint's flows do not fit this first stage, but its integers may still beat those of a short search.
+        if let Some(pattern) = pattern.filter(|_| found.ending == Ending::Unfinished)
+            && let Some(values) = model.best_with_integers_of(&reduced.compress(&pattern), clock)?
+            && reduced.mip.objective(&values) < found.objective
+        {
+            found.values = Some(values);
         }
         *work += model.take_work() + 0.1 * mip.entries.len() as f64;
         let Some(values) = found.values else {
@@ -233,7 +246,9 @@ impl Desk {
         for stage in 1..tree.stages() {
             mip.integer = integer.iter().zip(&stages).map(|(&integer, &own)| integer && own == stage).collect();
             let mut model = Model::new(mip.clone());
-            values = model.solve(Effort { gap: 1e-3, warm_nodes: 50, highs_work: 0.0 }, None, clock)?.values;
+            values = model
+                .solve(Effort { gap: 1e-3, warm_nodes: 50, highs_work: 0.0, ..Effort::EXACT }, None, clock)?
+                .values;
             *work += model.take_work();
             let Some(values) = &values else { break };
             for column in (0..values.len()).filter(|&column| mip.integer[column]) {

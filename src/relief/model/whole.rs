@@ -6,7 +6,7 @@ use crate::solver::{Clock, Effort, Model};
 
 const NONE: f64 = f64::INFINITY;
 /// Any plan within a unit or two of the nearest is as good, so the search is short.
-const EFFORT: Effort = Effort { gap: 0.05, warm_nodes: 50, highs_work: 5e6 };
+const EFFORT: Effort = Effort { gap: 0.05, warm_nodes: 50, highs_work: 5e6, ..Effort::EXACT };
 /// A change of site counts for so many units, and so happens only where whole units fit in no other way.
 const SITE_WEIGHT: f64 = 1e4;
 

@@ -1,6 +1,7 @@
 //! The engine against optima that it had no part in.
 
 mod audit;
+mod combinatorial;
 mod faults;
 mod methods;
 mod toolbox;
