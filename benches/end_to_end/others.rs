@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use crate::measure::{BINARY, Measured, megabytes, percent, seconds};
+use crate::measure::{BINARY, megabytes, percent, seconds};
 use crate::{Bench, data, row, table};
 
 /// Each problem with its time limit.
@@ -28,8 +28,9 @@ pub fn run(bench: &Bench) {
         let [ph, ef] =
             ["ph", "ef"].map(|method| bench.solve(&instance, &format!("--method {method} --time-limit {limit}")));
         let first_plan = seconds(ph.time_to_cost(f64::INFINITY));
-        let [own, whole] =
-            [&ph, &ef].map(|run| format!("{} | {} | {}", cost(run), percent(run.summary.gap), seconds(Some(run.wall))));
+        let [own, whole] = [&ph, &ef].map(|run| {
+            format!("{} | {} | {}", cost(run.summary.objective), percent(run.summary.gap), seconds(Some(run.wall)))
+        });
         row(&[name, &format!("{limit} s"), &first_plan, &own, &megabytes(ph.megabytes()), &whole]);
     }
 }
@@ -38,7 +39,7 @@ pub fn ablation(bench: &Bench) {
     table("Other people's models without hedging", &["Problem", "Limit", "Cost", "Gap"]);
     for (name, limit, instance) in problems(bench) {
         let run = bench.solve(&instance, &format!("--set ph.enabled=false --time-limit {limit}"));
-        row(&[name, &format!("{limit} s"), &cost(&run), &percent(run.summary.gap)]);
+        row(&[name, &format!("{limit} s"), &cost(run.summary.objective), &percent(run.summary.gap)]);
     }
 }
 
@@ -48,7 +49,7 @@ fn problems(bench: &Bench) -> impl Iterator<Item = (&'static str, u32, PathBuf)>
 }
 
 /// Exports or unpacks the problem, where that is needed.
-fn prepared(bench: &Bench, name: &str) -> Option<PathBuf> {
+pub fn prepared(bench: &Bench, name: &str) -> Option<PathBuf> {
     let (path, archive) = (bench.scratch.path().join(name), data()?.join(format!("programs/{name}.tar.xz")));
     let mut command;
     if let Some(relief) = name.strip_suffix(" as SMPS") {
@@ -64,6 +65,6 @@ fn prepared(bench: &Bench, name: &str) -> Option<PathBuf> {
     Some(path)
 }
 
-fn cost(run: &Measured) -> String {
-    run.summary.objective.map_or("no plan".into(), |cost| format!("{cost:.*}", if cost.abs() < 1e5 { 2 } else { 0 }))
+pub fn cost(objective: Option<f64>) -> String {
+    objective.map_or("no plan".into(), |cost| format!("{cost:.*}", if cost.abs() < 1e5 { 2 } else { 0 }))
 }
