@@ -1,6 +1,7 @@
 //! Runs the binary as users do, and prints Markdown tables. docs/performance.md says how to call it.
 
 mod cluster;
+mod gaps;
 mod hedging;
 mod limits;
 mod measure;
@@ -15,7 +16,7 @@ use std::path::PathBuf;
 
 type Suite = fn(&Bench);
 
-const SUITES: [(&str, Suite); 16] = [
+const SUITES: [(&str, Suite); 18] = [
     ("quick", relief::quick),
     ("methods", relief::methods),
     ("hedging", hedging::costs),
@@ -23,6 +24,8 @@ const SUITES: [(&str, Suite); 16] = [
     ("hedging-scaling", hedging::scaling),
     ("tenfold", relief::tenfold),
     ("variants", relief::variants),
+    ("gaps", gaps::run),
+    ("proofs", gaps::proofs),
     ("ablation", relief::ablation),
     ("scaling", scaling::run),
     ("programs", programs::run),

@@ -41,7 +41,7 @@ impl PseudoCosts {
         step.distance * if count > 0.0 { sum / count } else { 1.0 }
     }
 
-    /// The two moves on the best of the `fractional` columns.
+    /// The two moves on the best of the `fractional` columns, with the geometric mean of their gains.
     pub fn choose(
         &mut self,
         team: &Team,
@@ -49,7 +49,7 @@ impl PseudoCosts {
         vertex: &Vertex,
         fractional: &[usize],
         cutoff: f64,
-    ) -> Step<[Move; 2]> {
+    ) -> Step<(f64, [Move; 2])> {
         let moves = |column: usize| {
             let (above, from_objective) = (vertex.values[column] - vertex.values[column].floor(), vertex.objective);
             [(false, above), (true, 1.0 - above)].map(|(up, distance)| Move { column, up, distance, from_objective })
@@ -75,7 +75,8 @@ impl PseudoCosts {
                 ranked[at].0 = score(objectives.map(|objective| objective - vertex.objective));
             }
         }
-        Ok(moves(ranked.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1)))
+        let (score, column) = ranked.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+        Ok((score.sqrt(), moves(column)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::master::{Bounds, Master, Under};
-use super::tree::Ranked;
+use super::node::Ranked;
 use crate::program::IntegerKey;
 use crate::solver::{Effort, Ending, Step};
 use crate::workers::{Block, Care, Cut, Plan, Point, Pricing, Shape, Team, Verdict};
@@ -49,12 +49,16 @@ pub(super) struct Leaves {
     waiting: BinaryHeap<Ranked<Leaf>>,
     /// By integers: the attempts so far, and the plan of the last.
     attempts: FxHashMap<IntegerKey, (usize, Option<Plan>)>,
+    /// By integers: the bound of the extensive form under them, and whether it is final. Splits give many leaves
+    /// the same integers.
+    proven: FxHashMap<IntegerKey, (f64, bool)>,
     serial: usize,
 }
 
 impl Leaves {
     pub fn new(shape: Shape, binary: bool, gap: f64) -> Self {
-        Self { shape, binary, gap, waiting: BinaryHeap::new(), attempts: FxHashMap::default(), serial: 0 }
+        let (waiting, attempts, proven) = Default::default();
+        Self { shape, binary, gap, waiting, attempts, proven, serial: 0 }
     }
 
     pub fn bound(&self) -> f64 {
@@ -93,6 +97,16 @@ impl Leaves {
     pub fn lift_lowest(&mut self, team: &Team, master: &mut Master, cutoff: f64) -> Step<(Lifted, Option<Plan>)> {
         let Some(Ranked { bound, item: leaf, .. }) = self.waiting.pop() else { return Ok((Lifted::Waiting, None)) };
         let key = team.layout.first_stage().integer_key(&leaf.point);
+        match self.proven.get(&key).copied() {
+            Some((least, is_final)) if is_final || least >= cutoff => {
+                return Ok((Lifted::Closed(bound.max(least)), None));
+            }
+            Some((least, _)) if least > bound => {
+                self.park(team, least, leaf);
+                return Ok((Lifted::Waiting, None));
+            }
+            _ => {}
+        }
         let (attempts, last) = self.attempts.remove(&key).unwrap_or_default();
         let (least, plan, is_final) = match CARES.get(attempts) {
             _ if !self.are_quick() => self.solve_with_integers_fixed(team, &leaf, attempts, last.as_ref())?,
@@ -100,6 +114,9 @@ impl Leaves {
             None => (bound, None, true),
         };
         let is_hopeless = least >= cutoff;
+        if !self.are_quick() {
+            self.proven.insert(key.clone(), (least, is_final));
+        }
         self.attempts.insert(key, (attempts + 1, plan.clone().filter(|_| !is_hopeless && !is_final)));
         let lifted = if self.binary && attempts < CARES.len() && !leaf.cuts.is_empty() {
             add_integer_cut(team, master, &leaf, least);

@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::program::{Mip, Reduced, Row, Slope};
+use rustc_hash::FxHashSet;
+
+use crate::program::{Choice, Condition, Mip, Reduced, Region, Row, Slope};
 use crate::solver::{Ending, Step};
 use crate::workers::{Cut, LinearTask, Point, Team, Verdict};
 
@@ -33,11 +35,27 @@ pub(super) enum Under {
     Nothing,
 }
 
-struct Plane {
+pub(super) struct Plane {
     under: Under,
     cut: Cut,
+    /// What it takes for granted. Without any, it is true everywhere.
+    conditions: Vec<Condition>,
     /// Where it was taken.
     source: Point,
+}
+
+impl Plane {
+    /// The coefficients and conditions that it holds.
+    pub fn size(&self) -> usize {
+        self.cut.slope.len() + self.conditions.len()
+    }
+}
+
+/// A cut in the model.
+struct Active {
+    plane: Arc<Plane>,
+    /// Its place among the cuts of the worker's model, once that has it.
+    place: Option<usize>,
     idle: usize,
     dual: f64,
 }
@@ -68,10 +86,14 @@ pub(crate) struct Master {
     unit: f64,
     /// By group, once it has a cut: a slope that most of its cuts share. It goes into the objective, to keep rows sparse.
     common: Vec<Option<Slope>>,
-    active: Vec<Plane>,
-    resting: VecDeque<Plane>,
-    /// Changes that the worker's model has yet to see; `None` if it must be loaded anew.
-    pending: Option<LinearTask>,
+    active: Vec<Active>,
+    resting: VecDeque<Arc<Plane>>,
+    /// Every active cut is true in this region.
+    region: Arc<Region>,
+    /// The bounds that the worker's model has yet to see; `None` if it must be loaded anew.
+    pending: Option<Vec<Bounds>>,
+    /// The cuts that the worker's model has.
+    loaded: usize,
 }
 
 impl Master {
@@ -85,7 +107,39 @@ impl Master {
             columns.add_row(0.0, 0.0, terms.into_iter().chain([(column, -1.0)]));
         }
         let common = vec![None; groups];
-        Self { first, columns, unit: 1.0, common, active: Vec::new(), resting: VecDeque::new(), pending: None }
+        let (lower, upper) = (first.expand(&columns.lower), first.expand(&columns.upper));
+        let region = Arc::new(Region { lower, upper, forbidden: Vec::new() });
+        let (active, resting) = Default::default();
+        Self { first, columns, unit: 1.0, common, active, resting, region, pending: None, loaded: 0 }
+    }
+
+    /// The model's column for one of the first stage, unless that is fixed.
+    pub(super) fn column_of(&self, column: usize) -> Option<usize> {
+        self.first.kept[column]
+    }
+
+    pub(super) fn region(&self) -> &Arc<Region> {
+        &self.region
+    }
+
+    /// Makes the present bounds, with these choices forbidden, the region. Cuts that are not true there leave the
+    /// model, and `cuts`, which must be true there, enter it.
+    pub(super) fn enter(&mut self, mut forbidden: Vec<Choice>, cuts: &[Arc<Plane>]) {
+        forbidden.sort_unstable();
+        let (lower, upper) = (self.first.expand(&self.columns.lower), self.first.expand(&self.columns.upper));
+        self.region = Arc::new(Region { lower, upper, forbidden });
+        let untrue = self.active.extract_if(.., |active| !self.region.meets(&active.plane.conditions));
+        self.resting.extend(untrue.map(|active| active.plane));
+        let present: FxHashSet<_> = self.active.iter().map(|active| Arc::as_ptr(&active.plane)).collect();
+        for plane in cuts.iter().filter(|plane| !present.contains(&Arc::as_ptr(plane))) {
+            self.activate(Arc::clone(plane));
+        }
+    }
+
+    /// The cuts that held the last optimum in place.
+    pub(super) fn binding_cuts(&self) -> Arc<[Arc<Plane>]> {
+        let is_binding = |active: &&Active| active.dual > 0.0 || active.place.is_none();
+        self.active.iter().filter(is_binding).map(|active| Arc::clone(&active.plane)).collect()
     }
 
     pub(super) fn columns(&self) -> &Mip {
@@ -101,7 +155,7 @@ impl Master {
         for (column, lower, upper) in bounds {
             if (self.columns.lower[column], self.columns.upper[column]) != (lower, upper) {
                 (self.columns.lower[column], self.columns.upper[column]) = (lower, upper);
-                self.pending.iter_mut().for_each(|task| task.bounds.push((column, lower, upper)));
+                self.pending.iter_mut().for_each(|pending| pending.push((column, lower, upper)));
             }
         }
     }
@@ -133,7 +187,7 @@ impl Master {
         let before = self.active.len();
         for (group, verdict) in verdicts.into_iter().enumerate() {
             match verdict {
-                Verdict::Costs { cut, floor, .. } => {
+                Verdict::Costs { cut, floor, conditions, .. } => {
                     let is_first = self.common[group].is_none();
                     if is_first {
                         let continuous = |j: usize| self.first.kept[j].is_some_and(|j| !self.columns.integer[j]);
@@ -145,7 +199,7 @@ impl Master {
                         }
                     }
                     if is_first || vertex.is_none_or(|at| cut.at(&at.point) > at.costs[group] + self.least(slack)) {
-                        self.push(Under::Group(group), cut, source);
+                        self.push_local(Under::Group(group), cut, conditions, source);
                     }
                 }
                 Verdict::Infeasible { cut, .. } if vertex.is_none_or(|at| cut.at(&at.point) > 1e-9) => {
@@ -163,7 +217,7 @@ impl Master {
         for (at, plane) in self.resting.iter().enumerate() {
             let Under::Group(group) = plane.under else { continue };
             let excess = plane.cut.at(&vertex.point) - vertex.costs[group];
-            if excess > worst[group].0 {
+            if excess > worst[group].0 && self.region.meets(&plane.conditions) {
                 worst[group] = (excess, Some(at));
             }
         }
@@ -172,7 +226,7 @@ impl Master {
         woken.sort_unstable();
         for &at in woken.iter().rev() {
             if let Some(plane) = self.resting.remove(at) {
-                self.push(plane.under, plane.cut, &plane.source);
+                self.activate(plane);
             }
         }
         woken.len()
@@ -183,16 +237,21 @@ impl Master {
         (slack / self.common.len() as f64).max(1e-6 * self.unit)
     }
 
-    pub(super) fn push(&mut self, under: Under, mut cut: Cut, source: &Point) {
+    pub(super) fn push(&mut self, under: Under, cut: Cut, source: &Point) {
+        self.push_local(under, cut, Vec::new(), source);
+    }
+
+    fn push_local(&mut self, under: Under, mut cut: Cut, conditions: Vec<Condition>, source: &Point) {
         cut.slope.retain(|&(column, a)| {
             let is_free = self.first.kept[column].is_some();
             cut.constant += if is_free { 0.0 } else { a * self.first.fixed[column] };
             is_free
         });
-        let plane = Plane { under, cut, source: Arc::clone(source), idle: 0, dual: 0.0 };
-        let row = self.pending.is_some().then(|| self.row(&plane));
-        self.pending.iter_mut().zip(row).for_each(|(task, row)| task.add_rows.push(row));
-        self.active.push(plane);
+        self.activate(Arc::new(Plane { under, cut, conditions, source: Arc::clone(source) }));
+    }
+
+    fn activate(&mut self, plane: Arc<Plane>) {
+        self.active.push(Active { plane, place: None, idle: 0, dual: 0.0 });
     }
 
     /// The unit follows the costs down, since the first point may pay a penalty that dwarfs the optimum.
@@ -218,7 +277,7 @@ impl Master {
         let is_felt = |a: f64| a.abs() * distance > FELT;
         distance > 1e-14
             && (self.columns.entries.iter().any(|&(j, a)| j == column && is_felt(a))
-                || self.active.iter().any(|plane| {
+                || self.active.iter().any(|Active { plane, .. }| {
                     let unit = if plane.under == Under::Nothing { 1.0 } else { TOTAL_IN_UNITS * self.unit };
                     plane.cut.slope.iter().any(|&(j, a)| self.first.kept[j] == Some(column) && is_felt(a / unit))
                 }))
@@ -249,17 +308,36 @@ impl Master {
             let limit = if common.is_some() { f64::INFINITY } else { 0.0 };
             mip.add_column(WEIGHT, -limit, limit, false);
         }
-        for Row { lower, upper, terms } in self.active.iter().map(|plane| self.row(plane)) {
+        for Row { lower, upper, terms } in self.active.iter().map(|active| self.row(&active.plane)) {
             mip.add_row(lower, upper, terms);
         }
         mip
     }
 
+    /// The task that brings the worker's model up to date.
+    fn changes(&mut self) -> LinearTask {
+        let task = match self.pending.replace(Vec::new()) {
+            None => LinearTask { replace: Some(self.model()), ..LinearTask::default() },
+            Some(bounds) => {
+                let mut stays = vec![false; self.loaded];
+                self.active.iter().filter_map(|active| active.place).for_each(|place| stays[place] = true);
+                let gone = (0..self.loaded).filter(|&place| !stays[place]);
+                let new = self.active.iter().filter(|active| active.place.is_none());
+                LinearTask {
+                    delete_rows: gone.map(|place| self.columns.rows() + place).collect(),
+                    add_rows: new.map(|active| self.row(&active.plane)).collect(),
+                    bounds,
+                    ..LinearTask::default()
+                }
+            }
+        };
+        self.active.iter_mut().enumerate().for_each(|(place, active)| active.place = Some(place));
+        self.loaded = self.active.len();
+        task
+    }
+
     pub(super) fn solve(&mut self, team: &Team) -> Step<Solved> {
-        let task = self.pending.replace(LinearTask::default());
-        let found = team
-            .linear(task.unwrap_or_else(|| LinearTask { replace: Some(self.model()), ..LinearTask::default() }))?
-            .found;
+        let found = team.linear(self.changes())?.found;
         let Some(mut values) = found.values else {
             return Ok(if found.ending == Ending::Unbounded { Solved::Unbounded } else { Solved::Infeasible });
         };
@@ -289,29 +367,27 @@ impl Master {
 
     /// The optimum under each of these bounds in turn. Call it straight after a solve.
     pub(super) fn probe(&mut self, team: &Team, probes: Vec<Bounds>) -> Step<Vec<f64>> {
-        let Some(task) = self.pending.as_mut().map(std::mem::take) else {
+        if self.pending.is_none() {
             return Ok(vec![f64::NEG_INFINITY; probes.len()]);
-        };
-        let objectives = team.linear(LinearTask { probes, ..task })?.probes;
+        }
+        let objectives = team.linear(LinearTask { probes, ..self.changes() })?.probes;
         Ok(objectives.into_iter().map(|objective| objective * self.unit / WEIGHT).collect())
     }
 
     fn age(&mut self, vertex: &Vertex, duals: &[f64]) {
-        for (plane, dual) in self.active.iter_mut().zip(duals) {
+        for (active, dual) in self.active.iter_mut().zip(duals) {
+            let plane = &active.plane;
             let slack = match plane.under {
                 Under::Group(group) => (vertex.costs[group] - plane.cut.at(&vertex.point)) / self.unit,
                 Under::Total | Under::Nothing => 0.0,
             };
-            (plane.dual, plane.idle) = (dual / WEIGHT, if slack > 1e-5 { plane.idle + 1 } else { 0 });
+            (active.dual, active.idle) = (dual / WEIGHT, if slack > 1e-5 { active.idle + 1 } else { 0 });
         }
         // Deleting rows has a fixed cost, so they go in batches.
-        if self.active.iter().filter(|plane| plane.idle >= IDLE_SOLVES).count() * 8 < self.active.len() {
-            return;
+        let is_idle = |active: &Active| active.idle >= IDLE_SOLVES;
+        if self.active.iter().filter(|active| is_idle(active)).count() * 8 >= self.active.len() {
+            self.resting.extend(self.active.extract_if(.., |active| is_idle(active)).map(|active| active.plane));
         }
-        let idle = (0..self.active.len()).filter(|&at| self.active[at].idle >= IDLE_SOLVES);
-        let rows = idle.map(|at| self.columns.rows() + at).collect();
-        self.pending = Some(LinearTask { delete_rows: rows, ..LinearTask::default() });
-        self.resting.extend(self.active.extract_if(.., |plane| plane.idle >= IDLE_SOLVES));
         self.resting.drain(..self.resting.len().saturating_sub(RESTING * self.common.len()));
     }
 
@@ -319,9 +395,9 @@ impl Master {
     /// Their slopes, averaged so, are optimal multipliers of the relaxation.
     pub fn weighted_sources(&self) -> Vec<Vec<(f64, Point)>> {
         let mut sources = vec![Vec::new(); self.common.len()];
-        for plane in self.active.iter().filter(|plane| plane.dual > 1e-6) {
+        for Active { plane, dual, .. } in self.active.iter().filter(|active| active.dual > 1e-6) {
             if let Under::Group(group) = plane.under {
-                sources[group].push((plane.dual, Arc::clone(&plane.source)));
+                sources[group].push((*dual, Arc::clone(&plane.source)));
             }
         }
         sources
@@ -329,8 +405,9 @@ impl Master {
 
     /// The cuts in the model come first, and then the resting ones from the latest on.
     pub fn cuts_of(&self, group: usize) -> impl Iterator<Item = &Cut> {
-        let own = move |plane: &&Plane| plane.under == Under::Group(group);
-        self.active.iter().chain(self.resting.iter().rev()).filter(own).map(|plane| &plane.cut)
+        let own = move |plane: &&Arc<Plane>| plane.under == Under::Group(group) && plane.conditions.is_empty();
+        let active = self.active.iter().map(|active| &active.plane);
+        active.chain(self.resting.iter().rev()).filter(own).map(|plane| &plane.cut)
     }
 
     /// Adds to a first stage a column for a group's cost, in `unit`s, and at most so many of the cuts that hold it up.

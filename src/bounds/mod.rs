@@ -1,11 +1,13 @@
-//! Lower bounds: cutting planes, a tree over the first stage's integers, and Frank-Wolfe progressive hedging.
+//! Lower bounds: cutting planes, a branching tree, and Frank-Wolfe progressive hedging.
 
 mod branching;
 mod frank_wolfe;
 mod leaves;
 mod master;
+mod node;
 mod planes;
 mod rounding;
+mod splitting;
 mod tree;
 
 pub(crate) use frank_wolfe::FrankWolfe;

@@ -10,6 +10,7 @@ use crate::workers::{CopyTask, CutKind, Point, Scope, Team, Term, Verdict};
 
 /// A relaxation that still gains from a wider box than this has no finite optimum.
 const WIDEST_BOX: f64 = 1e13;
+const STALLED_ROUNDS: usize = 5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Standing {
@@ -25,6 +26,8 @@ pub(crate) struct CuttingPlanes {
     /// With its cost in the relaxation.
     pub core: Option<(Point, f64)>,
     pub bound: f64,
+    /// The bound after each round of cuts since the last start.
+    history: Vec<f64>,
     /// Whether the last cuts were as high as the linear relaxation allows.
     pub full: bool,
     /// How far from the core towards the master's optimum the next cuts are taken.
@@ -44,6 +47,7 @@ impl CuttingPlanes {
             master,
             core: None,
             bound,
+            history: Vec::new(),
             full: true,
             stride: 0.3,
             radius: 10.0,
@@ -59,7 +63,14 @@ impl CuttingPlanes {
         self.core = cost_of(team, &point, &verdicts).map(|cost| (Arc::clone(&point), cost));
         self.master.add(&point, verdicts, None, 0.0);
         self.vertex = None;
+        self.history.clear();
         Ok(())
+    }
+
+    /// Whether the last few rounds together have raised the bound by less than this.
+    pub fn has_stalled(&self, least_gain: f64) -> bool {
+        least_gain.is_finite()
+            && self.history.iter().rev().nth(STALLED_ROUNDS).is_some_and(|then| self.bound - then < least_gain)
     }
 
     /// Starts at the mean of what some scenarios choose alone, with their integers relaxed. Cuts from an extreme first
@@ -101,6 +112,7 @@ impl CuttingPlanes {
         let point = self.core.as_ref().filter(|_| self.stride < 1.0).map_or_else(|| Arc::clone(&vertex.point), between);
         let verdicts = team.cuts(&point, kind)?;
         self.rounds += 1;
+        self.history.push(self.bound);
         if verdicts.iter().any(|verdict| matches!(verdict, Verdict::Unbounded { .. })) {
             return Ok(Standing::Unbounded);
         }

@@ -1,21 +1,43 @@
-//! Branch and cut on the first stage's integers, over the cutting-plane bound.
+//! Branch and cut over the cutting-plane bound: on the first stage's integers, and on the splits that scenarios propose.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::branching::{Move, PseudoCosts};
 use super::leaves::{Leaf, Leaves, Lifted};
 use super::master::{Bounds, Master, Solved, Vertex};
+use super::node::{Node, Parentage, Ranked};
+use super::splitting::{Part, SplitGains};
 use crate::solver::Step;
 use crate::workers::{CutKind, Layout, Plan, Point, Shape, Team, Verdict};
 
 /// Rounds of cuts at a fractional node.
 const ROUNDS: usize = 2;
-/// Every so many dives go on until they reach whole values.
+/// The same where nodes are also split. A split shows its gain only after several.
+const ROUNDS_WITH_SPLITS: usize = 6;
+/// A cut must remove this part of the node's room below the cutoff, which counts up to `WIDEST_ROOM` of the cost.
+const LEAST_CUT: f64 = 0.01;
+const LEAST_CUT_WITH_SPLITS: f64 = 0.03;
+const WIDEST_ROOM: f64 = 0.04;
+/// The share of the work that full cuts at fractional nodes may take.
+const FULL_CUTS_SHARE: f64 = 0.5;
+/// Where evaluation settles a leaf, every so many dives go on until they reach whole values.
 const DEEP_DIVES: usize = 10;
+/// Other dives go on while they are within this part of the gap above the lowest node. Where leaves must be split
+/// further, a dive finds no solution, and only saves loading cuts.
+const DIVE_DEPTH: f64 = 0.1;
+const DIVE_DEPTH_WITH_SPLITS: f64 = 0.02;
+/// A node is split only if the excess of all its splits is this part of its room below the cutoff.
+const LEAST_EXCESS: f64 = 0.1;
+const LEAST_EXCESS_WHEN_WHOLE: f64 = 0.01;
+/// What a split's expected gain counts for beside an integer's. Its gain is lost again as the first stage moves.
+const SPLIT_WEIGHT: f64 = 0.2;
+/// Reduced costs narrow a continuous column only if they leave less than this part of its range.
+const NARROWED: f64 = 0.5;
 /// Past this many open nodes, the tree stops growing.
 const MOST_NODES: usize = 1_000_000;
+/// Once the open nodes' cuts may hold so many coefficients, new nodes share those of an ancestor.
+const MOST_COEFFICIENTS: usize = 100_000_000;
 
 /// What the tree comes across that a search can use.
 pub(crate) enum Finding {
@@ -24,20 +46,9 @@ pub(crate) enum Finding {
     Plan(Plan),
 }
 
-/// An item of a queue that gives the lowest bound first, and of equal ones the newest.
-pub(super) struct Ranked<T> {
-    pub bound: f64,
-    pub serial: usize,
-    pub item: T,
-}
-
-struct Node {
-    bounds: Vec<Bounds>,
-    step: Option<Move>,
-}
-
 pub(crate) struct Tree {
     master: Master,
+    /// By the master's columns.
     root: Vec<Bounds>,
     open: BinaryHeap<Ranked<Node>>,
     /// The node that a dive goes on with.
@@ -46,6 +57,9 @@ pub(crate) struct Tree {
     /// The least bound of all that has been given up.
     closed: f64,
     pseudo_costs: PseudoCosts,
+    split_gains: SplitGains,
+    /// Whether a general problem's continuous columns are split.
+    splits_boxes: bool,
     tolerance: f64,
     serial: usize,
     dives: usize,
@@ -63,16 +77,22 @@ impl Tree {
         sums
     }
 
-    pub fn new(master: Master, bound: f64, shape: Shape, gap: f64) -> Self {
+    pub fn new(master: Master, bound: f64, shape: Shape, gap: f64, splits_boxes: bool) -> Self {
         let columns = master.columns();
-        let root: Vec<_> = columns.integers().map(|j| (j, columns.lower[j].ceil(), columns.upper[j].floor())).collect();
+        let range = |j: usize| match columns.integer[j] {
+            true => (j, columns.lower[j].ceil(), columns.upper[j].floor()),
+            false => (j, columns.lower[j], columns.upper[j]),
+        };
+        let root = (0..columns.columns()).map(range).collect();
         let binary = (0..master.width()).all(|column| columns.is_binary(column));
         Self {
-            open: [Ranked { bound, serial: 0, item: Node { bounds: Vec::new(), step: None } }].into(),
+            open: [Ranked { bound, serial: 0, item: Node::default() }].into(),
             next: None,
             leaves: Leaves::new(shape, binary, gap),
             closed: f64::INFINITY,
             pseudo_costs: PseudoCosts::new(columns.columns()),
+            split_gains: SplitGains::default(),
+            splits_boxes,
             tolerance: (0.2 * gap).clamp(1e-8, 1e-4),
             serial: 0,
             dives: 0,
@@ -114,7 +134,7 @@ impl Tree {
             match lifted {
                 Lifted::Waiting => {}
                 Lifted::Closed(bound) => self.closed = self.closed.min(bound),
-                Lifted::Reopened(bound, bounds) => self.push(bound, bounds),
+                Lifted::Reopened(bound, bounds) => self.push(bound, Node { bounds, ..Node::default() }),
             }
             self.leaves_ahead += team.work() - before;
             return Ok(plan.map(Finding::Plan));
@@ -122,15 +142,15 @@ impl Tree {
         self.dives += usize::from(self.next.is_none());
         let Some(node) = self.next.take().or_else(|| self.open.pop()) else { return Ok(None) };
         let finding = self.explore(team, node, cutoff)?;
-        self.full_cuts_ahead -= 0.5 * (team.work() - before);
+        self.full_cuts_ahead -= FULL_CUTS_SHARE * (team.work() - before);
         self.leaves_ahead -= if leaf_is_lowest { team.work() - before } else { 0.0 };
         Ok(finding)
     }
 
     fn explore(&mut self, team: &Team, node: Ranked<Node>, cutoff: f64) -> Step<Option<Finding>> {
-        let Ranked { mut bound, item: Node { mut bounds, step }, .. } = node;
-        self.apply(&bounds);
-        let mut whole_cuts = None;
+        let Ranked { mut bound, item: mut node, .. } = node;
+        self.enter(&node);
+        let mut verdicts = Vec::new();
         for round in 0.. {
             let solved = if bound < cutoff { self.master.solve(team)? } else { Solved::Unbounded };
             let Solved::Vertex(vertex) = solved else {
@@ -138,48 +158,94 @@ impl Tree {
                 break;
             };
             bound = bound.max(vertex.bound);
-            let is_fractional = |&column: &usize| (vertex.values[column] - vertex.values[column].round()).abs() > 1e-6;
-            let integers = self.root.iter().map(|bounds| bounds.0);
-            let mut fractional: Vec<_> = integers.clone().filter(is_fractional).collect();
-            if fractional.is_empty() {
-                fractional.extend(integers.filter(|&column| self.master.is_rounding_felt(&vertex, column)));
-            }
+            let fractional = self.fractional(&vertex);
             let is_whole = fractional.iter().all(|&column| column >= self.master.width());
+            let rounds = if self.leaves.are_quick() { ROUNDS } else { ROUNDS_WITH_SPLITS };
             if bound < cutoff
-                && (round < ROUNDS || is_whole)
-                && self.separate(team, &vertex, is_whole, cutoff - bound, &mut whole_cuts)?
+                && (round < rounds || is_whole)
+                && self.separate(team, &vertex, is_whole, cutoff - bound, &mut verdicts)?
             {
                 continue;
             }
-            step.into_iter().for_each(|step| self.pseudo_costs.learn(step, vertex.objective.min(cutoff)));
+            match std::mem::take(&mut node.parentage) {
+                Parentage::Unknown => {}
+                Parentage::Integer(step) => self.pseudo_costs.learn(step, vertex.objective.min(cutoff)),
+                Parentage::Split(origin) => self.split_gains.learn(origin, vertex.objective.min(cutoff)),
+            }
             if bound >= cutoff {
                 self.closed = self.closed.min(bound);
-            } else if is_whole {
-                let point = Arc::new(team.layout.tidy(&vertex.point));
-                if !self.leaves.keeps_nodes_whole() {
-                    self.exclude(bound, &bounds, &vertex);
-                }
-                let wanted = !self.leaves.are_quick();
-                let leaf = Leaf::new(Arc::clone(&point), bounds, whole_cuts.unwrap_or_default());
-                self.closed = self.closed.min(self.leaves.park(team, bound, leaf));
-                return Ok(wanted.then_some(Finding::Whole(point)));
-            } else {
-                let moves = self.pseudo_costs.choose(team, &mut self.master, &vertex, &fractional, cutoff)?;
-                bounds.extend(self.fixings(&vertex, cutoff));
-                self.branch(bound, &bounds, &vertex, moves, cutoff);
+                break;
             }
-            break;
+            self.hand_down_cuts(&mut node);
+            let least_excess = if is_whole { LEAST_EXCESS_WHEN_WHOLE } else { LEAST_EXCESS } * (cutoff - bound);
+            let split = self.split_gains.choose(&self.master, &vertex, &verdicts, least_excess);
+            let split = split.filter(|_| !self.leaves.are_quick());
+            let point = is_whole.then(|| Arc::new(team.layout.tidy(&vertex.point)));
+            let finding = point.clone().filter(|_| !self.leaves.are_quick()).map(Finding::Whole);
+            if let (Some(point), None) = (point, &split) {
+                if !self.leaves.keeps_nodes_whole() {
+                    self.exclude(bound, &node, &vertex);
+                }
+                self.closed = self.closed.min(self.leaves.park(team, bound, Leaf::new(point, node.bounds, verdicts)));
+                return Ok(finding);
+            }
+            let moves = match is_whole {
+                true => None,
+                false => Some(self.pseudo_costs.choose(team, &mut self.master, &vertex, &fractional, cutoff)?),
+            };
+            node.bounds.extend(self.fixings(&vertex, cutoff));
+            self.branch(bound, self.children(&node, &vertex, moves, split), cutoff);
+            return Ok(finding);
         }
         Ok(None)
     }
 
-    fn apply(&mut self, bounds: &[Bounds]) {
-        let mut all: Vec<_> = self.root.clone();
-        for &(column, lower, upper) in bounds {
-            let at = all.partition_point(|bounds| bounds.0 < column);
-            all[at] = (column, all[at].1.max(lower), all[at].2.min(upper));
+    /// The integer columns to branch on.
+    fn fractional(&self, vertex: &Vertex) -> Vec<usize> {
+        let integers = || self.master.columns().integers();
+        let is_fractional = |&column: &usize| (vertex.values[column] - vertex.values[column].round()).abs() > 1e-6;
+        let mut fractional: Vec<_> = integers().filter(is_fractional).collect();
+        if fractional.is_empty() {
+            fractional.extend(integers().filter(|&column| self.master.is_rounding_felt(vertex, column)));
+        }
+        fractional
+    }
+
+    fn hand_down_cuts(&self, node: &mut Node) {
+        let cuts = self.master.binding_cuts();
+        let coefficients: usize = cuts.iter().map(|cut| cut.size()).sum();
+        if node.cuts.is_empty() || coefficients.saturating_mul(self.open.len()) <= MOST_COEFFICIENTS {
+            node.cuts = cuts;
+        }
+    }
+
+    /// By the moves on an integer or by the split, whichever promises more. Each comes with its expected gain.
+    fn children(
+        &self,
+        node: &Node,
+        vertex: &Vertex,
+        moves: Option<(f64, [Move; 2])>,
+        split: Option<(f64, Vec<Part>)>,
+    ) -> Vec<(f64, Node)> {
+        let by_move = |step: Move| {
+            let child = Node { parentage: Parentage::Integer(step), ..node.with(step.bounds(&self.master, vertex)) };
+            (self.pseudo_costs.expected(step), child)
+        };
+        let by_part = |part: Part| (self.split_gains.expected(part.origin), node.within(part));
+        let beats_split = |gain: f64| !split.as_ref().is_some_and(|split| SPLIT_WEIGHT * split.0 > gain);
+        match moves {
+            Some((gain, moves)) if beats_split(gain) => moves.map(by_move).into(),
+            _ => split.into_iter().flat_map(|split| split.1).map(by_part).collect(),
+        }
+    }
+
+    fn enter(&mut self, node: &Node) {
+        let mut all = self.root.clone();
+        for &(column, lower, upper) in &node.bounds {
+            all[column] = (column, all[column].1.max(lower), all[column].2.min(upper));
         }
         self.master.set_bounds(all);
+        self.master.enter(node.forbidden.clone(), &node.cuts);
     }
 
     /// Whether some cut removes the vertex by a fair part of the `room` below the cutoff. The cheap kinds are tried first.
@@ -189,100 +255,95 @@ impl Tree {
         vertex: &Vertex,
         is_whole: bool,
         room: f64,
-        last: &mut Option<Vec<Verdict>>,
+        last: &mut Vec<Verdict>,
     ) -> Step<bool> {
         let least = self.tolerance * vertex.objective.abs();
-        let slack = if is_whole && self.leaves.are_quick() {
-            least
-        } else {
-            least.max(0.01 * room.min(0.04 * vertex.objective.abs()))
+        let part = match (self.leaves.are_quick(), is_whole) {
+            (true, true) => 0.0,
+            (true, false) => LEAST_CUT,
+            (false, _) => LEAST_CUT_WITH_SPLITS,
         };
+        let slack = least.max(part * room.min(WIDEST_ROOM * vertex.objective.abs()));
         let woken = self.master.wake(team, vertex, slack);
         if woken > 0 && team.layout.shortcuts().is_none() {
             return Ok(true);
         }
-        for kind in [CutKind::Quick, CutKind::Full] {
-            let before = team.work();
+        for is_full in [false, true] {
+            let (before, kind) =
+                (team.work(), CutKind::Within { region: Arc::clone(self.master.region()), full: is_full });
             let verdicts = team.cuts(&vertex.point, |_| kind.clone())?;
-            self.full_cuts_ahead += if matches!(kind, CutKind::Full) { team.work() - before } else { 0.0 };
+            self.full_cuts_ahead += if is_full { team.work() - before } else { 0.0 };
             let full = verdicts.iter().all(|verdict| !matches!(verdict, Verdict::Costs { full: false, .. }));
-            *last = is_whole.then(|| verdicts.clone());
+            last.clone_from(&verdicts);
             if woken + self.master.add(&vertex.point, verdicts, Some(vertex), slack) > 0 {
                 return Ok(true);
             }
-            if full || !is_whole && self.full_cuts_ahead > 0.0 {
+            // A general problem's quick cuts are those of its linear relaxation, which only a box can raise.
+            let box_raises =
+                self.splits_boxes && is_whole && !self.leaves.are_quick() && team.layout.shortcuts().is_none();
+            if full && !box_raises || !is_whole && self.full_cuts_ahead > 0.0 {
                 break;
             }
         }
         Ok(false)
     }
 
-    /// The integers that cannot leave their bound without the cost passing `cutoff`.
+    /// The bounds that columns cannot pass without the cost passing `cutoff`.
     fn fixings(&mut self, vertex: &Vertex, cutoff: f64) -> Vec<Bounds> {
         let columns = self.master.columns();
         let is_stuck = |&j: &usize| {
             let at_bound = vertex.values[j] == columns.lower[j] || vertex.values[j] == columns.upper[j];
             at_bound && columns.lower[j] < columns.upper[j] && vertex.bound + vertex.reduced_costs[j].abs() >= cutoff
         };
-        let fixings: Vec<_> =
+        let mut fixings: Vec<_> =
             columns.integers().filter(is_stuck).map(|j| (j, vertex.values[j], vertex.values[j])).collect();
+        for j in (0..columns.columns()).filter(|&j| !columns.integer[j]) {
+            let (value, lower, upper) = (vertex.values[j], columns.lower[j], columns.upper[j]);
+            let reach = (cutoff - vertex.bound) / vertex.reduced_costs[j].abs();
+            if reach < NARROWED * (upper - lower) {
+                fixings.extend((value == lower && vertex.reduced_costs[j] > 0.0).then_some((j, lower, lower + reach)));
+                fixings.extend((value == upper && vertex.reduced_costs[j] < 0.0).then_some((j, upper - reach, upper)));
+            }
+        }
         self.closed = if fixings.is_empty() { self.closed } else { self.closed.min(cutoff) };
         fixings
     }
 
-    fn branch(&mut self, bound: f64, bounds: &[Bounds], vertex: &Vertex, mut moves: [Move; 2], cutoff: f64) {
+    /// Each child comes with the gain that is expected of it. A dive goes on with the one of the least.
+    fn branch(&mut self, bound: f64, mut children: Vec<(f64, Node)>, cutoff: f64) {
         let lowest = self.open_bound().min(bound);
-        let dives = self.dives % DEEP_DIVES == 1 || bound - lowest <= 0.1 * (cutoff - lowest);
-        moves.sort_by(|&a, &b| self.pseudo_costs.expected(b).total_cmp(&self.pseudo_costs.expected(a)));
-        for (at, step) in moves.into_iter().enumerate() {
-            self.serial += 1;
-            let bounds = [bounds, &[step.bounds(&self.master, vertex)]].concat();
-            let child = Ranked { bound, serial: self.serial, item: Node { bounds, step: Some(step) } };
-            if at == 1 && dives { self.next = Some(child) } else { self.open.push(child) }
-        }
+        let is_within = |depth: f64| bound - lowest <= depth * (cutoff - lowest);
+        let dives = match self.leaves.are_quick() {
+            true => self.dives % DEEP_DIVES == 1 || is_within(DIVE_DEPTH),
+            false => is_within(DIVE_DEPTH_WITH_SPLITS),
+        };
+        children.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let next = children.pop_if(|_| dives);
+        children.into_iter().for_each(|child| self.push(bound, child.1));
+        self.serial += usize::from(dives);
+        self.next = next.map(|child| Ranked { bound, serial: self.serial, item: child.1 });
     }
 
     /// Splits the node into parts that hold all its whole points but the vertex's: in each, one more integer is
     /// lower than there, and in the last none is lower and their sum is higher.
-    fn exclude(&mut self, bound: f64, bounds: &[Bounds], vertex: &Vertex) {
+    fn exclude(&mut self, bound: f64, node: &Node, vertex: &Vertex) {
         let (columns, width) = (self.master.columns().clone(), self.master.width());
-        let mut bounds = bounds.to_vec();
+        let mut rest = node.clone();
         for column in columns.integers().filter(|&column| column < width) {
             let value = vertex.values[column].round();
             if value > columns.lower[column] {
-                self.push(bound, [&bounds[..], &[(column, f64::NEG_INFINITY, value - 1.0)]].concat());
-                bounds.push((column, value, f64::INFINITY));
+                self.push(bound, rest.with((column, f64::NEG_INFINITY, value - 1.0)));
+                rest.bounds.push((column, value, f64::INFINITY));
             }
         }
         let total = columns.columns() - 1;
         if vertex.values[total].round() < columns.upper[total] {
-            bounds.push((total, vertex.values[total].round() + 1.0, f64::INFINITY));
-            self.push(bound, bounds);
+            self.push(bound, rest.with((total, vertex.values[total].round() + 1.0, f64::INFINITY)));
         }
     }
 
-    fn push(&mut self, bound: f64, bounds: Vec<Bounds>) {
+    fn push(&mut self, bound: f64, node: Node) {
         self.serial += 1;
-        self.open.push(Ranked { bound, serial: self.serial, item: Node { bounds, step: None } });
+        self.open.push(Ranked { bound, serial: self.serial, item: node });
     }
 }
-
-impl<T> Ord for Ranked<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(self.serial.cmp(&other.serial))
-    }
-}
-
-impl<T> PartialOrd for Ranked<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> PartialEq for Ranked<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<T> Eq for Ranked<T> {}

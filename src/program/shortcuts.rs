@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FastHedging, Mip};
+use super::{Condition, FastHedging, Mip, Region, Split};
 
 /// The one random generator of the search: seeded, and the same on every platform.
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
@@ -42,6 +42,11 @@ pub(crate) enum Plane<'a> {
     Quick,
     /// As high as the problem can make it.
     Full,
+    /// As `Quick`, or as `Full`, and true only within the region.
+    Within {
+        region: &'a Region,
+        full: bool,
+    },
     /// True only where the first stage's integers are as they are now.
     FixedIntegers,
     /// As `FixedIntegers`, and under the cost of the scenario held to this pattern.
@@ -49,11 +54,15 @@ pub(crate) enum Plane<'a> {
 }
 
 /// The height of a plane under a scenario's cost.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Support {
     pub value: f64,
     /// Whether [`Plane::Full`] is known to be no higher here.
     pub tight: bool,
+    /// What the plane takes for granted of its region.
+    pub conditions: Vec<Condition>,
+    /// Within a region, the ways to divide it that would raise the plane.
+    pub splits: Vec<Split>,
 }
 
 /// Answers for scenarios at one first stage without a general solver.

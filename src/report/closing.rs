@@ -14,10 +14,11 @@ pub(crate) fn closing_report(record: &Record) -> String {
     for (name, value) in facts {
         text += &format!("  {name:<width$}  {value}\n");
     }
-    if !record.notes.is_empty() {
+    let notes: Vec<_> = meaning_of_gap(record).into_iter().chain(record.notes.iter().cloned()).collect();
+    if !notes.is_empty() {
         text += "\n";
     }
-    for line in record.notes.iter().flat_map(|note| note.lines()) {
+    for line in notes.iter().flat_map(|note| note.lines()) {
         text += &format!("{}\n", words::printable(line));
     }
     match &record.relief {
@@ -32,6 +33,21 @@ pub(crate) fn closing_report(record: &Record) -> String {
         analysis.notes.iter().for_each(|note| text += &format!("\n{}", words::printable(note)));
     }
     text
+}
+
+/// What a reader may conclude from the gap.
+fn meaning_of_gap(record: &Record) -> Option<String> {
+    let (gap, room) = (words::gap_of(record)?, (record.objective? - record.bound?).abs());
+    let (noun, room) = match &record.relief {
+        Some(relief) => ("plan", words::money(&relief.instance, room)),
+        None => ("solution", words::short(room)),
+    };
+    Some(match words::gap_percent(gap) {
+        percent if percent == "0%" => format!("The bound proves that no other {noun} is better."),
+        percent => format!(
+            "The gap means that no other {noun} can beat this one by more than {room}, or {percent}; this one may already be the best."
+        ),
+    })
 }
 
 /// For an evaluation that ended before every scenario's recourse was proven the best.

@@ -130,6 +130,8 @@ pub struct BoundSettings {
     pub relaxation: bool,
     /// Whether `ph` branches on the first stage's integers.
     pub branching: bool,
+    /// Whether the tree also splits the ranges of a general problem's continuous first-stage variables.
+    pub boxes: bool,
     /// The most groups of similar scenarios. A group has one cut at a time, and is one task for a worker.
     pub groups: usize,
     /// Iterations of plain hedging between Lagrangian bounds; 0 takes only the first.
@@ -140,7 +142,7 @@ pub struct BoundSettings {
 
 impl Default for BoundSettings {
     fn default() -> Self {
-        Self { relaxation: true, branching: true, groups: 64, lagrangian_every: 10, frank_wolfe: 0 }
+        Self { relaxation: true, branching: true, boxes: false, groups: 64, lagrangian_every: 10, frank_wolfe: 0 }
     }
 }
 

@@ -22,6 +22,8 @@ const WORTHWHILE_OF_NARROW_GAP: f64 = 0.125;
 const NARROW_GAP: f64 = 0.01;
 /// The searches' share beside the prover's once the solution has settled.
 const SETTLED_SEARCH_SHARE: f64 = 0.35;
+/// A problem's own search finds its gains far apart. It has settled only after so many rounds, and half the run, without any.
+const SETTLED_ROUNDS_WITH_FAST_SEARCH: usize = 10;
 /// Without any solution, hedging waits for at most so many rounds of the extensive form.
 const MONOLITH_FIRST_ROUNDS: usize = 3;
 /// Whoever gives a time limit is willing to wait.
@@ -107,13 +109,14 @@ fn run_round<'run>(
     Ok(work)
 }
 
-/// Whether the search on a general problem has lately gained next to nothing, beside the gap that is left.
+/// Whether the search has lately gained next to nothing, beside the gap that is left.
 fn has_solution_settled(run: &Run, history: &[(f64, f64)]) -> bool {
-    let (Some(&(cost, bound)), Some(&(cost_before, _))) = (history.last(), history.iter().rev().nth(1)) else {
+    let rounds =
+        if run.force.layout.shortcuts().is_some() { SETTLED_ROUNDS_WITH_FAST_SEARCH.max(history.len() / 2) } else { 1 };
+    let (Some(&(cost, bound)), Some(&(cost_before, _))) = (history.last(), history.iter().rev().nth(rounds)) else {
         return false;
     };
-    let is_bound_the_limit = run.force.layout.shortcuts().is_none() && !run.shape().is_combinatorial;
-    is_bound_the_limit && (cost - bound).is_finite() && cost_before - cost < WORTHWHILE * (cost - bound)
+    !run.shape().is_combinatorial && (cost - bound).is_finite() && cost_before - cost < WORTHWHILE * (cost - bound)
 }
 
 /// Whether neither plan nor bound has gained enough lately. `history` has both, round by round.

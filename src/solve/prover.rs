@@ -27,6 +27,8 @@ const TRAILING_SHARE: f64 = 0.2;
 
 /// The most that HiGHS may spend on an iteration of Frank-Wolfe hedging, as a share of all the work on the bound so far.
 const FRANK_WOLFE_STEP: f64 = 0.3;
+/// A problem's own relaxation gives way to the tree once a few rounds close less than this share of the gap.
+const STALLED_SHARE: f64 = 0.02;
 
 enum Cuts {
     Relaxing(Box<CuttingPlanes>, CutKind),
@@ -189,7 +191,11 @@ impl<'run> Prover<'run> {
                 // Where a gap will remain, the last small part of the relaxation is not worth waiting for.
                 let gap = relative_gap(self.cost(), planes.bound).min(0.04);
                 let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { (0.01 * gap).max(1e-5) };
-                let (standing, bound) = (planes.step(team, |_| kind.clone(), tolerance)?, planes.bound);
+                let (mut standing, bound) = (planes.step(team, |_| kind.clone(), tolerance)?, planes.bound);
+                let has_stalled = planes.has_stalled(STALLED_SHARE * (self.cost() - bound));
+                if standing == Standing::Moving && team.layout.shortcuts().is_some() && has_stalled {
+                    standing = Standing::Settled;
+                }
                 if start::rounds_by_master(self.run) && planes.is_worth_rounding(standing) {
                     self.seeds.extend(planes.whole_point(team)?.map(Seed::at));
                 }
@@ -240,9 +246,16 @@ impl<'run> Prover<'run> {
             self.seeds.extend(core.map(Seed::at));
         }
         // Without first-stage integers the tree is one leaf, and the L-shaped method has no other way to lift it.
-        let has_leaves = shape.first_stage_integers || shape.integer_recourse && settings.method == Method::Lshaped;
+        let wants_one_leaf = settings.method == Method::Lshaped || settings.bounds.boxes;
+        let has_leaves = shape.first_stage_integers || shape.integer_recourse && wants_one_leaf;
         Ok(if settings.bounds.branching && has_leaves {
-            Cuts::Branching(Box::new(Tree::new(planes.master, planes.bound, shape, settings.gap)))
+            Cuts::Branching(Box::new(Tree::new(
+                planes.master,
+                planes.bound,
+                shape,
+                settings.gap,
+                settings.bounds.boxes,
+            )))
         } else {
             Cuts::Done
         })

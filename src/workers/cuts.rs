@@ -5,7 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Desk, Point};
-use crate::program::{Evaluator, Mip, Plane, Priced, Reduced, Slope, Support, add_switch_rows};
+use crate::program::{
+    Condition, Evaluator, Mip, Plane, Priced, Reduced, Region, Slope, Split, Support, add_switch_rows,
+};
 use crate::solver::{Ending, Model, Step};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -14,6 +16,12 @@ pub(crate) enum CutKind {
     Quick,
     /// As high as the shortcuts can make it, or else as the linear relaxation.
     Full,
+    /// As `Quick`, or as `Full`, and true only within the region.
+    Within {
+        #[serde(with = "crate::pool::shared")]
+        region: Arc<Region>,
+        full: bool,
+    },
     /// From the shortcuts, and true only for the point's own integers.
     FixedIntegers,
     /// As `FixedIntegers`, with each branch held to a pattern. It bounds nothing but that restriction.
@@ -26,6 +34,7 @@ impl CutKind {
         let plane = match self {
             Self::Quick => Plane::Quick,
             Self::Full => Plane::Full,
+            Self::Within { region, full } => Plane::Within { region, full: *full },
             Self::FixedIntegers => Plane::FixedIntegers,
             Self::Patterns(priced) => Plane::Pattern(&priced[at].recourse),
         };
@@ -60,6 +69,9 @@ pub(crate) enum Verdict {
         full: bool,
         /// The least that the group can cost at any first stage, as far as the signs of its costs tell.
         floor: f64,
+        /// What the cut takes for granted. Without any, it is true everywhere.
+        conditions: Vec<Condition>,
+        splits: Vec<Split>,
     },
     /// This branch has a recourse only where the cut is at most 0.
     Infeasible {
@@ -69,6 +81,12 @@ pub(crate) enum Verdict {
     Unbounded {
         branch: usize,
     },
+}
+
+impl Verdict {
+    pub fn splits(&self) -> &[Split] {
+        if let Self::Costs { splits, .. } = self { splits } else { &[] }
+    }
 }
 
 /// A branch's relaxation, with the first stage as fixed columns whose reduced costs are the slope.
@@ -156,30 +174,35 @@ impl Desk {
     pub(super) fn cut(&self, group: usize, point: &[f64], kind: &CutKind, work: &mut f64) -> Step<Verdict> {
         let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
         let (mut total, mut floor, mut sum, mut full) = (0.0, 0.0, vec![0.0; point.len()], true);
-        let mut slope = Vec::new();
+        let (mut slope, mut conditions, mut splits) = (Vec::new(), Vec::new(), Vec::new());
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             self.clock.check()?;
+            let probability = self.layout.probability(branch);
             slope.clear();
             let support = evaluator.as_mut().map(|evaluator| kind.support(&mut **evaluator, branch, at, &mut slope));
-            let (value, least) = match support {
-                Some(support) => {
-                    full &= support.tight;
-                    (support.value, f64::NEG_INFINITY)
-                }
-                None => match self.relax(branch, point, &mut slope, work)? {
-                    Relaxed::Value(value, least) => (value, least),
-                    Relaxed::Infeasible(cut) => return Ok(Verdict::Infeasible { branch, cut }),
-                    Relaxed::Unbounded if self.layout.probability(branch) == 0.0 => (0.0, 0.0),
-                    Relaxed::Unbounded => return Ok(Verdict::Unbounded { branch }),
+            let linear = |value| Support { value, tight: true, ..Support::default() };
+            let (support, least) = match support {
+                Some(support) => (support, f64::NEG_INFINITY),
+                None => match (self.relax(branch, point, &mut slope, work)?, kind) {
+                    (Relaxed::Value(value, least), CutKind::Within { region, full: true }) => {
+                        (self.raise_within(branch, region, point, (value, &slope), work)?, least)
+                    }
+                    (Relaxed::Value(value, least), _) => (linear(value), least),
+                    (Relaxed::Infeasible(cut), _) => return Ok(Verdict::Infeasible { branch, cut }),
+                    (Relaxed::Unbounded, _) if probability == 0.0 => (linear(0.0), 0.0),
+                    (Relaxed::Unbounded, _) => return Ok(Verdict::Unbounded { branch }),
                 },
             };
-            let probability = self.layout.probability(branch);
-            total += probability * value;
+            full &= support.tight;
+            conditions.extend(support.conditions);
+            splits
+                .extend(support.splits.into_iter().map(|split| Split { excess: probability * split.excess, ..split }));
+            total += probability * support.value;
             floor += if probability > 0.0 { probability * least } else { 0.0 };
             slope.iter().for_each(|&(column, a)| sum[column] += probability * a);
         }
         *work += evaluator.map_or(0.0, |evaluator| evaluator.work());
-        Ok(Verdict::Costs { cut: Cut::through(total, point, sparse(sum)), full, floor })
+        Ok(Verdict::Costs { cut: Cut::through(total, point, sparse(sum)), full, floor, conditions, splits })
     }
 
     pub(super) fn slopes(

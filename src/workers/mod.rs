@@ -1,6 +1,7 @@
 //! What a worker can do for a scenario, and the calls by which the algorithms ask for it.
 
 mod blocks;
+mod box_cuts;
 mod copies;
 mod cuts;
 mod desk;
@@ -11,6 +12,8 @@ mod linear;
 mod pricing;
 mod shape;
 mod team;
+#[cfg(test)]
+mod tests;
 mod whole;
 mod workforce;
 

@@ -2,13 +2,16 @@
 //!
 //! A plane is the Lagrangian of the demand and stock rows, so it holds whatever the prices are.
 
+use std::borrow::Cow;
+
 use super::keys::Route;
-use super::network::Network;
+use super::network::{Network, Supplier};
+use super::pooling::Within;
 use super::pricing::Pricer;
 use super::relaxation::{FewSuppliers, room};
 use super::transport::Transport;
 use crate::program::{Evaluator, Plane, Priced, Recourse, Slope, Support};
-use crate::relief::Scenario;
+use crate::relief::{RecourseCosts, Scenario};
 
 const CLOSED: f64 = 1e-9;
 const STEP_WORK: f64 = 0.0015;
@@ -51,7 +54,7 @@ impl<'a> FlowEvaluator<'a> {
     }
 
     /// Solves each commodity's flows, over a pattern's routes or else over every supplier's cheapest.
-    fn flow(&mut self, scenario: &Scenario, pattern: Option<&Recourse>) -> f64 {
+    fn flow(&mut self, scenario: &Scenario, suppliers: &[Cow<[Supplier]>], pattern: Option<&Recourse>) -> f64 {
         let network = self.network;
         for site in self.sources.drain(..) {
             self.place[site] = None;
@@ -63,10 +66,9 @@ impl<'a> FlowEvaluator<'a> {
                 Some((j, network.supplier(route)))
             })),
             None => {
-                for (j, demand) in scenario.demands.iter().enumerate() {
-                    self.steps += network.suppliers[demand.node].len();
-                    let open =
-                        network.suppliers[demand.node].iter().filter(|supplier| self.openness[supplier.site] > CLOSED);
+                for (j, suppliers) in suppliers.iter().enumerate() {
+                    self.steps += suppliers.len();
+                    let open = suppliers.iter().filter(|supplier| self.openness[supplier.site] > CLOSED);
                     arcs.extend(open.map(|&supplier| (j, supplier)));
                 }
             }
@@ -99,22 +101,29 @@ impl<'a> FlowEvaluator<'a> {
 
     /// The plane over all sites and sizes: adds its coefficients to `slope`, and returns its constant.
     /// `supplier_prices` is what each node pays for each supplier that it draws on, or empty.
-    fn complete(&mut self, scenario: &Scenario, supplier_prices: &[f64], slope: &mut Slope) -> f64 {
-        let network = self.network;
+    fn complete(
+        &mut self,
+        within: Within,
+        suppliers: &[Cow<[Supplier]>],
+        supplier_prices: &[f64],
+        slope: &mut Slope,
+    ) -> f64 {
+        let (network, scenario) = (self.network, within.scenario());
         let instance = &network.instance;
         let commodities = self.transports.len();
-        let mut served: Vec<_> = (scenario.demands.iter().enumerate())
-            .flat_map(|(j, demand)| network.suppliers[demand.node].iter().map(move |supplier| (j, supplier)))
+        let mut served: Vec<_> = (suppliers.iter().enumerate())
+            .flat_map(|(j, suppliers)| suppliers.iter().map(move |supplier| (j, supplier)))
             .collect();
         served.sort_by_key(|pair| pair.1.site);
         self.steps += 12 * served.len() * commodities;
         let (mut gains, mut order, mut bids) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut prices, mut hub_savings) = (vec![0.0; commodities], Vec::new());
         for pairs in served.chunk_by(|a, b| a.1.site == b.1.site) {
             let site = pairs[0].1.site;
             gains.clear();
             for (k, transport) in self.transports.iter().enumerate() {
                 let costs = &scenario.costs[k];
-                let gain = |&(j, supplier): &(usize, &super::network::Supplier)| {
+                let gain = |&(j, supplier): &(usize, &Supplier)| {
                     if transport.demand[j] > 0.0 {
                         transport.worth[j] - supplier.cheapest(costs) + costs.holding
                     } else {
@@ -138,11 +147,16 @@ impl<'a> FlowEvaluator<'a> {
                         price_when_opened(&mut bids, self.usual_stock[k] * scenario.survival(site, k))
                     });
                 gains.iter_mut().for_each(|gain| *gain -= price);
+                prices[k] = price;
                 if price > 0.0 {
                     slope.push((network.stock_column(site, k), -price * scenario.survival(site, k)));
                 }
             }
-            for (at, &(j, _)) in pairs.iter().enumerate() {
+            for (at, &(j, supplier)) in pairs.iter().enumerate() {
+                for (hub, loan) in within.loans_through_closed_hubs(j, *supplier) {
+                    let more = self.saving(scenario, j, &loan, &prices) - self.saving(scenario, j, supplier, &prices);
+                    hub_savings.extend((more > 0.0).then_some((hub, j, more)));
+                }
                 let gain = |k: usize| gains[k * pairs.len() + at];
                 order.clear();
                 order.extend((0..commodities).filter(|&k| gain(k) > 0.0));
@@ -163,9 +177,29 @@ impl<'a> FlowEvaluator<'a> {
                 }
             }
         }
+        self.credit_hubs(hub_savings, slope);
         let worth =
             |transport: &Transport| transport.worth.iter().zip(&transport.demand).map(|(a, q)| a * q).sum::<f64>();
         self.transports.iter().map(worth).sum::<f64>() - network.most_suppliers() * supplier_prices.iter().sum::<f64>()
+    }
+
+    /// The most that the supplier can save the `j`th demand, when its stock has these prices.
+    fn saving(&self, scenario: &Scenario, j: usize, supplier: &Supplier, prices: &[f64]) -> f64 {
+        let of_commodity = |((transport, costs), price): ((&Transport, &RecourseCosts), &f64)| {
+            transport.demand[j] * (transport.worth[j] - supplier.cheapest(costs) + costs.holding - price).max(0.0)
+        };
+        self.transports.iter().zip(&scenario.costs).zip(prices).map(of_commodity).sum()
+    }
+
+    /// `savings` has a closed hub, a demand, and what one lender would save more through that hub. A demand has only
+    /// so many lenders, so only the largest count.
+    fn credit_hubs(&self, mut savings: Vec<(usize, usize, f64)>, slope: &mut Slope) {
+        savings.sort_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(b.2.total_cmp(&a.2)));
+        let most_lenders = (self.network.most_suppliers() - 1.0).max(0.0) as usize;
+        for lenders in savings.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let saving: f64 = lenders.iter().take(most_lenders).map(|lender| lender.2).sum();
+            slope.extend(self.network.sizes().map(|size| (self.network.size_column(lenders[0].0, size), -saving)));
+        }
     }
 }
 
@@ -183,8 +217,13 @@ fn price_when_opened(bids: &mut [(f64, f64)], mut stock: f64) -> f64 {
 impl Evaluator for FlowEvaluator<'_> {
     fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support {
         let network = self.network;
-        let scenario = &network.instance.scenarios[scenario];
-        let flows = self.flow(scenario, if let Plane::Pattern(pattern) = plane { Some(pattern) } else { None });
+        let region = if let Plane::Within { region, .. } = plane { Some(region) } else { None };
+        let pattern = if let Plane::Pattern(pattern) = plane { Some(pattern) } else { None };
+        let within = Within { network, region, first_stage: self.first_stage, index: scenario };
+        let scenario = within.scenario();
+        let unpatterned = 0..if pattern.is_some() { 0 } else { scenario.demands.len() };
+        let suppliers: Vec<_> = unpatterned.map(|j| within.suppliers(j)).collect();
+        let flows = self.flow(scenario, &suppliers, pattern);
         let integers_fixed = matches!(plane, Plane::FixedIntegers | Plane::Pattern(_));
         let begin = slope.len();
         let stocked = if integers_fixed { &self.open_sites } else { &network.sites };
@@ -199,13 +238,15 @@ impl Evaluator for FlowEvaluator<'_> {
             |slope: &Slope| slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
         if !integers_fixed {
             let limit = FewSuppliers { network, first_stage: self.first_stage, scenario, sources: &self.sources };
-            let (holds, is_full) = (limit.holds(&self.transports), matches!(plane, Plane::Full));
+            let (holds, is_full) =
+                (limit.holds(&self.transports), matches!(plane, Plane::Full | Plane::Within { full: true, .. }));
             let (supplier_prices, work) =
                 (is_full && !holds).then(|| limit.reprice(&mut self.transports)).flatten().unwrap_or_default();
             self.steps += (work / STEP_WORK) as usize;
-            let constant = self.complete(scenario, &supplier_prices, slope);
+            let constant = self.complete(within, &suppliers, &supplier_prices, slope);
             let value = constant + slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
-            return Support { value, tight: holds || is_full };
+            let splits = region.map_or_else(Vec::new, |_| within.splits(&self.sources, &self.transports));
+            return Support { value, tight: holds || is_full, conditions: within.conditions(), splits };
         }
         let value = flows + height(slope);
         for (k, transport) in self.transports.iter().enumerate() {
@@ -214,7 +255,7 @@ impl Evaluator for FlowEvaluator<'_> {
                 priced.map(|(&site, price)| (network.stock_column(site, k), -price * scenario.survival(site, k))),
             );
         }
-        Support { value, tight: false }
+        Support { value, ..Support::default() }
     }
 
     fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced> {

@@ -7,6 +7,7 @@ mod linear;
 mod moves;
 mod network;
 mod owned;
+mod pooling;
 mod pricing;
 mod problem;
 mod reduction;

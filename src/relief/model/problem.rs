@@ -21,7 +21,7 @@ use crate::solver::Clock;
 const ROUTING_NODES: (usize, [usize; 2]) = (100_000, [50, 5000]);
 
 pub(crate) struct ReliefProblem {
-    network: Arc<Network>,
+    pub(super) network: Arc<Network>,
     /// Made when a run first hedges, since it needs the suppliers of every node.
     hedging: OnceLock<ReliefHedging>,
     reduction: Reduction,

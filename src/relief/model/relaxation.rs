@@ -62,14 +62,14 @@ impl FewSuppliers<'_> {
         in_use.map(move |(open, size)| (open, room(self.network, self.scenario, site, size)))
     }
 
-    /// Replaces the worths and prices by those under the limit; a site that is left out gets no price, but NaN.
+    /// Replaces the flows, worths and prices by those under the limit; a site that is left out gets no price, but NaN.
     /// Returns what one more supplier would save each node, and the work.
     pub fn reprice(&self, transports: &mut [Transport]) -> Option<(Vec<f64>, f64)> {
         let (commodities, sources) = (&self.network.instance.commodities, self.sources.len());
         let is_open = |&at: &usize| transports[0].share[at] >= HARDLY_OPEN;
         let open: Vec<_> = (0..sources).filter(is_open).collect();
         let (mut mip, mut outflows) = (Mip::default(), vec![Vec::new(); sources * commodities.len()]);
-        let (mut limit_rows, mut demand_rows) = (Vec::new(), Vec::new());
+        let (mut limit_rows, mut demand_rows, mut flow_columns) = (Vec::new(), Vec::new(), Vec::new());
         for (j, demand) in self.scenario.demands.iter().enumerate() {
             let needed = needed_volume(self.network, demand);
             let wanted = || (0..commodities.len()).filter(|&k| demand.quantities[k] > 0.0);
@@ -90,6 +90,7 @@ impl FewSuppliers<'_> {
                     let cost =
                         (transport.cost[j * sources + at] + self.scenario.costs[k].holding) * demand.quantities[k];
                     let flow = mip.add_column(cost, 0.0, NONE, false);
+                    flow_columns.push((k, j, at, flow));
                     let most = |&(share, room): &(usize, f64)| (share, if bulk > room { -room / bulk } else { -1.0 });
                     mip.add_row(-NONE, 0.0, rooms.iter().map(most).chain([(flow, 1.0)]));
                     volume.push((flow, bulk / needed));
@@ -127,7 +128,11 @@ impl FewSuppliers<'_> {
         }
         for (k, transport) in transports.iter_mut().enumerate() {
             transport.price.fill(f64::NAN);
+            transport.flow.fill(0.0);
             open.iter().for_each(|&at| transport.price[at] = price(stock_rows + k * sources + at));
+        }
+        for (k, j, at, column) in flow_columns {
+            transports[k].flow[j * sources + at] = found.values.as_ref()?[column] * transports[k].demand[j];
         }
         Some((limit_rows.into_iter().map(price).collect(), model.take_work()))
     }

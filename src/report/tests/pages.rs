@@ -71,6 +71,18 @@ fn a_risk_averse_objective_is_not_called_the_expected_cost() {
 }
 
 #[test]
+fn the_closing_report_says_what_the_gap_means() {
+    let mut record = storms();
+    (record.objective, record.bound) = (Some(25e6), Some(24.5e6));
+    let text = closing_report(&record);
+    assert!(text.contains("no other plan can beat this one by more than 500k") && text.contains("or 2.00%;"), "{text}");
+    record.bound = record.objective;
+    assert!(closing_report(&record).contains("The bound proves that no other plan is better."));
+    record.bound = None;
+    assert!(!closing_report(&record).contains("no other plan"));
+}
+
+#[test]
 fn a_general_program_lists_its_nonzero_first_stage_up_to_a_limit() {
     let text = closing_report(&general(716.0, true));
     assert!(

@@ -45,6 +45,17 @@ fn integer_cuts_alone_prove_a_binary_first_stage() {
 }
 
 #[test]
+fn splitting_boxes_brackets_the_optimum() {
+    // A continuous or mixed first stage, with integer recourse.
+    for seed in seeds(96).filter(|seed| seed & 0b101 == 0b100) {
+        let problem: Arc<dyn Problem> = Arc::new(Listed::random(seed));
+        let Some(optimum) = true_optimum(&*problem, None).filter(|_| seed & 16 == 0) else { continue };
+        let outcome = solved(&problem, &["method=lshaped", "bounds.boxes=true", "search.patience=3"]);
+        assert_brackets(&outcome, optimum, &format!("seed {seed}"));
+    }
+}
+
+#[test]
 fn every_method_brackets_the_risk_averse_optimum() {
     for seed in seeds(48).filter(|seed| seed & 16 == 0) {
         let problem: Arc<dyn Problem> = Arc::new(Listed::random(seed));

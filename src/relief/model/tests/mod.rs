@@ -2,6 +2,7 @@
 
 mod literal;
 mod options;
+mod splits;
 mod written_out;
 
 use std::sync::Arc;

@@ -83,7 +83,7 @@ fn each_option_brackets_the_written_out_optimum_and_changes_some() {
     }
 }
 
-fn with_some_options(seed: u64) -> (Instance, String) {
+pub(super) fn with_some_options(seed: u64) -> (Instance, String) {
     let (mut instance, random) = (random_small_instance(seed), &mut Random::seed_from_u64(seed));
     let chosen: Vec<_> = OPTIONS.iter().filter(|_| random.random_bool(0.3)).collect();
     chosen.iter().for_each(|option| option.1(&mut instance, seed));
