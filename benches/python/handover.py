@@ -21,7 +21,8 @@ def main() -> int:
     result = hedgerow.solve_pyomo(models, first_stage=["acres"])
     clocks.append((time.perf_counter(), time.process_time()))
 
-    for step, before, after in zip(["Pyomo builds", "Hedgerow takes over and solves"], clocks, clocks[1:], strict=False):
+    steps = ["Pyomo builds", "Hedgerow takes over and solves"]
+    for step, before, after in zip(steps, clocks, clocks[1:], strict=False):
         print(f"{step}: {after[0] - before[0]:.2f} s, {after[1] - before[1]:.2f} s of processor time")
     print(f"{result.status} at {result.objective}; the target is {TARGET_SECONDS} s for the second line")
     return 0 if result.status == "optimal" and clocks[2][0] - clocks[1][0] < TARGET_SECONDS else 1
