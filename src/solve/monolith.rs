@@ -26,6 +26,8 @@ const CLOSING_GAP: f64 = 0.1;
 /// The most coefficients, which take about 2 GB.
 const MOST_ENTRIES: f64 = 3e6;
 const SHORTEST_SLICE: f64 = 3e4;
+/// About half a second.
+const HEAD_START: f64 = 3e5;
 /// Unless the others have more to do in the same round.
 const LONGEST_SLICE: f64 = 2e6;
 /// The root's linear program cannot be cut into slices. Its work is guessed from the coefficients: so much for each,
@@ -109,6 +111,15 @@ impl<'run> Monolith<'run> {
     pub fn plan_round(&mut self, others_work: f64) {
         self.earn(others_work);
         self.longest_slice = others_work.max(LONGEST_SLICE);
+    }
+
+    /// Gives a very small extensive form a short turn alone. It often ends within that, and a round would not end with it.
+    pub fn run_ahead(&mut self) -> Step<()> {
+        if self.least_credit() > HEAD_START {
+            return Ok(());
+        }
+        self.credit = HEAD_START;
+        self.work(None)
     }
 
     /// With nothing else left to do, a small extensive form goes on whatever it costs. Returns whether it will.

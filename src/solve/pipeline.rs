@@ -41,6 +41,9 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     // Where not even the loosest first stage is feasible, the extensive form is the likeliest to find one that is.
     let lacks_solution = || run.shape().first_stage_integers && run.board.best().is_none();
     if lacks_solution() {
+        monolith.run_ahead()?;
+    }
+    if lacks_solution() {
         monolith.run_unopposed();
     }
     let started = match &fast {
