@@ -14,16 +14,23 @@ use crate::solver::{Ending, Step};
 /// A lane's work in the first round and in a full one, unless plans take longer than that to price.
 const FIRST_BUDGET: f64 = 15e3;
 const FULL_BUDGET: f64 = 300e3;
+const BUDGET_GROWTH: f64 = 1.3;
 /// The share of the gap that must close within the patience.
 const WORTHWHILE: f64 = 0.05;
 const WORTHWHILE_UNDER_LIMIT: f64 = 0.01;
 /// A gap that is narrow already is less worth waiting for.
 const WORTHWHILE_OF_NARROW_GAP: f64 = 0.125;
 const NARROW_GAP: f64 = 0.01;
+/// A problem's own splits go on gaining a little for hours. Once rounds have their full size, a tiny gap must close fast.
+const WORTHWHILE_OF_TINY_GAP: f64 = 0.6;
+const TINY_GAP: f64 = 0.003;
 /// The searches' share beside the prover's once the solution has settled.
 const SETTLED_SEARCH_SHARE: f64 = 0.35;
 /// A problem's own search finds its gains far apart. It has settled only after so many rounds, and half the run, without any.
 const SETTLED_ROUNDS_WITH_FAST_SEARCH: usize = 10;
+/// The searches' share while a gap is this wide because a problem's own relaxation is unfinished.
+const SEARCH_SHARE_BESIDE_RELAXATION: f64 = 0.15;
+const WIDE_GAP: f64 = 0.04;
 /// Without any solution, hedging waits for at most so many rounds of the extensive form.
 const MONOLITH_FIRST_ROUNDS: usize = 3;
 /// Whoever gives a time limit is willing to wait.
@@ -80,7 +87,7 @@ pub(super) fn solve(run: &Run) -> Step<End> {
             return Ok(Status::Converged.into());
         }
         run.board.end_iteration(if lanes.is_idle() { Phase::Prove } else { Phase::Polish }, None);
-        budget = (1.3 * budget).min(FULL_BUDGET.max(8.0 * lanes.pricing_work()));
+        budget = (BUDGET_GROWTH * budget).min(FULL_BUDGET.max(8.0 * lanes.pricing_work()));
     }
 }
 
@@ -95,7 +102,7 @@ fn run_round<'run>(
     history: &[(f64, f64)],
 ) -> Step<f64> {
     let (proving, searching) = prover.shares(monolith.is_leading);
-    let searching = if has_solution_settled(run, history) { searching.min(SETTLED_SEARCH_SHARE) } else { searching };
+    let searching = searching.min(most_search_share(run, prover, history));
     let searches = run.settings.search.lanes as f64;
     let all_shares = searches * (proving + searching);
     // A round shorter than one of its steps would leave threads idle.
@@ -112,14 +119,18 @@ fn run_round<'run>(
     Ok(work)
 }
 
-/// Whether the search has lately gained next to nothing, beside the gap that is left.
-fn has_solution_settled(run: &Run, history: &[(f64, f64)]) -> bool {
-    let rounds =
-        if run.force.layout.shortcuts().is_some() { SETTLED_ROUNDS_WITH_FAST_SEARCH.max(history.len() / 2) } else { 1 };
-    let (Some(&(cost, bound)), Some(&(cost_before, _))) = (history.last(), history.iter().rev().nth(rounds)) else {
-        return false;
+/// The searches give way to the prover once they gain next to nothing, beside the gap that is left.
+fn most_search_share(run: &Run, prover: &Prover, history: &[(f64, f64)]) -> f64 {
+    let (rounds, share) = match run.force.layout.shortcuts() {
+        None => (1, SETTLED_SEARCH_SHARE),
+        Some(_) if prover.is_relaxing() && run.board.gap() > WIDE_GAP => (1, SEARCH_SHARE_BESIDE_RELAXATION),
+        Some(_) => (SETTLED_ROUNDS_WITH_FAST_SEARCH.max(history.len() / 2), SETTLED_SEARCH_SHARE),
     };
-    !run.shape().is_combinatorial && (cost - bound).is_finite() && cost_before - cost < WORTHWHILE * (cost - bound)
+    let (Some(&(cost, bound)), Some(&(cost_before, _))) = (history.last(), history.iter().rev().nth(rounds)) else {
+        return 1.0;
+    };
+    let has_settled = (cost - bound).is_finite() && cost_before - cost < WORTHWHILE * (cost - bound);
+    if has_settled && !run.shape().is_combinatorial { share } else { 1.0 }
 }
 
 /// Whether neither plan nor bound has gained enough lately. `history` has both, round by round.
@@ -131,8 +142,11 @@ fn has_stalled(run: &Run, history: &mut Vec<(f64, f64)>) -> bool {
     let gain = |from: f64, to: f64| if from == to { 0.0 } else { (from - to).abs() };
     let scale =
         if (cost - bound).is_finite() { cost - bound } else { 0.01 * cost.abs().min(bound.abs()).min(f64::MAX) };
+    let are_rounds_full = FIRST_BUDGET * BUDGET_GROWTH.powf(history.len() as f64) >= FULL_BUDGET;
+    let is_tiny = run.board.gap() < TINY_GAP && are_rounds_full && run.force.layout.shortcuts().is_some();
     let worthwhile = match patient {
         true => WORTHWHILE_UNDER_LIMIT,
+        false if is_tiny => WORTHWHILE_OF_TINY_GAP,
         false if run.board.gap() < NARROW_GAP => WORTHWHILE_OF_NARROW_GAP,
         false => WORTHWHILE,
     };

@@ -85,6 +85,10 @@ impl<'run> Prover<'run> {
         (proving, if needs_search { 1.0 } else { 0.2 })
     }
 
+    pub fn is_relaxing(&self) -> bool {
+        matches!(self.cuts, Cuts::Relaxing(..))
+    }
+
     pub fn work_so_far(&self) -> f64 {
         self.forecasts.iter().map(Forecast::work).sum()
     }
