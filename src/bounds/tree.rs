@@ -72,7 +72,7 @@ pub(crate) struct Tree {
 impl Tree {
     /// The sums for a master that a tree is to use. The last is of all the integers.
     pub fn sums(layout: &Layout) -> Vec<Vec<usize>> {
-        let mut sums = layout.shortcuts().map_or_else(Vec::new, |shortcuts| shortcuts.branching_sums());
+        let mut sums = layout.methods().cuts().branching_sums();
         sums.push(layout.first_stage().integers().collect());
         sums
     }
@@ -265,7 +265,7 @@ impl Tree {
         };
         let slack = least.max(part * room.min(WIDEST_ROOM * vertex.objective.abs()));
         let woken = self.master.wake(team, vertex, slack);
-        if woken > 0 && team.layout.shortcuts().is_none() {
+        if woken > 0 && !team.layout.strategy().separates_after_pool_cuts {
             return Ok(true);
         }
         for is_full in [false, true] {
@@ -279,8 +279,7 @@ impl Tree {
                 return Ok(true);
             }
             // A general problem's quick cuts are those of its linear relaxation, which only a box can raise.
-            let box_raises =
-                self.splits_boxes && is_whole && !self.leaves.are_quick() && team.layout.shortcuts().is_none();
+            let box_raises = self.splits_boxes && is_whole && !self.leaves.are_quick();
             if full && !box_raises || !is_whole && self.full_cuts_ahead > 0.0 {
                 break;
             }

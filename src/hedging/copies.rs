@@ -97,7 +97,7 @@ impl Copies {
             }
             own.iter().for_each(|&variable: &usize| variables[variable].weight += weight);
             let members: Vec<_> = members.iter().map(|&s| (s, tree.scenarios[s].probability / weight)).collect();
-            let work = layout.shortcuts().map_or(1.0, |shortcuts| members.iter().map(|m| shortcuts.size(m.0)).sum());
+            let work = members.iter().map(|member| layout.methods().models().size(member.0)).sum();
             bundles.push(Bundle { members, weight, variables: own, work });
         }
         Self { scope: Arc::new(scope), variables, bundles, slot }

@@ -25,7 +25,7 @@ impl<'a> FastStart<'a> {
         let ph = &settings.ph;
         // Bundles and asynchronous iterations exist only for exact copies.
         let is_wanted = ph.copies == CopyMethod::Fast && ph.bundle_size == 1 && ph.wait_for >= 1.0;
-        let Some(problem) = layout.fast_hedging().filter(|_| is_wanted) else { return Ok(None) };
+        let Some(problem) = layout.problem.fast_hedging().filter(|_| is_wanted) else { return Ok(None) };
         let shared = problem.shared_columns();
         let by_rule = |shared: &SharedColumn| match ph.rho_rule {
             RhoRule::Fixed => (ph.rho, false),

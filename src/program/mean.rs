@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Mip, Names, Problem, Shortcuts, Tree};
+use super::{FastHedging, Methods, Mip, Names, Problem, Tree};
 
 /// The problem with one scenario, whose every number is the mean of the scenarios'.
 /// `None` if the scenarios do not have the same variables and constraints, by name.
@@ -94,7 +94,11 @@ impl Problem for Variant {
         self.original.maximises()
     }
 
-    fn shortcuts(&self) -> Option<&dyn Shortcuts> {
-        self.original.shortcuts().filter(|_| self.only.is_none())
+    fn methods(&self) -> Methods<'_> {
+        if self.only.is_none() { self.original.methods() } else { Methods::default() }
+    }
+
+    fn fast_hedging(&self) -> Option<&dyn FastHedging> {
+        self.original.fast_hedging().filter(|_| self.only.is_none())
     }
 }

@@ -3,36 +3,40 @@
 mod big_m;
 mod clusters;
 mod extensive;
-mod fast_hedging;
 #[cfg(test)]
 pub(crate) mod listed;
 mod locks;
 mod mean;
+mod methods;
 mod mip;
 mod problem;
 mod ranges;
+mod recourse;
 mod reduce;
 mod region;
 mod risk;
 mod risk_hedging;
+mod risk_methods;
 mod sampled;
-mod shortcuts;
 mod strengthen;
 mod tree;
 
 pub(crate) use big_m::tighten_big_ms;
 pub(crate) use clusters::halve;
 pub(crate) use extensive::Extensive;
-pub(crate) use fast_hedging::{ConsensusStep, CopySolver, FastHedging, Integrality, SharedColumn};
 pub(crate) use locks::Locks;
 pub(crate) use mean::{mean_value_problem, with_integers_fixed};
+pub(crate) use methods::{
+    ConsensusStep, CopySolver, Cuts, Evaluation, Evaluator, FastHedging, Integrality, Lean, Methods, Neighbours, Plane,
+    Priced, Random, Restriction, Rounding, ScenarioModels, Separator, SharedColumn, Slope, Strategy, Support,
+};
 pub(crate) use mip::{IntegerKey, Mip, Row};
 pub(crate) use problem::{Names, Problem};
 pub(crate) use ranges::Ranges;
+pub(crate) use recourse::{Recourse, values_of};
 pub(crate) use reduce::Reduced;
 pub(crate) use region::{Choice, Condition, Region, Split, Subject};
 pub(crate) use risk::{Blend, RiskAverse};
 pub(crate) use sampled::Sampled;
-pub(crate) use shortcuts::{Evaluator, Plane, Priced, Random, Recourse, Restriction, Shortcuts, Slope, Support};
 pub(crate) use strengthen::add_switch_rows;
 pub(crate) use tree::{Leaf, Tree};

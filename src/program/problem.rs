@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Mip, Shortcuts, Tree};
+use super::{FastHedging, Methods, Mip, Tree};
 
 /// Minimise `first_stage` + Σ probability × `scenario`.
 pub(crate) trait Problem: Send + Sync {
@@ -26,8 +26,14 @@ pub(crate) trait Problem: Send + Sync {
         false
     }
 
-    /// Help from a two-stage problem that knows its own structure. The engine has a general way for each.
-    fn shortcuts(&self) -> Option<&dyn Shortcuts> {
+    /// The steps that a two-stage problem does its own way.
+    fn methods(&self) -> Methods<'_> {
+        Methods::default()
+    }
+
+    /// A two-stage problem's own copy solver and consensus step. By default a copy is solved as a mixed-integer
+    /// program, and the consensus is the mean.
+    fn fast_hedging(&self) -> Option<&dyn FastHedging> {
         None
     }
 

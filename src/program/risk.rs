@@ -7,14 +7,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::risk_hedging::{RiskAverseHedging, Threshold};
-use super::{
-    Evaluator, FastHedging, Mip, Names, Plane, Priced, Problem, Random, Recourse, Restriction, Shortcuts, Slope,
-    Support, Tree,
-};
+use super::{FastHedging, Methods, Mip, Names, Problem, Recourse, Tree};
 
 const THRESHOLD: u64 = u64::MAX;
-const TOTAL: u64 = u64::MAX - 1;
-const EXCESS: u64 = u64::MAX - 2;
+pub(super) const TOTAL: u64 = u64::MAX - 1;
+pub(super) const EXCESS: u64 = u64::MAX - 2;
 /// The scenarios whose median cost is the unit of the new columns.
 const SAMPLED_SCENARIOS: usize = 4;
 
@@ -45,12 +42,12 @@ impl Blend {
 }
 
 pub(crate) struct RiskAverse {
-    inner: Arc<dyn Problem>,
-    blend: Blend,
+    pub(super) inner: Arc<dyn Problem>,
+    pub(super) blend: Blend,
     tree: Tree,
     first_stage: Mip,
     /// The cost that one unit of the new columns stands for, which keeps their rows in scale.
-    unit: f64,
+    pub(super) unit: f64,
     hedging: Option<RiskAverseHedging>,
 }
 
@@ -97,11 +94,11 @@ impl RiskAverse {
         total * self.unit
     }
 
-    fn width(&self) -> usize {
+    pub(super) fn width(&self) -> usize {
         self.first_stage.columns() - 1
     }
 
-    fn wrap(&self, mut mip: Mip) -> Mip {
+    pub(super) fn wrap(&self, mut mip: Mip) -> Mip {
         let (threshold, endless) = (self.width(), f64::INFINITY);
         mip.entries.iter_mut().filter(|entry| entry.0 >= threshold).for_each(|entry| entry.0 += 1);
         mip.cost.insert(threshold, 0.0);
@@ -117,21 +114,6 @@ impl RiskAverse {
         mip.add_row(offset, offset, costs.into_iter().chain([(total, 1.0)]));
         mip.add_row(0.0, endless, [(threshold, 1.0), (total, -1.0), (excess, 1.0)]);
         mip
-    }
-
-    /// Called only where [`Problem::shortcuts`] gave some.
-    fn inner_shortcuts(&self) -> &dyn Shortcuts {
-        self.inner.shortcuts().unwrap_or_else(|| unreachable!("shortcuts are offered only with inner ones"))
-    }
-
-    fn keeping_threshold(
-        &self,
-        first_stage: &[f64],
-        change: impl FnOnce(&dyn Shortcuts, &[f64]) -> Vec<f64>,
-    ) -> Vec<f64> {
-        let mut changed = change(self.inner_shortcuts(), &first_stage[..self.width()]);
-        changed.push(Some(first_stage[self.width()]).filter(|threshold| threshold.is_finite()).unwrap_or(0.0));
-        changed
     }
 }
 
@@ -171,103 +153,20 @@ impl Problem for RiskAverse {
         self.inner.maximises()
     }
 
-    fn shortcuts(&self) -> Option<&dyn Shortcuts> {
-        self.inner.shortcuts().map(|_| self as &dyn Shortcuts)
-    }
-}
-
-impl Shortcuts for RiskAverse {
-    fn restricted(&self, scenario: usize, Restriction { lower, upper, patterns }: Restriction) -> Mip {
-        let (lower, upper) = (&lower[..self.width()], &upper[..self.width()]);
-        self.wrap(self.inner_shortcuts().restricted(scenario, Restriction { lower, upper, patterns }))
-    }
-
-    fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a> {
-        let inner = self.inner_shortcuts().evaluator(&first_stage[..self.width()]);
-        Box::new(TailEvaluator { problem: self, inner, threshold: first_stage[self.width()] * self.unit })
-    }
-
-    fn round(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
-        self.keeping_threshold(first_stage, |inner, values| inner.round(values, random))
-    }
-
-    fn tidy(&self, first_stage: &[f64]) -> Vec<f64> {
-        self.keeping_threshold(first_stage, |inner, values| inner.tidy(values))
+    /// A general step works on the risk-averse models as on any others. The original's own steps are adapted.
+    fn methods(&self) -> Methods<'_> {
+        let own = self.inner.methods();
+        Methods {
+            models: own.models.and(Some(self)),
+            cuts: own.cuts.and(Some(self)),
+            evaluation: own.evaluation.and(Some(self)),
+            rounding: own.rounding.and(Some(self)),
+            neighbours: own.neighbours.and(Some(self)),
+            strategy: own.strategy,
+        }
     }
 
     fn fast_hedging(&self) -> Option<&dyn FastHedging> {
         self.hedging.as_ref().map(|hedging| hedging as &dyn FastHedging)
-    }
-
-    fn trimmings(&self, first_stage: &[f64]) -> Vec<Vec<f64>> {
-        let (own, threshold) = first_stage.split_at(self.width());
-        self.inner_shortcuts().trimmings(own).into_iter().map(|trimmed| [&trimmed[..], threshold].concat()).collect()
-    }
-
-    /// Costs that are never negative have no negative blend.
-    fn objective_floor(&self) -> f64 {
-        if self.inner_shortcuts().objective_floor() >= 0.0 { 0.0 } else { f64::NEG_INFINITY }
-    }
-
-    fn neighbour(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
-        self.keeping_threshold(first_stage, |inner, values| inner.neighbour(values, random))
-    }
-
-    fn shake(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
-        self.keeping_threshold(first_stage, |inner, values| inner.shake(values, random))
-    }
-
-    fn branching_sums(&self) -> Vec<Vec<usize>> {
-        self.inner_shortcuts().branching_sums()
-    }
-
-    fn size(&self, scenario: usize) -> f64 {
-        self.inner_shortcuts().size(scenario)
-    }
-
-    fn position(&self, scenario: usize) -> Vec<f64> {
-        self.inner_shortcuts().position(scenario)
-    }
-}
-
-struct TailEvaluator<'a> {
-    problem: &'a RiskAverse,
-    inner: Box<dyn Evaluator + 'a>,
-    threshold: f64,
-}
-
-impl TailEvaluator<'_> {
-    /// Never falls as the cost rises, so it carries bounds over as well.
-    fn weighed(&self, cost: f64) -> f64 {
-        let blend = self.problem.blend;
-        if cost.is_finite() {
-            (1.0 - blend.weight) * cost + blend.penalty() * (cost - self.threshold).max(0.0)
-        } else {
-            cost
-        }
-    }
-}
-
-impl Evaluator for TailEvaluator<'_> {
-    fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support {
-        let (begin, blend) = (slope.len(), self.problem.blend);
-        let support = self.inner.support(scenario, plane, slope);
-        let penalty = if support.value > self.threshold { blend.penalty() } else { 0.0 };
-        slope[begin..].iter_mut().for_each(|term| term.1 *= 1.0 - blend.weight + penalty);
-        slope.push((self.problem.width(), -penalty * self.problem.unit));
-        Support { value: self.weighed(support.value), ..support }
-    }
-
-    fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced> {
-        let Priced { cost, bound, mut recourse } = self.inner.price(scenario, hint, gap, nodes)?;
-        recourse.extend(
-            [(TOTAL, cost), (EXCESS, (cost - self.threshold).max(0.0))]
-                .map(|(key, value)| (key, value / self.problem.unit)),
-        );
-        Some(Priced { cost: self.weighed(cost), bound: self.weighed(bound), recourse })
-    }
-
-    fn work(&self) -> f64 {
-        self.inner.work()
     }
 }

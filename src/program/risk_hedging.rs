@@ -30,12 +30,11 @@ pub(super) struct RiskAverseHedging {
 impl RiskAverseHedging {
     /// `None` unless the risk-neutral problem has fast copies.
     pub fn new(inner: &Arc<dyn Problem>, blend: Blend, threshold: Threshold) -> Option<Self> {
-        inner.shortcuts()?.fast_hedging().map(|_| Self { inner: Arc::clone(inner), blend, threshold })
+        inner.fast_hedging().map(|_| Self { inner: Arc::clone(inner), blend, threshold })
     }
 
     fn inner(&self) -> &dyn FastHedging {
-        let inner = self.inner.shortcuts().and_then(|shortcuts| shortcuts.fast_hedging());
-        inner.unwrap_or_else(|| unreachable!("`new` has checked that there are fast copies"))
+        self.inner.fast_hedging().unwrap_or_else(|| unreachable!("`new` has checked that there are fast copies"))
     }
 }
 

@@ -37,7 +37,7 @@ impl Lane<'_> {
     /// The best first stage when every branch keeps its pattern in `plan`.
     pub(super) fn best_for_patterns(&self, plan: &Plan, tolerance: f64) -> Step<Option<Point>> {
         let layout = self.team.layout;
-        if layout.shortcuts().is_some() {
+        if layout.strategy().refits_by_cuts {
             let planes = self.restock(&plan.point, plan.patterns(), tolerance, f64::INFINITY)?;
             return Ok(planes.core.map(|core| Arc::new(layout.tidy(&core.0))));
         }
@@ -73,7 +73,8 @@ impl Lane<'_> {
         }
         let closer = self.evaluated_more_closely(&plan)?;
         // Better patterns may call for another first stage.
-        if self.team.layout.shortcuts().is_none() && closer.cost < plan.cost - NEAR_THE_BEST * plan.cost.abs() {
+        let has_gained = closer.cost < plan.cost - NEAR_THE_BEST * plan.cost.abs();
+        if self.team.layout.strategy().has_rough_evaluation && has_gained {
             return self.descend(closer);
         }
         Ok(closer)
@@ -82,8 +83,7 @@ impl Lane<'_> {
     /// A glance may overstate the cost, which matters only for a plan that could be the best.
     fn evaluated_more_closely(&mut self, plan: &Arc<Plan>) -> Step<Arc<Plan>> {
         let best = self.memory.elite.cost();
-        // A general glance is far rougher than one by the problem's own method.
-        let doubt = if self.team.layout.shortcuts().is_none() { 0.5 * (plan.cost - plan.bound) } else { 0.0 };
+        let doubt = if self.team.layout.strategy().has_rough_evaluation { 0.5 * (plan.cost - plan.bound) } else { 0.0 };
         let could_be_best = plan.bound < best && plan.cost - best < doubt.max(NEAR_THE_BEST * plan.cost.abs());
         if !self.shape.first_stage_continuous || !could_be_best || plan.is_exact() {
             return Ok(Arc::clone(plan));

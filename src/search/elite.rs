@@ -9,8 +9,6 @@ use crate::program::{IntegerKey, Random};
 use crate::workers::{Layout, Plan};
 
 const KEPT: usize = 24;
-/// Values that differ by less than this share of the largest are much the same.
-const NEAR: f64 = 0.04;
 
 #[derive(Clone, Default)]
 pub(crate) struct Elite {
@@ -35,12 +33,9 @@ impl Elite {
 
     pub fn offer(&mut self, layout: &Layout, plan: &Arc<Plan>) {
         let key = layout.first_stage().integer_key(&plan.point);
-        let largest = plan.point.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-        let is_near =
-            |other: &Plan| plan.point.iter().zip(other.point.iter()).all(|(a, b)| (a - b).abs() <= NEAR * largest);
-        // A problem with moves of its own gets its variety from its integers.
+        let neighbours = layout.methods().neighbours();
         let is_alike =
-            |entry: &(IntegerKey, Arc<Plan>)| entry.0 == key && (layout.shortcuts().is_some() || is_near(&entry.1));
+            |entry: &(IntegerKey, Arc<Plan>)| entry.0 == key && neighbours.are_alike(&plan.point, &entry.1.point);
         if self.plans.iter().filter(|entry| is_alike(entry)).all(|known| plan.cost < known.1.cost) {
             self.plans.retain(|entry| !is_alike(entry));
             let at = self.plans.partition_point(|entry| entry.1.cost <= plan.cost);

@@ -66,8 +66,6 @@ const RECOMBINATION_FAVOUR: f64 = 30.0;
 const GREED: f64 = 0.4;
 const RECOMBINATION_GREED: f64 = 0.8;
 const MOST_SEEDS: usize = 300;
-/// Without a problem's own rounding, and with it: the general one has few outcomes.
-const MOST_ROUNDINGS: [usize; 2] = [8, 200];
 const MOST_URGENT: usize = 4;
 
 /// What a lane keeps from round to round.
@@ -163,7 +161,7 @@ impl Lane<'_> {
         }
         if let Some(hints) = hints.as_mut().filter(|_| self.settings.search.polish && self.shape.first_stage_continuous)
         {
-            let usable = layout.shortcuts().is_none() || layout.first_stage().violation(&target) <= 1e-8;
+            let usable = !layout.strategy().refits_by_cuts || layout.first_stage().violation(&target) <= 1e-8;
             let restocked = if usable { self.best_for_patterns(hints, 1e-4)? } else { None };
             hints.point = restocked.unwrap_or(Arc::clone(&hints.point));
         }
@@ -208,7 +206,7 @@ impl Lane<'_> {
         let (search, shape) = (&self.settings.search, self.shape);
         let (has_seeds, has_fractional) = (!self.memory.seeds.is_empty(), self.memory.fractional.is_some());
         let has_urgent = !self.memory.urgent_seeds.is_empty();
-        let most_roundings = MOST_ROUNDINGS[usize::from(self.team.layout.shortcuts().is_some())];
+        let most_roundings = self.team.layout.strategy().most_roundings;
         let (elite, can_recombine) = (self.memory.elite.plans().count(), self.can_recombine());
         let allowed = |arm: usize| match MOVES[arm] {
             Move::Urgent => has_urgent,
@@ -271,22 +269,20 @@ impl Lane<'_> {
         else {
             return Ok(());
         };
+        let (model, neighbours) = (self.team.layout.first_stage(), self.team.layout.methods().neighbours());
         let start = match step {
             Move::Urgent | Move::Seed | Move::Round | Move::Hedge => None,
             Move::Recombine => return self.recombine(&parent),
             Move::Polish => return self.polish(&parent).map(drop),
             Move::Neighbour => self.try_neighbour(&parent)?,
             Move::Shake => {
-                let target = self.shaken(&parent.point);
+                let target = neighbours.shake(model, &parent.point, &mut self.memory.random);
                 self.price_near(&target, Yielding::Integers, Some(&parent))?
             }
             Move::Blend => {
                 let other = self.memory.elite.pick(0.15, &mut self.memory.random).unwrap_or(Arc::clone(&parent));
                 let share = self.memory.random.random_range(0.2..0.6);
-                let by_value = self.team.layout.shortcuts().is_none() && self.memory.random.random_bool(0.7);
-                let mut share = || if by_value { f64::from(self.memory.random.random_bool(share)) } else { share };
-                let blend: Vec<_> =
-                    parent.point.iter().zip(other.point.iter()).map(|(a, b)| a + share() * (b - a)).collect();
+                let blend = neighbours.blend(&parent.point, &other.point, share, &mut self.memory.random);
                 let target = self.rounded(&blend);
                 self.price_near(&target, Yielding::Integers, Some(&parent))?
             }
@@ -295,7 +291,9 @@ impl Lane<'_> {
     }
 
     fn try_neighbour(&mut self, parent: &Plan) -> Step<Option<Arc<Plan>>> {
-        let (layout, target) = (self.team.layout, self.neighbour(&parent.point));
+        let layout = self.team.layout;
+        let target =
+            layout.methods().neighbours().neighbour(layout.first_stage(), &parent.point, &mut self.memory.random);
         let Some(mut point) = self.mend(&target, Yielding::Continuous, &[])? else { return Ok(None) };
         let visits = self.memory.elite.visit(layout.first_stage().integer_key(&point));
         if visits > 0
@@ -303,7 +301,7 @@ impl Lane<'_> {
         {
             return Ok(None);
         }
-        if layout.shortcuts().is_some() && self.memory.random.random_bool(0.5) {
+        if layout.strategy().refits_by_cuts && self.memory.random.random_bool(0.5) {
             let cutoff = self.memory.elite.cost();
             let planes = self.restock(&point, |_| CutKind::FixedIntegers, 5e-4, cutoff)?;
             let Some((relaxed, _)) = planes.core.filter(|_| planes.bound < cutoff) else { return Ok(None) };

@@ -17,15 +17,16 @@ const MOST_HELD: usize = 60;
 impl Lane<'_> {
     pub(super) fn polish(&mut self, plan: &Arc<Plan>) -> Step<Arc<Plan>> {
         let layout = self.team.layout;
-        let by_cuts = layout.shortcuts().is_some() && layout.branches.len() > MOST_HELD;
+        let by_cuts = layout.strategy().refits_by_cuts && layout.branches.len() > MOST_HELD;
         let units = if by_cuts { layout.groups.len() } else { layout.branches.len() };
         let mut freed: Vec<_> = (0..units).collect();
         freed.shuffle(&mut self.memory.random);
         freed.truncate(self.memory.block_size.round().max(1.0) as usize);
 
-        let first_stage = match layout.shortcuts() {
-            Some(_) => layout.first_stage().with_integers_fixed(&plan.point),
-            None => layout.first_stage().clone(),
+        let first_stage = if layout.strategy().polishes_integers {
+            layout.first_stage().clone()
+        } else {
+            layout.first_stage().with_integers_fixed(&plan.point)
         };
         let effort = Effort { gap: 1e-5, warm_nodes: 60, highs_work: 0.0, ..Effort::EXACT };
         let block = if by_cuts {

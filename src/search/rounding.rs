@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use rand::Rng;
-use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::Lane;
-use crate::program::{Mip, Random};
+use crate::program::Random;
 use crate::solver::{Effort, Step};
 use crate::workers::{Block, Care, Plan, Point, Pricing};
 
@@ -32,30 +31,12 @@ impl Lane<'_> {
         {
             return layout.tidy(point);
         }
-        if let Some(shortcuts) = layout.shortcuts() {
-            return shortcuts.round(point, random);
-        }
-        let lean = if self.memory.roundings == 0 { 0.0 } else { random.random_range(-0.2..0.45) };
-        let leaning =
-            (0..point.len()).map(|j| point[j] + lean * layout.locks().direction(j) * f64::from(first_stage.integer[j]));
-        first_stage.snapped(leaning.collect())
-    }
-
-    pub(super) fn neighbour(&mut self, point: &[f64]) -> Vec<f64> {
-        let (layout, random) = (self.team.layout, &mut self.memory.random);
-        match layout.shortcuts() {
-            Some(shortcuts) => shortcuts.neighbour(point, random),
-            None => change(layout.first_stage(), point, true, random),
-        }
-    }
-
-    pub(super) fn shaken(&mut self, point: &[f64]) -> Vec<f64> {
-        let (layout, random) = (self.team.layout, &mut self.memory.random);
-        match layout.shortcuts() {
-            Some(shortcuts) => shortcuts.shake(point, random),
-            None if random.random_bool(0.5) => one_against_all(layout.first_stage(), point, random),
-            None => change(layout.first_stage(), point, false, random),
-        }
+        let is_first = self.memory.roundings == 0;
+        let lean = |random: &mut Random| {
+            let lean = if is_first { 0.0 } else { random.random_range(-0.2..0.45) };
+            (0..point.len()).map(|j| lean * layout.locks().direction(j) * f64::from(first_stage.integer[j])).collect()
+        };
+        layout.methods().rounding().round(first_stage, point, &lean, random)
     }
 
     /// The feasible first stage nearest to `target` that these branches have a recourse to.
@@ -148,34 +129,4 @@ impl Lane<'_> {
         }
         Ok(None)
     }
-}
-
-/// Changes one to three of the integers by a step, or of the continuous values by a share.
-fn change(first_stage: &Mip, point: &[f64], integer: bool, random: &mut Random) -> Vec<f64> {
-    let is_free = |&j: &usize| first_stage.integer[j] == integer && first_stage.lower[j] < first_stage.upper[j];
-    let free: Vec<_> = (0..point.len()).filter(is_free).collect();
-    let largest = free.iter().map(|&j| point[j].abs()).fold(0.0, f64::max);
-    let (mut values, share) = (point.to_vec(), 10.0_f64.powf(random.random_range(-2.0..0.0)));
-    let mut up = random.random_bool(0.5);
-    for _ in 0..*[1, 1, 2, 2, 3].choose(random).unwrap_or(&1) {
-        let can_move =
-            |&&j: &&usize| if up { values[j] < first_stage.upper[j] } else { values[j] > first_stage.lower[j] };
-        if let Some(&j) = free.iter().filter(can_move).choose(random) {
-            let step = share * if values[j] == 0.0 { largest } else { values[j].abs() };
-            values[j] += if up { 1.0 } else { -1.0 } * if integer { step.ceil().max(1.0) } else { step };
-        }
-        up = !up;
-    }
-    first_stage.snapped(values)
-}
-
-/// Moves one continuous value far, and the others a little the other way. A plan that has been restocked has no slack
-/// anywhere, so a change to one value alone seldom pays.
-fn one_against_all(first_stage: &Mip, point: &[f64], random: &mut Random) -> Vec<f64> {
-    let in_use = (0..point.len()).filter(|&j| !first_stage.integer[j] && point[j] != 0.0);
-    let (one, side) = (in_use.clone().choose(random), if random.random_bool(0.7) { -1.0 } else { 1.0 });
-    let (far, little) = (random.random_range(0.0..0.8), random.random_range(0.0..0.15));
-    let mut values = point.to_vec();
-    in_use.for_each(|j| values[j] *= 1.0 + side * if Some(j) == one { far } else { -little });
-    first_stage.snapped(values)
 }

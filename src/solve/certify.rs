@@ -48,8 +48,7 @@ impl Resolution {
     }
 }
 
-/// Audits the answer and makes the objective its true cost. A problem with shortcuts has models too large to build for
-/// this, so its caller audits it by its own rules.
+/// Audits the answer and makes the objective its true cost. Where a problem has its own audit, that is left to the caller.
 pub(super) fn confirm_objective(
     problem: &Arc<dyn Problem>,
     blend: Option<Blend>,
@@ -62,7 +61,7 @@ pub(super) fn confirm_objective(
     let blended = |first_stage_cost: f64, answer: &Answer| {
         blend.map(|blend| first_stage_cost + blend.of(minimised(&**problem, &answer.recourse_costs)).0)
     };
-    let (cost, resolution) = if problem.shortcuts().is_some() {
+    let (cost, resolution) = if problem.methods().evaluation().has_own_audit() {
         let cost = blended(problem.first_stage().objective(&answer.first_stage), answer).unwrap_or(claimed);
         (cost, Resolution::of_search(cost.abs(), &outcome.trace))
     } else {

@@ -37,9 +37,7 @@ pub(super) fn close(run: &Run, ended: Step<End>) -> Step<End> {
         state.bound = None;
         state.trace.iter_mut().for_each(|row| row.bound = None);
         drop(state);
-        if let Some(shortcuts) = run.force.layout.shortcuts() {
-            run.board.raise(shortcuts.objective_floor(), Phase::Prove);
-        }
+        run.board.raise(run.force.layout.methods().cuts().objective_floor(), Phase::Prove);
         ended = ended.and_then(|_| second_opinion(run, BOUND_WITHDRAWN.to_owned()));
     }
     if ended.as_ref().is_ok_and(|end| end.status != Status::Unbounded) && is_relaxation_unbounded(run) {
@@ -92,11 +90,8 @@ fn is_bound_refuted(run: &Run) -> bool {
 /// Asked only of a run that has proven no bound. Hedging's proximal term would hide a ray for ever.
 fn is_relaxation_unbounded(run: &Run) -> bool {
     let layout = &*run.force.layout;
-    if run.board.bound().is_finite()
-        || run.settings.method == Method::Ef
-        || layout.shortcuts().is_some()
-        || extensive::check_memory(&*layout.problem).is_err()
-    {
+    let is_bounded = run.board.bound().is_finite() || layout.methods().cuts().objective_floor().is_finite();
+    if is_bounded || run.settings.method == Method::Ef || extensive::check_memory(&*layout.problem).is_err() {
         return false;
     }
     let relaxed = Joined::whole(layout, &run.clock)

@@ -10,12 +10,10 @@ use crate::settings::Method;
 use crate::solver::{Ending, Step};
 use crate::workers::Plan;
 
-/// Its work beside all other work: in general, beside a problem's own fast methods, and while it is closing the gap.
-const SHARE: f64 = 0.6;
-const SHARE_BESIDE_FAST_METHODS: f64 = 0.05;
+/// Its work beside all other work while it promises to close the gap first: half of the whole.
 const SHARE_WHEN_CLOSING: f64 = 1.0;
-/// Its share once it has had a fair try, and four times as much work would leave a wide gap or a bound below the best.
-const SHARE_WHEN_TRAILING: f64 = 0.12;
+/// The same once no other bound is rising.
+const SHARE_WHEN_OTHERS_STALL: f64 = 0.6;
 const FAIR_TRY: f64 = 2e6;
 const HOPELESS_GAP: f64 = 0.15;
 /// To lead, it must promise to close this share of the gap, unless the prover promises less than the second.
@@ -23,8 +21,6 @@ const LEAST_PROMISE: f64 = 0.25;
 const STUCK_PROMISE: f64 = 0.02;
 /// With a wider gap than this, no promise of closing it counts.
 const CLOSING_GAP: f64 = 0.1;
-/// The most coefficients, which take about 2 GB.
-const MOST_ENTRIES: f64 = 3e6;
 const SHORTEST_SLICE: f64 = 3e4;
 /// About half a second.
 const HEAD_START: f64 = 3e5;
@@ -56,9 +52,9 @@ pub(super) struct Monolith<'run> {
 
 impl<'run> Monolith<'run> {
     pub fn new(run: &'run Run) -> Self {
-        let (settings, shape, layout) = (&run.settings, run.shape(), &*run.force.layout);
+        let (settings, shape) = (&run.settings, run.shape());
         let fits = shape.is_small()
-            || layout.shortcuts().is_none() && shape.entries <= MOST_ENTRIES && extensive::fits_in_memory(shape);
+            || shape.entries <= run.strategy().most_extensive_entries && extensive::fits_in_memory(shape);
         Self {
             run,
             is_over: !(settings.method == Method::Ph && settings.search.polish && fits),
@@ -94,11 +90,11 @@ impl<'run> Monolith<'run> {
     }
 
     fn share(&self) -> f64 {
-        match self.run.force.layout.shortcuts() {
+        match self.run.strategy() {
             _ if self.is_leading => SHARE_WHEN_CLOSING,
-            Some(_) if !self.is_prover_stuck || self.is_trailing => SHARE_BESIDE_FAST_METHODS,
-            _ if self.is_trailing => SHARE_WHEN_TRAILING,
-            _ => SHARE,
+            strategy if self.is_trailing => strategy.trailing_extensive_share,
+            _ if self.is_prover_stuck => SHARE_WHEN_OTHERS_STALL,
+            strategy => strategy.extensive_share,
         }
     }
 

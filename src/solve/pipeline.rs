@@ -23,13 +23,8 @@ const WORTHWHILE_OF_NARROW_GAP: f64 = 0.125;
 const NARROW_GAP: f64 = 0.01;
 /// A problem's own splits go on gaining a little for hours. Once rounds have their full size, a tiny gap must close fast.
 const WORTHWHILE_OF_TINY_GAP: f64 = 0.6;
-const TINY_GAP: f64 = 0.003;
 /// The searches' share beside the prover's once the solution has settled.
 const SETTLED_SEARCH_SHARE: f64 = 0.35;
-/// A problem's own search finds its gains far apart. It has settled only after so many rounds, and half the run, without any.
-const SETTLED_ROUNDS_WITH_FAST_SEARCH: usize = 10;
-/// The searches' share while a gap is this wide because a problem's own relaxation is unfinished.
-const SEARCH_SHARE_BESIDE_RELAXATION: f64 = 0.15;
 const WIDE_GAP: f64 = 0.04;
 /// Without any solution, hedging waits for at most so many rounds of the extensive form.
 const MONOLITH_FIRST_ROUNDS: usize = 3;
@@ -121,10 +116,11 @@ fn run_round<'run>(
 
 /// The searches give way to the prover once they gain next to nothing, beside the gap that is left.
 fn most_search_share(run: &Run, prover: &Prover, history: &[(f64, f64)]) -> f64 {
-    let (rounds, share) = match run.force.layout.shortcuts() {
-        None => (1, SETTLED_SEARCH_SHARE),
-        Some(_) if prover.is_relaxing() && run.board.gap() > WIDE_GAP => (1, SEARCH_SHARE_BESIDE_RELAXATION),
-        Some(_) => (SETTLED_ROUNDS_WITH_FAST_SEARCH.max(history.len() / 2), SETTLED_SEARCH_SHARE),
+    let (rounds, share) = if prover.is_relaxing() && run.board.gap() > WIDE_GAP {
+        (1, run.strategy().search_share_beside_relaxation)
+    } else {
+        let of_run = (run.strategy().settled_share_of_run * history.len() as f64) as usize;
+        (run.strategy().settled_rounds.max(of_run), SETTLED_SEARCH_SHARE)
     };
     let (Some(&(cost, bound)), Some(&(cost_before, _))) = (history.last(), history.iter().rev().nth(rounds)) else {
         return 1.0;
@@ -143,7 +139,7 @@ fn has_stalled(run: &Run, history: &mut Vec<(f64, f64)>) -> bool {
     let scale =
         if (cost - bound).is_finite() { cost - bound } else { 0.01 * cost.abs().min(bound.abs()).min(f64::MAX) };
     let are_rounds_full = FIRST_BUDGET * BUDGET_GROWTH.powf(history.len() as f64) >= FULL_BUDGET;
-    let is_tiny = run.board.gap() < TINY_GAP && are_rounds_full && run.force.layout.shortcuts().is_some();
+    let is_tiny = run.board.gap() < run.strategy().tiny_gap && are_rounds_full;
     let worthwhile = match patient {
         true => WORTHWHILE_UNDER_LIMIT,
         false if is_tiny => WORTHWHILE_OF_TINY_GAP,

@@ -27,8 +27,6 @@ const TRAILING_SHARE: f64 = 0.2;
 
 /// The most that HiGHS may spend on an iteration of Frank-Wolfe hedging, as a share of all the work on the bound so far.
 const FRANK_WOLFE_STEP: f64 = 0.3;
-/// A problem's own relaxation gives way to the tree once a few rounds close less than this share of the gap.
-const STALLED_SHARE: f64 = 0.02;
 
 enum Cuts {
     Relaxing(Box<CuttingPlanes>, CutKind),
@@ -143,13 +141,13 @@ impl<'run> Prover<'run> {
 
     fn allows(&self, means: Means) -> bool {
         let (settings, shape) = (&self.run.settings, self.run.shape());
-        let is_general = self.run.force.layout.shortcuts().is_none() && settings.method == Method::Ph;
+        let has_frank_wolfe = self.run.strategy().uses_frank_wolfe && settings.method == Method::Ph;
         // The other means are slow to start, so cuts first have a try in proportion to the problem's size.
         let tried = self.forecasts[0].work() / shape.entries;
         let cuts_had_a_try = match self.cuts {
             Cuts::Relaxing(..) => tried > 10.0 * FAIR_TRY,
             Cuts::Branching(_) if shape.first_stage_continuous && shape.integer_recourse => {
-                is_general || tried > FAIR_TRY
+                has_frank_wolfe || tried > FAIR_TRY
             }
             Cuts::Branching(_) => tried > 10.0 * FAIR_TRY,
             Cuts::Done => true,
@@ -158,7 +156,7 @@ impl<'run> Prover<'run> {
             Means::Cuts => !matches!(self.cuts, Cuts::Done),
             Means::FrankWolfe => {
                 self.frank_wolfe_iterations < settings.bounds.frank_wolfe
-                    || cuts_had_a_try && is_general && settings.ph.enabled && shape.integer_recourse
+                    || cuts_had_a_try && has_frank_wolfe && settings.ph.enabled && shape.integer_recourse
             }
         }
     }
@@ -196,8 +194,12 @@ impl<'run> Prover<'run> {
                 let gap = relative_gap(self.cost(), planes.bound).min(0.04);
                 let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { (0.01 * gap).max(1e-5) };
                 let (mut standing, bound) = (planes.step(team, |_| kind.clone(), tolerance)?, planes.bound);
-                let has_stalled = planes.has_stalled(STALLED_SHARE * (self.cost() - bound));
-                if standing == Standing::Moving && team.layout.shortcuts().is_some() && has_stalled {
+                let has_stalled = self
+                    .run
+                    .strategy()
+                    .least_relaxation_gain
+                    .is_some_and(|share| planes.has_stalled(share * (self.cost() - bound)));
+                if standing == Standing::Moving && has_stalled {
                     standing = Standing::Settled;
                 }
                 if start::rounds_by_master(self.run) && planes.is_worth_rounding(standing) {
@@ -253,13 +255,8 @@ impl<'run> Prover<'run> {
         let wants_one_leaf = settings.method == Method::Lshaped || settings.bounds.boxes;
         let has_leaves = shape.first_stage_integers || shape.integer_recourse && wants_one_leaf;
         Ok(if settings.bounds.branching && has_leaves {
-            Cuts::Branching(Box::new(Tree::new(
-                planes.master,
-                planes.bound,
-                shape,
-                settings.gap,
-                settings.bounds.boxes,
-            )))
+            let splits_boxes = settings.bounds.boxes && self.run.strategy().has_box_cuts;
+            Cuts::Branching(Box::new(Tree::new(planes.master, planes.bound, shape, settings.gap, splits_boxes)))
         } else {
             Cuts::Done
         })

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Answer;
-use crate::program::{Mip, Problem};
-use crate::workers::{Layout, values_of};
+use crate::program::{Mip, Problem, values_of};
+use crate::workers::Layout;
 
 /// Each scenario's values in an answer, in the order of its model's columns.
 pub(crate) fn scenario_values(problem: &Arc<dyn Problem>, answer: &Answer) -> Vec<Vec<f64>> {

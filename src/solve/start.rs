@@ -28,8 +28,8 @@ type Started = Result<Option<CuttingPlanes>, End>;
 pub(super) fn begin(run: &Run, lanes: &mut Lanes) -> Step<()> {
     let layout = &*run.force.layout;
     run.board.note(Phase::Start, None);
-    if let Some(shortcuts) = layout.shortcuts() {
-        run.board.raise(shortcuts.objective_floor(), Phase::Start);
+    run.board.raise(layout.methods().cuts().objective_floor(), Phase::Start);
+    if run.strategy().has_complete_recourse {
         lanes.round_now(&Seed::at(Arc::new(layout.first_stage().lower.clone())), Phase::Start)?;
     }
     Ok(())
@@ -38,7 +38,7 @@ pub(super) fn begin(run: &Run, lanes: &mut Lanes) -> Step<()> {
 /// Tries the first stage that leaves the scenarios most room. It is seldom good, but often feasible.
 pub(super) fn first_plan(run: &Run, lanes: &mut Lanes) -> Step<()> {
     let layout = &*run.force.layout;
-    if run.board.best().is_some() || layout.shortcuts().is_some() || !run.shape().first_stage_integers {
+    if run.board.best().is_some() || run.strategy().has_complete_recourse || !run.shape().first_stage_integers {
         return Ok(());
     }
     lanes.on_first_lane(Phase::Start, |lane| lane.try_without_repair(&layout.locks().loosest(layout.first_stage())))
@@ -46,9 +46,10 @@ pub(super) fn first_plan(run: &Run, lanes: &mut Lanes) -> Step<()> {
 
 /// Takes the solution and the bound of a problem that can be solved at once. Returns whether they end the run.
 pub(super) fn solve_outright(run: &Run, lanes: &mut Lanes) -> Step<bool> {
-    let shortcuts =
-        run.force.layout.shortcuts().filter(|_| run.settings.method == Method::Ph && run.settings.bounds.relaxation);
-    let solved = shortcuts.and_then(|shortcuts| shortcuts.solve_outright(run.clock.deadline, &run.clock.stop));
+    if run.settings.method != Method::Ph || !run.settings.bounds.relaxation {
+        return Ok(false);
+    }
+    let solved = run.force.layout.methods().cuts().solve_outright(run.clock.deadline, &run.clock.stop);
     let Some((first_stage, bound)) = solved else { return Ok(false) };
     run.board.raise(bound, Phase::Start);
     lanes.round_now(&Seed::at(Arc::new(first_stage)), Phase::Start)?;
@@ -119,11 +120,10 @@ pub(super) fn relax(run: &Run, lanes: &mut Lanes, monolith: &mut Monolith) -> St
     if run.shape().is_combinatorial {
         return Ok(Ok(Some(planes)));
     }
-    let is_general = layout.shortcuts().is_none();
     if let Some(point) = sample_start::first_stage(run)? {
         lanes.on_first_lane(Phase::Start, |lane| lane.evaluate_closely(&point))?;
         planes.start_at(&team, point, |_| CutKind::Quick)?;
-    } else if is_general {
+    } else if run.strategy().starts_among_scenarios {
         planes.start_among_scenarios(&team)?;
     }
     let (mut rounded_at, mut shared_work, mut is_settled) = (0.0, 0.0, false);
@@ -135,7 +135,7 @@ pub(super) fn relax(run: &Run, lanes: &mut Lanes, monolith: &mut Monolith) -> St
         }
         monolith.earn(team.work() - std::mem::replace(&mut shared_work, team.work()));
         is_settled = standing == Standing::Settled;
-        if is_settled || is_general && monolith.slice() >= WORTH_A_ROUND {
+        if is_settled || run.strategy().yields_to_extensive_form && monolith.slice() >= WORTH_A_ROUND {
             break;
         }
         let is_affordable = planes.core.is_some() && team.work() >= 2.0 * rounded_at + 8.0 * lanes.pricing_work();
@@ -153,7 +153,7 @@ pub(super) fn relax(run: &Run, lanes: &mut Lanes, monolith: &mut Monolith) -> St
 
 /// Whether the relaxation is rounded by its master problem, for want of a rounding of the problem's own.
 pub(super) fn rounds_by_master(run: &Run) -> bool {
-    run.force.layout.shortcuts().is_none() && run.shape().first_stage_integers && !run.shape().is_combinatorial
+    run.strategy().rounds_by_master && run.shape().first_stage_integers && !run.shape().is_combinatorial
 }
 
 fn round(run: &Run, team: &Team, planes: &mut CuttingPlanes, lanes: &mut Lanes, phase: Phase) -> Step<()> {

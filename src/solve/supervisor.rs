@@ -15,6 +15,7 @@ use super::certify::sign;
 use super::{Answer, Briefing, Outcome, Request, Status};
 use crate::hedging::{RhoQuestion, RhoSource};
 use crate::pool::{Pool, guarded, threads_for};
+use crate::program::Strategy;
 use crate::settings::Settings;
 use crate::solver::{Clock, Halt, Step};
 use crate::workers::{Desk, Layout, Shape, Workforce};
@@ -37,6 +38,10 @@ pub(super) struct Run {
 impl Run {
     pub fn shape(&self) -> Shape {
         *self.shape.get_or_init(|| Shape::of(&*self.force.layout.problem))
+    }
+
+    pub fn strategy(&self) -> &'static Strategy {
+        self.force.layout.strategy()
     }
 
     /// Ask only between rounds, when the board does not depend on which thread was quicker.
@@ -177,7 +182,7 @@ fn resumed(request: &mut Request, layout: &Layout) -> (State, Duration) {
     let Some(snapshot) = request.resume.take() else { return Default::default() };
     let fits = |answer: &Answer| {
         answer.first_stage.len() == layout.first_stage().columns()
-            && (layout.shortcuts().is_some() || audit(&layout.problem, answer, TOLERANCE).is_ok())
+            && (layout.methods().evaluation().has_own_audit() || audit(&layout.problem, answer, TOLERANCE).is_ok())
     };
     let best = snapshot.answer.filter(fits).map(|answer| Arc::new(answer.plan(layout)));
     let seconds = snapshot.state.trace.last().map_or(0.0, |row| row.seconds);

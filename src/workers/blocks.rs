@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{recourse_of, values_of};
+use super::layout::recourse_of;
 use super::{Desk, Layout, Plan};
-use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction};
+use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction, values_of};
 use crate::solver::{Clock, Effort, Ending, Model, Step};
 
 #[derive(Serialize, Deserialize)]
@@ -127,14 +127,13 @@ impl Desk {
         let reduced = Reduced::of(&mip, 0);
         let recourses = block.members.iter().filter_map(|member| member.patterns.first());
         let start = block.start.as_ref().map(|start| reduced.compress(&joined.values(start, recourses)));
-        let is_general = layout.shortcuts().is_none();
+        let is_hard = layout.strategy().has_hard_blocks;
         let mut model =
-            if is_general { Model::for_one_solve(reduced.mip.clone()) } else { Model::new(reduced.mip.clone()) };
+            if is_hard { Model::for_one_solve(reduced.mip.clone()) } else { Model::new(reduced.mip.clone()) };
         // A few nodes of branching may find nothing, so the start's own integers get their best continuous values first.
+        let holds_patterns = block.members.iter().any(|member| !member.free);
         let start = match start {
-            Some(start)
-                if is_general && block.members.iter().any(|member| !member.free) && model.mip().has_integers() =>
-            {
+            Some(start) if is_hard && holds_patterns && model.mip().has_integers() => {
                 model.best_with_integers_of(&start, &self.clock)?.or(Some(start))
             }
             start => start,

@@ -153,8 +153,7 @@ impl Desk {
         let mut keys = Vec::new();
         for &(scenario, weight) in &task.members {
             let restriction = Restriction { lower: &scope.lower, upper: &scope.upper, patterns: &[] };
-            let part =
-                problem.shortcuts().map_or_else(|| problem.scenario(scenario), |s| s.restricted(scenario, restriction));
+            let part = problem.methods().models().restricted(scenario, restriction, &|| problem.scenario(scenario));
             form.add(problem.tree(), scenario, &part, weight);
             keys.push(part.keys);
         }

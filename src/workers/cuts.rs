@@ -6,15 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::{Desk, Point};
 use crate::program::{
-    Condition, Evaluator, Mip, Plane, Priced, Reduced, Region, Slope, Split, Support, add_switch_rows,
+    Condition, Mip, Plane, Priced, Reduced, Region, Separator, Slope, Split, Support, add_switch_rows,
 };
 use crate::solver::{Ending, Model, Step};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) enum CutKind {
-    /// From the problem's shortcuts; without them, as `Full`.
+    /// As cheap as the problem can make it. A linear relaxation gives only `Full`.
     Quick,
-    /// As high as the shortcuts can make it, or else as the linear relaxation.
+    /// As high as the problem can make it.
     Full,
     /// As `Quick`, or as `Full`, and true only within the region.
     Within {
@@ -22,7 +22,7 @@ pub(crate) enum CutKind {
         region: Arc<Region>,
         full: bool,
     },
-    /// From the shortcuts, and true only for the point's own integers.
+    /// From the problem's own separator, and true only for the point's own integers.
     FixedIntegers,
     /// As `FixedIntegers`, with each branch held to a pattern. It bounds nothing but that restriction.
     Patterns(#[serde(with = "crate::pool::shared")] Arc<Vec<Priced>>),
@@ -30,7 +30,7 @@ pub(crate) enum CutKind {
 
 impl CutKind {
     /// For the branch in place `at` of its group.
-    fn support(&self, evaluator: &mut dyn Evaluator, branch: usize, at: usize, slope: &mut Slope) -> Support {
+    fn support(&self, separator: &mut dyn Separator, branch: usize, at: usize, slope: &mut Slope) -> Support {
         let plane = match self {
             Self::Quick => Plane::Quick,
             Self::Full => Plane::Full,
@@ -38,7 +38,7 @@ impl CutKind {
             Self::FixedIntegers => Plane::FixedIntegers,
             Self::Patterns(priced) => Plane::Pattern(&priced[at].recourse),
         };
-        evaluator.support(branch, plane, slope)
+        separator.support(branch, plane, slope)
     }
 }
 
@@ -172,14 +172,14 @@ fn elastic(mip: &Mip) -> Mip {
 
 impl Desk {
     pub(super) fn cut(&self, group: usize, point: &[f64], kind: &CutKind, work: &mut f64) -> Step<Verdict> {
-        let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
+        let mut separator = self.layout.methods().cuts().separator(point);
         let (mut total, mut floor, mut sum, mut full) = (0.0, 0.0, vec![0.0; point.len()], true);
         let (mut slope, mut conditions, mut splits) = (Vec::new(), Vec::new(), Vec::new());
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             self.clock.check()?;
             let probability = self.layout.probability(branch);
             slope.clear();
-            let support = evaluator.as_mut().map(|evaluator| kind.support(&mut **evaluator, branch, at, &mut slope));
+            let support = separator.as_mut().map(|separator| kind.support(&mut **separator, branch, at, &mut slope));
             let linear = |value| Support { value, tight: true, ..Support::default() };
             let (support, least) = match support {
                 Some(support) => (support, f64::NEG_INFINITY),
@@ -201,7 +201,7 @@ impl Desk {
             floor += if probability > 0.0 { probability * least } else { 0.0 };
             slope.iter().for_each(|&(column, a)| sum[column] += probability * a);
         }
-        *work += evaluator.map_or(0.0, |evaluator| evaluator.work());
+        *work += separator.map_or(0.0, |separator| separator.work());
         Ok(Verdict::Costs { cut: Cut::through(total, point, sparse(sum)), full, floor, conditions, splits })
     }
 
@@ -213,21 +213,21 @@ impl Desk {
         work: &mut f64,
     ) -> Step<Vec<Slope>> {
         let mut slopes = Vec::new();
-        let evaluator = |point| self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
-        let mut evaluators: Vec<_> = points.iter().map(|(_, point)| evaluator(point)).collect();
+        let separator = |point| self.layout.methods().cuts().separator(point);
+        let mut separators: Vec<_> = points.iter().map(|(_, point)| separator(point)).collect();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             let mut sum = vec![0.0; self.layout.first_stage().columns()];
-            for ((weight, point), evaluator) in points.iter().zip(&mut evaluators) {
+            for ((weight, point), separator) in points.iter().zip(&mut separators) {
                 let mut slope = Vec::new();
-                match evaluator {
-                    Some(evaluator) => _ = kind.support(&mut **evaluator, branch, at, &mut slope),
+                match separator {
+                    Some(separator) => _ = kind.support(&mut **separator, branch, at, &mut slope),
                     None => drop(self.relax(branch, point, &mut slope, work)?),
                 }
                 slope.into_iter().for_each(|(column, a)| sum[column] += weight * a);
             }
             slopes.push(sparse(sum));
         }
-        *work += evaluators.iter().flatten().map(|evaluator| evaluator.work()).sum::<f64>();
+        *work += separators.iter().flatten().map(|separator| separator.work()).sum::<f64>();
         Ok(slopes)
     }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Desk, Layout, Point};
-use crate::program::{CopySolver, FastHedging, Recourse};
+use super::{Desk, Point};
+use crate::program::{CopySolver, Recourse};
 use crate::solver::{Halt, Step};
 
 /// Microseconds for one shared value of one copy.
@@ -51,7 +51,7 @@ impl Desk {
         let (members, width) = (&self.layout.groups[group], consensus.len());
         let mut held = match first_multipliers {
             Some(multipliers) => HeldFastCopies {
-                solver: self.layout.fast_hedging().ok_or_else(lost)?.copy_solver(members),
+                solver: self.layout.problem.fast_hedging().ok_or_else(lost)?.copy_solver(members),
                 values: consensus.repeat(members.len()),
                 multipliers: multipliers.repeat(members.len()),
                 rho: rho.clone(),
@@ -94,10 +94,4 @@ impl Desk {
 
 fn lost() -> Halt {
     Halt::failed("its copy was lost in an earlier failure")
-}
-
-impl Layout {
-    pub fn fast_hedging(&self) -> Option<&dyn FastHedging> {
-        self.shortcuts()?.fast_hedging()
-    }
 }

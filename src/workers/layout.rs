@@ -4,9 +4,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
-
-use crate::program::{Extensive, Locks, Mip, Problem, Recourse, Restriction, Shortcuts, Tree, halve, tighten_big_ms};
+use crate::program::{
+    Extensive, Locks, Methods, Mip, Problem, Recourse, Restriction, Strategy, Tree, halve, tighten_big_ms,
+};
 
 pub(crate) struct Layout {
     pub problem: Arc<dyn Problem>,
@@ -35,9 +35,8 @@ impl Layout {
             )
         };
         let flat = Tree::two_stage(problem.first_stage().columns(), branches.iter().map(leaf));
-        let shortcuts = problem.shortcuts();
-        let positions: Vec<_> =
-            (0..branches.len()).map(|b| shortcuts.map_or_else(Vec::new, |s| s.position(b))).collect();
+        let models = problem.methods().models();
+        let positions: Vec<_> = branches.iter().map(|scenarios| models.position(scenarios[0])).collect();
         let mut groups = Vec::new();
         split(
             &mut (0..branches.len()).collect::<Vec<_>>(),
@@ -46,7 +45,7 @@ impl Layout {
             &mut groups,
         );
         let size = |group: &Vec<usize>| {
-            group.iter().map(|&b| shortcuts.map_or(branches[b].len() as f64, |s| s.size(b))).sum::<f64>()
+            group.iter().flat_map(|&branch| &branches[branch]).map(|&scenario| models.size(scenario)).sum::<f64>()
         };
         groups.sort_by(|a, b| size(b).total_cmp(&size(a)));
         let group_sizes = groups.iter().map(size).collect();
@@ -54,8 +53,7 @@ impl Layout {
         for (group, members) in groups.iter().enumerate() {
             members.iter().enumerate().for_each(|(at, &branch)| places[branch] = (group, at));
         }
-        let first_stage = problem.first_stage().clone();
-        let first_stage = if shortcuts.is_some() { first_stage } else { tighten_big_ms(first_stage) };
+        let first_stage = models.tightened(problem.first_stage().clone());
         Self { problem, first_stage, locks: OnceLock::new(), branches, flat, groups, group_sizes, places }
     }
 
@@ -71,14 +69,17 @@ impl Layout {
         self.first_stage.violation(point) <= 1e-6
     }
 
-    pub fn shortcuts(&self) -> Option<&dyn Shortcuts> {
-        self.problem.shortcuts()
+    pub fn methods(&self) -> Methods<'_> {
+        self.problem.methods()
+    }
+
+    pub fn strategy(&self) -> &'static Strategy {
+        self.methods().strategy()
     }
 
     /// A first stage whose integers are nearly whole, without a solver's noise.
     pub fn tidy(&self, point: &[f64]) -> Vec<f64> {
-        let snapped = self.first_stage().snapped(point.to_vec());
-        if let Some(shortcuts) = self.shortcuts() { shortcuts.tidy(&snapped) } else { snapped }
+        self.methods().rounding().tidy(&self.first_stage().snapped(point.to_vec()))
     }
 
     pub fn probability(&self, branch: usize) -> f64 {
@@ -111,33 +112,13 @@ impl Layout {
     /// A branch's model within the restriction.
     pub fn restricted(&self, branch: usize, restriction: Restriction) -> Mip {
         let width = self.first_stage().columns();
-        let mut mip = match self.shortcuts() {
-            Some(shortcuts) => shortcuts.restricted(branch, restriction),
-            None => {
-                let mut mip = self.model(branch);
-                let patterns: Vec<_> =
-                    restriction.patterns.iter().map(|pattern| values_of(&mip, &[], pattern)).collect();
-                for column in (width..mip.columns()).filter(|&column| mip.integer[column] && !patterns.is_empty()) {
-                    let values = patterns.iter().map(|values| values[column]);
-                    mip.lower[column] = values.clone().fold(f64::INFINITY, f64::min);
-                    mip.upper[column] = values.fold(f64::NEG_INFINITY, f64::max);
-                }
-                mip
-            }
-        };
+        let mut mip = self.methods().models().restricted(branch, restriction, &|| self.model(branch));
         for column in 0..width {
             mip.lower[column] = mip.lower[column].max(restriction.lower[column]);
             mip.upper[column] = mip.upper[column].min(restriction.upper[column]);
         }
         mip
     }
-}
-
-/// The model's values for this first stage and recourse.
-pub(crate) fn values_of(mip: &Mip, first_stage: &[f64], recourse: &Recourse) -> Vec<f64> {
-    let by_key: FxHashMap<_, _> = recourse.iter().copied().collect();
-    let later = mip.keys[first_stage.len()..].iter().map(|key| by_key.get(key).copied().unwrap_or(0.0));
-    first_stage.iter().copied().chain(later).collect()
 }
 
 pub(super) fn recourse_of(keys: &[u64], values: impl Iterator<Item = f64>, width: usize) -> Recourse {

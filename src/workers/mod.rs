@@ -22,7 +22,7 @@ pub(crate) use copies::{CopyResult, CopyTask, Scope, Term};
 pub(crate) use cuts::{Cut, CutKind, Verdict};
 pub(crate) use desk::Desk;
 pub(crate) use fast_copies::{Broadcast, CopySums};
-pub(crate) use layout::{Layout, values_of};
+pub(crate) use layout::Layout;
 pub(crate) use linear::{LinearResult, LinearTask};
 pub(crate) use pricing::{Care, Plan};
 pub(crate) use shape::Shape;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{recourse_of, values_of};
+use super::layout::recourse_of;
 use super::{CutKind, Desk, Layout, Point};
-use crate::program::{Mip, Priced, Recourse, Reduced, Restriction};
+use crate::program::{Mip, Priced, Recourse, Reduced, Restriction, values_of};
 use crate::solver::{Clock, Effort, Ending, Halt, Model, Step};
 
 /// Roughly the work of one node of a problem's own pricing.
@@ -134,7 +134,7 @@ impl Desk {
             Care::Exact => (&self.closing_clock, 1e-8, 5000, Effort::EXACT),
         };
         let (is_closing, spares_highs) = (matches!(care, Care::Closing(_)), effort.highs_work < WORTH_HIGHS);
-        let mut evaluator = self.layout.shortcuts().map(|shortcuts| shortcuts.evaluator(point));
+        let mut evaluator = self.layout.methods().evaluation().evaluator(point);
         let mut all = Vec::new();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             let hint = hints.map(|hints| &hints.priced[at].recourse);

@@ -40,7 +40,7 @@ impl Shape {
             first_stage_integers: free(true),
             first_stage_continuous: free(false),
             integer_recourse,
-            is_combinatorial: integers > MANY_INTEGERS && problem.shortcuts().is_none(),
+            is_combinatorial: integers > MANY_INTEGERS && problem.methods().strategy().hedges_many_integers,
             entries,
             scenarios: problem.tree().scenarios.len(),
         }

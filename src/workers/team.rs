@@ -205,21 +205,22 @@ impl<'a> Team<'a> {
         Ok((ending, bound, plan.map(|plan| self.cleaned(plan)).transpose()?.flatten()))
     }
 
-    /// HiGHS's tolerances let a trickle through closed sites and the like. Shortcuts price the plan without it.
+    /// HiGHS's tolerances let a trickle through closed sites and the like. A problem's own evaluator removes it.
     pub fn cleaned(&self, plan: Plan) -> Step<Option<Plan>> {
-        let Some(shortcuts) = self.layout.shortcuts() else { return Ok(Some(plan)) };
+        if !self.layout.strategy().reevaluates_solutions {
+            return Ok(Some(plan));
+        }
         let hints = Plan { cost: f64::INFINITY, ..plan };
-        let tidied = self.price(&Arc::new(shortcuts.tidy(&hints.point)), Some(&hints), Care::Glance)?;
+        let tidied =
+            self.price(&Arc::new(self.layout.methods().rounding().tidy(&hints.point)), Some(&hints), Care::Glance)?;
         tidied.plan().map(|plan| self.trimmed(plan, f64::INFINITY)).transpose()
     }
 
     /// The plan without what it can do without at no loss. Nothing is evaluated that could not come below `cutoff`.
     pub fn trimmed(&self, plan: Plan, cutoff: f64) -> Step<Plan> {
-        let (Some(shortcuts), first_stage) = (self.layout.shortcuts(), self.layout.first_stage()) else {
-            return Ok(plan);
-        };
+        let first_stage = self.layout.first_stage();
         let recourse_cost = plan.cost - first_stage.objective(&plan.point);
-        for point in shortcuts.trimmings(&plan.point) {
+        for point in self.layout.methods().rounding().trimmings(&plan.point) {
             if first_stage.objective(&point) + recourse_cost <= cutoff + 1e-9 * cutoff.abs()
                 && let Some(trimmed) = self.price(&Arc::new(point), Some(&plan), Care::Glance)?.plan()
                 && trimmed.cost <= plan.cost + 1e-12 * plan.cost.abs()

@@ -64,11 +64,11 @@ impl Workforce {
         half.start + lane.saturating_sub(1) % half.len()
     }
 
-    /// Where a group is cut and priced. Shortcuts keep no model, so any rank will do: then, while both are at work,
-    /// lane 0 and the others have half of the ranks each, and its long chain of small steps never queues behind theirs.
+    /// Where a group is cut and priced. If that keeps no model, any rank will do. Then lane 0 and the others get
+    /// half of the ranks each while both are at work, so that its long chain of small steps never queues behind theirs.
     pub(super) fn rank_for(&self, lane: usize, group: usize) -> usize {
         let is_shared = self.at_work.iter().all(|count| count.load(Ordering::Relaxed) > 0);
-        if !is_shared || self.layout.shortcuts().is_none() {
+        if !is_shared || self.layout.strategy().keeps_scenario_models {
             return self.group_owners[group];
         }
         let half = self.half_of(lane);

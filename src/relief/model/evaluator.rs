@@ -10,7 +10,7 @@ use super::pooling::Within;
 use super::pricing::Pricer;
 use super::relaxation::{FewSuppliers, room};
 use super::transport::Transport;
-use crate::program::{Evaluator, Plane, Priced, Recourse, Slope, Support};
+use crate::program::{Evaluator, Plane, Priced, Recourse, Separator, Slope, Support};
 use crate::relief::{RecourseCosts, Scenario};
 
 const CLOSED: f64 = 1e-9;
@@ -214,7 +214,7 @@ fn price_when_opened(bids: &mut [(f64, f64)], mut stock: f64) -> f64 {
     last.map_or(0.0, |bid| bid.0)
 }
 
-impl Evaluator for FlowEvaluator<'_> {
+impl Separator for FlowEvaluator<'_> {
     fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support {
         let network = self.network;
         let region = if let Plane::Within { region, .. } = plane { Some(region) } else { None };
@@ -258,6 +258,12 @@ impl Evaluator for FlowEvaluator<'_> {
         Support { value, ..Support::default() }
     }
 
+    fn work(&self) -> f64 {
+        Evaluator::work(self)
+    }
+}
+
+impl Evaluator for FlowEvaluator<'_> {
     fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced> {
         self.pricer.price(&self.network.instance.scenarios[scenario], hint, gap, nodes)
     }

@@ -4,6 +4,7 @@ mod evaluator;
 mod hedging;
 mod keys;
 mod linear;
+mod methods;
 mod moves;
 mod network;
 mod owned;

@@ -1,21 +1,17 @@
 //! Presents a relief instance to the engine, and reads the engine's answers as plans and shipments.
 
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
 
-use super::evaluator::FlowEvaluator;
 use super::hedging::ReliefHedging;
 use super::keys::{Key, Route};
 use super::moves::Draft;
 use super::network::Network;
 use super::pricing::Pricer;
 use super::reduction::Reduction;
-use super::{linear, owned, relaxation, scenario, trimming, whole};
-use crate::program::{Evaluator, FastHedging, Mip, Names, Problem, Random, Restriction, Shortcuts, Tree, halve};
+use super::{owned, scenario, whole};
+use crate::program::{FastHedging, Methods, Mip, Names, Problem, Strategy, Tree, halve};
 use crate::relief::{Instance, Plan, Shipment, Warehouse};
 use crate::solve::Answer;
-use crate::solver::Clock;
 
 /// Search nodes for routing one plan outside the engine: over all scenarios, and the range for one of them.
 const ROUTING_NODES: (usize, [usize; 2]) = (100_000, [50, 5000]);
@@ -26,7 +22,7 @@ pub(crate) struct ReliefProblem {
     hedging: OnceLock<ReliefHedging>,
     reduction: Reduction,
     tree: Tree,
-    first_stage: Mip,
+    pub(super) first_stage: Mip,
 }
 
 impl ReliefProblem {
@@ -148,7 +144,7 @@ impl ReliefProblem {
         Answer { first_stage: self.first_stage_of(plan), recourse, recourse_costs: Vec::new() }
     }
 
-    fn draft(&self, values: &[f64]) -> Draft<'_> {
+    pub(super) fn draft(&self, values: &[f64]) -> Draft<'_> {
         let mut draft = Draft::new(&self.network, &self.first_stage, values);
         draft.has_unlimited_size = self.reduction.original.sizes.iter().any(|size| size.capacity.is_infinite());
         draft
@@ -171,7 +167,7 @@ impl ReliefProblem {
     }
 
     /// Adds the counts of warehouses of each size and up among `sites`, and then among each half of them.
-    fn add_counts(&self, sites: &mut [usize], sums: &mut Vec<Vec<usize>>) {
+    pub(super) fn add_counts(&self, sites: &mut [usize], sums: &mut Vec<Vec<usize>>) {
         let network = &self.network;
         let capacity = |size: usize| network.instance.sizes[size].capacity;
         for least in network.sizes() {
@@ -222,83 +218,22 @@ impl Problem for ReliefProblem {
         Names { columns, rows: (0..mip.rows()).map(|row| format!("rule{row}")).collect() }
     }
 
-    fn shortcuts(&self) -> Option<&dyn Shortcuts> {
-        Some(self)
-    }
-
-    fn own_mean(&self) -> Option<Arc<dyn Problem>> {
-        Some(Arc::new(Self::new(Arc::new(self.network.instance.with_mean_scenario()))))
-    }
-}
-
-impl Shortcuts for ReliefProblem {
-    fn restricted(&self, scenario: usize, restriction: Restriction) -> Mip {
-        scenario::second_stage(
-            &self.network,
-            &self.first_stage,
-            &self.network.instance.scenarios[scenario],
-            Some(restriction),
-        )
-    }
-
-    fn evaluator<'a>(&'a self, first_stage: &'a [f64]) -> Box<dyn Evaluator + 'a> {
-        Box::new(FlowEvaluator::new(&self.network, first_stage))
-    }
-
-    fn solve_outright(&self, deadline: Option<Instant>, stop: &Arc<AtomicBool>) -> Option<(Vec<f64>, f64)> {
-        linear::solve(&self.network, &self.first_stage, &Clock { deadline, stop: Arc::clone(stop) })
+    fn methods(&self) -> Methods<'_> {
+        Methods {
+            models: Some(self),
+            cuts: Some(self),
+            evaluation: Some(self),
+            rounding: Some(self),
+            neighbours: Some(self),
+            strategy: Some(&Strategy::FAST),
+        }
     }
 
     fn fast_hedging(&self) -> Option<&dyn FastHedging> {
         Some(self.hedging.get_or_init(|| ReliefHedging::new(Arc::clone(&self.network), self.first_stage.clone())))
     }
 
-    fn round(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
-        self.draft(first_stage).round(random)
-    }
-
-    fn tidy(&self, first_stage: &[f64]) -> Vec<f64> {
-        self.draft(first_stage).tidy()
-    }
-
-    fn trimmings(&self, first_stage: &[f64]) -> Vec<Vec<f64>> {
-        trimming::trimmings(&self.network, &self.first_stage, first_stage)
-    }
-
-    /// The reader refuses a negative cost.
-    fn objective_floor(&self) -> f64 {
-        0.0
-    }
-
-    fn neighbour(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
-        self.draft(first_stage).neighbour(random)
-    }
-
-    fn shake(&self, first_stage: &[f64], random: &mut Random) -> Vec<f64> {
-        self.draft(first_stage).shake(random)
-    }
-
-    fn branching_sums(&self) -> Vec<Vec<usize>> {
-        let mut sums = Vec::new();
-        self.add_counts(&mut self.network.sites.clone(), &mut sums);
-        sums
-    }
-
-    fn size(&self, scenario: usize) -> f64 {
-        let demands = &self.network.instance.scenarios[scenario].demands;
-        1.0 + demands.iter().map(|demand| self.network.suppliers[demand.node].len() as f64).sum::<f64>()
-    }
-
-    /// The centre of the demand, and its size on a scale that counts for about as much.
-    fn position(&self, scenario: usize) -> Vec<f64> {
-        let network = &self.network;
-        let demands = &network.instance.scenarios[scenario].demands;
-        let volumes: Vec<_> = demands.iter().map(|demand| relaxation::needed_volume(network, demand) + 1e-9).collect();
-        let total: f64 = volumes.iter().sum();
-        let centre = |axis: usize| {
-            demands.iter().zip(&volumes).map(|(demand, v)| network.positions[demand.node][axis] * v / total).sum()
-        };
-        let axes = 0..network.positions.first().map_or(0, Vec::len);
-        axes.map(centre).chain([0.3 * network.instance.max_distance.min(1e6) * total.max(1.0).ln()]).collect()
+    fn own_mean(&self) -> Option<Arc<dyn Problem>> {
+        Some(Arc::new(Self::new(Arc::new(self.network.instance.with_mean_scenario()))))
     }
 }

@@ -29,7 +29,7 @@ fn under_each_rule(seed: u64) -> impl Iterator<Item = Instance> {
 }
 
 fn shared_columns(problem: &ReliefProblem) -> Vec<SharedColumn> {
-    problem.shortcuts().unwrap().fast_hedging().unwrap().shared_columns()
+    problem.fast_hedging().unwrap().shared_columns()
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn the_consensus_step_keeps_the_first_stages_rules() {
         }
         let (problem, mut random) = (ReliefProblem::new(Arc::new(instance)), Random::seed_from_u64(seed));
         let (shared, mip) = (shared_columns(&problem), problem.first_stage());
-        let mut step = problem.shortcuts().unwrap().fast_hedging().unwrap().consensus_step(&mut random);
+        let mut step = problem.fast_hedging().unwrap().consensus_step(&mut random);
         let mut first_stage = mip.lower.clone();
         for integrality in [Integrality::Relaxed, Integrality::Rounded, Integrality::Fixed, Integrality::Rounded] {
             let rho: Vec<_> = shared.iter().map(|s| 30.0 * s.unit_value / s.size).collect();

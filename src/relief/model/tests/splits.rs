@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 
 use super::options::with_some_options;
 use super::{ReliefProblem, problem};
-use crate::program::{Plane, Problem, Random, Region, Shortcuts, Slope};
+use crate::program::{Cuts, Evaluation, Plane, Problem, Random, Region, Slope};
 use crate::solve::tests::{assert_brackets, seeds, slack, solved};
 
 /// A plane as its constant and its slope.
@@ -16,14 +16,14 @@ fn height((constant, slope): &Cut, point: &[f64]) -> f64 {
 
 /// Splits the region until the scenario proposes nothing more, and gives the cut of each part.
 fn cuts_of_parts(
-    shortcuts: &dyn Shortcuts,
+    relief: &ReliefProblem,
     scenario: usize,
     point: &[f64],
     region: &Region,
     random: &mut Random,
 ) -> Vec<Cut> {
     let (mut slope, plane) = (Vec::new(), Plane::Within { region, full: random.random() });
-    let support = shortcuts.evaluator(point).support(scenario, plane, &mut slope);
+    let support = relief.separator(point).unwrap().support(scenario, plane, &mut slope);
     let is_assumed = |&choice: &_| support.conditions.contains(&crate::program::Condition::Without(choice));
     assert!(region.meets(&support.conditions) && region.forbidden.iter().all(is_assumed));
     let splits: Vec<_> = support.splits.iter().filter(|split| split.excess > 0.0).collect();
@@ -35,7 +35,7 @@ fn cuts_of_parts(
         let mut part = region.clone();
         part.forbidden.extend(keys.iter().map(|&key| (scenario, key)));
         part.forbidden.sort_unstable();
-        cuts_of_parts(shortcuts, scenario, point, &part, random)
+        cuts_of_parts(relief, scenario, point, &part, random)
     };
     parts.iter().flat_map(within).collect()
 }
@@ -60,14 +60,14 @@ fn the_lowest_part_brackets_the_best_recourse_at_every_first_stage() {
         instance.rules.lenders = [1, 0, 1, 2][random.random_range(0..4)];
         instance.sizes.iter_mut().for_each(|size| size.capacity = size.capacity.max(60.0));
         let relief = ReliefProblem::new(instance.into());
-        let (shortcuts, first_stage) = (relief.shortcuts().unwrap(), relief.first_stage());
+        let first_stage = relief.first_stage();
         let whole =
             Region { lower: first_stage.lower.clone(), upper: first_stage.upper.clone(), forbidden: Vec::new() };
         let points = [0; 3].map(|_| thin_plan(&relief, random));
         for scenario in 0..relief.tree().scenarios.len() {
-            let cuts = cuts_of_parts(shortcuts, scenario, &points[0], &whole, random);
+            let cuts = cuts_of_parts(&relief, scenario, &points[0], &whole, random);
             let excesses = points.each_ref().map(|point| {
-                let cost = shortcuts.evaluator(point).price(scenario, None, 0.0, usize::MAX).unwrap().cost;
+                let cost = relief.evaluator(point).unwrap().price(scenario, None, 0.0, usize::MAX).unwrap().cost;
                 (cuts.iter().map(|cut| height(cut, point)).fold(f64::INFINITY, f64::min) - cost) / slack(cost)
             });
             assert!(excesses.iter().all(|&excess| excess <= 1.0), "{case}, scenario {scenario}: {excesses:?}");

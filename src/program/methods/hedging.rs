@@ -3,7 +3,7 @@
 //! This is hedging in its ADMM form. A copy holds only continuous first-stage values and its recourse, and the
 //! consensus step owns the first stage's cost, rows and integers.
 
-use super::{Random, Recourse};
+use crate::program::{Random, Recourse};
 
 /// A first-stage column of which every copy has a value of its own.
 #[derive(Debug, Clone, Copy)]

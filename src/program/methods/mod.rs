@@ -1,0 +1,69 @@
+//! The steps of the engine that a two-stage problem may do its own way.
+//!
+//! Each step is a trait whose defaults are the general method. The engine calls the trait, and never asks which kind of
+//! problem it has.
+
+mod cuts;
+mod evaluation;
+mod hedging;
+mod models;
+mod neighbours;
+mod rounding;
+mod strategy;
+
+pub(crate) use cuts::{Cuts, Plane, Separator, Slope, Support};
+pub(crate) use evaluation::{Evaluation, Evaluator, Priced};
+pub(crate) use hedging::{ConsensusStep, CopySolver, FastHedging, Integrality, SharedColumn};
+pub(crate) use models::{Restriction, ScenarioModels};
+pub(crate) use neighbours::Neighbours;
+pub(crate) use rounding::{Lean, Rounding};
+pub(crate) use strategy::Strategy;
+
+/// The one random generator of the search: seeded, and the same on every platform.
+pub(crate) type Random = rand_chacha::ChaCha8Rng;
+
+/// The steps that a problem does its own way. One that is left out is done the general way.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Methods<'a> {
+    pub models: Option<&'a dyn ScenarioModels>,
+    pub cuts: Option<&'a dyn Cuts>,
+    pub evaluation: Option<&'a dyn Evaluation>,
+    pub rounding: Option<&'a dyn Rounding>,
+    pub neighbours: Option<&'a dyn Neighbours>,
+    pub strategy: Option<&'static Strategy>,
+}
+
+impl<'a> Methods<'a> {
+    pub fn models(self) -> &'a dyn ScenarioModels {
+        self.models.unwrap_or(&General)
+    }
+
+    pub fn cuts(self) -> &'a dyn Cuts {
+        self.cuts.unwrap_or(&General)
+    }
+
+    pub fn evaluation(self) -> &'a dyn Evaluation {
+        self.evaluation.unwrap_or(&General)
+    }
+
+    pub fn rounding(self) -> &'a dyn Rounding {
+        self.rounding.unwrap_or(&General)
+    }
+
+    pub fn neighbours(self) -> &'a dyn Neighbours {
+        self.neighbours.unwrap_or(&General)
+    }
+
+    pub fn strategy(self) -> &'static Strategy {
+        self.strategy.unwrap_or(&Strategy::GENERAL)
+    }
+}
+
+/// Keeps every default.
+struct General;
+
+impl ScenarioModels for General {}
+impl Cuts for General {}
+impl Evaluation for General {}
+impl Rounding for General {}
+impl Neighbours for General {}
