@@ -23,6 +23,7 @@ mod solve;
 mod solver;
 mod store;
 mod text;
+mod tuning;
 mod workers;
 
 pub use builder::{Constraint, Expression, Model, Node, Run, SmpsModel, Solution, Variable};

@@ -2,11 +2,18 @@
 
 use super::master::{Master, Vertex};
 use crate::solver::Step;
+use crate::tuning::tuning;
 use crate::workers::Team;
 
-/// A column is probed until each direction has been seen so often.
-const RELIABLE: f64 = 2.0;
-const MOST_PROBED: usize = 6;
+tuning! {
+    /// Reliability branching.
+    struct BranchingTuning {
+        /// A column is probed until each direction has been seen so often.
+        reliable: f64 = 2.0,
+        /// Each probe solves the master twice, so a node probes no more columns than this.
+        most_probed: usize = 6,
+    }
+}
 
 /// How a node came from its parent.
 #[derive(Clone, Copy)]
@@ -59,9 +66,9 @@ impl PseudoCosts {
         let mut ranked: Vec<_> =
             fractional.iter().map(|&j| (score(moves(j).map(|step| self.expected(step))), j)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let unreliable = |at: &usize| self.gains[ranked[*at].1].iter().any(|tally| tally.1 < RELIABLE);
+        let unreliable = |at: &usize| self.gains[ranked[*at].1].iter().any(|tally| tally.1 < TUNING.reliable);
         let probed: Vec<_> =
-            (0..ranked.len()).filter(|_| ranked.len() > 1).filter(unreliable).take(MOST_PROBED).collect();
+            (0..ranked.len()).filter(|_| ranked.len() > 1).filter(unreliable).take(TUNING.most_probed).collect();
         if !probed.is_empty() {
             let probes =
                 probed.iter().flat_map(|&at| moves(ranked[at].1)).map(|step| step.bounds(master, vertex)).collect();

@@ -4,21 +4,34 @@
 use crate::hedging::{Copies, RhoSource};
 use crate::settings::HedgingSettings;
 use crate::solver::{Effort, Ending, Step};
+use crate::tuning::tuning;
 use crate::workers::{Layout, Plan, Shape, Team};
 
-const EFFORT: Effort = Effort { gap: 1e-6, warm_nodes: 200, highs_work: 2e6, ..Effort::EXACT };
-/// Copies with more coefficients than this begin with little effort.
-const TINY_COPY: f64 = 500.0;
-const FIRST_EFFORT: Effort = Effort { warm_nodes: 12, highs_work: 0.0, ..EFFORT };
-const EFFORT_GROWTH: usize = 4;
-/// Iterations over the hulls alone, which cost little, for each in which the copies are solved.
-const HULL_ITERATIONS: usize = 8;
-/// With less, HiGHS would hardly get past its start.
-const LEAST_HIGHS_WORK: f64 = 1e5;
-/// Steps between two corners in one solve over a hull.
-const HULL_STEPS: usize = 60;
-/// A corner without weight for so many iterations is dropped.
-const IDLE_ITERATIONS: usize = 20;
+/// Two corners whose slopes differ by less than this share are equally good.
+const LEAST_DESCENT: f64 = 1e-10;
+tuning! {
+    /// Frank-Wolfe hedging. The benchmark is the suite `programs`.
+    struct FrankWolfeTuning {
+        /// The most effort on a copy. Its bound adds to the whole bound, so its gap is small.
+        effort: Effort = Effort { gap: 1e-6, warm_nodes: 200, highs_work: 2e6, ..Effort::EXACT },
+        /// Copies with more coefficients than this begin with little effort.
+        tiny_copy: f64 = 500.0,
+        /// That little effort. The first multipliers are too poor to deserve more.
+        first_effort: Effort = Effort { gap: 1e-6, warm_nodes: 12, highs_work: 0.0, ..Effort::EXACT },
+        /// The effort grows by this factor while copies stay unfinished.
+        effort_growth: usize = 4,
+        /// Iterations over the hulls alone, which cost little, for each in which the copies are solved.
+        hull_iterations: usize = 8,
+        /// With less work, HiGHS would hardly get past its start.
+        least_highs_work: f64 = 1e5,
+        /// Steps between two corners in one solve over a hull.
+        hull_steps: usize = 60,
+        /// A corner without weight for so many iterations is dropped.
+        idle_iterations: usize = 20,
+        /// The work of one value of one corner in such a step.
+        hull_work: f64 = 2e-3,
+    }
+}
 
 struct Corner {
     values: Vec<f64>,
@@ -47,14 +60,14 @@ pub(crate) struct FrankWolfe {
 impl FrankWolfe {
     /// The copies must have the whole problem as their scope.
     pub fn new(copies: Copies, multipliers: Vec<Vec<f64>>, shape: Shape) -> Self {
-        let is_tiny = shape.entries <= TINY_COPY * copies.bundles.len() as f64;
+        let is_tiny = shape.entries <= TUNING.tiny_copy * copies.bundles.len() as f64;
         Self {
             means: vec![0.0; copies.variables.len()],
             copies,
             multipliers,
             hulls: Vec::new(),
             rho: Vec::new(),
-            effort: if is_tiny { EFFORT } else { FIRST_EFFORT },
+            effort: if is_tiny { TUNING.effort } else { TUNING.first_effort },
             solution_cost: f64::INFINITY,
         }
     }
@@ -75,7 +88,7 @@ impl FrankWolfe {
         if !self.hulls.is_empty() {
             self.copies.shift(&mut gradients, |copy, at, j| self.rho[j] * (self.hulls[copy].point[at] - self.means[j]));
         }
-        let effort = if affordable.is_finite() { self.effort } else { EFFORT };
+        let effort = if affordable.is_finite() { self.effort } else { TUNING.effort };
         let before = team.work();
         let results = self.copies.solve_priced(team, effort, &gradients, &self.means)?;
         if results.iter().any(|result| result.recourse.is_empty()) {
@@ -98,7 +111,7 @@ impl FrankWolfe {
             self.update_multipliers();
         } else {
             // Without a solution in common, the hulls may not meet, and the multipliers would then grow without end.
-            let iterations = if self.solution_cost.is_finite() { HULL_ITERATIONS } else { 1 };
+            let iterations = if self.solution_cost.is_finite() { TUNING.hull_iterations } else { 1 };
             (0..iterations).for_each(|_| self.hedge_over_hulls(team));
         }
         Ok(Some(bound))
@@ -121,10 +134,11 @@ impl FrankWolfe {
     /// A copy that is not solved to the end gives a weaker bound, so the effort grows as far as it can be afforded.
     fn raise_effort(&mut self) {
         let Effort { warm_nodes, highs_work, .. } = &mut self.effort;
-        if *warm_nodes < EFFORT.warm_nodes {
-            *warm_nodes = (EFFORT_GROWTH * *warm_nodes).min(EFFORT.warm_nodes);
+        if *warm_nodes < TUNING.effort.warm_nodes {
+            *warm_nodes = (TUNING.effort_growth * *warm_nodes).min(TUNING.effort.warm_nodes);
         } else {
-            *highs_work = (EFFORT_GROWTH as f64 * *highs_work).clamp(LEAST_HIGHS_WORK, EFFORT.highs_work);
+            *highs_work =
+                (TUNING.effort_growth as f64 * *highs_work).clamp(TUNING.least_highs_work, TUNING.effort.highs_work);
         }
     }
 
@@ -133,7 +147,7 @@ impl FrankWolfe {
         for ((hull, bundle), multipliers) in self.hulls.iter_mut().zip(&self.copies.bundles).zip(&self.multipliers) {
             let pulls: Vec<_> = bundle.variables.iter().map(|&j| (self.rho[j], self.means[j])).collect();
             let steps = hull.minimise(multipliers, &pulls);
-            team.charge(2e-3 * (steps * hull.corners.len() * pulls.len()) as f64);
+            team.charge(TUNING.hull_work * (steps * hull.corners.len() * pulls.len()) as f64);
         }
         self.means = self.copies.mean(|copy, at, _| self.hulls[copy].point[at]);
         self.update_multipliers();
@@ -148,7 +162,7 @@ impl FrankWolfe {
 impl Hull {
     fn drop_idle_corners(&mut self) {
         self.corners.iter_mut().for_each(|corner| corner.idle = if corner.share > 0.0 { 0 } else { corner.idle + 1 });
-        self.corners.retain(|corner| corner.idle < IDLE_ITERATIONS);
+        self.corners.retain(|corner| corner.idle < TUNING.idle_iterations);
     }
 
     fn add(&mut self, values: Vec<f64>, cost: f64) {
@@ -165,7 +179,7 @@ impl Hull {
     /// Minimises cost + multipliers·x + Σ rho/2·(x − mean)², moving weight from the worst corner to the best.
     /// Returns the steps taken.
     fn minimise(&mut self, multipliers: &[f64], pulls: &[(f64, f64)]) -> usize {
-        for steps in 1..=HULL_STEPS {
+        for steps in 1..=TUNING.hull_steps {
             let gradient: Vec<_> =
                 (0..pulls.len()).map(|j| multipliers[j] + pulls[j].0 * (self.point[j] - pulls[j].1)).collect();
             let slope =
@@ -174,8 +188,9 @@ impl Hull {
             let steeper = |a: &usize, b: &usize| slopes[*a].total_cmp(&slopes[*b]);
             let best = (0..slopes.len()).min_by(steeper);
             let worst = (0..slopes.len()).filter(|&corner| self.corners[corner].share > 0.0).max_by(steeper);
-            let Some((best, worst)) =
-                best.zip(worst).filter(|&(best, worst)| slopes[worst] - slopes[best] > 1e-10 * slopes[best].abs())
+            let Some((best, worst)) = best
+                .zip(worst)
+                .filter(|&(best, worst)| slopes[worst] - slopes[best] > LEAST_DESCENT * slopes[best].abs())
             else {
                 return steps;
             };
@@ -187,6 +202,6 @@ impl Hull {
             self.corners[worst].share -= step;
             self.point.iter_mut().zip(direction).for_each(|(x, d)| *x += step * d);
         }
-        HULL_STEPS
+        TUNING.hull_steps
     }
 }

@@ -8,7 +8,22 @@ use super::master::{Bounds, Master, Under};
 use super::node::Ranked;
 use crate::program::IntegerKey;
 use crate::solver::{Effort, Ending, Step};
+use crate::tuning::tuning;
 use crate::workers::{Block, Care, Cut, Plan, Point, Pricing, Shape, Team, Verdict};
+
+tuning! {
+    /// The extensive form under a leaf's integers.
+    struct LeafTuning {
+        /// The first attempt has only this many nodes of plain branching, which closes most leaves.
+        first_nodes: usize = 20,
+        /// HiGHS's work in later attempts grows from this.
+        highs_work: f64 = 1e5,
+        /// Each attempt starts again, so its work grows by this factor and the earlier ones waste little.
+        work_growth: f64 = 3.0,
+        /// The share of the gap asked for that a leaf may use up.
+        gap_share: f64 = 0.2,
+    }
+}
 
 const CARES: [Care; 3] = [Care::Glance, Care::Search, Care::Exact];
 
@@ -141,9 +156,13 @@ impl Leaves {
         start: Option<&Plan>,
     ) -> Step<Attempt> {
         let layout = team.layout;
-        let highs_work = if attempts == 0 { 0.0 } else { 1e5 * 3.0_f64.powi(attempts as i32) };
-        let effort =
-            Effort { gap: 0.2 * self.gap, warm_nodes: if attempts == 0 { 20 } else { 0 }, highs_work, ..Effort::EXACT };
+        let highs_work = if attempts == 0 { 0.0 } else { TUNING.highs_work * TUNING.work_growth.powi(attempts as i32) };
+        let effort = Effort {
+            gap: TUNING.gap_share * self.gap,
+            warm_nodes: if attempts == 0 { TUNING.first_nodes } else { 0 },
+            highs_work,
+            ..Effort::EXACT
+        };
         let first_stage = layout.first_stage().with_integers_fixed(&leaf.point);
         let (ending, bound, plan) =
             team.whole_block(Block::free(layout, first_stage, 0..layout.branches.len(), start, effort))?;

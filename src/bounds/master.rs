@@ -5,23 +5,40 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use crate::program::tolerance;
 use crate::program::{Choice, Condition, Mip, Reduced, Region, Row, Slope};
 use crate::solver::{Ending, Step};
+use crate::tuning::tuning;
 use crate::workers::{Cut, LinearTask, Point, Team, Verdict};
 
-/// The cost of a group's column in the model. With the unit of cost, it keeps rows and objective near HiGHS's tolerances.
-const WEIGHT: f64 = 1e3;
-/// What the whole cost comes to in the model's unit, and how many times smaller it may get before the unit follows.
-const TOTAL_IN_UNITS: f64 = 1e4;
-const UNIT_LAG: f64 = 500.0;
-/// The change in a row, or the share of the whole cost, that is more than noise.
-const FELT: f64 = 1e-7;
-/// How many times the whole cost a floor may lie below the first cut.
-const FLOOR_DEPTH: f64 = 100.0;
-/// A cut that is slack in so many solves leaves the model.
-const IDLE_SOLVES: usize = 6;
-/// For each group, the cuts that are kept outside the model in case they are violated again.
-const RESTING: usize = 40;
+tuning! {
+    /// The master problem's scale, and its pool of cuts.
+    struct MasterTuning {
+        /// The cost of a group's column in the model. With the unit of cost, it keeps rows and objective near HiGHS's
+        /// tolerances.
+        weight: f64 = 1e3,
+        /// What the whole cost comes to in the model's unit.
+        total_in_units: f64 = 1e4,
+        /// The cost may get this many times smaller before the unit follows, since a new unit reloads the model.
+        unit_lag: f64 = 500.0,
+        /// The change in a row, or the share of the whole cost, that is more than noise.
+        felt: f64 = 1e-7,
+        /// How many times the whole cost a floor may lie below the first cut.
+        floor_depth: f64 = 100.0,
+        /// A cut that is slack in so many solves leaves the model.
+        idle_solves: usize = 6,
+        /// For each group, the cuts that are kept outside the model in case they are violated again.
+        resting: usize = 40,
+        /// A column this near to a whole number is whole, whatever its coefficients.
+        least_rounding: f64 = 1e-14,
+        /// A cut is slack if it is this many units below its group's cost.
+        least_slack: f64 = 1e-5,
+        /// A cut with a smaller dual does not hold the optimum in place.
+        least_dual: f64 = 1e-6,
+        /// Deleting rows has a fixed cost, so idle cuts leave only when one in this many is idle.
+        idle_one_in: usize = 8,
+    }
+}
 
 pub(super) type Bounds = (usize, f64, f64);
 
@@ -194,7 +211,7 @@ impl Master {
                         let rising = cut.slope.iter().filter(|term| term.1 > 0.0 && continuous(term.0));
                         (self.common[group], self.pending) = (Some(rising.copied().collect()), None);
                         // A floor far below the cut would only spoil the master's scale.
-                        if floor >= cut.at(source) - FLOOR_DEPTH * TOTAL_IN_UNITS * self.unit {
+                        if floor >= cut.at(source) - TUNING.floor_depth * TUNING.total_in_units * self.unit {
                             self.push(Under::Group(group), Cut { constant: floor, slope: Vec::new() }, source);
                         }
                     }
@@ -202,7 +219,9 @@ impl Master {
                         self.push_local(Under::Group(group), cut, conditions, source);
                     }
                 }
-                Verdict::Infeasible { cut, .. } if vertex.is_none_or(|at| cut.at(&at.point) > 1e-9) => {
+                Verdict::Infeasible { cut, .. }
+                    if vertex.is_none_or(|at| cut.at(&at.point) > tolerance::NEGLIGIBLE) =>
+                {
                     self.push(Under::Nothing, cut, source);
                 }
                 _ => {}
@@ -259,14 +278,14 @@ impl Master {
         let is_first = self.common.iter().all(Option::is_none);
         let size = |verdict: &Verdict| match verdict {
             Verdict::Costs { cut, .. } => cut.at(point).abs(),
-            _ if is_first => TOTAL_IN_UNITS,
+            _ if is_first => TUNING.total_in_units,
             _ => f64::INFINITY,
         };
         let total = self.first.mip.cost_size(&self.first.compress(point)) + verdicts.iter().map(size).sum::<f64>();
-        let unit = (total / TOTAL_IN_UNITS).log2().round().exp2();
+        let unit = (total / TUNING.total_in_units).log2().round().exp2();
         if is_first {
-            (self.unit, self.pending) = (if total > 1e-12 { unit } else { 1.0 }, None);
-        } else if (self.unit * 1e-12..self.unit / UNIT_LAG).contains(&unit) {
+            (self.unit, self.pending) = (if total > tolerance::ROUNDING { unit } else { 1.0 }, None);
+        } else if (self.unit * tolerance::ROUNDING..self.unit / TUNING.unit_lag).contains(&unit) {
             (self.unit, self.pending) = (unit, None);
         }
     }
@@ -274,11 +293,11 @@ impl Master {
     /// Whether a row or a cut would notice if this nearly whole column were rounded, as beside a big M.
     pub(super) fn is_rounding_felt(&self, vertex: &Vertex, column: usize) -> bool {
         let distance = (vertex.values[column] - vertex.values[column].round()).abs();
-        let is_felt = |a: f64| a.abs() * distance > FELT;
-        distance > 1e-14
+        let is_felt = |a: f64| a.abs() * distance > TUNING.felt;
+        distance > TUNING.least_rounding
             && (self.columns.entries.iter().any(|&(j, a)| j == column && is_felt(a))
                 || self.active.iter().any(|Active { plane, .. }| {
-                    let unit = if plane.under == Under::Nothing { 1.0 } else { TOTAL_IN_UNITS * self.unit };
+                    let unit = if plane.under == Under::Nothing { 1.0 } else { TUNING.total_in_units * self.unit };
                     plane.cut.slope.iter().any(|&(j, a)| self.first.kept[j] == Some(column) && is_felt(a / unit))
                 }))
     }
@@ -303,10 +322,10 @@ impl Master {
         for &(column, a) in self.common.iter().flatten().flatten() {
             self.first.kept[column].into_iter().for_each(|column| mip.cost[column] += a);
         }
-        mip.cost.iter_mut().chain([&mut mip.offset]).for_each(|cost| *cost *= WEIGHT / self.unit);
+        mip.cost.iter_mut().chain([&mut mip.offset]).for_each(|cost| *cost *= TUNING.weight / self.unit);
         for common in &self.common {
             let limit = if common.is_some() { f64::INFINITY } else { 0.0 };
-            mip.add_column(WEIGHT, -limit, limit, false);
+            mip.add_column(TUNING.weight, -limit, limit, false);
         }
         for Row { lower, upper, terms } in self.active.iter().map(|active| self.row(&active.plane)) {
             mip.add_row(lower, upper, terms);
@@ -348,16 +367,16 @@ impl Master {
         let cost = |(own, common): (f64, &Option<Slope>)| {
             own * self.unit + common.iter().flatten().map(|&(column, a)| a * point[column]).sum::<f64>()
         };
-        let objective = found.objective * self.unit / WEIGHT;
+        let objective = found.objective * self.unit / TUNING.weight;
         let vertex = Vertex {
             objective,
             bound: if self.common.iter().all(Option::is_some) {
-                found.bound * self.unit / WEIGHT
+                found.bound * self.unit / TUNING.weight
             } else {
                 f64::NEG_INFINITY
             },
             costs: own_costs.into_iter().zip(&self.common).map(cost).collect(),
-            reduced_costs: found.reduced_costs.iter().map(|cost| cost * self.unit / WEIGHT).collect(),
+            reduced_costs: found.reduced_costs.iter().map(|cost| cost * self.unit / TUNING.weight).collect(),
             point,
             values,
         };
@@ -371,7 +390,7 @@ impl Master {
             return Ok(vec![f64::NEG_INFINITY; probes.len()]);
         }
         let objectives = team.linear(LinearTask { probes, ..self.changes() })?.probes;
-        Ok(objectives.into_iter().map(|objective| objective * self.unit / WEIGHT).collect())
+        Ok(objectives.into_iter().map(|objective| objective * self.unit / TUNING.weight).collect())
     }
 
     fn age(&mut self, vertex: &Vertex, duals: &[f64]) {
@@ -381,21 +400,21 @@ impl Master {
                 Under::Group(group) => (vertex.costs[group] - plane.cut.at(&vertex.point)) / self.unit,
                 Under::Total | Under::Nothing => 0.0,
             };
-            (active.dual, active.idle) = (dual / WEIGHT, if slack > 1e-5 { active.idle + 1 } else { 0 });
+            (active.dual, active.idle) =
+                (dual / TUNING.weight, if slack > TUNING.least_slack { active.idle + 1 } else { 0 });
         }
-        // Deleting rows has a fixed cost, so they go in batches.
-        let is_idle = |active: &Active| active.idle >= IDLE_SOLVES;
-        if self.active.iter().filter(|active| is_idle(active)).count() * 8 >= self.active.len() {
+        let is_idle = |active: &Active| active.idle >= TUNING.idle_solves;
+        if self.active.iter().filter(|active| is_idle(active)).count() * TUNING.idle_one_in >= self.active.len() {
             self.resting.extend(self.active.extract_if(.., |active| is_idle(active)).map(|active| active.plane));
         }
-        self.resting.drain(..self.resting.len().saturating_sub(RESTING * self.common.len()));
+        self.resting.drain(..self.resting.len().saturating_sub(TUNING.resting * self.common.len()));
     }
 
     /// By group, the points of the cuts that held in the last solve, with weights that add up to 1.
     /// Their slopes, averaged so, are optimal multipliers of the relaxation.
     pub fn weighted_sources(&self) -> Vec<Vec<(f64, Point)>> {
         let mut sources = vec![Vec::new(); self.common.len()];
-        for Active { plane, dual, .. } in self.active.iter().filter(|active| active.dual > 1e-6) {
+        for Active { plane, dual, .. } in self.active.iter().filter(|active| active.dual > TUNING.least_dual) {
             if let Under::Group(group) = plane.under {
                 sources[group].push((*dual, Arc::clone(&plane.source)));
             }

@@ -6,11 +6,29 @@ use std::sync::Arc;
 
 use super::master::{Master, Solved, Vertex};
 use crate::solver::{Effort, Step};
+use crate::tuning::tuning;
 use crate::workers::{CopyTask, CutKind, Point, Scope, Team, Term, Verdict};
 
-/// A relaxation that still gains from a wider box than this has no finite optimum.
-const WIDEST_BOX: f64 = 1e13;
-const STALLED_ROUNDS: usize = 5;
+tuning! {
+    /// The in-out stabilisation, and the box around an unbounded master.
+    struct StabilisationTuning {
+        /// A relaxation that still gains from a wider box than this has no finite optimum.
+        widest_box: f64 = 1e13,
+        /// Progress is judged over this many rounds of cuts, since single rounds often gain nothing.
+        stalled_rounds: usize = 5,
+        /// The first cuts are taken this share of the way from the core to the master's optimum.
+        first_stride: f64 = 0.3,
+        /// The stride shrinks by the first after a point that is worse than the core, and grows by the second after a
+        /// better.
+        stride_factors: [f64; 2] = [0.7, 1.2],
+        /// Shorter strides would hardly move, and longer ones would not stabilise.
+        stride_range: [f64; 2] = [0.15, 0.8],
+        /// The first box is small, so that its cuts are not steep.
+        first_radius: f64 = 10.0,
+        /// A box that holds the optimum in grows by this factor.
+        radius_growth: f64 = 10.0,
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Standing {
@@ -49,8 +67,8 @@ impl CuttingPlanes {
             bound,
             history: Vec::new(),
             full: true,
-            stride: 0.3,
-            radius: 10.0,
+            stride: TUNING.first_stride,
+            radius: TUNING.first_radius,
             vertex: None,
             rounds: 0,
             rounded_after: 0,
@@ -70,7 +88,7 @@ impl CuttingPlanes {
     /// Whether the last few rounds together have raised the bound by less than this.
     pub fn has_stalled(&self, least_gain: f64) -> bool {
         least_gain.is_finite()
-            && self.history.iter().rev().nth(STALLED_ROUNDS).is_some_and(|then| self.bound - then < least_gain)
+            && self.history.iter().rev().nth(TUNING.stalled_rounds).is_some_and(|then| self.bound - then < least_gain)
     }
 
     /// Starts at the mean of what some scenarios choose alone, with their integers relaxed. Cuts from an extreme first
@@ -122,8 +140,8 @@ impl CuttingPlanes {
         let at_vertex = Arc::ptr_eq(&point, &vertex.point);
         self.stride = match cost {
             _ if added == 0 => 1.0,
-            Some(_) => (self.stride * 1.2).min(0.8),
-            None => (self.stride * 0.7).max(0.15),
+            Some(_) => (self.stride * TUNING.stride_factors[1]).min(TUNING.stride_range[1]),
+            None => (self.stride * TUNING.stride_factors[0]).max(TUNING.stride_range[0]),
         };
         self.core = cost.map(|cost| (point, cost)).or(self.core.take());
         if added == 0 && at_vertex {
@@ -149,8 +167,8 @@ impl CuttingPlanes {
     }
 
     fn widen(&mut self) -> Standing {
-        self.radius *= 10.0;
-        if self.radius > WIDEST_BOX { Standing::Unbounded } else { Standing::Moving }
+        self.radius *= TUNING.radius_growth;
+        if self.radius > TUNING.widest_box { Standing::Unbounded } else { Standing::Moving }
     }
 }
 

@@ -7,25 +7,37 @@ use std::sync::Arc;
 
 use super::{CuttingPlanes, Standing};
 use crate::solver::{Depth, Effort, Step};
+use crate::tuning::tuning;
 use crate::workers::{Block, CutKind, Point, Team};
 
-const EFFORT: Effort = Effort { gap: 1e-3, warm_nodes: 300, highs_work: 0.0, depth: Depth::Neighbourhood };
-/// For all groups together, and for each at least.
-const MOST_CUTS: usize = 500;
-const FEWEST_CUTS_OF_GROUP: usize = 6;
-/// The continuous values are then fitted to the integers, in at most so many rounds of cuts.
-const MOST_ROUNDS: usize = 15;
-const TOLERANCE: f64 = 2e-3;
-/// The relaxation is rounded after this many rounds of cuts, and again whenever their number has grown by this factor.
-const FIRST_ROUNDED_AFTER: usize = 12;
-const ROUNDED_AGAIN_AFTER: usize = 3;
+tuning! {
+    /// Rounding by the master problem.
+    struct MasterRoundingTuning {
+        /// The cuts are only a model of the cost, so a short search is enough.
+        effort: Effort = Effort { gap: 1e-3, warm_nodes: 300, highs_work: 0.0, depth: Depth::Neighbourhood },
+        /// The cuts of all groups together, which keeps the integer program small.
+        most_cuts: usize = 500,
+        /// Each group keeps at least this many.
+        fewest_cuts_of_group: usize = 6,
+        /// The continuous values are then fitted to the integers, in at most so many rounds of cuts.
+        most_rounds: usize = 15,
+        /// They are fitted to within this share, since the searches fit them again.
+        tolerance: f64 = 2e-3,
+        /// The relaxation is first rounded after this many rounds of cuts.
+        first_rounded_after: usize = 12,
+        /// It is rounded again whenever their number has grown by this factor.
+        rounded_again_after: usize = 3,
+        /// The same factor for a relaxation that has settled.
+        settled_rounded_after: f64 = 1.25,
+    }
+}
 
 impl CuttingPlanes {
     /// Whether the cuts have changed enough since the last whole point for another.
     pub fn is_worth_rounding(&self, standing: Standing) -> bool {
         match standing {
-            Standing::Settled => 4 * self.rounds > 5 * self.rounded_after,
-            _ => self.rounds >= FIRST_ROUNDED_AFTER.max(ROUNDED_AGAIN_AFTER * self.rounded_after),
+            Standing::Settled => self.rounds as f64 > TUNING.settled_rounded_after * self.rounded_after as f64,
+            _ => self.rounds >= TUNING.first_rounded_after.max(TUNING.rounded_again_after * self.rounded_after),
         }
     }
 
@@ -36,17 +48,17 @@ impl CuttingPlanes {
             return Ok(None);
         }
         let (mut mip, groups) = (layout.first_stage().clone(), layout.groups.len());
-        let most_cuts = (MOST_CUTS / groups).max(FEWEST_CUTS_OF_GROUP);
+        let most_cuts = (TUNING.most_cuts / groups).max(TUNING.fewest_cuts_of_group);
         (0..groups).for_each(|group| self.master.add_group_cost(&mut mip, group, self.master.unit(), most_cuts));
-        let Some(point) = team.block(Block::free(layout, mip, [], None, EFFORT))?.point else { return Ok(None) };
+        let Some(point) = team.block(Block::free(layout, mip, [], None, TUNING.effort))?.point else { return Ok(None) };
         let point = Arc::new(layout.tidy(&point));
 
         self.rounded_after = self.rounds;
         let (core, bound, bounds) = (self.core.take(), self.bound, self.master.fix_integers(&point));
         self.start_at(team, Arc::clone(&point), |_| CutKind::Quick)?;
         let has_continuous = layout.first_stage().integer.contains(&false);
-        for _ in (0..MOST_ROUNDS).filter(|_| has_continuous) {
-            if self.step(team, |_| CutKind::Quick, TOLERANCE)? != Standing::Moving {
+        for _ in (0..TUNING.most_rounds).filter(|_| has_continuous) {
+            if self.step(team, |_| CutKind::Quick, TUNING.tolerance)? != Standing::Moving {
                 break;
             }
         }

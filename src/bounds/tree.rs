@@ -8,36 +8,54 @@ use super::leaves::{Leaf, Leaves, Lifted};
 use super::master::{Bounds, Master, Solved, Vertex};
 use super::node::{Node, Parentage, Ranked};
 use super::splitting::{Part, SplitGains};
+use crate::program::tolerance;
 use crate::solver::Step;
+use crate::tuning::tuning;
 use crate::workers::{CutKind, Layout, Plan, Point, Shape, Team, Verdict};
 
-/// Rounds of cuts at a fractional node.
-const ROUNDS: usize = 2;
-/// The same where nodes are also split. A split shows its gain only after several.
-const ROUNDS_WITH_SPLITS: usize = 6;
-/// A cut must remove this part of the node's room below the cutoff, which counts up to `WIDEST_ROOM` of the cost.
-const LEAST_CUT: f64 = 0.01;
-const LEAST_CUT_WITH_SPLITS: f64 = 0.03;
-const WIDEST_ROOM: f64 = 0.04;
-/// The share of the work that full cuts at fractional nodes may take.
-const FULL_CUTS_SHARE: f64 = 0.5;
-/// Where evaluation settles a leaf, every so many dives go on until they reach whole values.
-const DEEP_DIVES: usize = 10;
-/// Other dives go on while they are within this part of the gap above the lowest node. Where leaves must be split
-/// further, a dive finds no solution, and only saves loading cuts.
-const DIVE_DEPTH: f64 = 0.1;
-const DIVE_DEPTH_WITH_SPLITS: f64 = 0.02;
-/// A node is split only if the excess of all its splits is this part of its room below the cutoff.
-const LEAST_EXCESS: f64 = 0.1;
-const LEAST_EXCESS_WHEN_WHOLE: f64 = 0.01;
-/// What a split's expected gain counts for beside an integer's. Its gain is lost again as the first stage moves.
-const SPLIT_WEIGHT: f64 = 0.2;
-/// Reduced costs narrow a continuous column only if they leave less than this part of its range.
-const NARROWED: f64 = 0.5;
-/// Past this many open nodes, the tree stops growing.
-const MOST_NODES: usize = 1_000_000;
-/// Once the open nodes' cuts may hold so many coefficients, new nodes share those of an ancestor.
-const MOST_COEFFICIENTS: usize = 100_000_000;
+tuning! {
+    /// Branch and cut. The benchmarks are the suites `gaps` and `programs`.
+    struct TreeTuning {
+        /// Rounds of cuts at a fractional node. Branching gains more than further rounds do.
+        rounds: usize = 2,
+        /// The same where nodes are also split. A split shows its gain only after several.
+        rounds_with_splits: usize = 6,
+        /// A cut must remove this part of the node's room below the cutoff.
+        least_cut: f64 = 0.01,
+        /// The same where nodes are also split, and so have more rounds.
+        least_cut_with_splits: f64 = 0.03,
+        /// That room counts up to this share of the cost, so that a poor incumbent does not rule out all cuts.
+        widest_room: f64 = 0.04,
+        /// The share of the work that full cuts at fractional nodes may take.
+        full_cuts_share: f64 = 0.5,
+        /// Where evaluation settles a leaf, every so many dives go on until they reach whole values.
+        deep_dives: usize = 10,
+        /// Other dives go on while they are within this part of the gap above the lowest node.
+        dive_depth: f64 = 0.1,
+        /// The same where leaves must be split further. There a dive finds no solution, and only saves loading cuts.
+        dive_depth_with_splits: f64 = 0.02,
+        /// A node is split only if the excess of all its splits is this part of its room below the cutoff.
+        least_excess: f64 = 0.1,
+        /// The same at a node whose integers are whole, where nothing else is left to branch on.
+        least_excess_when_whole: f64 = 0.01,
+        /// What a split's expected gain counts for beside an integer's. Its gain is lost again as the first stage
+        /// moves.
+        split_weight: f64 = 0.2,
+        /// Reduced costs narrow a continuous column only if they leave less than this part of its range.
+        narrowed: f64 = 0.5,
+        /// Past this many open nodes, the tree stops growing.
+        most_nodes: usize = 1_000_000,
+        /// Once the open nodes' cuts may hold so many coefficients, new nodes share those of an ancestor.
+        most_coefficients: usize = 100_000_000,
+        /// A new leaf is evaluated early if it is within this part of the gap above the lowest node. It may be a better
+        /// solution.
+        leaf_promise: f64 = 0.4,
+        /// A cut must be violated by this share of the gap asked for.
+        tolerance_share: f64 = 0.2,
+        /// That violation stays within these shares of the cost.
+        tolerance_range: [f64; 2] = [1e-8, 1e-4],
+    }
+}
 
 /// What the tree comes across that a search can use.
 pub(crate) enum Finding {
@@ -93,7 +111,7 @@ impl Tree {
             pseudo_costs: PseudoCosts::new(columns.columns()),
             split_gains: SplitGains::default(),
             splits_boxes,
-            tolerance: (0.2 * gap).clamp(1e-8, 1e-4),
+            tolerance: (TUNING.tolerance_share * gap).clamp(TUNING.tolerance_range[0], TUNING.tolerance_range[1]),
             serial: 0,
             dives: 0,
             leaves_ahead: 0.0,
@@ -114,22 +132,22 @@ impl Tree {
 
     /// Whether nothing is left that could cost less than `cutoff`, or nothing more can be done about it.
     pub fn is_finished(&self, cutoff: f64) -> bool {
-        self.open_bound().min(self.leaves.bound()) >= cutoff || self.open.len() > MOST_NODES
+        self.open_bound().min(self.leaves.bound()) >= cutoff || self.open.len() > TUNING.most_nodes
     }
 
     /// Works on one node or leaf. What costs `cutoff` or more is of no interest.
     pub fn advance(&mut self, team: &Team, cutoff: f64) -> Step<Option<Finding>> {
         let before = team.work();
-        // A leaf far below the best plan is not the lowest yet, but it may well be a better plan.
         let promise = if self.leaves.are_quick() && cutoff.is_finite() {
-            0.4 * (cutoff - self.open_bound()).max(0.0)
+            TUNING.leaf_promise * (cutoff - self.open_bound()).max(0.0)
         } else {
             0.0
         };
         let leaf_is_lowest =
             self.leaves.bound() <= self.open_bound() || self.leaves.untried_bound() <= self.open_bound() + promise;
         // Where leaves are slow to rise, the open nodes still get their turn, for the first stages that they find.
-        if leaf_is_lowest && (self.leaves.are_quick() || self.leaves_ahead <= 0.0 || self.open_bound() >= cutoff) {
+        let is_turn_of_leaves = self.leaves.are_quick() || self.leaves_ahead <= 0.0 || self.open_bound() >= cutoff;
+        if leaf_is_lowest && is_turn_of_leaves {
             let (lifted, plan) = self.leaves.lift_lowest(team, &mut self.master, cutoff)?;
             match lifted {
                 Lifted::Waiting => {}
@@ -142,7 +160,7 @@ impl Tree {
         self.dives += usize::from(self.next.is_none());
         let Some(node) = self.next.take().or_else(|| self.open.pop()) else { return Ok(None) };
         let finding = self.explore(team, node, cutoff)?;
-        self.full_cuts_ahead -= FULL_CUTS_SHARE * (team.work() - before);
+        self.full_cuts_ahead -= TUNING.full_cuts_share * (team.work() - before);
         self.leaves_ahead -= if leaf_is_lowest { team.work() - before } else { 0.0 };
         Ok(finding)
     }
@@ -160,11 +178,9 @@ impl Tree {
             bound = bound.max(vertex.bound);
             let fractional = self.fractional(&vertex);
             let is_whole = fractional.iter().all(|&column| column >= self.master.width());
-            let rounds = if self.leaves.are_quick() { ROUNDS } else { ROUNDS_WITH_SPLITS };
-            if bound < cutoff
-                && (round < rounds || is_whole)
-                && self.separate(team, &vertex, is_whole, cutoff - bound, &mut verdicts)?
-            {
+            let rounds = if self.leaves.are_quick() { TUNING.rounds } else { TUNING.rounds_with_splits };
+            let wants_cuts = bound < cutoff && (round < rounds || is_whole);
+            if wants_cuts && self.separate(team, &vertex, is_whole, cutoff - bound, &mut verdicts)? {
                 continue;
             }
             match std::mem::take(&mut node.parentage) {
@@ -177,7 +193,8 @@ impl Tree {
                 break;
             }
             self.hand_down_cuts(&mut node);
-            let least_excess = if is_whole { LEAST_EXCESS_WHEN_WHOLE } else { LEAST_EXCESS } * (cutoff - bound);
+            let least_excess =
+                if is_whole { TUNING.least_excess_when_whole } else { TUNING.least_excess } * (cutoff - bound);
             let split = self.split_gains.choose(&self.master, &vertex, &verdicts, least_excess);
             let split = split.filter(|_| !self.leaves.are_quick());
             let point = is_whole.then(|| Arc::new(team.layout.tidy(&vertex.point)));
@@ -203,7 +220,8 @@ impl Tree {
     /// The integer columns to branch on.
     fn fractional(&self, vertex: &Vertex) -> Vec<usize> {
         let integers = || self.master.columns().integers();
-        let is_fractional = |&column: &usize| (vertex.values[column] - vertex.values[column].round()).abs() > 1e-6;
+        let is_fractional =
+            |&column: &usize| (vertex.values[column] - vertex.values[column].round()).abs() > tolerance::WHOLE;
         let mut fractional: Vec<_> = integers().filter(is_fractional).collect();
         if fractional.is_empty() {
             fractional.extend(integers().filter(|&column| self.master.is_rounding_felt(vertex, column)));
@@ -214,7 +232,7 @@ impl Tree {
     fn hand_down_cuts(&self, node: &mut Node) {
         let cuts = self.master.binding_cuts();
         let coefficients: usize = cuts.iter().map(|cut| cut.size()).sum();
-        if node.cuts.is_empty() || coefficients.saturating_mul(self.open.len()) <= MOST_COEFFICIENTS {
+        if node.cuts.is_empty() || coefficients.saturating_mul(self.open.len()) <= TUNING.most_coefficients {
             node.cuts = cuts;
         }
     }
@@ -232,7 +250,7 @@ impl Tree {
             (self.pseudo_costs.expected(step), child)
         };
         let by_part = |part: Part| (self.split_gains.expected(part.origin), node.within(part));
-        let beats_split = |gain: f64| !split.as_ref().is_some_and(|split| SPLIT_WEIGHT * split.0 > gain);
+        let beats_split = |gain: f64| !split.as_ref().is_some_and(|split| TUNING.split_weight * split.0 > gain);
         match moves {
             Some((gain, moves)) if beats_split(gain) => moves.map(by_move).into(),
             _ => split.into_iter().flat_map(|split| split.1).map(by_part).collect(),
@@ -260,10 +278,10 @@ impl Tree {
         let least = self.tolerance * vertex.objective.abs();
         let part = match (self.leaves.are_quick(), is_whole) {
             (true, true) => 0.0,
-            (true, false) => LEAST_CUT,
-            (false, _) => LEAST_CUT_WITH_SPLITS,
+            (true, false) => TUNING.least_cut,
+            (false, _) => TUNING.least_cut_with_splits,
         };
-        let slack = least.max(part * room.min(WIDEST_ROOM * vertex.objective.abs()));
+        let slack = least.max(part * room.min(TUNING.widest_room * vertex.objective.abs()));
         let woken = self.master.wake(team, vertex, slack);
         if woken > 0 && !team.layout.strategy().separates_after_pool_cuts {
             return Ok(true);
@@ -280,7 +298,8 @@ impl Tree {
             }
             // A general problem's quick cuts are those of its linear relaxation, which only a box can raise.
             let box_raises = self.splits_boxes && is_whole && !self.leaves.are_quick();
-            if full && !box_raises || !is_whole && self.full_cuts_ahead > 0.0 {
+            let (cannot_rise, is_too_dear) = (full && !box_raises, !is_whole && self.full_cuts_ahead > 0.0);
+            if cannot_rise || is_too_dear {
                 break;
             }
         }
@@ -299,7 +318,7 @@ impl Tree {
         for j in (0..columns.columns()).filter(|&j| !columns.integer[j]) {
             let (value, lower, upper) = (vertex.values[j], columns.lower[j], columns.upper[j]);
             let reach = (cutoff - vertex.bound) / vertex.reduced_costs[j].abs();
-            if reach < NARROWED * (upper - lower) {
+            if reach < TUNING.narrowed * (upper - lower) {
                 fixings.extend((value == lower && vertex.reduced_costs[j] > 0.0).then_some((j, lower, lower + reach)));
                 fixings.extend((value == upper && vertex.reduced_costs[j] < 0.0).then_some((j, upper - reach, upper)));
             }
@@ -313,8 +332,8 @@ impl Tree {
         let lowest = self.open_bound().min(bound);
         let is_within = |depth: f64| bound - lowest <= depth * (cutoff - lowest);
         let dives = match self.leaves.are_quick() {
-            true => self.dives % DEEP_DIVES == 1 || is_within(DIVE_DEPTH),
-            false => is_within(DIVE_DEPTH_WITH_SPLITS),
+            true => self.dives % TUNING.deep_dives == 1 || is_within(TUNING.dive_depth),
+            false => is_within(TUNING.dive_depth_with_splits),
         };
         children.sort_by(|a, b| b.0.total_cmp(&a.0));
         let next = children.pop_if(|_| dives);

@@ -10,14 +10,27 @@ use super::forcing::Forcing;
 use super::rho::or_typical;
 use super::{Copies, Iteration, RhoSource, geometric_mean};
 use crate::program::Recourse;
+use crate::program::tolerance;
 use crate::settings::HedgingSettings;
 use crate::solver::{Effort, Step};
-use crate::workers::{CopyResult, Point, Team, Term};
+use crate::tuning::tuning;
+use crate::workers::{BREAKPOINTS, CopyResult, Point, Team, Term};
 
-/// An adaptive rho changes by this factor when disagreement and movement are out of balance.
-const ADAPT: f64 = 1.25;
-/// It stays within this factor of where it began.
-const ADAPT_RANGE: f64 = 1e4;
+tuning! {
+    /// How rho and the pieces of the quadratic term adapt.
+    struct CoordinatorTuning {
+        /// An adaptive rho changes by this factor when disagreement and movement are out of balance.
+        rho_step: f64 = 1.25,
+        /// It stays within this factor of where it began, so that no copy becomes badly scaled.
+        rho_range: f64 = 1e4,
+        /// Disagreement and movement are out of balance when one is this many times the other.
+        imbalance: f64 = 3.0,
+        /// The pieces shrink by at most this factor in an iteration, since the copies may part again.
+        reach_fading: f64 = 0.5,
+        /// They stay this many times wider than noise, so that a solver's tolerance does not swallow them.
+        least_reach: f64 = 1e3,
+    }
+}
 
 /// All that hedging needs to go on. By variable, but for the multipliers.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -120,35 +133,40 @@ impl<'a> Coordinator<'a> {
         fits
     }
 
-    /// Returns whether every copy had a solution.
+    /// One iteration. Returns whether every copy had a solution.
     pub fn iterate(&mut self, team: &Team) -> Step<bool> {
+        // 1. Solve each copy with W·x + ρ/2·(x − x̄)² added to its cost.
         let answered = self.solve_copies(team)?;
         if self.answers.iter().any(|answer| answer.recourse.is_empty()) {
             return Ok(false);
         }
-        let value = |copy: usize, at: usize| self.answers[copy].values[at];
-        let means = self.copies.mean(|copy, at, _| value(copy, at));
-        let spreads = self.copies.mean(|copy, at, j| (value(copy, at) - means[j]).abs());
+
+        // 2. Take the consensus x̄. The first iteration's disagreement also sets ρ.
+        let means = self.copies.mean(|copy, at, _| self.answers[copy].values[at]);
+        let spreads = self.spreads(&means);
         let is_first = self.prices.rho.is_empty();
         if is_first {
             self.choose_rho(team, &spreads)?;
         }
-        let Prices { multipliers, rho, .. } = &mut self.prices;
-        self.copies.shift(multipliers, |copy, at, j| answered * rho[j] * (self.answers[copy].values[at] - means[j]));
-        if self.answers.iter().any(|answer| answer.unfixed) {
-            self.forcing.release();
-        } else {
-            self.forcing.update(self.settings, &self.copies, multipliers, &means, &spreads);
-        }
-        self.follow(means, &spreads, is_first);
+
+        // 3. Add ρ·(x − x̄) to the multipliers W.
+        self.update_multipliers(&means, answered);
+
+        // 4. Fix the integers that agree, and force one that never will.
+        self.fix_integers(&means, &spreads);
+
+        // 5. Measure the residuals, and adapt ρ to them.
+        let moves = self.moves(&means, is_first);
+        self.prices.means = means;
+        self.adapt(&spreads, &moves, is_first);
+        self.measure_residuals(&spreads, &moves);
         self.prices.iterations += 1;
         Ok(true)
     }
 
     /// What the last iteration measured.
     pub fn iteration(&self) -> Iteration {
-        let value = |copy: usize, at: usize| self.answers[copy].values[at];
-        let spreads = self.copies.mean(|copy, at, j| (value(copy, at) - self.prices.means[j]).abs());
+        let spreads = self.spreads(&self.prices.means);
         let integers = self.copies.variables.iter().zip(spreads).filter(|pair| pair.0.integer);
         Iteration {
             objective: self
@@ -162,7 +180,7 @@ impl<'a> Coordinator<'a> {
             dual_residual: self.dual_residual,
             rho: geometric_mean(&self.prices.rho),
             fixed: self.forcing.fixed.iter().flatten().count(),
-            disputed: integers.filter(|pair| pair.1 > 1e-9).count(),
+            disputed: integers.filter(|pair| pair.1 > tolerance::NEGLIGIBLE).count(),
         }
     }
 
@@ -241,38 +259,73 @@ impl<'a> Coordinator<'a> {
         Ok(())
     }
 
-    /// Takes the new consensus, measures the disagreement, and fits rho and the proximal pieces to it.
-    fn follow(&mut self, means: Vec<f64>, spreads: &[f64], is_first: bool) {
-        let Prices { means: before, rho, adaptive, reach, scale, .. } = &mut self.prices;
-        let (mut residual, mut dual_residual, mut movement, mut weight) = (0.0, 0.0, 0.0, 0.0);
-        let is_exact = self.answers.iter().all(|answer| answer.exact);
+    /// By variable, the copies' mean distance from these means.
+    fn spreads(&self, means: &[f64]) -> Vec<f64> {
+        self.copies.mean(|copy, at, j| (self.answers[copy].values[at] - means[j]).abs())
+    }
+
+    /// By variable, how far the consensus has moved.
+    fn moves(&self, means: &[f64], is_first: bool) -> Vec<f64> {
+        means
+            .iter()
+            .zip(&self.prices.means)
+            .map(|(now, before)| if is_first { 0.0 } else { (now - before).abs() })
+            .collect()
+    }
+
+    /// The step is scaled by the share of the copies that have `answered`.
+    fn update_multipliers(&mut self, means: &[f64], answered: f64) {
+        let Prices { multipliers, rho, .. } = &mut self.prices;
+        self.copies.shift(multipliers, |copy, at, j| answered * rho[j] * (self.answers[copy].values[at] - means[j]));
+    }
+
+    fn fix_integers(&mut self, means: &[f64], spreads: &[f64]) {
+        if self.answers.iter().any(|answer| answer.unfixed) {
+            self.forcing.release();
+        } else {
+            self.forcing.update(self.settings, &self.copies, &self.prices.multipliers, means, spreads);
+        }
+    }
+
+    /// Balances disagreement and movement by rho, and fits the proximal pieces to both.
+    fn adapt(&mut self, spreads: &[f64], moves: &[f64], is_first: bool) {
+        let Prices { means, rho, adaptive, reach, scale, .. } = &mut self.prices;
         for (j, variable) in self.copies.variables.iter().enumerate() {
-            let moved = if is_first { 0.0 } else { (means[j] - before[j]).abs() };
-            scale[j] = scale[j].max(means[j].abs() + spreads[j]).max(f64::from(variable.integer));
-            let noise = 1e-9 * scale[j].max(1.0);
-            if let Some(first) = adaptive[j].filter(|_| !is_first && spreads[j] + moved > noise) {
-                let factor = if spreads[j] > 3.0 * moved {
-                    ADAPT
-                } else if moved > 3.0 * spreads[j] {
-                    1.0 / ADAPT
+            let (spread, moved) = (spreads[j], moves[j]);
+            scale[j] = scale[j].max(means[j].abs() + spread).max(f64::from(variable.integer));
+            let noise = noise(scale[j]);
+            if let Some(first) = adaptive[j].filter(|_| !is_first && spread + moved > noise) {
+                let factor = if spread > TUNING.imbalance * moved {
+                    TUNING.rho_step
+                } else if moved > TUNING.imbalance * spread {
+                    1.0 / TUNING.rho_step
                 } else {
                     1.0
                 };
-                rho[j] = (rho[j] * factor).clamp(first / ADAPT_RANGE, first * ADAPT_RANGE);
+                rho[j] = (rho[j] * factor).clamp(first / TUNING.rho_range, first * TUNING.rho_range);
             }
-            reach[j] = (spreads[j] + moved).max(0.5 * reach[j]).max(1e3 * noise);
-            if scale[j] > noise {
-                residual += variable.weight * spreads[j] / scale[j];
-                dual_residual += variable.weight * moved / scale[j];
-                // The first piece holds a copy at the mean against a small pull, so wide pieces prove nothing.
-                movement += variable.weight
-                    * moved.max(if variable.integer || is_exact { 0.0 } else { 0.03 * reach[j] })
-                    / scale[j];
-                weight += variable.weight;
-            }
+            reach[j] = (spread + moved).max(TUNING.reach_fading * reach[j]).max(TUNING.least_reach * noise);
+        }
+    }
+
+    fn measure_residuals(&mut self, spreads: &[f64], moves: &[f64]) {
+        let Prices { reach, scale, .. } = &self.prices;
+        let (mut residual, mut dual_residual, mut movement, mut weight) = (0.0, 0.0, 0.0, 0.0);
+        let is_exact = self.answers.iter().all(|answer| answer.exact);
+        for (j, variable) in self.copies.variables.iter().enumerate().filter(|&(j, _)| scale[j] > noise(scale[j])) {
+            // The first piece holds a copy at the mean against a small pull, so wide pieces prove nothing.
+            let hidden_move = if variable.integer || is_exact { 0.0 } else { BREAKPOINTS[0] * reach[j] };
+            residual += variable.weight * spreads[j] / scale[j];
+            dual_residual += variable.weight * moves[j] / scale[j];
+            movement += variable.weight * moves[j].max(hidden_move) / scale[j];
+            weight += variable.weight;
         }
         [self.residual, self.dual_residual, self.movement] =
-            [residual, dual_residual, movement].map(|sum| sum / f64::max(weight, 1e-12));
-        *before = means;
+            [residual, dual_residual, movement].map(|sum| sum / f64::max(weight, tolerance::ROUNDING));
     }
+}
+
+/// The change that means nothing in a variable of this size.
+fn noise(size: f64) -> f64 {
+    tolerance::NEGLIGIBLE * size.max(1.0)
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Iteration, Schedule};
-use crate::program::{ConsensusStep, FastHedging, Integrality, Random, SharedColumn};
+use crate::program::{ConsensusStep, FastHedging, Integrality, Mip, Random, SharedColumn};
 use crate::solver::Step;
 use crate::workers::{Broadcast, Plan, Point, Team};
 
@@ -51,23 +51,35 @@ impl FastCoordinator {
             self.improve_copies(team, &rho, integrality, Some(multipliers))?;
         }
         let before = Arc::clone(&self.consensus);
+        // The consensus step also rounds or fixes the integers, as the schedule says.
         self.take_consensus(team, integrality);
-        let (deviations, recourse_cost) = self.improve_copies(team, &rho, integrality, None)?;
+        // Each worker updates the multipliers of its own copies, and then improves them.
+        let improved = self.improve_copies(team, &rho, integrality, None)?;
         self.iterations += 1;
+        Ok(self.measure(team.layout.first_stage(), &before, &rho, integrality, improved))
+    }
 
-        let first_stage = team.layout.first_stage();
+    /// The objective and the residuals, after the consensus has moved from `before`.
+    fn measure(
+        &self,
+        first_stage: &Mip,
+        before: &[f64],
+        rho: &[f64],
+        integrality: Integrality,
+        (deviations, recourse_cost): (Vec<f64>, f64),
+    ) -> Iteration {
         let moves = self.shared.iter().map(|shared| self.consensus[shared.column] - before[shared.column]);
         let size = self.relative_sum(self.shared.iter().map(|shared| self.consensus[shared.column])).max(1.0);
         let is_disputed =
             |&column: &usize| self.consensus[column].fract() != 0.0 || self.consensus[column] != before[column];
-        Ok(Iteration {
+        Iteration {
             objective: first_stage.objective(&self.consensus) + recourse_cost,
             primal_residual: self.relative_sum(deviations.into_iter()) / size,
             dual_residual: self.relative_sum(moves) / size,
-            rho: super::geometric_mean(&rho),
-            fixed: if integrality == Integrality::Fixed { first_stage.integers().count() } else { 0 },
             disputed: first_stage.integers().filter(is_disputed).count(),
-        })
+            rho: super::geometric_mean(rho),
+            fixed: if integrality == Integrality::Fixed { first_stage.integers().count() } else { 0 },
+        }
     }
 
     /// The consensus with the copies' integer choices, not yet evaluated.

@@ -4,10 +4,19 @@ use std::collections::VecDeque;
 
 use super::Copies;
 use super::copies::ByCopy;
+use crate::program::tolerance;
 use crate::settings::HedgingSettings;
+use crate::tuning::tuning;
 
-/// The longest cycle that is noticed.
-const REMEMBERED: usize = 12;
+tuning! {
+    /// When an integer is forced.
+    struct ForcingTuning {
+        /// The longest cycle that is noticed.
+        longest_cycle: usize = 12,
+        /// Disagreement counts as falling if it is below this share of the least so far.
+        less_discord: f64 = 0.99,
+    }
+}
 
 pub(super) struct Forcing {
     /// By variable.
@@ -59,7 +68,7 @@ impl Forcing {
         spreads: &[f64],
     ) {
         let free = (0..means.len()).filter(|&j| copies.variables[j].integer && self.fixed[j].is_none());
-        let (agreed, disputed): (Vec<_>, Vec<_>) = free.partition(|&j| spreads[j] < 1e-9);
+        let (agreed, disputed): (Vec<_>, Vec<_>) = free.partition(|&j| spreads[j] < tolerance::NEGLIGIBLE);
         disputed.iter().for_each(|&j| self.agreed_for[j] = 0);
         for j in agreed {
             self.agreed_for[j] += 1;
@@ -67,13 +76,15 @@ impl Forcing {
         }
 
         let discord: f64 = disputed.iter().map(|&j| spreads[j]).sum();
-        self.stalled_for = if discord < 0.99 * self.least_discord { 0 } else { self.stalled_for + 1 };
+        self.stalled_for = if discord < TUNING.less_discord * self.least_discord { 0 } else { self.stalled_for + 1 };
         self.least_discord = if self.stalled_for == 0 { discord } else { self.least_discord };
         let stalled = settings.slam_after > 0 && self.stalled_for >= settings.slam_after;
 
         let now = copies.mean(|copy, at, _| multipliers[copy][at] * (1.0 + copy as f64).sqrt());
         let sizes = copies.mean(|copy, at, _| multipliers[copy][at].abs());
-        let repeats = |j: usize| self.fingerprints.iter().any(|then| (then[j] - now[j]).abs() <= 1e-9 * sizes[j]);
+        let repeats = |j: usize| {
+            self.fingerprints.iter().any(|then| (then[j] - now[j]).abs() <= tolerance::NEGLIGIBLE * sizes[j])
+        };
         // One at a time, since forcing one changes what the others want. The nearest to whole goes first.
         let due = disputed.into_iter().filter(|&j| stalled || settings.break_cycles && repeats(j));
         let doubt = |j: usize| (means[j] - means[j].round()).abs();
@@ -85,6 +96,6 @@ impl Forcing {
             self.stalled_for /= 2;
         }
         self.fingerprints.push_front(now);
-        self.fingerprints.truncate(REMEMBERED);
+        self.fingerprints.truncate(TUNING.longest_cycle);
     }
 }

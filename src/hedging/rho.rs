@@ -9,6 +9,7 @@ use super::Copies;
 use super::copies::Variable;
 use crate::error::nearest;
 use crate::program::Problem;
+use crate::program::tolerance;
 use crate::settings::{HedgingSettings, RhoRule};
 use crate::solver::{Halt, Step};
 use crate::workers::Layout;
@@ -120,11 +121,12 @@ impl RhoSource {
 pub(super) fn or_typical(mut values: Vec<f64>, copies: &Copies) -> Vec<f64> {
     for integer in [false, true] {
         let alike: Vec<_> = (0..values.len()).filter(|&j| copies.variables[j].integer == integer).collect();
-        let least = 1e-9 * alike.iter().map(|&j| values[j]).fold(0.0, f64::max);
-        let mut others: Vec<_> = alike.iter().map(|&j| values[j]).filter(|&value| value > least.max(1e-12)).collect();
+        let largest = alike.iter().map(|&j| values[j]).fold(0.0, f64::max);
+        let least = (tolerance::NEGLIGIBLE * largest).max(tolerance::ROUNDING);
+        let mut others: Vec<_> = alike.iter().map(|&j| values[j]).filter(|&value| value > least).collect();
         others.sort_by(f64::total_cmp);
         let typical = others.get(others.len() / 2).copied().unwrap_or(1.0);
-        alike.into_iter().for_each(|j| values[j] = if values[j] > least.max(1e-12) { values[j] } else { typical });
+        alike.into_iter().for_each(|j| values[j] = if values[j] > least { values[j] } else { typical });
     }
     values
 }

@@ -5,13 +5,16 @@ use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crossbeam_channel::unbounded;
 use rustc_hash::FxHashMap;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use super::Service;
 use super::link::{Errand, Link};
+use super::message::{Order, decode, encode};
+#[cfg(feature = "mpi")]
+use super::mpi::join;
 use super::shared::Ring;
-use crate::solver::{Halt, Step};
+use crate::solver::Step;
 
 type Waiter = Box<dyn FnOnce(&[u8]) + Send>;
 
@@ -21,23 +24,6 @@ static LINK: OnceLock<Link> = OnceLock::new();
 static WAITERS: LazyLock<Mutex<FxHashMap<u64, Waiter>>> = LazyLock::new(Mutex::default);
 /// Numbers both tickets and crews.
 static SERIAL: AtomicU64 = AtomicU64::new(0);
-
-/// Begins each message from rank 0. A reply begins with its ticket.
-#[derive(Serialize, Deserialize)]
-pub(super) enum Order {
-    /// A briefing follows.
-    Open {
-        crew: u64,
-    },
-    /// Tasks follow.
-    Work {
-        crew: u64,
-        ticket: u64,
-    },
-    Close {
-        crew: u64,
-    },
-}
 
 /// Joins the job that a launcher started, if any. Rank 0 runs `lead`, and the result is its own.
 /// The other ranks serve it until then, each with the service and the threads that `open` makes of a briefing.
@@ -55,7 +41,7 @@ pub(crate) fn lead_or_serve<T, B: DeserializeOwned, S: Service>(
         }
         Err(_) => {}
     };
-    let Some(link) = Link::join(deliver) else { return Some(lead()) };
+    let Some(link) = join(deliver) else { return Some(lead()) };
     let link = LINK.get_or_init(|| link);
     let result = (link.rank == 0).then(lead);
     if link.rank > 0 {
@@ -64,6 +50,12 @@ pub(crate) fn lead_or_serve<T, B: DeserializeOwned, S: Service>(
     }
     link.leave();
     result
+}
+
+/// A build without MPI joins no job.
+#[cfg(not(feature = "mpi"))]
+fn join(_: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Link> {
+    None
 }
 
 /// The processes that work together, this one included.
@@ -133,16 +125,6 @@ impl Drop for Crew {
             (1..self.link.ranks).for_each(|rank| self.link.ask(Errand::Send(rank, order.clone())));
         }
     }
-}
-
-pub(super) fn encode(value: &impl Serialize) -> Step<Vec<u8>> {
-    let bytes = postcard::to_stdvec(value).ok().filter(|bytes| i32::try_from(bytes.len()).is_ok());
-    bytes.ok_or_else(|| Halt::failed("a message between ranks would pass MPI's limit of 2 GB"))
-}
-
-pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Step<T> {
-    postcard::from_bytes(bytes)
-        .map_err(|_| Halt::failed("a message between ranks cannot be read; run the same build of Hedgerow on all"))
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

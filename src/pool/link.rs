@@ -24,19 +24,6 @@ pub(super) struct Link {
 }
 
 impl Link {
-    /// `None` unless a launcher started this process. `deliver` gets each message, and an empty one when a rank leaves.
-    #[cfg(feature = "mpi")]
-    pub fn join(deliver: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Self> {
-        let is_launched =
-            ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"].map(std::env::var_os).iter().any(Option::is_some);
-        is_launched.then(|| super::mpi::join(deliver)).flatten()
-    }
-
-    #[cfg(not(feature = "mpi"))]
-    pub fn join(_: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Self> {
-        None
-    }
-
     pub fn ask(&self, errand: Errand) {
         // After `leave` there is nobody to tell.
         drop(self.errands.send(errand));

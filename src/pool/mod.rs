@@ -2,6 +2,7 @@
 
 mod cluster;
 mod link;
+mod message;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod rank;

@@ -21,7 +21,9 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(2);
 
 const AWAKE: Duration = Duration::from_millis(10);
 
+/// `None` unless a launcher started this process. `deliver` gets each message, and an empty one when a rank leaves.
 pub(super) fn join(deliver: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Link> {
+    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"].into_iter().find_map(std::env::var_os)?;
     let ((errands, asked), (tell, told)) = (unbounded(), bounded(1));
     let carry = move || {
         let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else { return };

@@ -6,8 +6,8 @@ use crossbeam_channel::Receiver;
 use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 
-use super::cluster::{Order, decode, encode};
 use super::link::{Errand, Link};
+use super::message::{Order, decode, encode};
 use super::shared::Ring;
 use super::{Pool, Service, guarded};
 use crate::solver::{Halt, Step};

@@ -19,6 +19,7 @@ mod risk_hedging;
 mod risk_methods;
 mod sampled;
 mod strengthen;
+pub(crate) mod tolerance;
 mod tree;
 
 pub(crate) use big_m::tighten_big_ms;

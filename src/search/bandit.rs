@@ -1,9 +1,16 @@
 //! Shares work between ways of going on, by what each has lately gained for it.
 
-/// What an arm gets beside the best one, however little it has gained.
-const LEAST_SHARE: f64 = 0.12;
-/// The weight that the past keeps from one round to the next.
-const MEMORY: f64 = 0.85;
+use crate::tuning::tuning;
+
+tuning! {
+    /// How work follows gains.
+    struct BanditTuning {
+        /// What an arm gets beside the best one, however little it has gained. Its luck may turn.
+        least_share: f64 = 0.12,
+        /// The weight that the past keeps from one round to the next.
+        memory: f64 = 0.85,
+    }
+}
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Arm {
@@ -38,10 +45,12 @@ impl Bandit {
         self.arms[arm].work += work;
         let rate = |arm: &Arm| arm.gain / arm.work.max(1.0);
         let best = self.arms.iter().map(rate).fold(f64::MIN_POSITIVE, f64::max);
-        self.arms[arm].turn += work.max(1.0) / (LEAST_SHARE + rate(&self.arms[arm]) / best);
+        self.arms[arm].turn += work.max(1.0) / (TUNING.least_share + rate(&self.arms[arm]) / best);
     }
 
     pub fn forget_a_little(&mut self) {
-        self.arms.iter_mut().for_each(|arm| (arm.gain, arm.work) = (MEMORY * arm.gain, MEMORY * arm.work));
+        self.arms
+            .iter_mut()
+            .for_each(|arm| (arm.gain, arm.work) = (TUNING.memory * arm.gain, TUNING.memory * arm.work));
     }
 }

@@ -4,14 +4,32 @@ use std::sync::Arc;
 
 use super::Lane;
 use crate::bounds::{CuttingPlanes, Master, Standing};
+use crate::program::tolerance;
 use crate::solver::{Effort, Step};
+use crate::tuning::tuning;
 use crate::workers::{Block, Care, CutKind, Member, Plan, Point};
 
-/// A descent ends when so many more gains like its last would not reach the plan to beat.
-const HOPE: f64 = 3.0;
-const MOST_ROUNDS: usize = 60;
-/// A plan within this share of the best is evaluated more closely.
-const NEAR_THE_BEST: f64 = 1e-3;
+tuning! {
+    /// When a descent goes on.
+    struct DescentTuning {
+        /// A descent ends when so many more gains like its last would not reach the plan to beat.
+        hoped_gains: f64 = 3.0,
+        /// The most rounds of cuts in one refit. The next step of the descent makes up for an unfinished one.
+        most_rounds: usize = 60,
+        /// A plan within this share of the best is evaluated more closely.
+        near_the_best: f64 = 1e-3,
+        /// A descent also ends at a gain below this share of the cost.
+        least_gain: f64 = 1e-5,
+        /// A refit is solved to this share of the distance to the best solution, so that a poor one costs little.
+        tolerance_share: f64 = 0.05,
+        /// That tolerance stays within these shares of the cost.
+        tolerance_range: [f64; 2] = [5e-6, 1e-3],
+        /// A refit on the extensive form has all patterns fixed, so it needs few nodes.
+        refit_nodes: usize = 20,
+        /// A closer evaluation is expected to gain this share of the gap that a rough one leaves.
+        doubt_share: f64 = 0.5,
+    }
+}
 
 impl Lane<'_> {
     /// Cutting planes over the continuous first stage from `start`, until they prove `cutoff` out of reach.
@@ -26,7 +44,7 @@ impl Lane<'_> {
         let master = Master::new(&layout.first_stage().with_integers_fixed(start), &[], layout.groups.len());
         let mut planes = CuttingPlanes::new(master);
         planes.start_at(&self.team, Arc::clone(start), &kind)?;
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..TUNING.most_rounds {
             if planes.step(&self.team, &kind, tolerance)? != Standing::Moving || planes.bound >= cutoff {
                 break;
             }
@@ -47,7 +65,7 @@ impl Lane<'_> {
             first_stage: layout.first_stage().clone(),
             start: Some(plan.point.to_vec()),
             members: (0..layout.branches.len()).map(held).collect(),
-            effort: Effort { gap: tolerance, warm_nodes: 20, highs_work: 0.0, ..Effort::EXACT },
+            effort: Effort { gap: tolerance, warm_nodes: TUNING.refit_nodes, highs_work: 0.0, ..Effort::EXACT },
             costless: false,
         };
         Ok(self.team.block(block)?.point.map(Arc::new))
@@ -57,9 +75,11 @@ impl Lane<'_> {
         let first_stage = self.team.layout.first_stage();
         let rival = self.memory.elite.cost();
         while self.settings.search.polish && self.shape.first_stage_continuous && self.shape.integer_recourse {
-            let behind = (plan.cost - rival) / rival.abs().max(1e-9);
-            let Some(point) = self.best_for_patterns(&plan, (0.05 * behind).clamp(5e-6, 1e-3))? else { break };
-            if point == plan.point || first_stage.violation(&point) > 1e-6 {
+            let behind = (plan.cost - rival) / rival.abs().max(tolerance::NEGLIGIBLE);
+            let tolerance =
+                (TUNING.tolerance_share * behind).clamp(TUNING.tolerance_range[0], TUNING.tolerance_range[1]);
+            let Some(point) = self.best_for_patterns(&plan, tolerance)? else { break };
+            if point == plan.point || first_stage.violation(&point) > tolerance::FEASIBLE {
                 break;
             }
             let Some(next) = self.team.price(&point, Some(&plan), Care::Glance)?.plan() else { break };
@@ -67,13 +87,13 @@ impl Lane<'_> {
             if gain > 0.0 {
                 plan = self.keep(next)?;
             }
-            if gain <= 1e-5 * plan.cost.abs() || plan.cost - HOPE * gain > rival {
+            if gain <= TUNING.least_gain * plan.cost.abs() || plan.cost - TUNING.hoped_gains * gain > rival {
                 break;
             }
         }
         let closer = self.evaluated_more_closely(&plan)?;
         // Better patterns may call for another first stage.
-        let has_gained = closer.cost < plan.cost - NEAR_THE_BEST * plan.cost.abs();
+        let has_gained = closer.cost < plan.cost - TUNING.near_the_best * plan.cost.abs();
         if self.team.layout.strategy().has_rough_evaluation && has_gained {
             return self.descend(closer);
         }
@@ -83,8 +103,12 @@ impl Lane<'_> {
     /// A glance may overstate the cost, which matters only for a plan that could be the best.
     fn evaluated_more_closely(&mut self, plan: &Arc<Plan>) -> Step<Arc<Plan>> {
         let best = self.memory.elite.cost();
-        let doubt = if self.team.layout.strategy().has_rough_evaluation { 0.5 * (plan.cost - plan.bound) } else { 0.0 };
-        let could_be_best = plan.bound < best && plan.cost - best < doubt.max(NEAR_THE_BEST * plan.cost.abs());
+        let doubt = if self.team.layout.strategy().has_rough_evaluation {
+            TUNING.doubt_share * (plan.cost - plan.bound)
+        } else {
+            0.0
+        };
+        let could_be_best = plan.bound < best && plan.cost - best < doubt.max(TUNING.near_the_best * plan.cost.abs());
         if !self.shape.first_stage_continuous || !could_be_best || plan.is_exact() {
             return Ok(Arc::clone(plan));
         }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::program::{IntegerKey, Random};
 use crate::workers::{Layout, Plan};
 
+/// Enough for variety, and few enough that each is tried often.
 const KEPT: usize = 24;
 
 #[derive(Clone, Default)]

@@ -1,6 +1,7 @@
 //! One line of search. Lanes run side by side for a round, and share their plans only between rounds.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
@@ -9,9 +10,11 @@ use super::recombination::Recombination;
 use super::rounding::Yielding;
 use super::{Bandit, Elite};
 use crate::hedging::{FastCoordinator, FastStart, ScheduleSearch};
+use crate::program::tolerance;
 use crate::program::{Random, Recourse};
 use crate::settings::Settings;
 use crate::solver::{Effort, Step};
+use crate::tuning::tuning;
 use crate::workers::{Block, Care, CutKind, Plan, Point, Shape, Team};
 
 /// A point to make a plan of.
@@ -58,15 +61,42 @@ const MOVES: [Move; 9] = [
     Move::Hedge,
 ];
 
-/// Hedging's work counts this many times less. A run gains nothing until it ends, and would otherwise hardly get a turn.
-const HEDGING_FAVOUR: f64 = 12.0;
-/// The same for recombination, whose few large gains count for no more than small ones.
-const RECOMBINATION_FAVOUR: f64 = 30.0;
-/// The chance that a move starts from the best plan, and failing that from the next best, and so on.
-const GREED: f64 = 0.4;
-const RECOMBINATION_GREED: f64 = 0.8;
-const MOST_SEEDS: usize = 300;
-const MOST_URGENT: usize = 4;
+tuning! {
+    /// How a search chooses its moves. The benchmarks are the suites `hedging`, `ablation` and `others`.
+    struct SearchTuning {
+        /// Hedging's work counts this many times less. A run gains nothing until it ends, and would otherwise hardly
+        /// get a turn.
+        hedging_favour: f64 = 12.0,
+        /// The same for recombination, whose few large gains count for no more than small ones.
+        recombination_favour: f64 = 30.0,
+        /// The chance that a move starts from the best plan, and failing that from the next best, and so on.
+        greed: f64 = 0.4,
+        /// The same for recombination, which is too dear to spend on poor solutions.
+        recombination_greed: f64 = 0.8,
+        /// Further starts are dropped while this many wait.
+        most_starts: usize = 300,
+        /// Only this many of the latest urgent starts are kept, since older ones are out of date.
+        most_urgent: usize = 4,
+        /// The greed for the second solution of a blend, which should differ from the first.
+        partner_greed: f64 = 0.15,
+        /// How much of that second solution a blend takes.
+        blend_shares: Range<f64> = 0.2..0.6,
+        /// A gain counts up to this share of the cost. The first gains are huge and say little about the later ones.
+        largest_gain: f64 = 1e-3,
+        /// What a gain counts for in the best solution, and in its nearest rivals.
+        leading_weights: [f64; 4] = [1.0, 0.3, 0.2, 0.1],
+        /// The least that a move is charged, so that a round ends even if moves cost nothing.
+        move_work: f64 = 20.0,
+        /// The subtrees that the first block of the polish sets free.
+        first_block_size: f64 = 2.0,
+        /// A start is refitted to its patterns within this share of the cost.
+        start_tolerance: f64 = 1e-4,
+        /// The chance that a neighbour is refitted by cuts first. That is dearer, and rules out hopeless ones.
+        neighbour_refit_chance: f64 = 0.5,
+        /// That refit is solved to this share of the cost.
+        neighbour_tolerance: f64 = 5e-4,
+    }
+}
 
 /// What a lane keeps from round to round.
 pub(crate) struct Memory {
@@ -105,7 +135,7 @@ impl Memory {
             urgent_seeds: VecDeque::new(),
             random,
             roundings: lane,
-            block_size: 2.0,
+            block_size: TUNING.first_block_size,
             hedging: None,
             schedules: None,
             bandit: Bandit::new(MOVES.len()),
@@ -115,8 +145,8 @@ impl Memory {
     pub fn sow(&mut self, seed: Seed, urgent: bool) {
         if urgent {
             self.urgent_seeds.push_front(seed);
-            self.urgent_seeds.truncate(MOST_URGENT);
-        } else if self.seeds.len() < MOST_SEEDS {
+            self.urgent_seeds.truncate(TUNING.most_urgent);
+        } else if self.seeds.len() < TUNING.most_starts {
             self.seeds.push_back(seed);
         }
     }
@@ -161,8 +191,9 @@ impl Lane<'_> {
         }
         if let Some(hints) = hints.as_mut().filter(|_| self.settings.search.polish && self.shape.first_stage_continuous)
         {
-            let usable = !layout.strategy().refits_by_cuts || layout.first_stage().violation(&target) <= 1e-8;
-            let restocked = if usable { self.best_for_patterns(hints, 1e-4)? } else { None };
+            let usable =
+                !layout.strategy().refits_by_cuts || layout.first_stage().violation(&target) <= tolerance::UNMENDED;
+            let restocked = if usable { self.best_for_patterns(hints, TUNING.start_tolerance)? } else { None };
             hints.point = restocked.unwrap_or(Arc::clone(&hints.point));
         }
         self.price_near(hints.as_ref().map_or(&target, |hints| &hints.point), Yielding::Continuous, hints.as_ref())
@@ -208,27 +239,27 @@ impl Lane<'_> {
         let has_urgent = !self.memory.urgent_seeds.is_empty();
         let most_roundings = self.team.layout.strategy().most_roundings;
         let (elite, can_recombine) = (self.memory.elite.plans().count(), self.can_recombine());
+        let can_refit = shape.first_stage_continuous && shape.integer_recourse;
         let allowed = |arm: usize| match MOVES[arm] {
             Move::Urgent => has_urgent,
             Move::Seed => has_seeds,
             Move::Round => has_fractional && shape.first_stage_integers && self.memory.roundings < most_roundings,
             Move::Recombine => search.polish && can_recombine && elite > 0,
             Move::Neighbour => search.neighbours && shape.first_stage_integers && elite > 0,
-            Move::Shake => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 0,
-            Move::Blend => search.neighbours && shape.first_stage_continuous && shape.integer_recourse && elite > 1,
-            Move::Polish => search.polish && shape.first_stage_continuous && shape.integer_recourse && elite > 0,
+            Move::Shake => search.neighbours && can_refit && elite > 0,
+            Move::Blend => search.neighbours && can_refit && elite > 1,
+            Move::Polish => search.polish && can_refit && elite > 0,
             Move::Hedge => self.fast_hedging.is_some(),
         };
         let Some(arm) = self.memory.bandit.choose(allowed) else { return Ok(false) };
         let (work, costs) = (self.team.work(), self.leading_costs());
         self.polishing = true;
         self.make(MOVES[arm])?;
-        self.team.charge(20.0);
-        // The first gains are huge and say little about the later ones.
-        let gain = ((costs - self.leading_costs()) / costs.abs()).clamp(0.0, 1e-3).sqrt();
+        self.team.charge(TUNING.move_work);
+        let gain = ((costs - self.leading_costs()) / costs.abs()).clamp(0.0, TUNING.largest_gain).sqrt();
         let favour = match MOVES[arm] {
-            Move::Hedge => HEDGING_FAVOUR,
-            Move::Recombine => RECOMBINATION_FAVOUR,
+            Move::Hedge => TUNING.hedging_favour,
+            Move::Recombine => TUNING.recombination_favour,
             _ => 1.0,
         };
         self.memory.bandit.record(arm, gain, (self.team.work() - work) / favour);
@@ -239,7 +270,8 @@ impl Lane<'_> {
     fn leading_costs(&self) -> f64 {
         let mut costs = self.memory.elite.plans().map(|plan| plan.cost);
         let mut last = 0.0;
-        [1.0, 0.3, 0.2, 0.1]
+        TUNING
+            .leading_weights
             .into_iter()
             .map(|weight| {
                 last = costs.next().unwrap_or(last);
@@ -262,11 +294,10 @@ impl Lane<'_> {
         if step == Move::Hedge {
             return self.hedge();
         }
-        let Some(parent) = self
-            .memory
-            .elite
-            .pick(if step == Move::Recombine { RECOMBINATION_GREED } else { GREED }, &mut self.memory.random)
-        else {
+        let Some(parent) = self.memory.elite.pick(
+            if step == Move::Recombine { TUNING.recombination_greed } else { TUNING.greed },
+            &mut self.memory.random,
+        ) else {
             return Ok(());
         };
         let (model, neighbours) = (self.team.layout.first_stage(), self.team.layout.methods().neighbours());
@@ -280,8 +311,12 @@ impl Lane<'_> {
                 self.price_near(&target, Yielding::Integers, Some(&parent))?
             }
             Move::Blend => {
-                let other = self.memory.elite.pick(0.15, &mut self.memory.random).unwrap_or(Arc::clone(&parent));
-                let share = self.memory.random.random_range(0.2..0.6);
+                let other = self
+                    .memory
+                    .elite
+                    .pick(TUNING.partner_greed, &mut self.memory.random)
+                    .unwrap_or(Arc::clone(&parent));
+                let share = self.memory.random.random_range(TUNING.blend_shares);
                 let blend = neighbours.blend(&parent.point, &other.point, share, &mut self.memory.random);
                 let target = self.rounded(&blend);
                 self.price_near(&target, Yielding::Integers, Some(&parent))?
@@ -296,14 +331,14 @@ impl Lane<'_> {
             layout.methods().neighbours().neighbour(layout.first_stage(), &parent.point, &mut self.memory.random);
         let Some(mut point) = self.mend(&target, Yielding::Continuous, &[])? else { return Ok(None) };
         let visits = self.memory.elite.visit(layout.first_stage().integer_key(&point));
-        if visits > 0
-            && !(self.shape.first_stage_continuous && self.memory.random.random_bool(1.0 / (1 + visits) as f64))
-        {
+        let mut tries_again =
+            || self.shape.first_stage_continuous && self.memory.random.random_bool(1.0 / (1 + visits) as f64);
+        if visits > 0 && !tries_again() {
             return Ok(None);
         }
-        if layout.strategy().refits_by_cuts && self.memory.random.random_bool(0.5) {
+        if layout.strategy().refits_by_cuts && self.memory.random.random_bool(TUNING.neighbour_refit_chance) {
             let cutoff = self.memory.elite.cost();
-            let planes = self.restock(&point, |_| CutKind::FixedIntegers, 5e-4, cutoff)?;
+            let planes = self.restock(&point, |_| CutKind::FixedIntegers, TUNING.neighbour_tolerance, cutoff)?;
             let Some((relaxed, _)) = planes.core.filter(|_| planes.bound < cutoff) else { return Ok(None) };
             point = Arc::new(layout.tidy(&relaxed));
         }

@@ -7,28 +7,38 @@ use rand::seq::{IteratorRandom, SliceRandom};
 
 use super::Lane;
 use crate::solver::{Depth, Effort, Ending, Step};
+use crate::tuning::tuning;
 use crate::workers::{Block, Plan, Point};
 
-/// HiGHS's work on one neighbourhood, for each scenario and at least.
-const WORK_PER_SCENARIO: f64 = 3e4;
-const LEAST_WORK: f64 = 4e5;
-const GAP: f64 = 1e-3;
-/// The kinds of neighbourhood differ in the share of the solution that may be given up, such as its open arcs. The less
-/// that is, the tighter the relaxation, and the more additions can be weighed at once.
-const REMOVABLE_SHARES: [f64; 2] = [1.0, 0.6];
-const FIRST_ADDITIONS: f64 = 20.0;
-const FEWEST_ADDITIONS: f64 = 6.0;
-/// A kind's additions grow by this factor after it was solved, and shrink by it after it was not.
-const GROWTH: f64 = 1.3;
-/// The most coefficients of an extensive form that every search may hold at once.
-const MOST_ENTRIES: f64 = 1.5e6;
+tuning! {
+    /// The neighbourhoods of recombination. The benchmark is the suite `others`.
+    struct RecombinationTuning {
+        /// HiGHS's work on one neighbourhood, for each scenario.
+        work_per_scenario: f64 = 3e4,
+        /// With less work in all, HiGHS would hardly get past its root node.
+        least_work: f64 = 4e5,
+        /// A neighbourhood is solved to this gap, or to the one asked for if that is less.
+        gap: f64 = 1e-3,
+        /// The kinds of neighbourhood differ in the share of the solution that may be given up, such as its open arcs.
+        /// The less that is, the tighter the relaxation, and the more additions can be weighed at once.
+        removable_shares: [f64; 2] = [1.0, 0.6],
+        /// The integers that the first neighbourhood may add. It is small, so that HiGHS finishes it.
+        first_additions: f64 = 20.0,
+        /// A neighbourhood with fewer would seldom hold a better solution.
+        fewest_additions: f64 = 6.0,
+        /// A kind's additions grow by this factor after it was solved, and shrink by it after it was not.
+        growth: f64 = 1.3,
+        /// The most coefficients of an extensive form that every search may hold at once.
+        most_entries: f64 = 1.5e6,
+    }
+}
 
 /// What a search knows for recombining.
 pub(crate) struct Recombination {
     /// First stages that scenarios chose for themselves.
     pub scenario_solutions: Arc<Vec<Point>>,
     /// By kind of neighbourhood, the integers that may move in the direction that loosens the scenarios' rows.
-    additions: [f64; REMOVABLE_SHARES.len()],
+    additions: [f64; TUNING.removable_shares.len()],
     tries: usize,
     /// What the last neighbourhood took.
     pub work: f64,
@@ -38,7 +48,7 @@ impl Recombination {
     pub fn new() -> Self {
         Self {
             scenario_solutions: Arc::default(),
-            additions: REMOVABLE_SHARES.map(|share| FIRST_ADDITIONS / share),
+            additions: TUNING.removable_shares.map(|share| TUNING.first_additions / share),
             tries: 0,
             work: 0.0,
         }
@@ -47,12 +57,12 @@ impl Recombination {
 
 impl Lane<'_> {
     pub(super) fn can_recombine(&self) -> bool {
-        !self.memory.recombination.scenario_solutions.is_empty() && self.shape.entries <= MOST_ENTRIES
+        !self.memory.recombination.scenario_solutions.is_empty() && self.shape.entries <= TUNING.most_entries
     }
 
     pub(super) fn recombine(&mut self, parent: &Plan) -> Step<()> {
         let (layout, before) = (self.team.layout, self.team.work());
-        let kind = self.memory.recombination.tries % REMOVABLE_SHARES.len();
+        let kind = self.memory.recombination.tries % TUNING.removable_shares.len();
         let free = self.free_integers(parent, kind);
         let mut first_stage = layout.first_stage().with_integers_fixed(&parent.point);
         for &column in &free {
@@ -60,18 +70,18 @@ impl Lane<'_> {
         }
         let scenarios = layout.branches.len();
         let effort = Effort {
-            gap: GAP.min(self.settings.gap),
+            gap: TUNING.gap.min(self.settings.gap),
             warm_nodes: 0,
-            highs_work: (WORK_PER_SCENARIO * scenarios as f64).max(LEAST_WORK),
+            highs_work: (TUNING.work_per_scenario * scenarios as f64).max(TUNING.least_work),
             depth: Depth::Neighbourhood,
         };
         let (ending, _, plan) =
             self.team.whole_block(Block::free(layout, first_stage, 0..scenarios, Some(parent), effort))?;
 
         let recombination = &mut self.memory.recombination;
-        let growth = if ending == Ending::Unfinished { 1.0 / GROWTH } else { GROWTH };
-        let most = (parent.point.len() as f64).max(FEWEST_ADDITIONS);
-        recombination.additions[kind] = (recombination.additions[kind] * growth).clamp(FEWEST_ADDITIONS, most);
+        let growth = if ending == Ending::Unfinished { 1.0 / TUNING.growth } else { TUNING.growth };
+        let most = (parent.point.len() as f64).max(TUNING.fewest_additions);
+        recombination.additions[kind] = (recombination.additions[kind] * growth).clamp(TUNING.fewest_additions, most);
         (recombination.tries, recombination.work) = (recombination.tries + 1, self.team.work() - before);
         plan.map(|plan| self.keep(plan)).transpose().map(drop)
     }
@@ -87,7 +97,7 @@ impl Lane<'_> {
 
         let is_removable = |&column: &usize| others.iter().any(|other| excess(other, column) < -0.5);
         let mut free: Vec<_> = first_stage.integers().filter(is_removable).collect();
-        free.retain(|_| memory.random.random_bool(REMOVABLE_SHARES[kind]));
+        free.retain(|_| memory.random.random_bool(TUNING.removable_shares[kind]));
         let most = free.len() + memory.recombination.additions[kind] as usize;
         let mut is_free = vec![false; first_stage.columns()];
         free.iter().for_each(|&column| is_free[column] = true);

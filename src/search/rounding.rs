@@ -1,18 +1,33 @@
 //! Turns any point into a feasible first stage near it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
 
 use super::Lane;
 use crate::program::Random;
+use crate::program::tolerance;
 use crate::solver::{Effort, Step};
+use crate::tuning::tuning;
 use crate::workers::{Block, Care, Plan, Point, Pricing};
 
-/// The most scenarios that a repair takes into account at once.
-const MOST_REPAIRED: usize = 12;
-const EFFORT: Effort = Effort { gap: 1e-2, warm_nodes: 100, highs_work: 0.0, ..Effort::EXACT };
-const ROUGH_REPAIR_GAP: f64 = 0.1;
+tuning! {
+    /// Rounding and repair.
+    struct RoundingTuning {
+        /// The most scenarios that a repair takes into account at once.
+        most_repaired: usize = 12,
+        /// A repair need only be near, not nearest.
+        effort: Effort = Effort { gap: 1e-2, warm_nodes: 100, highs_work: 0.0, ..Effort::EXACT },
+        /// The gap of a repair where the scenarios are large, and any solution is hard to find.
+        rough_repair_gap: f64 = 0.1,
+        /// After the first rounding, integers lean by this much towards what loosens the scenarios' rows, mostly the
+        /// safe way.
+        lean: Range<f64> = -0.2..0.45,
+        /// A repair pays this many times more to move a value that should not yield.
+        firmness: f64 = 100.0,
+    }
+}
 
 /// Which values give way first when a point breaks a row.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,14 +41,13 @@ impl Lane<'_> {
     pub(super) fn rounded(&mut self, point: &[f64]) -> Vec<f64> {
         let (layout, random) = (self.team.layout, &mut self.memory.random);
         let first_stage = layout.first_stage();
-        if first_stage.integers().all(|column| (point[column] - point[column].round()).abs() < 1e-6)
-            && first_stage.violation(point) < 1e-6
-        {
+        let is_whole = first_stage.integers().all(|j| (point[j] - point[j].round()).abs() < tolerance::WHOLE);
+        if is_whole && first_stage.violation(point) < tolerance::FEASIBLE {
             return layout.tidy(point);
         }
         let is_first = self.memory.roundings == 0;
         let lean = |random: &mut Random| {
-            let lean = if is_first { 0.0 } else { random.random_range(-0.2..0.45) };
+            let lean = if is_first { 0.0 } else { random.random_range(TUNING.lean) };
             (0..point.len()).map(|j| lean * layout.locks().direction(j) * f64::from(first_stage.integer[j])).collect()
         };
         layout.methods().rounding().round(first_stage, point, &lean, random)
@@ -42,13 +56,14 @@ impl Lane<'_> {
     /// The feasible first stage nearest to `target` that these branches have a recourse to.
     pub(super) fn mend(&self, target: &[f64], yielding: Yielding, branches: &[usize]) -> Step<Option<Point>> {
         let layout = self.team.layout;
-        if branches.is_empty() && layout.first_stage().violation(target) <= 1e-8 {
+        if branches.is_empty() && layout.first_stage().violation(target) <= tolerance::UNMENDED {
             return Ok(Some(Arc::new(target.to_vec())));
         }
         let mut mip = layout.first_stage().clone();
         mip.cost.fill(0.0);
         for (column, &value) in target.iter().enumerate() {
-            let firmness = if mip.integer[column] == (yielding == Yielding::Continuous) { 100.0 } else { 1.0 };
+            let firmness =
+                if mip.integer[column] == (yielding == Yielding::Continuous) { TUNING.firmness } else { 1.0 };
             let cost = firmness / value.abs().max(1.0).sqrt();
             let sides = [1.0, -1.0].map(|sign| (mip.add_column(cost, 0.0, f64::INFINITY, false), sign));
             mip.add_row(value, value, sides.into_iter().chain([(column, 1.0)]));
@@ -74,9 +89,9 @@ impl Lane<'_> {
     /// A dive on large scenarios takes long and seldom ends in a solution, where HiGHS's heuristics often find one.
     fn repair_effort(&self, branches: &[usize]) -> Effort {
         if self.shape.has_large_scenarios() && !branches.is_empty() {
-            Effort { gap: ROUGH_REPAIR_GAP, ..Effort::ROUGH }
+            Effort { gap: TUNING.rough_repair_gap, ..Effort::ROUGH }
         } else {
-            EFFORT
+            TUNING.effort
         }
     }
 
@@ -119,7 +134,7 @@ impl Lane<'_> {
                         completed.push(branch);
                         next = self.complete(&point, branch, hints)?;
                     }
-                    if next.is_none() && !mended.contains(&branch) && mended.len() < MOST_REPAIRED {
+                    if next.is_none() && !mended.contains(&branch) && mended.len() < TUNING.most_repaired {
                         mended.push(branch);
                         next = self.mend(target, yielding, &mended)?;
                     }

@@ -9,8 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::{Agreement, Answer, HedgingRow, Phase, Progress, relative_gap};
 use crate::hedging::{Iterates, Iteration, Prices};
 use crate::program::Mip;
+use crate::program::tolerance;
 use crate::workers::{Layout, Plan, Scope};
 
+/// A tree raises its bound thousands of times. The trace gets only a gain of this share, which a plot can show.
+const TRACED_GAIN: f64 = 2e-5;
 /// Any run of hedging may turn out nearest to the final solution, but only so many are kept for the figure of agreement.
 const KEPT_AGREEMENTS: usize = 16;
 
@@ -111,13 +114,10 @@ impl Board {
     pub fn offer(&self, plan: &Arc<Plan>, phase: Phase) {
         let mut state = self.state();
         let before = state.best.as_ref().map_or(f64::INFINITY, |best| best.cost);
-        if state
-            .best
-            .as_ref()
-            .is_none_or(|best| (plan.cost, &plan.point, -plan.bound) < (best.cost, &best.point, -best.bound))
-        {
+        let beats = |best: &Arc<Plan>| (plan.cost, &plan.point, -plan.bound) < (best.cost, &best.point, -best.bound);
+        if state.best.as_ref().is_none_or(beats) {
             state.best = Some(Arc::clone(plan));
-            if plan.cost < before - 1e-9 * plan.cost.abs() {
+            if plan.cost < before - tolerance::NEGLIGIBLE * plan.cost.abs() {
                 self.record(&mut state, phase, None);
             }
         }
@@ -128,10 +128,9 @@ impl Board {
         let mut state = self.state();
         if bound.is_finite() && state.bound.is_none_or(|known| bound > known) {
             state.bound = Some(bound);
-            // A tree raises its bound thousands of times; the trace needs only what a plot can show.
             let shown =
                 state.trace.last().and_then(|row| row.bound).map_or(f64::NEG_INFINITY, |shown| self.sign * shown);
-            if bound - shown > 2e-5 * bound.abs() {
+            if bound - shown > TRACED_GAIN * bound.abs() {
                 self.record(&mut state, phase, None);
             }
         }
@@ -173,8 +172,12 @@ impl Board {
         let measured = Iteration { objective: self.sign * measured.objective, ..measured };
         log.pending = Some(Arc::new(HedgingRow { run, iteration, seconds: self.seconds(), measured, iterates }));
         log.integers = first_stage.integers().collect();
-        let means: Vec<_> =
-            log.integers.iter().map(|&j| (j, consensus[j])).filter(|mean| mean.1.abs() > 1e-9).collect();
+        let means: Vec<_> = log
+            .integers
+            .iter()
+            .map(|&j| (j, consensus[j]))
+            .filter(|mean| mean.1.abs() > tolerance::NEGLIGIBLE)
+            .collect();
         if let Some(agreement) = log.agreements.last_mut().filter(|_| !means.is_empty()) {
             let iteration = agreement.last().map_or(iteration, |last| iteration.max(last.iteration + 1));
             agreement.push(Agreement { iteration, means });

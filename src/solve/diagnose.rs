@@ -15,7 +15,7 @@ const ANY_SOLUTION: Effort = Effort { gap: 1.0, ..Effort::EXACT };
 /// A decomposition can look unbounded where the problem is not, so the extensive form has the last word.
 pub(super) fn by_extensive_form(run: &Run) -> Step<End> {
     let (team, layout) = (run.force.team(0), &*run.force.layout);
-    let effort = Effort { gap: 0.9 * run.settings.gap, warm_nodes: 0, highs_work: f64::INFINITY, ..Effort::EXACT };
+    let effort = Effort { gap: run.solver_gap(), warm_nodes: 0, highs_work: f64::INFINITY, ..Effort::EXACT };
     let (ending, bound, plan) =
         team.whole_block(Block::free(layout, layout.first_stage().clone(), 0..layout.branches.len(), None, effort))?;
     match ending {

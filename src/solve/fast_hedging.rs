@@ -8,13 +8,20 @@ use super::{Phase, Status};
 use crate::hedging::{FastCoordinator, FastStart, Iterates, ScheduleSearch};
 use crate::program::Random;
 use crate::solver::Step;
+use crate::tuning::tuning;
 use crate::workers::Team;
 
-/// The share of a time limit after which `ph-textbook` begins no further run, so that the polish has time.
-const HEDGING_SHARE: f64 = 0.7;
-/// The polish at the end may take this share of hedging's work, or this much work if that is more.
-const POLISH_SHARE: f64 = 0.2;
-const LEAST_POLISH: f64 = 2e5;
+tuning! {
+    /// How `ph-textbook` divides its time with fast copies.
+    struct FastTextbookTuning {
+        /// The share of a time limit after which `ph-textbook` begins no further run, so that the polish has time.
+        hedging_share: f64 = 0.7,
+        /// The polish at the end may take this share of hedging's work.
+        polish_share: f64 = 0.2,
+        /// It may always take this much, since hedging a small problem takes next to no work.
+        least_polish: f64 = 2e5,
+    }
+}
 
 /// `None` where the settings or the problem call for exact copies.
 pub(super) fn prepare(run: &Run) -> Step<Option<FastStart<'_>>> {
@@ -51,7 +58,7 @@ pub(super) fn hedge(run: &Run, team: &Team, coordinator: &mut FastCoordinator, c
 pub(super) fn textbook(run: &Run, start: &FastStart) -> Step<End> {
     let (settings, mut random) = (&run.settings, random(run));
     let mut lanes = Lanes::new(run, None);
-    super::start::begin(run, &mut lanes)?;
+    super::start::try_cheapest(run, &mut lanes)?;
     let (mut schedule, mut idle_runs, mut work) = (start.schedule, 0, 0.0);
     let mut schedules = ScheduleSearch::new(schedule);
     let status = loop {
@@ -77,17 +84,19 @@ pub(super) fn textbook(run: &Run, start: &FastStart) -> Step<End> {
             if run.board.cost() < cost_before - settings.gap * run.board.cost().abs() { 0 } else { idle_runs + 1 };
         let left_after_another = run.clock.seconds_left() - (run.board.seconds() - began);
         if settings.ph.max_iterations.is_none() {
-            if settings.time_limit.is_some_and(|limit| left_after_another < (1.0 - HEDGING_SHARE) * limit) {
+            if settings.time_limit.is_some_and(|limit| left_after_another < (1.0 - TUNING.hedging_share) * limit) {
                 break Status::TimeLimit;
             }
-            if idle_runs >= super::pipeline::patience(run) {
+            if idle_runs >= super::stopping::patience(run) {
                 break Status::Converged;
             }
         }
         schedule = schedules.next(&mut random);
     };
     if settings.search.polish && status != Status::Optimal {
-        lanes.on_first_lane(Phase::Polish, |lane| lane.polish_best((POLISH_SHARE * work).max(LEAST_POLISH)))?;
+        lanes.on_first_lane(Phase::Polish, |lane| {
+            lane.polish_best((TUNING.polish_share * work).max(TUNING.least_polish))
+        })?;
     }
     Ok(status.into())
 }

@@ -2,8 +2,17 @@
 //!
 //! A way that is behind gains nothing until it overtakes the others, so its own progress is what counts.
 
-/// The share of the work that each of the less promising ways still gets.
-const LEAST_SHARE: f64 = 0.08;
+use crate::tuning::tuning;
+
+tuning! {
+    /// How a bound is extrapolated.
+    struct ForecastTuning {
+        /// The share of the work that each of the less promising ways still gets.
+        least_share: f64 = 0.08,
+        /// The rate of progress is measured from this share of the work on, since early gains say little of later ones.
+        recent_from: f64 = 0.6,
+    }
+}
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Forecast {
@@ -24,8 +33,10 @@ impl Forecast {
     /// Bounds rise by about as much with each doubling of the work.
     pub fn after(&self, more: f64) -> f64 {
         let Some(&(work, bound)) = self.history.last().filter(|step| step.1.is_finite()) else { return f64::INFINITY };
-        let earlier =
-            self.history.partition_point(|step| step.0 < 0.6 * work || step.1.is_infinite()).saturating_sub(1);
+        let earlier = self
+            .history
+            .partition_point(|step| step.0 < TUNING.recent_from * work || step.1.is_infinite())
+            .saturating_sub(1);
         let (work_then, bound_then) = self.history[earlier];
         if work_then >= work {
             return f64::INFINITY;
@@ -38,7 +49,7 @@ impl Forecast {
 pub(super) fn choose(ways: &[Forecast], allowed: impl Fn(usize) -> bool) -> Option<usize> {
     let total: f64 = ways.iter().map(Forecast::work).sum();
     let candidates = || (0..ways.len()).filter(|&way| allowed(way));
-    let starved = candidates().find(|&way| ways[way].work() < LEAST_SHARE * total);
+    let starved = candidates().find(|&way| ways[way].work() < TUNING.least_share * total);
     let promise = |way: &usize| ways[*way].after(total);
     starved.or_else(|| {
         candidates().max_by(|a, b| promise(a).total_cmp(&promise(b)).then(ways[*b].work().total_cmp(&ways[*a].work())))

@@ -1,5 +1,6 @@
-//! Hedging within the pipeline: runs with exact copies, whose iterates seed the search.
+//! Gives hedging with exact copies its turns between rounds, and passes its iterates to the searches.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
@@ -12,26 +13,46 @@ use crate::hedging::{Coordinator, Copies};
 use crate::program::{Random, Slope};
 use crate::search::{Elite, Seed};
 use crate::solver::{Effort, Step};
+use crate::tuning::tuning;
 use crate::workers::{CutKind, Point, Team};
 
-/// Hedging's work beside that of the rounds.
-const SHARE: f64 = 0.2;
-/// The same where the search depends on the scenarios' solutions: until the first iteration ends, and after that.
-const FIRST_LEADING_SHARE: f64 = 3.0;
-const LEADING_SHARE: f64 = 0.3;
-/// Below this gap the other methods are doing well enough, and hedging has its usual share.
-const LEADING_GAP: f64 = 0.03;
-/// The fewest copies that are solved in one turn.
-const LEAST_BATCH: usize = 16;
-/// The search recombines the copies' solutions of about this many iterations.
-const REMEMBERED_ITERATIONS: usize = 10;
-const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 12, highs_work: 0.0, ..Effort::EXACT };
-/// A copy with many first-stage integers gets little more than one dive, since variety counts for more than quality.
-const DIVE_NODES: usize = 8;
-/// The iterations of one run: in general, and where the search recombines the copies, which soon become alike.
-const RUN_LENGTH: [usize; 2] = [40, 8];
-/// A first guess at the work of a copy, for each of its coefficients.
-const WORK_PER_ENTRY: f64 = 4.0;
+tuning! {
+    /// Hedging with exact copies within `ph`. The benchmark is the suite `others-ablation`.
+    struct HedgingTurnTuning {
+        /// Hedging's work beside that of the rounds.
+        share: f64 = 0.2,
+        /// The same until the first iteration ends, where the search depends on the scenarios' own solutions.
+        first_leading_share: f64 = 3.0,
+        /// The same there after the first iteration.
+        leading_share: f64 = 0.3,
+        /// Below this gap the other methods are doing well enough, and hedging has its usual share.
+        leading_gap: f64 = 0.03,
+        /// The fewest copies that are solved in one turn, so that the threads have enough to share.
+        least_batch: usize = 16,
+        /// The search recombines the copies' solutions of about this many iterations.
+        remembered_iterations: usize = 10,
+        /// A copy only proposes solutions here, so a few nodes are enough.
+        effort: Effort = Effort { gap: 1e-4, warm_nodes: 12, highs_work: 0.0, ..Effort::EXACT },
+        /// A copy with many first-stage integers gets little more than one dive, since variety counts for more than
+        /// quality.
+        dive_nodes: usize = 8,
+        /// The iterations of one run. A new run from a better solution gains more than a long one.
+        run_length: usize = 40,
+        /// The same where the search recombines the copies, which soon become alike.
+        recombined_run_length: usize = 8,
+        /// A first guess at the work of a copy, for each of its coefficients.
+        work_per_entry: f64 = 4.0,
+        /// The chance that a later run is centred on the best solution, and failing that on the next best.
+        greed: f64 = 0.5,
+        /// The logarithm of how far its copies should leave that centre, as a share of each value. Runs differ, for
+        /// variety.
+        log_spread: Range<f64> = -1.3..0.0,
+        /// Every so many iterations, the searches take up the consensus at once.
+        urgent_every: usize = 4,
+        /// The least that a step is charged, so that a turn ends even if steps cost nothing.
+        least_step_work: f64 = 100.0,
+    }
+}
 
 pub(super) struct Hedger<'run> {
     run: &'run Run,
@@ -81,14 +102,14 @@ impl<'run> Hedger<'run> {
     }
 
     fn is_leading(&self) -> bool {
-        self.is_enabled && self.run.shape().is_combinatorial && self.run.board.gap() > LEADING_GAP
+        self.is_enabled && self.run.shape().is_combinatorial && self.run.board.gap() > TUNING.leading_gap
     }
 
     fn share(&self) -> f64 {
         match self.is_leading() {
-            true if self.scenario_solutions.is_empty() => FIRST_LEADING_SHARE,
-            true => LEADING_SHARE,
-            false => SHARE,
+            true if self.scenario_solutions.is_empty() => TUNING.first_leading_share,
+            true => TUNING.leading_share,
+            false => TUNING.share,
         }
     }
 
@@ -100,7 +121,7 @@ impl<'run> Hedger<'run> {
     /// Hedging that leads may run into debt.
     fn least_credit(&self) -> f64 {
         let copies = self.coordinator.as_ref().map_or(0, |coordinator| coordinator.copies.bundles.len());
-        if self.is_leading() { 0.0 } else { self.copy_work * copies.min(LEAST_BATCH) as f64 }
+        if self.is_leading() { 0.0 } else { self.copy_work * copies.min(TUNING.least_batch) as f64 }
     }
 
     /// Solves copies for as long as its share of the others' `work` lasts.
@@ -113,7 +134,7 @@ impl<'run> Hedger<'run> {
             } else if self.solve_batch()? && !self.iterate(lanes)? {
                 return diagnose::by_extensive_form(self.run).map(Some);
             }
-            self.credit -= (self.team.work() - before).max(100.0);
+            self.credit -= (self.team.work() - before).max(TUNING.least_step_work);
         }
         Ok(None)
     }
@@ -122,7 +143,7 @@ impl<'run> Hedger<'run> {
     fn solve_batch(&mut self) -> Step<bool> {
         let Some(coordinator) = &mut self.coordinator else { return Ok(false) };
         let (before, left) = (self.team.work(), coordinator.solve_ahead(&self.team, 0)?);
-        let count = ((self.credit / self.copy_work.max(1.0)) as usize).max(LEAST_BATCH).min(left);
+        let count = ((self.credit / self.copy_work.max(1.0)) as usize).max(TUNING.least_batch).min(left);
         coordinator.solve_ahead(&self.team, count)?;
         if count > 0 {
             self.copy_work = (self.team.work() - before) / count as f64;
@@ -135,21 +156,25 @@ impl<'run> Hedger<'run> {
         let saved = run.board.state().hedging.clone().filter(|_| self.runs == 0);
         // The first run has no centre, so that its first iteration proves a bound.
         let is_centred = self.runs > 0 && layout.problem.tree().stages() == 2;
-        let centre = elite.pick(0.5, &mut self.random).filter(|_| is_centred);
+        let centre = elite.pick(TUNING.greed, &mut self.random).filter(|_| is_centred);
         let copies = Copies::new(layout, layout.first_stage(), run.settings.ph.bundle_size, 0);
         let saved = saved.filter(|saved| saved.scope == copies.scope);
-        self.copy_work = WORK_PER_ENTRY * run.shape().entries / copies.bundles.len() as f64;
+        self.copy_work = TUNING.work_per_entry * run.shape().entries / copies.bundles.len() as f64;
         let multipliers =
             self.slopes.as_ref().map_or_else(|| copies.zeros(), |slopes| copies.multipliers_of(layout, slopes));
         let effort = match run.shape() {
             shape if shape.has_large_scenarios() => Effort::ROUGH,
-            shape if shape.is_combinatorial => Effort { warm_nodes: DIVE_NODES, ..EFFORT },
-            _ => EFFORT,
+            shape if shape.is_combinatorial => Effort { warm_nodes: TUNING.dive_nodes, ..TUNING.effort },
+            _ => TUNING.effort,
         };
         let mut coordinator = Coordinator::new(copies, multipliers, &run.settings.ph, &run.rho, effort);
         let restored = saved.is_some_and(|saved| coordinator.restore(saved.prices.clone()));
         if let Some(centre) = centre.filter(|_| !restored) {
-            coordinator.centre_on(&self.team, &centre.point, 10.0_f64.powf(self.random.random_range(-1.3..0.0)))?;
+            coordinator.centre_on(
+                &self.team,
+                &centre.point,
+                10.0_f64.powf(self.random.random_range(TUNING.log_spread)),
+            )?;
         }
         run.board.begin_hedging();
         (self.coordinator, self.runs) = (Some(coordinator), self.runs + 1);
@@ -170,16 +195,15 @@ impl<'run> Hedger<'run> {
             let recourses = coordinator.recourses(layout.branches.len());
             lanes.sow(Seed { point: Arc::clone(&point), patterns: Some(Arc::new(recourses)) }, true);
         }
-        lanes.sow(Seed::at(point), coordinator.prices.iterations % 4 == 1);
+        lanes.sow(Seed::at(point), coordinator.prices.iterations % TUNING.urgent_every == 1);
         if shape.is_combinatorial {
             self.share_scenario_solutions(&coordinator, lanes)?;
             if coordinator.prices.iterations.checked_rem(run.settings.bounds.lagrangian_every) == Some(0) {
                 run.board.raise(coordinator.lagrangian_bound(&self.team, Effort::ROUGH)?, super::Phase::Hedge);
             }
         }
-        if coordinator.has_converged()
-            || coordinator.prices.iterations >= RUN_LENGTH[usize::from(shape.is_combinatorial)]
-        {
+        let length = if shape.is_combinatorial { TUNING.recombined_run_length } else { TUNING.run_length };
+        if coordinator.has_converged() || coordinator.prices.iterations >= length {
             coordinator.rest(&self.team)?;
         } else {
             self.coordinator = Some(coordinator);
@@ -190,7 +214,7 @@ impl<'run> Hedger<'run> {
     fn share_scenario_solutions(&mut self, coordinator: &Coordinator, lanes: &mut Lanes) -> Step<()> {
         let latest = coordinator.first_stages();
         lanes.round_union(&latest)?;
-        let kept = REMEMBERED_ITERATIONS * latest.len();
+        let kept = TUNING.remembered_iterations * latest.len();
         self.scenario_solutions.splice(0..0, latest);
         self.scenario_solutions.truncate(kept);
         lanes.recombine_from(Arc::new(self.scenario_solutions.clone()));

@@ -11,6 +11,9 @@ use crate::search::{Elite, Lane, Memory, Seed};
 use crate::solver::Step;
 use crate::workers::{Plan, Point};
 
+/// A search that has overspent sits out at most so many rounds.
+const MOST_DEBT_ROUNDS: f64 = 2.0;
+
 struct Searcher {
     memory: Memory,
     /// Work that it may still spend, or has overspent.
@@ -122,7 +125,7 @@ impl<'run> Lanes<'run> {
     ) -> Step<f64> {
         let run = self.run;
         for searcher in &mut self.searchers {
-            let saved = if searcher.is_idle { 0.0 } else { searcher.credit.max(-2.0 * searching) };
+            let saved = if searcher.is_idle { 0.0 } else { searcher.credit.max(-MOST_DEBT_ROUNDS * searching) };
             searcher.credit = saved + searching;
         }
         let searches = self.searchers.iter_mut().enumerate().map(|(lane, searcher)| Job::Search(lane, searcher));

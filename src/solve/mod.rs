@@ -18,9 +18,11 @@ mod pipeline;
 mod prover;
 mod request;
 mod risk;
+mod rounds;
 mod sample_start;
 mod solutions;
 mod start;
+mod stopping;
 mod supervisor;
 #[cfg(test)]
 pub(crate) mod tests;

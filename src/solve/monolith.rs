@@ -8,28 +8,40 @@ use super::supervisor::Run;
 use super::{Phase, extensive};
 use crate::settings::Method;
 use crate::solver::{Ending, Step};
+use crate::tuning::tuning;
 use crate::workers::Plan;
 
-/// Its work beside all other work while it promises to close the gap first: half of the whole.
-const SHARE_WHEN_CLOSING: f64 = 1.0;
-/// The same once no other bound is rising.
-const SHARE_WHEN_OTHERS_STALL: f64 = 0.6;
-const FAIR_TRY: f64 = 2e6;
-const HOPELESS_GAP: f64 = 0.15;
-/// To lead, it must promise to close this share of the gap, unless the prover promises less than the second.
-const LEAST_PROMISE: f64 = 0.25;
-const STUCK_PROMISE: f64 = 0.02;
-/// With a wider gap than this, no promise of closing it counts.
-const CLOSING_GAP: f64 = 0.1;
-const SHORTEST_SLICE: f64 = 3e4;
-/// About half a second.
-const HEAD_START: f64 = 3e5;
-/// Unless the others have more to do in the same round.
-const LONGEST_SLICE: f64 = 2e6;
-/// The root's linear program cannot be cut into slices. Its work is guessed from the coefficients: so much for each,
-/// and as much again for each time that the model has this many.
-const START_WORK_PER_ENTRY: f64 = 3.0;
-const START_WORK_DOUBLES_AT: f64 = 3e4;
+tuning! {
+    /// How much work the extensive form gets. The benchmark is the suite `others`, beside `ef`.
+    struct ExtensiveTuning {
+        /// Its work beside all other work while it promises to close the gap first: half of the whole.
+        share_when_closing: f64 = 1.0,
+        /// The same once no other bound is rising.
+        share_when_others_stall: f64 = 0.6,
+        /// It is not judged before this much work, since its root node gains in jumps.
+        fair_try: f64 = 2e6,
+        /// It trails if it would still leave a wider gap than this.
+        hopeless_gap: f64 = 0.15,
+        /// To lead, it must promise to close this share of the gap, unless the other bounds are stuck.
+        least_promise: f64 = 0.25,
+        /// They are stuck if they promise to close less than this share.
+        stuck_promise: f64 = 0.02,
+        /// With a wider gap than this, no promise of closing it counts.
+        closing_gap: f64 = 0.1,
+        /// With less, pausing and resuming HiGHS would cost more than the slice.
+        shortest_slice: f64 = 3e4,
+        /// The work of a head start, which is about half a second.
+        head_start: f64 = 3e5,
+        /// A round waits for its slice, so none is longer than this unless the others have more to do.
+        longest_slice: f64 = 2e6,
+        /// The root's linear program cannot be cut into slices. Its work is guessed as this much for each coefficient.
+        start_work_per_entry: f64 = 3.0,
+        /// That guess grows by as much again for each time that the model has this many coefficients.
+        start_work_doubles_at: f64 = 3e4,
+        /// Whether it trails is judged by its forecast for this many times its work so far.
+        outlook: f64 = 4.0,
+    }
+}
 
 pub(super) struct Monolith<'run> {
     run: &'run Run,
@@ -60,7 +72,7 @@ impl<'run> Monolith<'run> {
             is_over: !(settings.method == Method::Ph && settings.search.polish && fits),
             has_started: false,
             credit: 0.0,
-            longest_slice: LONGEST_SLICE,
+            longest_slice: TUNING.longest_slice,
             known_cost: f64::INFINITY,
             forecast: Forecast::default(),
             is_leading: false,
@@ -77,23 +89,25 @@ impl<'run> Monolith<'run> {
         let horizon = self.forecast.work() + prover.work_so_far();
         let (own, board) = (self.forecast.after(horizon), &self.run.board);
         let (gap, promised) = (board.cost() - board.bound(), prover.promise(horizon));
-        let worthwhile = board.bound() + LEAST_PROMISE * gap;
-        self.is_prover_stuck = promised < board.bound() + STUCK_PROMISE * gap;
+        let worthwhile = board.bound() + TUNING.least_promise * gap;
+        self.is_prover_stuck = promised < board.bound() + TUNING.stuck_promise * gap;
         let is_promising = own.is_finite() && own > promised && (own > worthwhile || self.is_prover_stuck);
-        self.is_leading = !self.is_over && board.gap() < CLOSING_GAP && is_promising;
-        let later = self.forecast.after(4.0 * self.forecast.work());
-        let leaves_wide_gap = board.cost().is_finite() && board.cost() - later > HOPELESS_GAP * board.cost().abs();
-        let is_behind = !self.has_best_solution
-            && (later < board.bound() && !self.is_prover_stuck
-                || promised.is_finite() && promised > own.max(worthwhile));
-        self.is_trailing = self.forecast.work() > FAIR_TRY && later.is_finite() && (leaves_wide_gap || is_behind);
+        self.is_leading = !self.is_over && board.gap() < TUNING.closing_gap && is_promising;
+        let later = self.forecast.after(TUNING.outlook * self.forecast.work());
+        let leaves_wide_gap =
+            board.cost().is_finite() && board.cost() - later > TUNING.hopeless_gap * board.cost().abs();
+        let stays_below_bound = later < board.bound() && !self.is_prover_stuck;
+        let is_outpaced = promised.is_finite() && promised > own.max(worthwhile);
+        let is_behind = !self.has_best_solution && (stays_below_bound || is_outpaced);
+        self.is_trailing =
+            self.forecast.work() > TUNING.fair_try && later.is_finite() && (leaves_wide_gap || is_behind);
     }
 
     fn share(&self) -> f64 {
         match self.run.strategy() {
-            _ if self.is_leading => SHARE_WHEN_CLOSING,
+            _ if self.is_leading => TUNING.share_when_closing,
             strategy if self.is_trailing => strategy.trailing_extensive_share,
-            _ if self.is_prover_stuck => SHARE_WHEN_OTHERS_STALL,
+            _ if self.is_prover_stuck => TUNING.share_when_others_stall,
             strategy => strategy.extensive_share,
         }
     }
@@ -106,23 +120,27 @@ impl<'run> Monolith<'run> {
     /// Gives it its share of the work that others are about to do, so that it need not wait out a long round.
     pub fn plan_round(&mut self, others_work: f64) {
         self.earn(others_work);
-        self.longest_slice = others_work.max(LONGEST_SLICE);
+        self.longest_slice = others_work.max(TUNING.longest_slice);
     }
 
-    /// Gives a very small extensive form a short turn alone. It often ends within that, and a round would not end with it.
-    pub fn run_ahead(&mut self) -> Step<()> {
-        if self.least_credit() > HEAD_START {
-            return Ok(());
+    /// Where not even the loosest first stage is feasible, the extensive form is the likeliest to find one that is. A
+    /// very small one gets a short turn alone, since it often ends within that and a round would not end with it.
+    pub fn take_head_start(&mut self) -> Step<()> {
+        if self.run.lacks_integer_solution() && self.least_credit() <= TUNING.head_start {
+            self.credit = TUNING.head_start;
+            self.work(None)?;
         }
-        self.credit = HEAD_START;
-        self.work(None)
+        if self.run.lacks_integer_solution() {
+            self.run_unopposed();
+        }
+        Ok(())
     }
 
     /// With nothing else left to do, a small extensive form goes on whatever it costs. Returns whether it will.
     pub fn run_unopposed(&mut self) -> bool {
         let goes_on = !self.is_over && (self.has_started || self.run.shape().is_small());
         if goes_on {
-            self.credit = self.credit.max(self.least_credit()).max(LONGEST_SLICE);
+            self.credit = self.credit.max(self.least_credit()).max(TUNING.longest_slice);
         }
         goes_on
     }
@@ -130,9 +148,9 @@ impl<'run> Monolith<'run> {
     fn least_credit(&self) -> f64 {
         let (shape, entries) = (self.run.shape(), self.run.shape().entries);
         if self.has_started || !shape.first_stage_integers && !shape.integer_recourse {
-            return SHORTEST_SLICE;
+            return TUNING.shortest_slice;
         }
-        START_WORK_PER_ENTRY * entries * (1.0 + entries / START_WORK_DOUBLES_AT)
+        TUNING.start_work_per_entry * entries * (1.0 + entries / TUNING.start_work_doubles_at)
     }
 
     /// The work of its next slice, which is 0 while it waits.
@@ -148,7 +166,7 @@ impl<'run> Monolith<'run> {
         let team = run.force.team(2 + run.settings.search.lanes);
         let offer = best.filter(|plan| plan.cost < self.known_cost);
         self.known_cost = offer.map_or(self.known_cost, |plan| plan.cost);
-        let (ending, bound, plan) = team.advance_whole(0.9 * run.settings.gap, slice, offer)?;
+        let (ending, bound, plan) = team.advance_whole(run.solver_gap(), slice, offer)?;
         (self.has_started, self.is_over) = (true, ending != Ending::Unfinished);
         self.credit -= team.work();
         if matches!(ending, Ending::Infeasible | Ending::Unbounded) {

@@ -7,9 +7,11 @@ use super::supervisor::{End, Run};
 use super::{Phase, diagnose, relative_gap, start};
 use crate::bounds::{CuttingPlanes, Finding, FrankWolfe, Standing, Tree};
 use crate::hedging::Copies;
+use crate::program::tolerance;
 use crate::search::Seed;
 use crate::settings::Method;
 use crate::solver::{Ending, Step};
+use crate::tuning::tuning;
 use crate::workers::{Care, CutKind, Plan, Point, Team};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,13 +22,28 @@ enum Means {
 
 const MEANS: [Means; 2] = [Means::Cuts, Means::FrankWolfe];
 
-/// Work for each coefficient of the extensive form.
-const FAIR_TRY: f64 = 100.0;
-/// The share of a prover whose bound is behind that of the extensive form or of hedging.
-const TRAILING_SHARE: f64 = 0.2;
-
-/// The most that HiGHS may spend on an iteration of Frank-Wolfe hedging, as a share of all the work on the bound so far.
-const FRANK_WOLFE_STEP: f64 = 0.3;
+tuning! {
+    /// How the work on the bound is divided. The benchmarks are the suites `programs` and `gaps`.
+    struct BoundingTuning {
+        /// The cuts get this much work for each coefficient of the extensive form before Frank-Wolfe hedging may start.
+        fair_try: f64 = 100.0,
+        /// The same where the cuts may well close the gap by themselves.
+        long_try: f64 = 1000.0,
+        /// The share of work while this bound is behind the extensive form's or hedging's.
+        trailing_share: f64 = 0.2,
+        /// The most that HiGHS may spend on an iteration of Frank-Wolfe hedging, as a share of all the work on the
+        /// bound so far.
+        frank_wolfe_step: f64 = 0.3,
+        /// The searches' share where the tree meets the best solutions by itself.
+        needless_search_share: f64 = 0.2,
+        /// The longest step is forgotten at this rate, so that one slow step does not lengthen every later round.
+        longest_step_fading: f64 = 0.8,
+        /// A linear problem's relaxation is solved to this share of the gap asked for, within these limits.
+        exact_tolerance: (f64, [f64; 2]) = (0.1, [1e-9, 1e-6]),
+        /// Any other is solved to this share of the present gap, within these limits.
+        inexact_tolerance: (f64, [f64; 2]) = (0.01, [1e-5, 4e-4]),
+    }
+}
 
 enum Cuts {
     Relaxing(Box<CuttingPlanes>, CutKind),
@@ -77,10 +94,10 @@ impl<'run> Prover<'run> {
         let shape = self.run.shape();
         let is_outdone =
             shape.is_combinatorial && self.run.settings.method == Method::Ph && self.bound < self.run.board.bound();
-        let proving = if monolith_leads || is_outdone { TRAILING_SHARE } else { 1.0 };
+        let proving = if monolith_leads || is_outdone { TUNING.trailing_share } else { 1.0 };
         // A tree over a few integers and nothing else meets the best plans by itself.
         let needs_search = matches!(self.cuts, Cuts::Done) || shape.first_stage_continuous || shape.is_combinatorial;
-        (proving, if needs_search { 1.0 } else { 0.2 })
+        (proving, if needs_search { 1.0 } else { TUNING.needless_search_share })
     }
 
     pub fn is_relaxing(&self) -> bool {
@@ -101,7 +118,7 @@ impl<'run> Prover<'run> {
     pub fn work(&mut self, budget: f64, best: Option<Arc<Plan>>) -> Step<f64> {
         let team = self.run.force.team(0);
         (self.credit, self.best) = (self.credit.min(0.0) + budget, best);
-        self.longest_step *= 0.8;
+        self.longest_step *= TUNING.longest_step_fading;
         while team.work() < self.credit && self.bound < self.cutoff() && self.suspicion.is_none() {
             self.run.clock.check()?;
             let allowed = MEANS.map(|means| self.allows(means));
@@ -123,7 +140,8 @@ impl<'run> Prover<'run> {
             self.forecasts[arm].record(team.work() - work, proven);
         }
         self.credit -= team.work();
-        Ok(team.work().max(f64::from(self.bound < self.cutoff() && MEANS.into_iter().any(|means| self.allows(means)))))
+        let has_more_to_do = self.bound < self.cutoff() && MEANS.into_iter().any(|means| self.allows(means));
+        Ok(team.work().max(f64::from(has_more_to_do)))
     }
 
     pub fn take_findings(&mut self) -> (Vec<Arc<Plan>>, Vec<Seed>) {
@@ -131,7 +149,7 @@ impl<'run> Prover<'run> {
     }
 
     /// The end of a problem that has no optimum.
-    pub fn verdict(&mut self, others_suspect: Option<Ending>) -> Step<Option<End>> {
+    pub fn end_without_optimum(&mut self, others_suspect: Option<Ending>) -> Step<Option<End>> {
         match self.suspicion.take().or(others_suspect) {
             Some(Ending::Infeasible) if self.run.board.best().is_none() => diagnose::infeasible(self.run).map(Some),
             Some(_) => diagnose::by_extensive_form(self.run).map(Some),
@@ -145,18 +163,18 @@ impl<'run> Prover<'run> {
         // The other means are slow to start, so cuts first have a try in proportion to the problem's size.
         let tried = self.forecasts[0].work() / shape.entries;
         let cuts_had_a_try = match self.cuts {
-            Cuts::Relaxing(..) => tried > 10.0 * FAIR_TRY,
+            Cuts::Relaxing(..) => tried > TUNING.long_try,
             Cuts::Branching(_) if shape.first_stage_continuous && shape.integer_recourse => {
-                has_frank_wolfe || tried > FAIR_TRY
+                has_frank_wolfe || tried > TUNING.fair_try
             }
-            Cuts::Branching(_) => tried > 10.0 * FAIR_TRY,
+            Cuts::Branching(_) => tried > TUNING.long_try,
             Cuts::Done => true,
         };
         match means {
             Means::Cuts => !matches!(self.cuts, Cuts::Done),
             Means::FrankWolfe => {
-                self.frank_wolfe_iterations < settings.bounds.frank_wolfe
-                    || cuts_had_a_try && has_frank_wolfe && settings.ph.enabled && shape.integer_recourse
+                let may_help = has_frank_wolfe && settings.ph.enabled && shape.integer_recourse;
+                self.frank_wolfe_iterations < settings.bounds.frank_wolfe || cuts_had_a_try && may_help
             }
         }
     }
@@ -167,7 +185,7 @@ impl<'run> Prover<'run> {
 
     /// What costs this much cannot matter at the gap asked for.
     fn cutoff(&self) -> f64 {
-        let margin = (0.9 * self.run.settings.gap).max(1e-9);
+        let margin = self.run.solver_gap().max(tolerance::NEGLIGIBLE);
         self.best.as_ref().map_or(f64::INFINITY, |plan| plan.cost - margin * plan.cost.abs())
     }
 
@@ -182,17 +200,14 @@ impl<'run> Prover<'run> {
     }
 
     fn cut(&mut self, team: &Team) -> Step<f64> {
-        let (settings, shape, cutoff) = (&self.run.settings, self.run.shape(), self.cutoff());
+        let (shape, cutoff) = (self.run.shape(), self.cutoff());
         let (bound, next) = match std::mem::replace(&mut self.cuts, Cuts::Done) {
             Cuts::Relaxing(mut planes, kind) if shape.is_combinatorial && self.forecasts[0].work() == 0.0 => {
                 planes.start_among_scenarios(team)?;
                 (planes.bound, Cuts::Relaxing(planes, kind))
             }
             Cuts::Relaxing(mut planes, kind) => {
-                let is_exact = !shape.first_stage_integers && !shape.integer_recourse;
-                // Where a gap will remain, the last small part of the relaxation is not worth waiting for.
-                let gap = relative_gap(self.cost(), planes.bound).min(0.04);
-                let tolerance = if is_exact { (0.1 * settings.gap).clamp(1e-9, 1e-6) } else { (0.01 * gap).max(1e-5) };
+                let tolerance = self.relaxation_tolerance(planes.bound);
                 let (mut standing, bound) = (planes.step(team, |_| kind.clone(), tolerance)?, planes.bound);
                 let has_stalled = self
                     .run
@@ -239,6 +254,17 @@ impl<'run> Prover<'run> {
         Ok(bound)
     }
 
+    /// Where a gap will remain, the last small part of the relaxation is not worth waiting for.
+    fn relaxation_tolerance(&self, bound: f64) -> f64 {
+        let shape = self.run.shape();
+        let (gap, (share, range)) = if shape.first_stage_integers || shape.integer_recourse {
+            (relative_gap(self.cost(), bound), TUNING.inexact_tolerance)
+        } else {
+            (self.run.settings.gap, TUNING.exact_tolerance)
+        };
+        (share * gap).min(range[1]).max(range[0])
+    }
+
     fn after_relaxation(&mut self, team: &Team, planes: CuttingPlanes) -> Step<Cuts> {
         let (settings, shape) = (&self.run.settings, self.run.shape());
         if let Some((core, _)) = planes.core.as_ref().filter(|_| !shape.first_stage_integers) {
@@ -265,7 +291,7 @@ impl<'run> Prover<'run> {
     fn hedge_hulls(&mut self, team: &Team) -> Step<f64> {
         let settings = &self.run.settings.ph;
         let is_asked = self.frank_wolfe_iterations < self.run.settings.bounds.frank_wolfe;
-        let affordable = if is_asked { f64::INFINITY } else { FRANK_WOLFE_STEP * self.work_so_far() };
+        let affordable = if is_asked { f64::INFINITY } else { TUNING.frank_wolfe_step * self.work_so_far() };
         let method = self.frank_wolfe.get_or_insert_with(|| {
             let copies = Copies::new(team.layout, team.layout.first_stage(), settings.bundle_size, 1);
             let multipliers = copies.zeros();

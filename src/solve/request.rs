@@ -11,6 +11,7 @@ use super::{
 };
 use crate::Result;
 use crate::pool::guarded;
+use crate::program::tolerance;
 use crate::program::{Blend, Problem};
 use crate::settings::{Method, Settings};
 use crate::solver::Step;
@@ -95,9 +96,8 @@ pub(super) fn run_as_given(mut request: Request) -> Result<Outcome> {
 
 fn adopt(run: &Run, start: &Answer) -> Step<()> {
     let layout = &run.force.layout;
-    if start.first_stage.len() == layout.first_stage().columns()
-        && layout.first_stage().violation(&start.first_stage) <= 1e-7
-    {
+    let fits = start.first_stage.len() == layout.first_stage().columns();
+    if fits && layout.first_stage().violation(&start.first_stage) <= tolerance::START {
         let hints = start.plan(layout);
         if let Pricing::Plan(plan) = run.force.team(0).price(&hints.point, Some(&hints), Care::Search)? {
             run.board.offer(&Arc::new(plan), Phase::Round);

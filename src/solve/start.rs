@@ -11,21 +11,32 @@ use crate::hedging::FastStart;
 use crate::search::{Lane, Seed};
 use crate::settings::Method;
 use crate::solver::Step;
+use crate::tuning::tuning;
 use crate::workers::{CutKind, Layout, Team};
 
-/// Near enough to round from. The prover takes it from there.
-const TOLERANCE: f64 = 2e-3;
-const MOST_STEPS: usize = 300;
-/// The relaxation gives way to the rounds once the extensive form has earned this much work.
-const WORTH_A_ROUND: f64 = 1e5;
-/// The relaxation's work beside that of the first run of hedging.
-const RELAXATION_SHARE: f64 = 0.3;
+tuning! {
+    /// The opening relaxation.
+    struct StartTuning {
+        /// Near enough to round from. The prover takes it from there.
+        tolerance: f64 = 2e-3,
+        /// After this many rounds of cuts the searches begin, settled or not.
+        most_steps: usize = 300,
+        /// The relaxation gives way to the rounds once the extensive form has earned this much work.
+        extensive_work_to_yield: f64 = 1e5,
+        /// The relaxation's work beside that of the first run of hedging.
+        relaxation_share: f64 = 0.3,
+        /// It is rounded again when its work has grown by this factor, so that rounding takes a bounded share.
+        rounding_spacing: f64 = 2.0,
+        /// The cuts also get the work of this many evaluations between two roundings.
+        evaluations_between_roundings: f64 = 8.0,
+    }
+}
 
 /// The cutting planes so far, unless they are switched off; or the end of a problem that has no optimum.
 type Started = Result<Option<CuttingPlanes>, End>;
 
 /// Where every first stage has a recourse, the cheapest one is a first plan.
-pub(super) fn begin(run: &Run, lanes: &mut Lanes) -> Step<()> {
+pub(super) fn try_cheapest(run: &Run, lanes: &mut Lanes) -> Step<()> {
     let layout = &*run.force.layout;
     run.board.note(Phase::Start, None);
     run.board.raise(layout.methods().cuts().objective_floor(), Phase::Start);
@@ -36,9 +47,9 @@ pub(super) fn begin(run: &Run, lanes: &mut Lanes) -> Step<()> {
 }
 
 /// Tries the first stage that leaves the scenarios most room. It is seldom good, but often feasible.
-pub(super) fn first_plan(run: &Run, lanes: &mut Lanes) -> Step<()> {
+pub(super) fn try_loosest(run: &Run, lanes: &mut Lanes) -> Step<()> {
     let layout = &*run.force.layout;
-    if run.board.best().is_some() || run.strategy().has_complete_recourse || !run.shape().first_stage_integers {
+    if run.strategy().has_complete_recourse || !run.lacks_integer_solution() {
         return Ok(());
     }
     lanes.on_first_lane(Phase::Start, |lane| lane.try_without_repair(&layout.locks().loosest(layout.first_stage())))
@@ -67,8 +78,8 @@ pub(super) fn hedge_beside_relaxation(run: &Run, lanes: &mut Lanes, fast: &FastS
     let mut standing = Standing::Moving;
     let relax = || {
         let (team, Some(planes)) = (run.force.team(0), &mut planes) else { return Ok(()) };
-        while standing == Standing::Moving && team.work() < RELAXATION_SHARE * fast.work() {
-            standing = planes.step(&team, |_| CutKind::Quick, TOLERANCE)?;
+        while standing == Standing::Moving && team.work() < TUNING.relaxation_share * fast.work() {
+            standing = planes.step(&team, |_| CutKind::Quick, TUNING.tolerance)?;
             run.board.raise(planes.bound, Phase::Start);
         }
         Ok(())
@@ -98,11 +109,11 @@ pub(super) fn hedge_beside_relaxation(run: &Run, lanes: &mut Lanes, fast: &FastS
             planes.start_at(&run.force.team(0), Arc::clone(&best.point), |_| CutKind::Quick)?;
         }
     }
-    Ok(verdict(run, standing)?.map_or(Ok(planes), Err))
+    Ok(end_without_optimum(run, standing)?.map_or(Ok(planes), Err))
 }
 
 /// The end of a problem whose relaxation has no optimum.
-fn verdict(run: &Run, standing: Standing) -> Step<Option<End>> {
+fn end_without_optimum(run: &Run, standing: Standing) -> Step<Option<End>> {
     match standing {
         Standing::Moving | Standing::Settled => Ok(None),
         Standing::Infeasible if run.board.best().is_none() => diagnose::infeasible(run).map(Some),
@@ -127,18 +138,20 @@ pub(super) fn relax(run: &Run, lanes: &mut Lanes, monolith: &mut Monolith) -> St
         planes.start_among_scenarios(&team)?;
     }
     let (mut rounded_at, mut shared_work, mut is_settled) = (0.0, 0.0, false);
-    for _ in 0..MOST_STEPS {
-        let standing = planes.step(&team, |_| CutKind::Quick, TOLERANCE)?;
+    for _ in 0..TUNING.most_steps {
+        let standing = planes.step(&team, |_| CutKind::Quick, TUNING.tolerance)?;
         run.board.raise(planes.bound, Phase::Start);
-        if let Some(end) = verdict(run, standing)? {
+        if let Some(end) = end_without_optimum(run, standing)? {
             return Ok(Err(end));
         }
         monolith.earn(team.work() - std::mem::replace(&mut shared_work, team.work()));
         is_settled = standing == Standing::Settled;
-        if is_settled || run.strategy().yields_to_extensive_form && monolith.slice() >= WORTH_A_ROUND {
+        let yields = run.strategy().yields_to_extensive_form && monolith.slice() >= TUNING.extensive_work_to_yield;
+        if is_settled || yields {
             break;
         }
-        let is_affordable = planes.core.is_some() && team.work() >= 2.0 * rounded_at + 8.0 * lanes.pricing_work();
+        let due_at = TUNING.rounding_spacing * rounded_at + TUNING.evaluations_between_roundings * lanes.pricing_work();
+        let is_affordable = planes.core.is_some() && team.work() >= due_at;
         if is_affordable && (!rounds_by_master(run) || planes.is_worth_rounding(standing)) {
             round(run, &team, &mut planes, lanes, Phase::Start)?;
             rounded_at = team.work();

@@ -18,11 +18,24 @@ use crate::pool::{Pool, guarded, threads_for};
 use crate::program::Strategy;
 use crate::settings::Settings;
 use crate::solver::{Clock, Halt, Step};
+use crate::tuning::tuning;
 use crate::workers::{Desk, Layout, Shape, Workforce};
 use crate::{Error, Result};
 
-const CHECKPOINT_EVERY: Duration = Duration::from_secs(4);
-const PATIENCE_AFTER_STOP: Duration = Duration::from_millis(300);
+tuning! {
+    /// The times that the supervisor keeps.
+    struct SupervisorTuning {
+        /// A killed run loses no more than this, and writing takes under 1% of the time.
+        checkpoint_every: Duration = Duration::from_secs(4),
+        /// How long a method that was told to stop is waited for.
+        patience_after_stop: Duration = Duration::from_millis(300),
+        /// The share of a time limit, and the most seconds, that the search leaves for the last evaluation and the
+        /// report.
+        closing_reserve: (f64, f64) = (0.05, 10.0),
+        /// The same that the last evaluation leaves for the report.
+        writing_reserve: (f64, f64) = (0.02, 1.0),
+    }
+}
 
 /// What a method works with.
 pub(super) struct Run {
@@ -42,6 +55,15 @@ impl Run {
 
     pub fn strategy(&self) -> &'static Strategy {
         self.force.layout.strategy()
+    }
+
+    pub fn lacks_integer_solution(&self) -> bool {
+        self.shape().first_stage_integers && self.board.best().is_none()
+    }
+
+    /// The gap that a solver is asked for, which leaves a tenth of the user's for rounding.
+    pub fn solver_gap(&self) -> f64 {
+        0.9 * self.settings.gap
     }
 
     /// Ask only between rounds, when the board does not depend on which thread was quicker.
@@ -86,15 +108,15 @@ pub(super) fn supervise(
     }
     let layout = Arc::new(Layout::new(Arc::clone(&request.problem), settings.bounds.groups));
     // The search leaves time for an exact pricing of its best plan, and that leaves time to write it.
-    let until = |share: f64, most: f64| {
+    let until = |(share, most): (f64, f64)| {
         Clock::after(
             request.started,
             settings.time_limit.map_or(f64::INFINITY, |limit| limit - (share * limit).min(most)),
         )
     };
-    let clock = until(0.05, 10.0);
+    let clock = until(TUNING.closing_reserve);
     clock.stop.store(request.stop.load(Ordering::Relaxed), Ordering::Relaxed);
-    let closing_clock = Clock { stop: Arc::clone(&clock.stop), ..until(0.02, 1.0) };
+    let closing_clock = Clock { stop: Arc::clone(&clock.stop), ..until(TUNING.writing_reserve) };
     let (progress_sender, progress) = unbounded();
     let (state, earlier) = resumed(&mut request, &layout);
     let started = request.started.checked_sub(earlier).unwrap_or(request.started);
@@ -148,11 +170,14 @@ pub(super) fn supervise(
         if request.stop.load(Ordering::Relaxed) {
             clock.stop.store(true, Ordering::Relaxed);
         }
-        if closing_clock.expired() && stopped_at.get_or_insert_with(Instant::now).elapsed() > PATIENCE_AFTER_STOP {
+        if closing_clock.expired() && stopped_at.get_or_insert_with(Instant::now).elapsed() > TUNING.patience_after_stop
+        {
             break Err(Halt::Stopped);
         }
-        if let Some(save) =
-            request.checkpoint.as_mut().filter(|_| saved_at.elapsed() >= CHECKPOINT_EVERY && board.best().is_some())
+        if let Some(save) = request
+            .checkpoint
+            .as_mut()
+            .filter(|_| saved_at.elapsed() >= TUNING.checkpoint_every && board.best().is_some())
         {
             if let Err(error) = save(&board.snapshot(&layout)) {
                 break Err(Halt::failed(format!("the checkpoint could not be written: {error}")));
@@ -166,11 +191,8 @@ pub(super) fn supervise(
     progress.try_iter().for_each(observe);
     let is_within_gap = board.gap() <= settings.gap && !interrupted;
     let outcome = conclude(&board, &layout, ended, interrupted);
-    if let Some(save) = request
-        .checkpoint
-        .as_mut()
-        .filter(|_| outcome.answer.is_some() && outcome.status != Status::Optimal && !is_within_gap)
-    {
+    let is_worth_resuming = outcome.answer.is_some() && outcome.status != Status::Optimal && !is_within_gap;
+    if let Some(save) = request.checkpoint.as_mut().filter(|_| is_worth_resuming) {
         // The result matters more than a checkpoint beside it, so a failure here does not withhold it.
         drop(save(&board.snapshot(&layout)));
     }

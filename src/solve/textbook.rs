@@ -10,13 +10,28 @@ use crate::bounds::FrankWolfe;
 use crate::hedging::{Coordinator, Copies, Iterates};
 use crate::search::Seed;
 use crate::solver::{Effort, Step};
+use crate::tuning::tuning;
 use crate::workers::Team;
 
-const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 100, highs_work: 1e6, ..Effort::EXACT };
-/// Iterations without a lower residual that count as one round of the search's patience.
-const ITERATIONS_PER_PATIENCE: usize = 50;
-/// The share of a time limit that is kept for rounding and polish.
-const RESERVE: f64 = 0.15;
+tuning! {
+    /// `ph-textbook` with exact copies.
+    struct TextbookTuning {
+        /// A copy is solved closely, but no single one may hold up an iteration for more than about a second.
+        effort: Effort = Effort { gap: 1e-4, warm_nodes: 100, highs_work: 1e6, ..Effort::EXACT },
+        /// Iterations without a lower residual that count as one round of the search's patience.
+        iterations_per_patience: usize = 50,
+        /// The share of a time limit that is kept for rounding and polish.
+        reserve: f64 = 0.15,
+        /// Hedging does the work of this many evaluations between two roundings, so that it keeps most of the time.
+        evaluations_between_roundings: f64 = 3.0,
+        /// A residual counts as lower if it is below this share of the least so far.
+        lower_residual: f64 = 0.9,
+        /// The polish at the end may take this share of hedging's work.
+        polish_share: f64 = 0.1,
+        /// It may always take this much, since hedging a small problem takes next to no work.
+        least_polish: f64 = 2e5,
+    }
+}
 
 pub(super) fn solve(run: &Run) -> Step<End> {
     if let Some(start) = fast_hedging::prepare(run)? {
@@ -25,7 +40,7 @@ pub(super) fn solve(run: &Run) -> Step<End> {
     let (team, layout, settings) = (run.force.team(0), &*run.force.layout, &run.settings);
     let new_copies = |slot| Copies::new(layout, layout.first_stage(), settings.ph.bundle_size, slot);
     let is_combinatorial = run.shape().is_combinatorial;
-    let effort = if is_combinatorial { Effort::ROUGH } else { EFFORT };
+    let effort = if is_combinatorial { Effort::ROUGH } else { TUNING.effort };
     let copies = new_copies(0);
     let multipliers = copies.zeros();
     let mut coordinator = Coordinator::new(copies, multipliers, &settings.ph, &run.rho, effort);
@@ -33,7 +48,7 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         coordinator.restore(saved.prices.clone());
     }
     let mut lanes = Lanes::new(run, None);
-    super::start::first_plan(run, &mut lanes)?;
+    super::start::try_loosest(run, &mut lanes)?;
     run.board.begin_hedging();
     let (mut rounded_at, mut least_residual, mut stalled_for) = (f64::NEG_INFINITY, f64::INFINITY, 0);
     let status = loop {
@@ -46,7 +61,7 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         if coordinator.prices.iterations.checked_rem(settings.bounds.lagrangian_every) == Some(0) {
             run.board.raise(coordinator.lagrangian_bound(&team, effort)?, Phase::Hedge);
         }
-        if team.work() - rounded_at >= 3.0 * lanes.pricing_work() {
+        if team.work() - rounded_at >= TUNING.evaluations_between_roundings * lanes.pricing_work() {
             if is_combinatorial {
                 lanes.round_union(&coordinator.first_stages())?;
             }
@@ -54,14 +69,13 @@ pub(super) fn solve(run: &Run) -> Step<End> {
             rounded_at = team.work();
         }
         run.board.end_iteration(Phase::Hedge, Some(coordinator.residual));
-        stalled_for = if coordinator.residual < 0.9 * least_residual { 0 } else { stalled_for + 1 };
+        stalled_for = if coordinator.residual < TUNING.lower_residual * least_residual { 0 } else { stalled_for + 1 };
         least_residual = if stalled_for == 0 { coordinator.residual } else { least_residual };
-        if coordinator.has_converged()
-            || stalled_for >= settings.search.patience.saturating_mul(ITERATIONS_PER_PATIENCE)
-        {
+        let has_stalled = stalled_for >= settings.search.patience.saturating_mul(TUNING.iterations_per_patience);
+        if coordinator.has_converged() || has_stalled {
             break Status::Converged;
         }
-        if settings.time_limit.is_some_and(|limit| run.clock.seconds_left() < RESERVE * limit) {
+        if settings.time_limit.is_some_and(|limit| run.clock.seconds_left() < TUNING.reserve * limit) {
             break Status::TimeLimit;
         }
     };
@@ -77,7 +91,9 @@ pub(super) fn solve(run: &Run) -> Step<End> {
         if is_combinatorial {
             lanes.recombine_from(Arc::new(coordinator.first_stages()));
         }
-        lanes.on_first_lane(Phase::Polish, |lane| lane.polish_best((0.1 * team.work()).max(2e5)))?;
+        lanes.on_first_lane(Phase::Polish, |lane| {
+            lane.polish_best((TUNING.polish_share * team.work()).max(TUNING.least_polish))
+        })?;
     }
     if settings.bounds.lagrangian_every > 0 {
         run.board.raise(coordinator.lagrangian_bound(&team, effort)?, Phase::Prove);

@@ -6,10 +6,19 @@
 use super::Desk;
 use crate::program::{Condition, Mip, Region, Slope, Split, Subject, Support};
 use crate::solver::{Effort, Model, Step};
+use crate::tuning::tuning;
 
-const EFFORT: Effort = Effort { gap: 1e-4, warm_nodes: 300, highs_work: 0.0, ..Effort::EXACT };
-/// A cut that the box raises by a smaller part of its height stays as it is, and so stays true everywhere.
-const LEAST_RISE: f64 = 1e-7;
+tuning! {
+    /// Cuts within a box.
+    struct BoxCutTuning {
+        /// Only the bound is used, and plain branching gives one at any point.
+        effort: Effort = Effort { gap: 1e-4, warm_nodes: 300, highs_work: 0.0, ..Effort::EXACT },
+        /// A cut that the box raises by a smaller part of its height stays as it is, and so stays true everywhere.
+        least_rise: f64 = 1e-7,
+        /// Values that differ by a smaller share are not split.
+        least_difference: f64 = 1e-6,
+    }
+}
 
 impl Desk {
     /// Raises the relaxation's plane, which has this `height` at `point`.
@@ -24,10 +33,10 @@ impl Desk {
         let first_stage = self.layout.first_stage();
         let mut support = Support { value: height, tight: true, ..Support::default() };
         let mut model = Model::new(self.above_slope(branch, region, slope));
-        let anywhere = model.solve(EFFORT, None, &self.clock)?;
+        let anywhere = model.solve(TUNING.effort, None, &self.clock)?;
         let along_slope: f64 = slope.iter().map(|&(column, a)| a * point[column]).sum();
         let raised = anywhere.bound + along_slope;
-        if raised.is_finite() && raised > height + LEAST_RISE * height.abs() {
+        if raised.is_finite() && raised > height + TUNING.least_rise * height.abs() {
             support.value = raised;
             for column in 0..point.len() {
                 let (lower, upper) = (region.lower[column], region.upper[column]);
@@ -42,7 +51,7 @@ impl Desk {
         if let Some(chosen) = &anywhere.values {
             let whole = first_stage.snapped(point.to_vec());
             model.set_bounds(whole.iter().enumerate().map(|(column, &value)| (column, value, value)))?;
-            let excess = model.solve(EFFORT, None, &self.clock)?.bound + along_slope - support.value;
+            let excess = model.solve(TUNING.effort, None, &self.clock)?.bound + along_slope - support.value;
             support.splits = splits(first_stage, point, chosen, excess);
         }
         *work += model.take_work();
@@ -67,7 +76,8 @@ impl Desk {
 /// Splits that part the point from the first stage that the branch chose. The columns that differ most share the excess.
 fn splits(first_stage: &Mip, point: &[f64], chosen: &[f64], excess: f64) -> Vec<Split> {
     let difference = |j: usize| (chosen[j] - point[j]).abs() / (chosen[j].abs() + point[j].abs());
-    let differing: Vec<_> = (0..point.len()).filter(|&j| !first_stage.integer[j] && difference(j) > 1e-6).collect();
+    let differing: Vec<_> =
+        (0..point.len()).filter(|&j| !first_stage.integer[j] && difference(j) > TUNING.least_difference).collect();
     let total: f64 = differing.iter().map(|&j| difference(j)).sum();
     let split = |&j: &usize| Split {
         on: Subject::Value(j),

@@ -12,16 +12,26 @@ use super::hull::{Hull, Quadratic};
 use super::layout::recourse_of;
 use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction};
 use crate::solver::{Clock, Effort, Ending, Found, Model, Step};
+use crate::tuning::tuning;
 
 /// Where the pieces end on either side of the consensus, in units of a term's `reach`. The last piece goes on.
-const BREAKPOINTS: [f64; 6] = [0.03, 0.2, 0.6, 1.5, 5.0, 50.0];
+pub(crate) const BREAKPOINTS: [f64; 6] = [0.03, 0.2, 0.6, 1.5, 5.0, 50.0];
 
-/// The linear solves for one exact minimum, for each shared variable. Only rounding can use them up.
-const SOLVES_PER_TERM: usize = 50;
-/// The linear solves keep a shared variable within this many times its size, so that they are never unbounded.
-const BOX: f64 = 10.0;
-/// A unit of work is about a microsecond.
-const OPERATIONS_PER_WORK: f64 = 1e3;
+tuning! {
+    /// How an exact copy is solved.
+    struct CopyTuning {
+        /// The linear solves for one exact minimum, for each shared variable. Only rounding can use them up.
+        solves_per_term: usize = 50,
+        /// The linear solves keep a shared variable within this many times its size, so that they are never unbounded.
+        box_radius: f64 = 10.0,
+        /// The operations on a hull that make one unit of work.
+        operations_per_work: f64 = 1e3,
+        /// An unbounded copy's pieces or box grow by this factor until it has an optimum.
+        stretch_growth: f64 = 1e3,
+        /// Past this stretch, the copy counts as having none.
+        most_stretch: f64 = 1e8,
+    }
+}
 
 /// The first-stage bounds under which copies are built.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -115,7 +125,8 @@ impl Desk {
             None => copy.solve_in_pieces(task, &self.clock).map(|(found, unfixed)| (found, false, unfixed))?,
         };
         *work += copy.model.take_work();
-        *work += copy.hull.as_mut().map_or(0.0, |hull| std::mem::take(&mut hull.operations)) / OPERATIONS_PER_WORK;
+        *work +=
+            copy.hull.as_mut().map_or(0.0, |hull| std::mem::take(&mut hull.operations)) / TUNING.operations_per_work;
         let mut result = CopyResult {
             ending: found.ending,
             bound: found.bound,
@@ -189,8 +200,10 @@ impl HeldCopy {
             }
             match found.ending {
                 Ending::Infeasible if fixing => fixing = false,
-                Ending::Unbounded if stretch < 1e8 => stretch *= 1e3,
-                Ending::Infeasible if (2.0..1e8).contains(&stretch) => stretch *= 1e3,
+                Ending::Unbounded if stretch < TUNING.most_stretch => stretch *= TUNING.stretch_growth,
+                Ending::Infeasible if stretch > 1.0 && stretch < TUNING.most_stretch => {
+                    stretch *= TUNING.stretch_growth
+                }
                 _ => break (found, constant),
             }
         };
@@ -222,12 +235,12 @@ impl HeldCopy {
         let Some(hull) = &mut self.hull else { return Ok(None) };
         hull.minimise(&terms);
         let (mut radii, mut latest) = (vec![0.0; terms.len()], None);
-        for _ in 0..SOLVES_PER_TERM * (terms.len() + 1) {
+        for _ in 0..TUNING.solves_per_term * (terms.len() + 1) {
             let (mut costs, mut bounds) = (Vec::new(), Vec::new());
             for ((term, slope), radius) in terms.iter().zip(hull.slopes(&terms)).zip(&mut radii) {
                 let (column, size) = (term.column, hull.value(term.column).abs().max(term.mean.abs()).max(1.0));
                 // The point stays well inside the box, so a minimum within the box is one without it.
-                *radius = if 2.0 * size > *radius { BOX * size } else { *radius };
+                *radius = if 2.0 * size > *radius { TUNING.box_radius * size } else { *radius };
                 costs.push((column, plain.cost[column] + slope));
                 bounds.push((column, plain.lower[column].max(-*radius), plain.upper[column].min(*radius)));
             }

@@ -10,6 +10,9 @@ use crate::program::{
 };
 use crate::solver::{Ending, Model, Step};
 
+/// A feasibility cut's smaller coefficients are rounding noise.
+const LEAST_COEFFICIENT: f64 = 1e-11;
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) enum CutKind {
     /// As cheap as the problem can make it. A linear relaxation gives only `Full`.
@@ -153,7 +156,7 @@ impl HeldRelaxation {
                 // Only crossed bounds leave the elastic model infeasible, and no first stage mends those.
                 let violation = solve(elastic, &mut slope)?.bound.clamp(0.0, 1e30);
                 let violation = if slope.is_empty() { violation.min(1.0) } else { violation };
-                slope.retain(|term| term.1.abs() > 1e-11);
+                slope.retain(|term| term.1.abs() > LEAST_COEFFICIENT);
                 Ok(Relaxed::Infeasible(Cut::through(violation, point, slope)))
             }
             _ => Ok(Relaxed::Unbounded),

@@ -4,6 +4,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::program::tolerance;
 use crate::program::{
     Extensive, Locks, Methods, Mip, Problem, Recourse, Restriction, Strategy, Tree, halve, tighten_big_ms,
 };
@@ -66,7 +67,7 @@ impl Layout {
     }
 
     pub fn keeps_first_stage_rows(&self, point: &[f64]) -> bool {
-        self.first_stage.violation(point) <= 1e-6
+        self.first_stage.violation(point) <= tolerance::FEASIBLE
     }
 
     pub fn methods(&self) -> Methods<'_> {

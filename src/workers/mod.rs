@@ -18,7 +18,7 @@ mod whole;
 mod workforce;
 
 pub(crate) use blocks::{Block, BlockResult, Joined, Member};
-pub(crate) use copies::{CopyResult, CopyTask, Scope, Term};
+pub(crate) use copies::{BREAKPOINTS, CopyResult, CopyTask, Scope, Term};
 pub(crate) use cuts::{Cut, CutKind, Verdict};
 pub(crate) use desk::Desk;
 pub(crate) use fast_copies::{Broadcast, CopySums};

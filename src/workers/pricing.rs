@@ -6,15 +6,30 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::recourse_of;
 use super::{CutKind, Desk, Layout, Point};
+use crate::program::tolerance;
 use crate::program::{Mip, Priced, Recourse, Reduced, Restriction, values_of};
 use crate::solver::{Clock, Effort, Ending, Halt, Model, Step};
+use crate::tuning::tuning;
 
-/// Roughly the work of one node of a problem's own pricing.
-const NODE_WORK: f64 = 100.0;
-/// Nodes times coefficients that any pricing may spend.
-const TINY_NODES: usize = 25_000;
-/// With less work than this, HiGHS adds nothing to a problem's own pricing.
-const WORTH_HIGHS: f64 = 5e5;
+tuning! {
+    /// The effort behind each accuracy.
+    struct EvaluationTuning {
+        /// Roughly the work of one node of a problem's own pricing.
+        node_work: f64 = 100.0,
+        /// Nodes times coefficients that any pricing may spend.
+        tiny_nodes: usize = 25_000,
+        /// With less work than this, HiGHS adds nothing to a problem's own pricing.
+        worth_highs: f64 = 5e5,
+        /// The gap and the nodes of a problem's own evaluator, and the effort on a model. Most candidates get no more.
+        rough: (f64, usize, Effort) = (1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_work: 0.0, ..Effort::EXACT }),
+        /// The same for a candidate that may be the best.
+        close: (f64, usize, Effort) = (1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_work: 3e5, ..Effort::EXACT }),
+        /// The same for a cost that is to be proven.
+        exact: (f64, usize, Effort) = (1e-8, 5000, Effort::EXACT),
+        /// The effort on each stage when a subtree is rounded stage by stage, which gives only a start.
+        stage_effort: Effort = Effort { gap: 1e-3, warm_nodes: 50, highs_work: 0.0, ..Effort::EXACT },
+    }
+}
 
 /// How far a branch's cost is to be proven the least. It is always that of a feasible recourse.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -100,7 +115,12 @@ impl Plan {
 }
 
 fn is_exact(cost: f64, bound: f64) -> bool {
-    cost - bound <= 2e-8 * cost.abs()
+    is_within(TUNING.exact.0, cost, bound)
+}
+
+/// A search that ends at `gap` may leave a little more, so twice as much still counts.
+fn is_within(gap: f64, cost: f64, bound: f64) -> bool {
+    cost - bound <= 2.0 * gap * cost.abs()
 }
 
 impl Layout {
@@ -120,25 +140,22 @@ impl Desk {
         care: Care,
         work: &mut f64,
     ) -> Step<Result<Vec<Priced>, (usize, f64)>> {
-        let (clock, gap, nodes, effort) = match care {
-            Care::Glance => {
-                (&self.clock, 1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_work: 0.0, ..Effort::EXACT })
-            }
-            Care::Search => {
-                (&self.clock, 1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_work: 3e5, ..Effort::EXACT })
-            }
+        let clock = if matches!(care, Care::Glance | Care::Search) { &self.clock } else { &self.closing_clock };
+        let (gap, nodes, effort) = match care {
+            Care::Glance => TUNING.rough,
+            Care::Search => TUNING.close,
             Care::Closing(highs_work) => {
-                let nodes = (highs_work / NODE_WORK).clamp(100.0, 5000.0) as usize;
-                (&self.closing_clock, 1e-8, nodes, Effort { highs_work, ..Effort::EXACT })
+                let nodes = ((highs_work / TUNING.node_work) as usize).clamp(TUNING.close.1, TUNING.exact.1);
+                (TUNING.exact.0, nodes, Effort { highs_work, ..Effort::EXACT })
             }
-            Care::Exact => (&self.closing_clock, 1e-8, 5000, Effort::EXACT),
+            Care::Exact => TUNING.exact,
         };
-        let (is_closing, spares_highs) = (matches!(care, Care::Closing(_)), effort.highs_work < WORTH_HIGHS);
+        let (is_closing, spares_highs) = (matches!(care, Care::Closing(_)), effort.highs_work < TUNING.worth_highs);
         let mut evaluator = self.layout.methods().evaluation().evaluator(point);
         let mut all = Vec::new();
         for (at, &branch) in self.layout.groups[group].iter().enumerate() {
             let hint = hints.map(|hints| &hints.priced[at].recourse);
-            let is_proven = |priced: &Priced| priced.cost - priced.bound <= 2.0 * gap * priced.cost.abs();
+            let is_proven = |priced: &Priced| is_within(gap, priced.cost, priced.bound);
             let is_settled = |priced: &Priced| spares_highs || is_proven(priced);
             let known =
                 hints.filter(|hints| hints.own).map(|hints| &hints.priced[at]).filter(|known| known.cost.is_finite());
@@ -194,8 +211,11 @@ impl Desk {
         mip.upper[..point.len()].copy_from_slice(point);
         let reduced = Reduced::of(&mip, point.len());
         let hint = hint.map(|hint| values_of(&mip, point, hint));
-        let (hint, pattern) =
-            if hint.as_ref().is_some_and(|values| mip.violation(values) <= 1e-7) { (hint, None) } else { (None, hint) };
+        let (hint, pattern) = if hint.as_ref().is_some_and(|values| mip.violation(values) <= tolerance::START) {
+            (hint, None)
+        } else {
+            (None, hint)
+        };
         let start = match hint {
             None if self.layout.branches[branch].len() > 1 && reduced.mip.has_integers() => {
                 self.round_by_stage(branch, mip.clone(), clock, work)?
@@ -203,8 +223,10 @@ impl Desk {
             hint => hint,
         };
         // The nodes of a tiny model cost next to nothing, and too few of them make a good plan look hopeless.
-        let effort =
-            Effort { warm_nodes: effort.warm_nodes.max(TINY_NODES / (20 + reduced.mip.entries.len())), ..effort };
+        let effort = Effort {
+            warm_nodes: effort.warm_nodes.max(TUNING.tiny_nodes / (20 + reduced.mip.entries.len())),
+            ..effort
+        };
         let mut model = Model::new(reduced.mip.clone());
         let mut found = model.solve(effort, start.map(|values| reduced.compress(&values)), clock)?;
         if found.ending == Ending::Unbounded && self.layout.probability(branch) == 0.0 {
@@ -246,9 +268,7 @@ impl Desk {
         for stage in 1..tree.stages() {
             mip.integer = integer.iter().zip(&stages).map(|(&integer, &own)| integer && own == stage).collect();
             let mut model = Model::new(mip.clone());
-            values = model
-                .solve(Effort { gap: 1e-3, warm_nodes: 50, highs_work: 0.0, ..Effort::EXACT }, None, clock)?
-                .values;
+            values = model.solve(TUNING.stage_effort, None, clock)?.values;
             *work += model.take_work();
             let Some(values) = &values else { break };
             for column in (0..values.len()).filter(|&column| mip.integer[column]) {

@@ -1,15 +1,20 @@
 //! What kind of problem this is, as far as the choice of algorithms goes.
 
 use crate::program::{Mip, Problem, Tree};
+use crate::tuning::tuning;
 
-/// The most coefficients of an extensive form that a search gives to HiGHS whole.
-const SMALL: f64 = 400e3;
-
-/// The coefficients of a scenario above which a dive has too many integers to fix one by one.
-const LARGE_SCENARIO: f64 = 15e3;
-/// Cuts need about a round for each first-stage column, and a rough solve of a scenario takes about as long as this many
-/// of its linear solves. So with more integers than this, the scenarios' own solutions come sooner.
-const MANY_INTEGERS: usize = 100;
+tuning! {
+    /// The sizes at which the choice of algorithms changes.
+    struct ShapeTuning {
+        /// The most coefficients of an extensive form that a search gives to HiGHS whole.
+        small: f64 = 400e3,
+        /// The coefficients of a scenario above which a dive has too many integers to fix one by one.
+        large_scenario: f64 = 15e3,
+        /// Cuts need about a round for each first-stage column, and a rough solve of a scenario takes about as long as
+        /// this many of its linear solves. So with more integers than this, the scenarios' own solutions come sooner.
+        many_integers: usize = 100,
+    }
+}
 
 /// Estimated from a sample of the scenarios. It steers the search; no bound or objective rests on it.
 #[derive(Debug, Clone, Copy)]
@@ -40,7 +45,7 @@ impl Shape {
             first_stage_integers: free(true),
             first_stage_continuous: free(false),
             integer_recourse,
-            is_combinatorial: integers > MANY_INTEGERS && problem.methods().strategy().hedges_many_integers,
+            is_combinatorial: integers > TUNING.many_integers && problem.methods().strategy().hedges_many_integers,
             entries,
             scenarios: problem.tree().scenarios.len(),
         }
@@ -48,11 +53,11 @@ impl Shape {
 
     /// Whether a scenario is too large for plain branching to find a solution.
     pub fn has_large_scenarios(&self) -> bool {
-        self.is_combinatorial && self.entries > LARGE_SCENARIO * self.scenarios as f64
+        self.is_combinatorial && self.entries > TUNING.large_scenario * self.scenarios as f64
     }
 
     pub fn is_small(&self) -> bool {
-        self.entries <= SMALL
+        self.entries <= TUNING.small
     }
 }
 

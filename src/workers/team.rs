@@ -13,8 +13,12 @@ use super::{
     LinearTask, Plan, Verdict, Workforce,
 };
 use crate::pool::{Addressed, Tagged};
+use crate::program::tolerance;
 use crate::program::{Priced, Recourse, Slope};
 use crate::solver::{Ending, Halt, Step};
+
+/// An evaluation that may be given up goes in this many waves, each of at least as many groups.
+const WAVES: usize = 8;
 
 /// First-stage values.
 pub(crate) type Point = Arc<Vec<f64>>;
@@ -115,7 +119,7 @@ impl<'a> Team<'a> {
         cutoff: f64,
     ) -> Step<Pricing> {
         let groups: Vec<_> = (0..self.layout.groups.len()).collect();
-        let wave = if floors.is_empty() { groups.len() } else { groups.len().div_ceil(8).max(8) };
+        let wave = if floors.is_empty() { groups.len() } else { groups.len().div_ceil(WAVES).max(WAVES) };
         let mut least = self.layout.first_stage().objective(point) + floors.iter().sum::<f64>();
         let mut priced: Vec<Arc<Vec<Priced>>> = Vec::new();
         let own = hints.is_some_and(|plan| plan.point == *point && plan.cost.is_finite());
@@ -221,9 +225,11 @@ impl<'a> Team<'a> {
         let first_stage = self.layout.first_stage();
         let recourse_cost = plan.cost - first_stage.objective(&plan.point);
         for point in self.layout.methods().rounding().trimmings(&plan.point) {
-            if first_stage.objective(&point) + recourse_cost <= cutoff + 1e-9 * cutoff.abs()
+            let may_matter =
+                first_stage.objective(&point) + recourse_cost <= cutoff + tolerance::NEGLIGIBLE * cutoff.abs();
+            if may_matter
                 && let Some(trimmed) = self.price(&Arc::new(point), Some(&plan), Care::Glance)?.plan()
-                && trimmed.cost <= plan.cost + 1e-12 * plan.cost.abs()
+                && trimmed.cost <= plan.cost + tolerance::ROUNDING * plan.cost.abs()
             {
                 return self.trimmed(trimmed, cutoff);
             }
