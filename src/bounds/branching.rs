@@ -3,7 +3,7 @@
 use super::master::{Master, Vertex};
 use crate::solver::Step;
 use crate::tuning::tuning;
-use crate::workers::Team;
+use crate::workers::PoolClient;
 
 tuning! {
     /// Reliability branching.
@@ -51,7 +51,7 @@ impl PseudoCosts {
     /// The two moves on the best of the `fractional` columns, with the geometric mean of their gains.
     pub fn choose(
         &mut self,
-        team: &Team,
+        client: &PoolClient,
         master: &mut Master,
         vertex: &Vertex,
         fractional: &[usize],
@@ -72,7 +72,7 @@ impl PseudoCosts {
         if !probed.is_empty() {
             let probes =
                 probed.iter().flat_map(|&at| moves(ranked[at].1)).map(|step| step.bounds(master, vertex)).collect();
-            for (&at, objectives) in probed.iter().zip(master.probe(team, probes)?.chunks(2)) {
+            for (&at, objectives) in probed.iter().zip(master.probe(client, probes)?.chunks(2)) {
                 let most = if cutoff.is_finite() { cutoff } else { vertex.objective + vertex.objective.abs() };
                 let objectives = [objectives[0].min(most), objectives[1].min(most)];
                 moves(ranked[at].1)

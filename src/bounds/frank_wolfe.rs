@@ -5,7 +5,7 @@ use crate::hedging::{Copies, RhoSource};
 use crate::settings::HedgingSettings;
 use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Layout, Plan, Shape, Team};
+use crate::workers::{Layout, PoolClient, Shape, Solution};
 
 /// Two corners whose slopes differ by less than this share are equally good.
 const LEAST_DESCENT: f64 = 1e-10;
@@ -79,7 +79,7 @@ impl FrankWolfe {
     /// Returns a bound, or `None` if some copy has no solution. The copies share the `affordable` work.
     pub fn iterate(
         &mut self,
-        team: &Team,
+        client: &PoolClient,
         settings: &HedgingSettings,
         source: &RhoSource,
         affordable: f64,
@@ -89,13 +89,13 @@ impl FrankWolfe {
             self.copies.shift(&mut gradients, |copy, at, j| self.rho[j] * (self.hulls[copy].point[at] - self.means[j]));
         }
         let effort = if affordable.is_finite() { self.effort } else { TUNING.effort };
-        let before = team.work();
-        let results = self.copies.solve_priced(team, effort, &gradients, &self.means)?;
+        let before = client.work();
+        let results = self.copies.solve_lagrangian(client, effort, &gradients, &self.means)?;
         if results.iter().any(|result| result.recourse.is_empty()) {
             return Ok(None);
         }
         let bound = self.copies.bound(&results);
-        if team.work() - before < affordable && results.iter().any(|result| result.ending == Ending::Unfinished) {
+        if client.work() - before < affordable && results.iter().any(|result| result.ending == Ending::Unfinished) {
             self.raise_effort();
         }
         self.hulls.resize_with(results.len(), || Hull { corners: Vec::new(), point: Vec::new() });
@@ -106,27 +106,29 @@ impl FrankWolfe {
         if self.rho.is_empty() {
             self.means = self.copies.mean(|copy, at, _| self.hulls[copy].point[at]);
             let spreads = self.copies.mean(|copy, at, j| (self.hulls[copy].point[at] - self.means[j]).abs());
-            let chosen = source.choose(settings, &*team.layout.problem, &self.copies, &spreads)?;
+            let chosen = source.choose(settings, &*client.layout.problem, &self.copies, &spreads)?;
             self.rho = chosen.into_iter().map(|chosen| chosen.0).collect();
             self.update_multipliers();
         } else {
             // Without a solution in common, the hulls may not meet, and the multipliers would then grow without end.
             let iterations = if self.solution_cost.is_finite() { TUNING.hull_iterations } else { 1 };
-            (0..iterations).for_each(|_| self.hedge_over_hulls(team));
+            (0..iterations).for_each(|_| self.hedge_over_hulls(client));
         }
         Ok(Some(bound))
     }
 
     /// Puts a two-stage problem's solution into every hull, if it is better than the last one given.
-    pub fn add_solution(&mut self, layout: &Layout, plan: &Plan) {
-        if plan.cost >= self.solution_cost || self.hulls.is_empty() || layout.problem.tree().stages() > 2 {
+    pub fn add_solution(&mut self, layout: &Layout, solution: &Solution) {
+        if solution.cost >= self.solution_cost || self.hulls.is_empty() || layout.problem.tree().stages() > 2 {
             return;
         }
-        self.solution_cost = plan.cost;
-        let first_stage_cost = layout.first_stage().objective(&plan.point);
+        self.solution_cost = solution.cost;
+        let first_stage_cost = layout.first_stage().objective(&solution.first_stage);
         for (hull, bundle) in self.hulls.iter_mut().zip(&self.copies.bundles) {
-            let values = bundle.variables.iter().map(|&j| plan.point[self.copies.variables[j].column]).collect();
-            let later: f64 = bundle.members.iter().map(|&(at, weight)| weight * plan.branch(layout, at).cost).sum();
+            let values =
+                bundle.variables.iter().map(|&j| solution.first_stage[self.copies.variables[j].column]).collect();
+            let later: f64 =
+                bundle.members.iter().map(|&(at, weight)| weight * solution.subtree(layout, at).cost).sum();
             hull.add(values, first_stage_cost + later);
         }
     }
@@ -143,11 +145,11 @@ impl FrankWolfe {
     }
 
     /// One iteration of hedging in which each copy keeps to the solutions that it has given so far.
-    fn hedge_over_hulls(&mut self, team: &Team) {
+    fn hedge_over_hulls(&mut self, client: &PoolClient) {
         for ((hull, bundle), multipliers) in self.hulls.iter_mut().zip(&self.copies.bundles).zip(&self.multipliers) {
             let pulls: Vec<_> = bundle.variables.iter().map(|&j| (self.rho[j], self.means[j])).collect();
             let steps = hull.minimise(multipliers, &pulls);
-            team.charge(TUNING.hull_work * (steps * hull.corners.len() * pulls.len()) as f64);
+            client.charge(TUNING.hull_work * (steps * hull.corners.len() * pulls.len()) as f64);
         }
         self.means = self.copies.mean(|copy, at, _| self.hulls[copy].point[at]);
         self.update_multipliers();

@@ -1,4 +1,4 @@
-//! The tree's whole points. Each waits at its relaxed cost until it is the lowest, and only then is priced.
+//! The tree's whole points. Each waits at its relaxed cost until it is the lowest, and only then is evaluated.
 
 use std::collections::BinaryHeap;
 
@@ -9,7 +9,7 @@ use super::node::Ranked;
 use crate::program::IntegerKey;
 use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Block, Care, Cut, Plan, Point, Pricing, Shape, Team, Verdict};
+use crate::workers::{Accuracy, Block, Cut, EvaluationResult, FirstStage, GroupCut, PoolClient, Shape, Solution};
 
 tuning! {
     /// The extensive form under a leaf's integers.
@@ -25,10 +25,10 @@ tuning! {
     }
 }
 
-const CARES: [Care; 3] = [Care::Glance, Care::Search, Care::Exact];
+const ACCURACIES: [Accuracy; 3] = [Accuracy::Rough, Accuracy::Close, Accuracy::Exact];
 
 pub(super) struct Leaf {
-    point: Point,
+    first_stage: FirstStage,
     /// Of the node where it was found.
     bounds: Vec<Bounds>,
     /// By group, the relaxation's cuts at the point.
@@ -37,18 +37,18 @@ pub(super) struct Leaf {
 }
 
 impl Leaf {
-    pub fn new(point: Point, bounds: Vec<Bounds>, verdicts: Vec<Verdict>) -> Self {
-        let cut = |verdict| if let Verdict::Costs { cut, .. } = verdict { Some(cut) } else { None };
+    pub fn new(first_stage: FirstStage, bounds: Vec<Bounds>, group_cuts: Vec<GroupCut>) -> Self {
+        let cut = |group_cut| if let GroupCut::Optimality { cut, .. } = group_cut { Some(cut) } else { None };
         Self {
-            point,
+            first_stage,
             bounds,
             tried: false,
-            cuts: verdicts.into_iter().map(cut).collect::<Option<_>>().unwrap_or_default(),
+            cuts: group_cuts.into_iter().map(cut).collect::<Option<_>>().unwrap_or_default(),
         }
     }
 }
 
-pub(super) enum Lifted {
+pub(super) enum LeafOutcome {
     Waiting,
     /// For good, at this bound.
     Closed(f64),
@@ -62,8 +62,8 @@ pub(super) struct Leaves {
     binary: bool,
     gap: f64,
     waiting: BinaryHeap<Ranked<Leaf>>,
-    /// By integers: the attempts so far, and the plan of the last.
-    attempts: FxHashMap<IntegerKey, (usize, Option<Plan>)>,
+    /// By integers: the attempts so far, and the solution of the last.
+    attempts: FxHashMap<IntegerKey, (usize, Option<Solution>)>,
     /// By integers: the bound of the extensive form under them, and whether it is final. Splits give many leaves
     /// the same integers.
     proven: FxHashMap<IntegerKey, (f64, bool)>,
@@ -80,12 +80,12 @@ impl Leaves {
         self.waiting.peek().map_or(f64::INFINITY, |leaf| leaf.bound)
     }
 
-    /// The lowest leaf's bound if it has never been priced, and otherwise infinity.
+    /// The lowest leaf's bound if it has never been evaluated, and otherwise infinity.
     pub fn untried_bound(&self) -> f64 {
         self.waiting.peek().filter(|leaf| !leaf.item.tried).map_or(f64::INFINITY, |leaf| leaf.bound)
     }
 
-    /// Whether pricing settles a leaf. Otherwise its continuous values are still a mixed-integer problem.
+    /// Whether evaluation settles a leaf. Otherwise its continuous values are still a mixed-integer problem.
     pub fn are_quick(&self) -> bool {
         !self.shape.first_stage_continuous || !self.shape.integer_recourse
     }
@@ -96,8 +96,8 @@ impl Leaves {
     }
 
     /// Returns the bound if the leaf cannot be lifted and so is not kept, and otherwise infinity.
-    pub fn park(&mut self, team: &Team, bound: f64, mut leaf: Leaf) -> f64 {
-        leaf.tried = self.attempts.contains_key(&team.layout.first_stage().integer_key(&leaf.point));
+    pub fn add(&mut self, client: &PoolClient, bound: f64, mut leaf: Leaf) -> f64 {
+        leaf.tried = self.attempts.contains_key(&client.layout.first_stage().integer_key(&leaf.first_stage));
         if !self.are_quick() {
             if !self.shape.is_small() {
                 return bound;
@@ -109,53 +109,60 @@ impl Leaves {
         f64::INFINITY
     }
 
-    pub fn lift_lowest(&mut self, team: &Team, master: &mut Master, cutoff: f64) -> Step<(Lifted, Option<Plan>)> {
-        let Some(Ranked { bound, item: leaf, .. }) = self.waiting.pop() else { return Ok((Lifted::Waiting, None)) };
-        let key = team.layout.first_stage().integer_key(&leaf.point);
+    pub fn evaluate_lowest(
+        &mut self,
+        client: &PoolClient,
+        master: &mut Master,
+        cutoff: f64,
+    ) -> Step<(LeafOutcome, Option<Solution>)> {
+        let Some(Ranked { bound, item: leaf, .. }) = self.waiting.pop() else {
+            return Ok((LeafOutcome::Waiting, None));
+        };
+        let key = client.layout.first_stage().integer_key(&leaf.first_stage);
         match self.proven.get(&key).copied() {
             Some((least, is_final)) if is_final || least >= cutoff => {
-                return Ok((Lifted::Closed(bound.max(least)), None));
+                return Ok((LeafOutcome::Closed(bound.max(least)), None));
             }
             Some((least, _)) if least > bound => {
-                self.park(team, least, leaf);
-                return Ok((Lifted::Waiting, None));
+                self.add(client, least, leaf);
+                return Ok((LeafOutcome::Waiting, None));
             }
             _ => {}
         }
         let (attempts, last) = self.attempts.remove(&key).unwrap_or_default();
-        let (least, plan, is_final) = match CARES.get(attempts) {
-            _ if !self.are_quick() => self.solve_with_integers_fixed(team, &leaf, attempts, last.as_ref())?,
-            Some(&care) => price(team, &leaf, care, last.as_ref(), cutoff)?,
+        let (least, solution, is_final) = match ACCURACIES.get(attempts) {
+            _ if !self.are_quick() => self.solve_with_integers_fixed(client, &leaf, attempts, last.as_ref())?,
+            Some(&accuracy) => evaluate(client, &leaf, accuracy, last.as_ref(), cutoff)?,
             None => (bound, None, true),
         };
         let is_hopeless = least >= cutoff;
         if !self.are_quick() {
             self.proven.insert(key.clone(), (least, is_final));
         }
-        self.attempts.insert(key, (attempts + 1, plan.clone().filter(|_| !is_hopeless && !is_final)));
-        let lifted = if self.binary && attempts < CARES.len() && !leaf.cuts.is_empty() {
-            add_integer_cut(team, master, &leaf, least);
-            Lifted::Reopened(bound, leaf.bounds)
+        self.attempts.insert(key, (attempts + 1, solution.clone().filter(|_| !is_hopeless && !is_final)));
+        let outcome = if self.binary && attempts < ACCURACIES.len() && !leaf.cuts.is_empty() {
+            add_integer_cut(client, master, &leaf, least);
+            LeafOutcome::Reopened(bound, leaf.bounds)
         } else if self.keeps_nodes_whole() {
-            Lifted::Closed(bound)
+            LeafOutcome::Closed(bound)
         } else if is_final || is_hopeless {
-            Lifted::Closed(bound.max(least))
+            LeafOutcome::Closed(bound.max(least))
         } else {
-            self.park(team, bound.max(least), leaf);
-            Lifted::Waiting
+            self.add(client, bound.max(least), leaf);
+            LeafOutcome::Waiting
         };
-        Ok((lifted, plan))
+        Ok((outcome, solution))
     }
 
     /// The extensive form under the leaf's integers, with more effort at each attempt.
     fn solve_with_integers_fixed(
         &self,
-        team: &Team,
+        client: &PoolClient,
         leaf: &Leaf,
         attempts: usize,
-        start: Option<&Plan>,
+        start: Option<&Solution>,
     ) -> Step<Attempt> {
-        let layout = team.layout;
+        let layout = client.layout;
         let highs_work = if attempts == 0 { 0.0 } else { TUNING.highs_work * TUNING.work_growth.powi(attempts as i32) };
         let effort = Effort {
             gap: TUNING.gap_share * self.gap,
@@ -163,42 +170,48 @@ impl Leaves {
             highs_work,
             ..Effort::EXACT
         };
-        let first_stage = layout.first_stage().with_integers_fixed(&leaf.point);
-        let (ending, bound, plan) =
-            team.whole_block(Block::free(layout, first_stage, 0..layout.branches.len(), start, effort))?;
-        Ok((bound, plan, ending != Ending::Unfinished))
+        let first_stage = layout.first_stage().with_integers_fixed(&leaf.first_stage);
+        let (ending, bound, solution) =
+            client.whole_block(Block::free(layout, first_stage, 0..layout.subtrees.len(), start, effort))?;
+        Ok((bound, solution, ending != Ending::Unfinished))
     }
 }
 
-/// The least that a leaf can cost, a plan if one was found, and whether more effort is pointless.
-type Attempt = (f64, Option<Plan>, bool);
+/// The least that a leaf can cost, a solution if one was found, and whether more effort is pointless.
+type Attempt = (f64, Option<Solution>, bool);
 
-fn price(team: &Team, leaf: &Leaf, care: Care, hints: Option<&Plan>, cutoff: f64) -> Step<Attempt> {
-    let floors: Vec<_> = leaf.cuts.iter().map(|cut| cut.at(&leaf.point)).collect();
-    Ok(match team.price_below(&leaf.point, hints, care, &floors, cutoff)? {
-        Pricing::Plan(plan) => {
-            let is_final = plan.is_exact();
-            (plan.bound, Some(plan), is_final)
+fn evaluate(
+    client: &PoolClient,
+    leaf: &Leaf,
+    accuracy: Accuracy,
+    hints: Option<&Solution>,
+    cutoff: f64,
+) -> Step<Attempt> {
+    let floors: Vec<_> = leaf.cuts.iter().map(|cut| cut.at(&leaf.first_stage)).collect();
+    Ok(match client.evaluate_below(&leaf.first_stage, hints, accuracy, &floors, cutoff)? {
+        EvaluationResult::Feasible(solution) => {
+            let is_final = solution.is_exact();
+            (solution.bound, Some(solution), is_final)
         }
-        Pricing::TooDear(least) => (least, None, true),
-        Pricing::Infeasible { .. } => (f64::INFINITY, None, true),
-        Pricing::Unbounded { .. } => (f64::NEG_INFINITY, None, true),
+        EvaluationResult::TooDear(least) => (least, None, true),
+        EvaluationResult::Infeasible { .. } => (f64::INFINITY, None, true),
+        EvaluationResult::Unbounded { .. } => (f64::NEG_INFINITY, None, true),
     })
 }
 
 /// The cut of Laporte and Louveaux (1993), laid on the relaxation's own: it reaches `least` at the leaf, and falls
-/// below that plane one binary away.
-fn add_integer_cut(team: &Team, master: &mut Master, leaf: &Leaf, least: f64) {
-    let (first_stage, point) = (team.layout.first_stage(), &leaf.point);
-    let mut slope = vec![0.0; point.len()];
+/// below that cut one binary away.
+fn add_integer_cut(client: &PoolClient, master: &mut Master, leaf: &Leaf, least: f64) {
+    let (root, first_stage) = (client.layout.first_stage(), &leaf.first_stage);
+    let mut subgradient = vec![0.0; first_stage.len()];
     let (under, height, rise) = if least == f64::INFINITY {
         (Under::Nothing, 1.0, 1.0)
     } else {
-        leaf.cuts.iter().flat_map(|cut| &cut.slope).for_each(|&(column, a)| slope[column] += a);
-        let relaxed: f64 = leaf.cuts.iter().map(|cut| cut.at(point)).sum();
-        let rise = (least - first_stage.objective(point) - relaxed).max(0.0);
+        leaf.cuts.iter().flat_map(|cut| &cut.subgradient).for_each(|&(column, a)| subgradient[column] += a);
+        let relaxed: f64 = leaf.cuts.iter().map(|cut| cut.at(first_stage)).sum();
+        let rise = (least - root.objective(first_stage) - relaxed).max(0.0);
         (Under::Total, relaxed + rise, rise)
     };
-    first_stage.integers().for_each(|column| slope[column] += if point[column] > 0.5 { rise } else { -rise });
-    master.push(under, Cut::through(height, point, slope.into_iter().enumerate().collect()), point);
+    root.integers().for_each(|column| subgradient[column] += if first_stage[column] > 0.5 { rise } else { -rise });
+    master.push(under, Cut::through(height, first_stage, subgradient.into_iter().enumerate().collect()), first_stage);
 }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::program::tolerance;
-use crate::program::{Choice, Condition, Mip, Reduced, Region, Row, Slope};
+use crate::program::{Choice, Condition, Mip, Reduced, Region, Row, Subgradient};
 use crate::solver::{Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Cut, LinearTask, Point, Team, Verdict};
+use crate::workers::{Cut, FirstStage, GroupCut, LinearTask, PoolClient};
 
 tuning! {
     /// The master problem's scale, and its pool of cuts.
@@ -28,7 +28,7 @@ tuning! {
         /// A cut that is slack in so many solves leaves the model.
         idle_solves: usize = 6,
         /// For each group, the cuts that are kept outside the model in case they are violated again.
-        resting: usize = 40,
+        inactive: usize = 40,
         /// A column this near to a whole number is whole, whatever its coefficients.
         least_rounding: f64 = 1e-14,
         /// A cut is slack if it is this many units below its group's cost.
@@ -52,25 +52,25 @@ pub(super) enum Under {
     Nothing,
 }
 
-pub(super) struct Plane {
+pub(super) struct StoredCut {
     under: Under,
     cut: Cut,
     /// What it takes for granted. Without any, it is true everywhere.
     conditions: Vec<Condition>,
     /// Where it was taken.
-    source: Point,
+    source: FirstStage,
 }
 
-impl Plane {
+impl StoredCut {
     /// The coefficients and conditions that it holds.
     pub fn size(&self) -> usize {
-        self.cut.slope.len() + self.conditions.len()
+        self.cut.subgradient.len() + self.conditions.len()
     }
 }
 
 /// A cut in the model.
 struct Active {
-    plane: Arc<Plane>,
+    stored: Arc<StoredCut>,
     /// Its place among the cuts of the worker's model, once that has it.
     place: Option<usize>,
     idle: usize,
@@ -82,7 +82,7 @@ pub(super) struct Vertex {
     pub objective: f64,
     /// The objective, or minus infinity while a group has no cut or a box holds the model in.
     pub bound: f64,
-    pub point: Point,
+    pub first_stage: FirstStage,
     /// By group.
     pub costs: Vec<f64>,
     /// By the model's columns.
@@ -101,10 +101,11 @@ pub(crate) struct Master {
     /// The first stage's free columns, then an integer column for each sum to branch on.
     columns: Mip,
     unit: f64,
-    /// By group, once it has a cut: a slope that most of its cuts share. It goes into the objective, to keep rows sparse.
-    common: Vec<Option<Slope>>,
+    /// By group, once it has a cut: a subgradient that most of its cuts share. It goes into the objective, to keep rows
+    /// sparse.
+    common: Vec<Option<Subgradient>>,
     active: Vec<Active>,
-    resting: VecDeque<Arc<Plane>>,
+    inactive: VecDeque<Arc<StoredCut>>,
     /// Every active cut is true in this region.
     region: Arc<Region>,
     /// The bounds that the worker's model has yet to see; `None` if it must be loaded anew.
@@ -126,8 +127,8 @@ impl Master {
         let common = vec![None; groups];
         let (lower, upper) = (first.expand(&columns.lower), first.expand(&columns.upper));
         let region = Arc::new(Region { lower, upper, forbidden: Vec::new() });
-        let (active, resting) = Default::default();
-        Self { first, columns, unit: 1.0, common, active, resting, region, pending: None, loaded: 0 }
+        let (active, inactive) = Default::default();
+        Self { first, columns, unit: 1.0, common, active, inactive, region, pending: None, loaded: 0 }
     }
 
     /// The model's column for one of the first stage, unless that is fixed.
@@ -141,22 +142,22 @@ impl Master {
 
     /// Makes the present bounds, with these choices forbidden, the region. Cuts that are not true there leave the
     /// model, and `cuts`, which must be true there, enter it.
-    pub(super) fn enter(&mut self, mut forbidden: Vec<Choice>, cuts: &[Arc<Plane>]) {
+    pub(super) fn enter(&mut self, mut forbidden: Vec<Choice>, cuts: &[Arc<StoredCut>]) {
         forbidden.sort_unstable();
         let (lower, upper) = (self.first.expand(&self.columns.lower), self.first.expand(&self.columns.upper));
         self.region = Arc::new(Region { lower, upper, forbidden });
-        let untrue = self.active.extract_if(.., |active| !self.region.meets(&active.plane.conditions));
-        self.resting.extend(untrue.map(|active| active.plane));
-        let present: FxHashSet<_> = self.active.iter().map(|active| Arc::as_ptr(&active.plane)).collect();
-        for plane in cuts.iter().filter(|plane| !present.contains(&Arc::as_ptr(plane))) {
-            self.activate(Arc::clone(plane));
+        let untrue = self.active.extract_if(.., |active| !self.region.meets(&active.stored.conditions));
+        self.inactive.extend(untrue.map(|active| active.stored));
+        let present: FxHashSet<_> = self.active.iter().map(|active| Arc::as_ptr(&active.stored)).collect();
+        for stored in cuts.iter().filter(|stored| !present.contains(&Arc::as_ptr(stored))) {
+            self.activate(Arc::clone(stored));
         }
     }
 
     /// The cuts that held the last optimum in place.
-    pub(super) fn binding_cuts(&self) -> Arc<[Arc<Plane>]> {
+    pub(super) fn binding_cuts(&self) -> Arc<[Arc<StoredCut>]> {
         let is_binding = |active: &&Active| active.dual > 0.0 || active.place.is_none();
-        self.active.iter().filter(is_binding).map(|active| Arc::clone(&active.plane)).collect()
+        self.active.iter().filter(is_binding).map(|active| Arc::clone(&active.stored)).collect()
     }
 
     pub(super) fn columns(&self) -> &Mip {
@@ -177,9 +178,9 @@ impl Master {
         }
     }
 
-    /// Fixes the first stage's integers at their values in `point`. Returns the bounds that undo that.
-    pub(super) fn fix_integers(&mut self, point: &[f64]) -> Vec<Bounds> {
-        let (values, integers) = (self.first.compress(point), self.first.mip.integers());
+    /// Fixes the first stage's integers at their values in `first_stage`. Returns the bounds that undo that.
+    pub(super) fn fix_integers(&mut self, first_stage: &[f64]) -> Vec<Bounds> {
+        let (values, integers) = (self.first.compress(first_stage), self.first.mip.integers());
         let before: Vec<_> = integers.map(|j| (j, self.columns.lower[j], self.columns.upper[j])).collect();
         self.set_bounds(before.iter().map(|&(j, ..)| (j, values[j], values[j])));
         before
@@ -199,28 +200,35 @@ impl Master {
     }
 
     /// Adds the cuts that were taken at `source` and cut off `vertex`, or else resting ones that do. Returns how many.
-    pub(super) fn add(&mut self, source: &Point, verdicts: Vec<Verdict>, vertex: Option<&Vertex>, slack: f64) -> usize {
-        self.choose_unit(source, &verdicts);
+    pub(super) fn add(
+        &mut self,
+        source: &FirstStage,
+        group_cuts: Vec<GroupCut>,
+        vertex: Option<&Vertex>,
+        slack: f64,
+    ) -> usize {
+        self.choose_unit(source, &group_cuts);
         let before = self.active.len();
-        for (group, verdict) in verdicts.into_iter().enumerate() {
-            match verdict {
-                Verdict::Costs { cut, floor, conditions, .. } => {
+        for (group, group_cut) in group_cuts.into_iter().enumerate() {
+            match group_cut {
+                GroupCut::Optimality { cut, floor, conditions, .. } => {
                     let is_first = self.common[group].is_none();
                     if is_first {
                         let continuous = |j: usize| self.first.kept[j].is_some_and(|j| !self.columns.integer[j]);
-                        let rising = cut.slope.iter().filter(|term| term.1 > 0.0 && continuous(term.0));
+                        let rising = cut.subgradient.iter().filter(|term| term.1 > 0.0 && continuous(term.0));
                         (self.common[group], self.pending) = (Some(rising.copied().collect()), None);
                         // A floor far below the cut would only spoil the master's scale.
                         if floor >= cut.at(source) - TUNING.floor_depth * TUNING.total_in_units * self.unit {
-                            self.push(Under::Group(group), Cut { constant: floor, slope: Vec::new() }, source);
+                            self.push(Under::Group(group), Cut { constant: floor, subgradient: Vec::new() }, source);
                         }
                     }
-                    if is_first || vertex.is_none_or(|at| cut.at(&at.point) > at.costs[group] + self.least(slack)) {
+                    if is_first || vertex.is_none_or(|at| cut.at(&at.first_stage) > at.costs[group] + self.least(slack))
+                    {
                         self.push_local(Under::Group(group), cut, conditions, source);
                     }
                 }
-                Verdict::Infeasible { cut, .. }
-                    if vertex.is_none_or(|at| cut.at(&at.point) > tolerance::NEGLIGIBLE) =>
+                GroupCut::Feasibility { cut, .. }
+                    if vertex.is_none_or(|at| cut.at(&at.first_stage) > tolerance::NEGLIGIBLE) =>
                 {
                     self.push(Under::Nothing, cut, source);
                 }
@@ -231,21 +239,21 @@ impl Master {
     }
 
     /// For each group, takes back the resting cut that `vertex` violates most. Returns how many.
-    pub(super) fn wake(&mut self, team: &Team, vertex: &Vertex, slack: f64) -> usize {
+    pub(super) fn reactivate(&mut self, client: &PoolClient, vertex: &Vertex, slack: f64) -> usize {
         let mut worst = vec![(self.least(slack), None); self.common.len()];
-        for (at, plane) in self.resting.iter().enumerate() {
-            let Under::Group(group) = plane.under else { continue };
-            let excess = plane.cut.at(&vertex.point) - vertex.costs[group];
-            if excess > worst[group].0 && self.region.meets(&plane.conditions) {
+        for (at, stored) in self.inactive.iter().enumerate() {
+            let Under::Group(group) = stored.under else { continue };
+            let excess = stored.cut.at(&vertex.first_stage) - vertex.costs[group];
+            if excess > worst[group].0 && self.region.meets(&stored.conditions) {
                 worst[group] = (excess, Some(at));
             }
         }
-        team.charge(1e-3 * self.resting.iter().map(|plane| plane.cut.slope.len()).sum::<usize>() as f64);
+        client.charge(1e-3 * self.inactive.iter().map(|stored| stored.cut.subgradient.len()).sum::<usize>() as f64);
         let mut woken: Vec<_> = worst.into_iter().filter_map(|worst| worst.1).collect();
         woken.sort_unstable();
         for &at in woken.iter().rev() {
-            if let Some(plane) = self.resting.remove(at) {
-                self.activate(plane);
+            if let Some(stored) = self.inactive.remove(at) {
+                self.activate(stored);
             }
         }
         woken.len()
@@ -256,32 +264,33 @@ impl Master {
         (slack / self.common.len() as f64).max(1e-6 * self.unit)
     }
 
-    pub(super) fn push(&mut self, under: Under, cut: Cut, source: &Point) {
+    pub(super) fn push(&mut self, under: Under, cut: Cut, source: &FirstStage) {
         self.push_local(under, cut, Vec::new(), source);
     }
 
-    fn push_local(&mut self, under: Under, mut cut: Cut, conditions: Vec<Condition>, source: &Point) {
-        cut.slope.retain(|&(column, a)| {
+    fn push_local(&mut self, under: Under, mut cut: Cut, conditions: Vec<Condition>, source: &FirstStage) {
+        cut.subgradient.retain(|&(column, a)| {
             let is_free = self.first.kept[column].is_some();
             cut.constant += if is_free { 0.0 } else { a * self.first.fixed[column] };
             is_free
         });
-        self.activate(Arc::new(Plane { under, cut, conditions, source: Arc::clone(source) }));
+        self.activate(Arc::new(StoredCut { under, cut, conditions, source: Arc::clone(source) }));
     }
 
-    fn activate(&mut self, plane: Arc<Plane>) {
-        self.active.push(Active { plane, place: None, idle: 0, dual: 0.0 });
+    fn activate(&mut self, stored: Arc<StoredCut>) {
+        self.active.push(Active { stored, place: None, idle: 0, dual: 0.0 });
     }
 
     /// The unit follows the costs down, since the first point may pay a penalty that dwarfs the optimum.
-    fn choose_unit(&mut self, point: &[f64], verdicts: &[Verdict]) {
+    fn choose_unit(&mut self, first_stage: &[f64], group_cuts: &[GroupCut]) {
         let is_first = self.common.iter().all(Option::is_none);
-        let size = |verdict: &Verdict| match verdict {
-            Verdict::Costs { cut, .. } => cut.at(point).abs(),
+        let size = |group_cut: &GroupCut| match group_cut {
+            GroupCut::Optimality { cut, .. } => cut.at(first_stage).abs(),
             _ if is_first => TUNING.total_in_units,
             _ => f64::INFINITY,
         };
-        let total = self.first.mip.cost_size(&self.first.compress(point)) + verdicts.iter().map(size).sum::<f64>();
+        let total =
+            self.first.mip.cost_size(&self.first.compress(first_stage)) + group_cuts.iter().map(size).sum::<f64>();
         let unit = (total / TUNING.total_in_units).log2().round().exp2();
         if is_first {
             (self.unit, self.pending) = (if total > tolerance::ROUNDING { unit } else { 1.0 }, None);
@@ -296,25 +305,25 @@ impl Master {
         let is_felt = |a: f64| a.abs() * distance > TUNING.felt;
         distance > TUNING.least_rounding
             && (self.columns.entries.iter().any(|&(j, a)| j == column && is_felt(a))
-                || self.active.iter().any(|Active { plane, .. }| {
-                    let unit = if plane.under == Under::Nothing { 1.0 } else { TUNING.total_in_units * self.unit };
-                    plane.cut.slope.iter().any(|&(j, a)| self.first.kept[j] == Some(column) && is_felt(a / unit))
+                || self.active.iter().any(|Active { stored, .. }| {
+                    let unit = if stored.under == Under::Nothing { 1.0 } else { TUNING.total_in_units * self.unit };
+                    stored.cut.subgradient.iter().any(|&(j, a)| self.first.kept[j] == Some(column) && is_felt(a / unit))
                 }))
     }
 
-    fn row(&self, plane: &Plane) -> Row {
-        let (groups, unit) = match plane.under {
+    fn row(&self, stored: &StoredCut) -> Row {
+        let (groups, unit) = match stored.under {
             Under::Group(group) => (group..group + 1, self.unit),
             Under::Total => (0..self.common.len(), self.unit),
             Under::Nothing => (0..0, 1.0),
         };
         let mut dense = vec![0.0; self.first.kept.len()];
-        plane.cut.slope.iter().for_each(|&(column, a)| dense[column] -= a);
+        stored.cut.subgradient.iter().for_each(|&(column, a)| dense[column] -= a);
         self.common[groups.clone()].iter().flatten().flatten().for_each(|&(column, a)| dense[column] += a);
         let terms = dense.into_iter().enumerate().filter(|term| term.1 != 0.0);
         let terms = terms.filter_map(|(column, a)| Some((self.first.kept[column]?, a / unit)));
         let costs = groups.map(|group| (self.columns.columns() + group, 1.0));
-        Row { lower: plane.cut.constant / unit, upper: f64::INFINITY, terms: terms.chain(costs).collect() }
+        Row { lower: stored.cut.constant / unit, upper: f64::INFINITY, terms: terms.chain(costs).collect() }
     }
 
     fn model(&self) -> Mip {
@@ -327,7 +336,7 @@ impl Master {
             let limit = if common.is_some() { f64::INFINITY } else { 0.0 };
             mip.add_column(TUNING.weight, -limit, limit, false);
         }
-        for Row { lower, upper, terms } in self.active.iter().map(|active| self.row(&active.plane)) {
+        for Row { lower, upper, terms } in self.active.iter().map(|active| self.row(&active.stored)) {
             mip.add_row(lower, upper, terms);
         }
         mip
@@ -344,7 +353,7 @@ impl Master {
                 let new = self.active.iter().filter(|active| active.place.is_none());
                 LinearTask {
                     delete_rows: gone.map(|place| self.columns.rows() + place).collect(),
-                    add_rows: new.map(|active| self.row(&active.plane)).collect(),
+                    add_rows: new.map(|active| self.row(&active.stored)).collect(),
                     bounds,
                     ..LinearTask::default()
                 }
@@ -355,17 +364,17 @@ impl Master {
         task
     }
 
-    pub(super) fn solve(&mut self, team: &Team) -> Step<Solved> {
-        let found = team.linear(self.changes())?.found;
+    pub(super) fn solve(&mut self, client: &PoolClient) -> Step<Solved> {
+        let found = client.linear(self.changes())?.found;
         let Some(mut values) = found.values else {
             return Ok(if found.ending == Ending::Unbounded { Solved::Unbounded } else { Solved::Infeasible });
         };
         let own_costs = values.split_off(self.columns.columns());
         let limits = self.columns.lower.iter().zip(&self.columns.upper);
         values.iter_mut().zip(limits).for_each(|(value, (&lower, &upper))| *value = value.max(lower).min(upper));
-        let point = Arc::new(self.first.expand(&values));
-        let cost = |(own, common): (f64, &Option<Slope>)| {
-            own * self.unit + common.iter().flatten().map(|&(column, a)| a * point[column]).sum::<f64>()
+        let first_stage = Arc::new(self.first.expand(&values));
+        let cost = |(own, common): (f64, &Option<Subgradient>)| {
+            own * self.unit + common.iter().flatten().map(|&(column, a)| a * first_stage[column]).sum::<f64>()
         };
         let objective = found.objective * self.unit / TUNING.weight;
         let vertex = Vertex {
@@ -377,7 +386,7 @@ impl Master {
             },
             costs: own_costs.into_iter().zip(&self.common).map(cost).collect(),
             reduced_costs: found.reduced_costs.iter().map(|cost| cost * self.unit / TUNING.weight).collect(),
-            point,
+            first_stage,
             values,
         };
         self.age(&vertex, &found.duals[self.columns.rows()..]);
@@ -385,19 +394,19 @@ impl Master {
     }
 
     /// The optimum under each of these bounds in turn. Call it straight after a solve.
-    pub(super) fn probe(&mut self, team: &Team, probes: Vec<Bounds>) -> Step<Vec<f64>> {
+    pub(super) fn probe(&mut self, client: &PoolClient, probes: Vec<Bounds>) -> Step<Vec<f64>> {
         if self.pending.is_none() {
             return Ok(vec![f64::NEG_INFINITY; probes.len()]);
         }
-        let objectives = team.linear(LinearTask { probes, ..self.changes() })?.probes;
+        let objectives = client.linear(LinearTask { probes, ..self.changes() })?.probes;
         Ok(objectives.into_iter().map(|objective| objective * self.unit / TUNING.weight).collect())
     }
 
     fn age(&mut self, vertex: &Vertex, duals: &[f64]) {
         for (active, dual) in self.active.iter_mut().zip(duals) {
-            let plane = &active.plane;
-            let slack = match plane.under {
-                Under::Group(group) => (vertex.costs[group] - plane.cut.at(&vertex.point)) / self.unit,
+            let stored = &active.stored;
+            let slack = match stored.under {
+                Under::Group(group) => (vertex.costs[group] - stored.cut.at(&vertex.first_stage)) / self.unit,
                 Under::Total | Under::Nothing => 0.0,
             };
             (active.dual, active.idle) =
@@ -405,18 +414,18 @@ impl Master {
         }
         let is_idle = |active: &Active| active.idle >= TUNING.idle_solves;
         if self.active.iter().filter(|active| is_idle(active)).count() * TUNING.idle_one_in >= self.active.len() {
-            self.resting.extend(self.active.extract_if(.., |active| is_idle(active)).map(|active| active.plane));
+            self.inactive.extend(self.active.extract_if(.., |active| is_idle(active)).map(|active| active.stored));
         }
-        self.resting.drain(..self.resting.len().saturating_sub(TUNING.resting * self.common.len()));
+        self.inactive.drain(..self.inactive.len().saturating_sub(TUNING.inactive * self.common.len()));
     }
 
     /// By group, the points of the cuts that held in the last solve, with weights that add up to 1.
-    /// Their slopes, averaged so, are optimal multipliers of the relaxation.
-    pub fn weighted_sources(&self) -> Vec<Vec<(f64, Point)>> {
+    /// Their subgradients, averaged so, are optimal multipliers of the relaxation.
+    pub fn weighted_sources(&self) -> Vec<Vec<(f64, FirstStage)>> {
         let mut sources = vec![Vec::new(); self.common.len()];
-        for Active { plane, dual, .. } in self.active.iter().filter(|active| active.dual > TUNING.least_dual) {
-            if let Under::Group(group) = plane.under {
-                sources[group].push((*dual, Arc::clone(&plane.source)));
+        for Active { stored, dual, .. } in self.active.iter().filter(|active| active.dual > TUNING.least_dual) {
+            if let Under::Group(group) = stored.under {
+                sources[group].push((*dual, Arc::clone(&stored.source)));
             }
         }
         sources
@@ -424,16 +433,16 @@ impl Master {
 
     /// The cuts in the model come first, and then the resting ones from the latest on.
     pub fn cuts_of(&self, group: usize) -> impl Iterator<Item = &Cut> {
-        let own = move |plane: &&Arc<Plane>| plane.under == Under::Group(group) && plane.conditions.is_empty();
-        let active = self.active.iter().map(|active| &active.plane);
-        active.chain(self.resting.iter().rev()).filter(own).map(|plane| &plane.cut)
+        let own = move |stored: &&Arc<StoredCut>| stored.under == Under::Group(group) && stored.conditions.is_empty();
+        let active = self.active.iter().map(|active| &active.stored);
+        active.chain(self.inactive.iter().rev()).filter(own).map(|stored| &stored.cut)
     }
 
     /// Adds to a first stage a column for a group's cost, in `unit`s, and at most so many of the cuts that hold it up.
     pub fn add_group_cost(&self, mip: &mut Mip, group: usize, unit: f64, most_cuts: usize) {
         let cost = mip.add_column(unit, f64::NEG_INFINITY, f64::INFINITY, false);
         for cut in self.cuts_of(group).take(most_cuts) {
-            let terms = cut.slope.iter().map(|&(column, a)| (column, -a / unit));
+            let terms = cut.subgradient.iter().map(|&(column, a)| (column, -a / unit));
             mip.add_row(cut.constant / unit, f64::INFINITY, terms.chain([(cost, 1.0)]));
         }
     }

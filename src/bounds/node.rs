@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::branching::Move;
-use super::master::{Bounds, Plane};
+use super::master::{Bounds, StoredCut};
 use super::splitting::{Origin, Part};
 use crate::program::Choice;
 
@@ -13,7 +13,7 @@ pub(super) struct Node {
     pub bounds: Vec<Bounds>,
     pub forbidden: Vec<Choice>,
     /// The cuts that held an ancestor's optimum in place, usually its parent's.
-    pub cuts: Arc<[Arc<Plane>]>,
+    pub cuts: Arc<[Arc<StoredCut>]>,
     pub parentage: Parentage,
 }
 

@@ -5,10 +5,10 @@
 
 use std::sync::Arc;
 
-use super::{CuttingPlanes, Standing};
+use super::{CuttingPlanes, RelaxationStatus};
 use crate::solver::{Depth, Effort, Step};
 use crate::tuning::tuning;
-use crate::workers::{Block, CutKind, Point, Team};
+use crate::workers::{Block, CutKind, FirstStage, PoolClient};
 
 tuning! {
     /// Rounding by the master problem.
@@ -34,35 +34,39 @@ tuning! {
 
 impl CuttingPlanes {
     /// Whether the cuts have changed enough since the last whole point for another.
-    pub fn is_worth_rounding(&self, standing: Standing) -> bool {
-        match standing {
-            Standing::Settled => self.rounds as f64 > TUNING.settled_rounded_after * self.rounded_after as f64,
+    pub fn is_worth_rounding(&self, status: RelaxationStatus) -> bool {
+        match status {
+            RelaxationStatus::Converged => {
+                self.rounds as f64 > TUNING.settled_rounded_after * self.rounded_after as f64
+            }
             _ => self.rounds >= TUNING.first_rounded_after.max(TUNING.rounded_again_after * self.rounded_after),
         }
     }
 
     /// A first stage with whole integers that is good for the relaxation. The cuts that are taken on the way stay.
-    pub fn whole_point(&mut self, team: &Team) -> Step<Option<Point>> {
-        let layout = team.layout;
+    pub fn whole_first_stage(&mut self, client: &PoolClient) -> Step<Option<FirstStage>> {
+        let layout = client.layout;
         if self.core.is_none() {
             return Ok(None);
         }
         let (mut mip, groups) = (layout.first_stage().clone(), layout.groups.len());
         let most_cuts = (TUNING.most_cuts / groups).max(TUNING.fewest_cuts_of_group);
         (0..groups).for_each(|group| self.master.add_group_cost(&mut mip, group, self.master.unit(), most_cuts));
-        let Some(point) = team.block(Block::free(layout, mip, [], None, TUNING.effort))?.point else { return Ok(None) };
-        let point = Arc::new(layout.tidy(&point));
+        let Some(first_stage) = client.block(Block::free(layout, mip, [], None, TUNING.effort))?.first_stage else {
+            return Ok(None);
+        };
+        let first_stage = Arc::new(layout.tidy(&first_stage));
 
         self.rounded_after = self.rounds;
-        let (core, bound, bounds) = (self.core.take(), self.bound, self.master.fix_integers(&point));
-        self.start_at(team, Arc::clone(&point), |_| CutKind::Quick)?;
+        let (core, bound, bounds) = (self.core.take(), self.bound, self.master.fix_integers(&first_stage));
+        self.start_at(client, Arc::clone(&first_stage), |_| CutKind::Quick)?;
         let has_continuous = layout.first_stage().integer.contains(&false);
         for _ in (0..TUNING.most_rounds).filter(|_| has_continuous) {
-            if self.step(team, |_| CutKind::Quick, TUNING.tolerance)? != Standing::Moving {
+            if self.step(client, |_| CutKind::Quick, TUNING.tolerance)? != RelaxationStatus::Improving {
                 break;
             }
         }
-        let fitted = std::mem::replace(&mut self.core, core).map_or(point, |core| Arc::new(layout.tidy(&core.0)));
+        let fitted = std::mem::replace(&mut self.core, core).map_or(first_stage, |core| Arc::new(layout.tidy(&core.0)));
         // A bound under fixed integers holds only for those.
         self.bound = bound;
         self.master.set_bounds(bounds);

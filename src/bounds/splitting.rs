@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::master::{Bounds, Master, Vertex};
 use crate::program::{Choice, Split, Subject};
-use crate::workers::Verdict;
+use crate::workers::GroupCut;
 
 /// A value is divided no nearer to an end of its range than this part of its size.
 const MARGIN: f64 = 0.02;
@@ -58,11 +58,11 @@ impl SplitGains {
         &self,
         master: &Master,
         vertex: &Vertex,
-        verdicts: &[Verdict],
+        group_cuts: &[GroupCut],
         least_excess: f64,
     ) -> Option<(f64, Vec<Part>)> {
         let mut splits: BTreeMap<Subject, Split> = BTreeMap::new();
-        for split in verdicts.iter().flat_map(Verdict::splits).filter(|split| split.excess > 0.0) {
+        for split in group_cuts.iter().flat_map(GroupCut::splits).filter(|split| split.excess > 0.0) {
             let merged = splits.entry(split.on).or_insert_with(|| Split { excess: 0.0, ..split.clone() });
             merged.excess += split.excess;
             merged.at += (split.at - merged.at) * split.excess / merged.excess;

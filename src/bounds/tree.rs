@@ -1,17 +1,18 @@
-//! Branch and cut over the cutting-plane bound: on the first stage's integers, and on the splits that scenarios propose.
+//! Branch and cut over the cutting-plane bound: on the first stage's integers, and on the splits that scenarios
+//! propose.
 
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::branching::{Move, PseudoCosts};
-use super::leaves::{Leaf, Leaves, Lifted};
+use super::leaves::{Leaf, LeafOutcome, Leaves};
 use super::master::{Bounds, Master, Solved, Vertex};
 use super::node::{Node, Parentage, Ranked};
 use super::splitting::{Part, SplitGains};
 use crate::program::tolerance;
 use crate::solver::Step;
 use crate::tuning::tuning;
-use crate::workers::{CutKind, Layout, Plan, Point, Shape, Team, Verdict};
+use crate::workers::{CutKind, FirstStage, GroupCut, Layout, PoolClient, Shape, Solution};
 
 tuning! {
     /// Branch and cut. The benchmarks are the suites `gaps` and `programs`.
@@ -60,8 +61,8 @@ tuning! {
 /// What the tree comes across that a search can use.
 pub(crate) enum Finding {
     /// A first stage with whole integers.
-    Whole(Point),
-    Plan(Plan),
+    Whole(FirstStage),
+    Solution(Solution),
 }
 
 pub(crate) struct Tree {
@@ -136,8 +137,8 @@ impl Tree {
     }
 
     /// Works on one node or leaf. What costs `cutoff` or more is of no interest.
-    pub fn advance(&mut self, team: &Team, cutoff: f64) -> Step<Option<Finding>> {
-        let before = team.work();
+    pub fn advance(&mut self, client: &PoolClient, cutoff: f64) -> Step<Option<Finding>> {
+        let before = client.work();
         let promise = if self.leaves.are_quick() && cutoff.is_finite() {
             TUNING.leaf_promise * (cutoff - self.open_bound()).max(0.0)
         } else {
@@ -148,29 +149,29 @@ impl Tree {
         // Where leaves are slow to rise, the open nodes still get their turn, for the first stages that they find.
         let is_turn_of_leaves = self.leaves.are_quick() || self.leaves_ahead <= 0.0 || self.open_bound() >= cutoff;
         if leaf_is_lowest && is_turn_of_leaves {
-            let (lifted, plan) = self.leaves.lift_lowest(team, &mut self.master, cutoff)?;
-            match lifted {
-                Lifted::Waiting => {}
-                Lifted::Closed(bound) => self.closed = self.closed.min(bound),
-                Lifted::Reopened(bound, bounds) => self.push(bound, Node { bounds, ..Node::default() }),
+            let (outcome, solution) = self.leaves.evaluate_lowest(client, &mut self.master, cutoff)?;
+            match outcome {
+                LeafOutcome::Waiting => {}
+                LeafOutcome::Closed(bound) => self.closed = self.closed.min(bound),
+                LeafOutcome::Reopened(bound, bounds) => self.push(bound, Node { bounds, ..Node::default() }),
             }
-            self.leaves_ahead += team.work() - before;
-            return Ok(plan.map(Finding::Plan));
+            self.leaves_ahead += client.work() - before;
+            return Ok(solution.map(Finding::Solution));
         }
         self.dives += usize::from(self.next.is_none());
         let Some(node) = self.next.take().or_else(|| self.open.pop()) else { return Ok(None) };
-        let finding = self.explore(team, node, cutoff)?;
-        self.full_cuts_ahead -= TUNING.full_cuts_share * (team.work() - before);
-        self.leaves_ahead -= if leaf_is_lowest { team.work() - before } else { 0.0 };
+        let finding = self.explore(client, node, cutoff)?;
+        self.full_cuts_ahead -= TUNING.full_cuts_share * (client.work() - before);
+        self.leaves_ahead -= if leaf_is_lowest { client.work() - before } else { 0.0 };
         Ok(finding)
     }
 
-    fn explore(&mut self, team: &Team, node: Ranked<Node>, cutoff: f64) -> Step<Option<Finding>> {
+    fn explore(&mut self, client: &PoolClient, node: Ranked<Node>, cutoff: f64) -> Step<Option<Finding>> {
         let Ranked { mut bound, item: mut node, .. } = node;
         self.enter(&node);
-        let mut verdicts = Vec::new();
+        let mut group_cuts = Vec::new();
         for round in 0.. {
-            let solved = if bound < cutoff { self.master.solve(team)? } else { Solved::Unbounded };
+            let solved = if bound < cutoff { self.master.solve(client)? } else { Solved::Unbounded };
             let Solved::Vertex(vertex) = solved else {
                 self.closed = self.closed.min(if matches!(solved, Solved::Infeasible) { f64::INFINITY } else { bound });
                 break;
@@ -180,7 +181,7 @@ impl Tree {
             let is_whole = fractional.iter().all(|&column| column >= self.master.width());
             let rounds = if self.leaves.are_quick() { TUNING.rounds } else { TUNING.rounds_with_splits };
             let wants_cuts = bound < cutoff && (round < rounds || is_whole);
-            if wants_cuts && self.separate(team, &vertex, is_whole, cutoff - bound, &mut verdicts)? {
+            if wants_cuts && self.separate(client, &vertex, is_whole, cutoff - bound, &mut group_cuts)? {
                 continue;
             }
             match std::mem::take(&mut node.parentage) {
@@ -195,20 +196,21 @@ impl Tree {
             self.hand_down_cuts(&mut node);
             let least_excess =
                 if is_whole { TUNING.least_excess_when_whole } else { TUNING.least_excess } * (cutoff - bound);
-            let split = self.split_gains.choose(&self.master, &vertex, &verdicts, least_excess);
+            let split = self.split_gains.choose(&self.master, &vertex, &group_cuts, least_excess);
             let split = split.filter(|_| !self.leaves.are_quick());
-            let point = is_whole.then(|| Arc::new(team.layout.tidy(&vertex.point)));
-            let finding = point.clone().filter(|_| !self.leaves.are_quick()).map(Finding::Whole);
-            if let (Some(point), None) = (point, &split) {
+            let first_stage = is_whole.then(|| Arc::new(client.layout.tidy(&vertex.first_stage)));
+            let finding = first_stage.clone().filter(|_| !self.leaves.are_quick()).map(Finding::Whole);
+            if let (Some(first_stage), None) = (first_stage, &split) {
                 if !self.leaves.keeps_nodes_whole() {
                     self.exclude(bound, &node, &vertex);
                 }
-                self.closed = self.closed.min(self.leaves.park(team, bound, Leaf::new(point, node.bounds, verdicts)));
+                self.closed =
+                    self.closed.min(self.leaves.add(client, bound, Leaf::new(first_stage, node.bounds, group_cuts)));
                 return Ok(finding);
             }
             let moves = match is_whole {
                 true => None,
-                false => Some(self.pseudo_costs.choose(team, &mut self.master, &vertex, &fractional, cutoff)?),
+                false => Some(self.pseudo_costs.choose(client, &mut self.master, &vertex, &fractional, cutoff)?),
             };
             node.bounds.extend(self.fixings(&vertex, cutoff));
             self.branch(bound, self.children(&node, &vertex, moves, split), cutoff);
@@ -266,14 +268,15 @@ impl Tree {
         self.master.enter(node.forbidden.clone(), &node.cuts);
     }
 
-    /// Whether some cut removes the vertex by a fair part of the `room` below the cutoff. The cheap kinds are tried first.
+    /// Whether some cut removes the vertex by a fair part of the `room` below the cutoff. The cheap kinds are tried
+    /// first.
     fn separate(
         &mut self,
-        team: &Team,
+        client: &PoolClient,
         vertex: &Vertex,
         is_whole: bool,
         room: f64,
-        last: &mut Vec<Verdict>,
+        last: &mut Vec<GroupCut>,
     ) -> Step<bool> {
         let least = self.tolerance * vertex.objective.abs();
         let part = match (self.leaves.are_quick(), is_whole) {
@@ -282,18 +285,19 @@ impl Tree {
             (false, _) => TUNING.least_cut_with_splits,
         };
         let slack = least.max(part * room.min(TUNING.widest_room * vertex.objective.abs()));
-        let woken = self.master.wake(team, vertex, slack);
-        if woken > 0 && !team.layout.strategy().separates_after_pool_cuts {
+        let reactivated = self.master.reactivate(client, vertex, slack);
+        if reactivated > 0 && !client.layout.strategy().separates_after_pool_cuts {
             return Ok(true);
         }
         for is_full in [false, true] {
             let (before, kind) =
-                (team.work(), CutKind::Within { region: Arc::clone(self.master.region()), full: is_full });
-            let verdicts = team.cuts(&vertex.point, |_| kind.clone())?;
-            self.full_cuts_ahead += if is_full { team.work() - before } else { 0.0 };
-            let full = verdicts.iter().all(|verdict| !matches!(verdict, Verdict::Costs { full: false, .. }));
-            last.clone_from(&verdicts);
-            if woken + self.master.add(&vertex.point, verdicts, Some(vertex), slack) > 0 {
+                (client.work(), CutKind::Within { region: Arc::clone(self.master.region()), full: is_full });
+            let group_cuts = client.cuts(&vertex.first_stage, |_| kind.clone())?;
+            self.full_cuts_ahead += if is_full { client.work() - before } else { 0.0 };
+            let full =
+                group_cuts.iter().all(|group_cut| !matches!(group_cut, GroupCut::Optimality { full: false, .. }));
+            last.clone_from(&group_cuts);
+            if reactivated + self.master.add(&vertex.first_stage, group_cuts, Some(vertex), slack) > 0 {
                 return Ok(true);
             }
             // A general problem's quick cuts are those of its linear relaxation, which only a box can raise.

@@ -22,7 +22,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::solve::{Briefing, Status};
+use crate::solve::{RankSetup, Status};
 use crate::store::Record;
 use crate::{Error, Result, job, pool};
 
@@ -91,7 +91,7 @@ impl Exit {
 /// Runs the `hedgerow` command with the arguments of this process, whose signals it takes over.
 /// With the `mpi` feature and under a launcher, it also initialises and finalises MPI.
 pub fn run_command_line() -> ExitCode {
-    let open = |briefing: Briefing| briefing.open(job::remake);
+    let open = |setup: RankSetup| setup.open(job::remake);
     ExitCode::from(pool::lead_or_serve(lead, signals::leave_to_rank_zero, open).unwrap_or(Exit::Success) as u8)
 }
 

@@ -14,7 +14,7 @@ use crate::program::tolerance;
 use crate::settings::HedgingSettings;
 use crate::solver::{Effort, Step};
 use crate::tuning::tuning;
-use crate::workers::{BREAKPOINTS, CopyResult, Point, Team, Term};
+use crate::workers::{BREAKPOINTS, CopyResult, FirstStage, PoolClient, Term};
 
 tuning! {
     /// How rho and the pieces of the quadratic term adapt.
@@ -34,7 +34,7 @@ tuning! {
 
 /// All that hedging needs to go on. By variable, but for the multipliers.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Prices {
+pub(crate) struct HedgingState {
     pub multipliers: ByCopy,
     pub means: Vec<f64>,
     /// Empty until the copies have first answered.
@@ -48,17 +48,17 @@ pub(crate) struct Prices {
     pub iterations: usize,
 }
 
-impl Prices {
+impl HedgingState {
     /// For variable `j`, which is in place `at` of a copy. There is no proximal term until rho is chosen.
     fn term(&self, copy: usize, at: usize, j: usize, column: usize, fixed: Option<f64>) -> Term {
-        let linear = Term::price(column, self.multipliers[copy][at], self.means[j]);
+        let linear = Term::linear(column, self.multipliers[copy][at], self.means[j]);
         if self.rho.is_empty() { linear } else { Term { rho: self.rho[j], reach: self.reach[j], fixed, ..linear } }
     }
 }
 
 pub(crate) struct Coordinator<'a> {
     pub copies: Copies,
-    pub prices: Prices,
+    pub state: HedgingState,
     /// The copies' mean distance from the consensus, relative to the variables' sizes.
     pub residual: f64,
     /// How far the consensus moved, on the same scale.
@@ -86,13 +86,18 @@ impl<'a> Coordinator<'a> {
         effort: Effort,
     ) -> Self {
         let zeros = vec![0.0; copies.variables.len()];
-        let prices =
-            Prices { multipliers, means: zeros.clone(), reach: zeros.clone(), scale: zeros, ..Prices::default() };
+        let state = HedgingState {
+            multipliers,
+            means: zeros.clone(),
+            reach: zeros.clone(),
+            scale: zeros,
+            ..HedgingState::default()
+        };
         let (forcing, dispatcher) = (Forcing::new(copies.variables.len()), Dispatcher::default());
         let (residual, movement) = (f64::INFINITY, f64::INFINITY);
         Self {
             copies,
-            prices,
+            state,
             residual,
             dual_residual: 0.0,
             movement,
@@ -107,36 +112,36 @@ impl<'a> Coordinator<'a> {
     }
 
     /// Starts a two-stage problem from a known consensus, which the copies should leave by about `share` of its size.
-    pub fn centre_on(&mut self, team: &Team, first_stage: &[f64], share: f64) -> Step<()> {
-        self.prices.means = self.copies.variables.iter().map(|variable| first_stage[variable.column]).collect();
+    pub fn centre_on(&mut self, client: &PoolClient, first_stage: &[f64], share: f64) -> Step<()> {
+        self.state.means = self.copies.variables.iter().map(|variable| first_stage[variable.column]).collect();
         let sizes = self
             .copies
             .variables
             .iter()
-            .zip(&self.prices.means)
+            .zip(&self.state.means)
             .map(|(v, mean)| if v.integer { 1.0 } else { mean.abs() });
         let sizes = or_typical(sizes.collect(), &self.copies);
-        self.prices.scale.clone_from(&sizes);
-        self.choose_rho(team, &sizes.iter().map(|size| share * size).collect::<Vec<_>>())
+        self.state.scale.clone_from(&sizes);
+        self.choose_rho(client, &sizes.iter().map(|size| share * size).collect::<Vec<_>>())
     }
 
-    /// Goes on from saved prices, if they are of the same copies.
-    pub fn restore(&mut self, saved: Prices) -> bool {
+    /// Goes on from a saved state, if it is of the same copies.
+    pub fn restore(&mut self, saved: HedgingState) -> bool {
         let lengths = |multipliers: &ByCopy| multipliers.iter().map(Vec::len).collect::<Vec<_>>();
         let by_variable =
             [saved.means.len(), saved.rho.len(), saved.adaptive.len(), saved.reach.len(), saved.scale.len()];
         let fits = by_variable == [self.copies.variables.len(); 5]
-            && lengths(&saved.multipliers) == lengths(&self.prices.multipliers);
+            && lengths(&saved.multipliers) == lengths(&self.state.multipliers);
         if fits {
-            self.prices = saved;
+            self.state = saved;
         }
         fits
     }
 
     /// One iteration. Returns whether every copy had a solution.
-    pub fn iterate(&mut self, team: &Team) -> Step<bool> {
+    pub fn iterate(&mut self, client: &PoolClient) -> Step<bool> {
         // 1. Solve each copy with W·x + ρ/2·(x − x̄)² added to its cost.
-        let answered = self.solve_copies(team)?;
+        let answered = self.solve_copies(client)?;
         if self.answers.iter().any(|answer| answer.recourse.is_empty()) {
             return Ok(false);
         }
@@ -144,9 +149,9 @@ impl<'a> Coordinator<'a> {
         // 2. Take the consensus x̄. The first iteration's disagreement also sets ρ.
         let means = self.copies.mean(|copy, at, _| self.answers[copy].values[at]);
         let spreads = self.spreads(&means);
-        let is_first = self.prices.rho.is_empty();
+        let is_first = self.state.rho.is_empty();
         if is_first {
-            self.choose_rho(team, &spreads)?;
+            self.choose_rho(client, &spreads)?;
         }
 
         // 3. Add ρ·(x − x̄) to the multipliers W.
@@ -157,16 +162,16 @@ impl<'a> Coordinator<'a> {
 
         // 5. Measure the residuals, and adapt ρ to them.
         let moves = self.moves(&means, is_first);
-        self.prices.means = means;
+        self.state.means = means;
         self.adapt(&spreads, &moves, is_first);
         self.measure_residuals(&spreads, &moves);
-        self.prices.iterations += 1;
+        self.state.iterations += 1;
         Ok(true)
     }
 
     /// What the last iteration measured.
     pub fn iteration(&self) -> Iteration {
-        let spreads = self.spreads(&self.prices.means);
+        let spreads = self.spreads(&self.state.means);
         let integers = self.copies.variables.iter().zip(spreads).filter(|pair| pair.0.integer);
         Iteration {
             objective: self
@@ -178,7 +183,7 @@ impl<'a> Coordinator<'a> {
                 .sum(),
             primal_residual: self.residual,
             dual_residual: self.dual_residual,
-            rho: geometric_mean(&self.prices.rho),
+            rho: geometric_mean(&self.state.rho),
             fixed: self.forcing.fixed.iter().flatten().count(),
             disputed: integers.filter(|pair| pair.1 > tolerance::NEGLIGIBLE).count(),
         }
@@ -189,11 +194,11 @@ impl<'a> Coordinator<'a> {
     }
 
     pub fn consensus(&self) -> Vec<f64> {
-        self.copies.first_stage(&self.prices.means)
+        self.copies.first_stage(&self.state.means)
     }
 
     /// By copy, the first stage that it last chose.
-    pub fn first_stages(&self) -> Vec<Point> {
+    pub fn first_stages(&self) -> Vec<FirstStage> {
         self.answers.iter().map(|answer| Arc::new(self.copies.first_stage(&answer.values))).collect()
     }
 
@@ -207,55 +212,55 @@ impl<'a> Coordinator<'a> {
     }
 
     /// The Lagrangian bound at the present multipliers. It holds within the scope.
-    pub fn lagrangian_bound(&mut self, team: &Team, effort: Effort) -> Step<f64> {
-        self.rest(team)?;
-        let results = self.copies.solve_priced(team, effort, &self.prices.multipliers, &self.prices.means)?;
+    pub fn lagrangian_bound(&mut self, client: &PoolClient, effort: Effort) -> Step<f64> {
+        self.rest(client)?;
+        let results = self.copies.solve_lagrangian(client, effort, &self.state.multipliers, &self.state.means)?;
         Ok(self.copies.bound(&results))
     }
 
     /// Waits until no copy is at work.
-    pub fn rest(&mut self, team: &Team) -> Step<()> {
-        self.dispatcher.drain(team, &mut self.answers)
+    pub fn rest(&mut self, client: &PoolClient) -> Step<()> {
+        self.dispatcher.drain(client, &mut self.answers)
     }
 
     /// Solves up to `count` more copies of the next iteration, so that a long one can spread over several turns.
     /// Returns how many are left.
-    pub fn solve_ahead(&mut self, team: &Team, count: usize) -> Step<usize> {
+    pub fn solve_ahead(&mut self, client: &PoolClient, count: usize) -> Step<usize> {
         if self.is_asynchronous() {
             return Ok(0);
         }
         let (done, all) = (self.solved_ahead.len(), self.copies.bundles.len());
         let columns: Vec<_> = self.copies.variables.iter().map(|variable| variable.column).collect();
-        let term = |copy, at, j| self.prices.term(copy, at, j, columns[j], self.forcing.fixed[j]);
-        let answers = self.copies.solve(team, done..done.saturating_add(count).min(all), self.effort, term)?;
+        let term = |copy, at, j| self.state.term(copy, at, j, columns[j], self.forcing.fixed[j]);
+        let answers = self.copies.solve(client, done..done.saturating_add(count).min(all), self.effort, term)?;
         self.solved_ahead.extend(answers);
         Ok(all - self.solved_ahead.len())
     }
 
     fn is_asynchronous(&self) -> bool {
-        self.settings.wait_for < 1.0 && !self.answers.is_empty() && !self.prices.rho.is_empty()
+        self.settings.wait_for < 1.0 && !self.answers.is_empty() && !self.state.rho.is_empty()
     }
 
     /// Returns the share of the copies that have a new answer.
-    fn solve_copies(&mut self, team: &Team) -> Step<f64> {
+    fn solve_copies(&mut self, client: &PoolClient) -> Step<f64> {
         if !self.is_asynchronous() {
-            self.solve_ahead(team, usize::MAX)?;
+            self.solve_ahead(client, usize::MAX)?;
             self.answers = std::mem::take(&mut self.solved_ahead);
             return Ok(1.0);
         }
         let term =
-            |copy, at, j: usize| self.prices.term(copy, at, j, self.copies.variables[j].column, self.forcing.fixed[j]);
+            |copy, at, j: usize| self.state.term(copy, at, j, self.copies.variables[j].column, self.forcing.fixed[j]);
         let task = |copy| self.copies.task(copy, self.effort, |at, j| term(copy, at, j));
-        self.dispatcher.exchange(team, self.settings.wait_for, task, &mut self.answers)
+        self.dispatcher.exchange(client, self.settings.wait_for, task, &mut self.answers)
     }
 
-    fn choose_rho(&mut self, team: &Team, spreads: &[f64]) -> Step<()> {
-        let chosen = self.source.choose(self.settings, &*team.layout.problem, &self.copies, spreads)?;
+    fn choose_rho(&mut self, client: &PoolClient, spreads: &[f64]) -> Step<()> {
+        let chosen = self.source.choose(self.settings, &*client.layout.problem, &self.copies, spreads)?;
         // Stale answers look like disagreement, and would drive rho up until the consensus froze.
         let is_in_step = self.settings.wait_for >= 1.0;
-        (self.prices.rho, self.prices.adaptive) =
+        (self.state.rho, self.state.adaptive) =
             chosen.into_iter().map(|(rho, adapts)| (rho, (adapts && is_in_step).then_some(rho))).unzip();
-        self.prices.reach = or_typical(spreads.to_vec(), &self.copies);
+        self.state.reach = or_typical(spreads.to_vec(), &self.copies);
         Ok(())
     }
 
@@ -268,14 +273,14 @@ impl<'a> Coordinator<'a> {
     fn moves(&self, means: &[f64], is_first: bool) -> Vec<f64> {
         means
             .iter()
-            .zip(&self.prices.means)
+            .zip(&self.state.means)
             .map(|(now, before)| if is_first { 0.0 } else { (now - before).abs() })
             .collect()
     }
 
     /// The step is scaled by the share of the copies that have `answered`.
     fn update_multipliers(&mut self, means: &[f64], answered: f64) {
-        let Prices { multipliers, rho, .. } = &mut self.prices;
+        let HedgingState { multipliers, rho, .. } = &mut self.state;
         self.copies.shift(multipliers, |copy, at, j| answered * rho[j] * (self.answers[copy].values[at] - means[j]));
     }
 
@@ -283,13 +288,13 @@ impl<'a> Coordinator<'a> {
         if self.answers.iter().any(|answer| answer.unfixed) {
             self.forcing.release();
         } else {
-            self.forcing.update(self.settings, &self.copies, &self.prices.multipliers, means, spreads);
+            self.forcing.update(self.settings, &self.copies, &self.state.multipliers, means, spreads);
         }
     }
 
     /// Balances disagreement and movement by rho, and fits the proximal pieces to both.
     fn adapt(&mut self, spreads: &[f64], moves: &[f64], is_first: bool) {
-        let Prices { means, rho, adaptive, reach, scale, .. } = &mut self.prices;
+        let HedgingState { means, rho, adaptive, reach, scale, .. } = &mut self.state;
         for (j, variable) in self.copies.variables.iter().enumerate() {
             let (spread, moved) = (spreads[j], moves[j]);
             scale[j] = scale[j].max(means[j].abs() + spread).max(f64::from(variable.integer));
@@ -309,7 +314,7 @@ impl<'a> Coordinator<'a> {
     }
 
     fn measure_residuals(&mut self, spreads: &[f64], moves: &[f64]) {
-        let Prices { reach, scale, .. } = &self.prices;
+        let HedgingState { reach, scale, .. } = &self.state;
         let (mut residual, mut dual_residual, mut movement, mut weight) = (0.0, 0.0, 0.0, 0.0);
         let is_exact = self.answers.iter().all(|answer| answer.exact);
         for (j, variable) in self.copies.variables.iter().enumerate().filter(|&(j, _)| scale[j] > noise(scale[j])) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::program::{Mip, Problem, Reduced};
 use crate::solver::{Effort, Step};
-use crate::workers::{CopyResult, CopyTask, Layout, Scope, Team, Term};
+use crate::workers::{CopyResult, CopyTask, Layout, PoolClient, Scope, Term};
 
 /// The weight of a copy that cannot happen, beside an even share. It must still be feasible, so it still has a say.
 const LEAST_WEIGHT: f64 = 1e-3;
@@ -55,7 +55,7 @@ impl Copies {
         };
         let scope = Scope { lower: tightened(&first_stage.lower), upper: tightened(&first_stage.upper) };
 
-        let mut order: Vec<_> = layout.groups.iter().flatten().flat_map(|&b| &layout.branches[b]).copied().collect();
+        let mut order: Vec<_> = layout.groups.iter().flatten().flat_map(|&b| &layout.subtrees[b]).copied().collect();
         order.sort_by_key(|&scenario| &tree.scenarios[scenario].path);
         let paths = order.chunk_by(|&a, &b| tree.scenarios[a].path == tree.scenarios[b].path);
         let chunks: Vec<_> = paths.flat_map(|path| path.chunks(bundle_size)).collect();
@@ -140,18 +140,18 @@ impl Copies {
         }
     }
 
-    /// The multipliers under which each copy's cost has the same slope, given each branch's.
-    pub fn multipliers_of(&self, layout: &Layout, slopes: &[crate::program::Slope]) -> ByCopy {
-        let mut slope_of = vec![&[][..]; layout.problem.tree().scenarios.len()];
-        for (members, slope) in layout.branches.iter().zip(slopes) {
-            members.iter().for_each(|&scenario| slope_of[scenario] = slope);
+    /// The multipliers under which each copy's cost has the same subgradient, given each subtree's.
+    pub fn multipliers_of(&self, layout: &Layout, subgradients: &[crate::program::Subgradient]) -> ByCopy {
+        let mut subgradient_of = vec![&[][..]; layout.problem.tree().scenarios.len()];
+        for (members, subgradient) in layout.subtrees.iter().zip(subgradients) {
+            members.iter().for_each(|&scenario| subgradient_of[scenario] = subgradient);
         }
         let mut multipliers = self.zeros();
         self.shift(&mut multipliers, |copy, _, variable| {
             let column = self.variables[variable].column;
             let own = |&(scenario, weight): &(usize, f64)| {
-                let slope = slope_of[scenario];
-                slope.binary_search_by_key(&column, |term| term.0).map_or(0.0, |at| -weight * slope[at].1)
+                let subgradient = subgradient_of[scenario];
+                subgradient.binary_search_by_key(&column, |term| term.0).map_or(0.0, |at| -weight * subgradient[at].1)
             };
             self.bundles[copy].members.iter().map(own).sum()
         });
@@ -160,10 +160,10 @@ impl Copies {
 
     /// The whole first stage with these values of the variables, of which the first stage's come first.
     pub fn first_stage(&self, values: &[f64]) -> Vec<f64> {
-        let mut point = self.scope.lower.clone();
+        let mut first_stage = self.scope.lower.clone();
         let first = self.variables.iter().zip(values).take_while(|pair| pair.0.stage == 1);
-        first.for_each(|(variable, &value)| point[variable.column] = value);
-        point
+        first.for_each(|(variable, &value)| first_stage[variable.column] = value);
+        first_stage
     }
 
     pub(super) fn task(&self, copy: usize, effort: Effort, term: impl Fn(usize, usize) -> Term) -> CopyTask {
@@ -181,14 +181,14 @@ impl Copies {
     /// Solves these copies, the longest first, under `term(copy, place in the copy, variable)`.
     pub fn solve(
         &mut self,
-        team: &Team,
+        client: &PoolClient,
         which: Range<usize>,
         effort: Effort,
         term: impl Fn(usize, usize, usize) -> Term,
     ) -> Step<Vec<CopyResult>> {
         let mut order: Vec<_> = which.collect();
         order.sort_by(|&a, &b| self.bundles[b].work.total_cmp(&self.bundles[a].work));
-        let results = team.copies(order.iter().map(|&copy| self.task(copy, effort, |at, j| term(copy, at, j))))?;
+        let results = client.copies(order.iter().map(|&copy| self.task(copy, effort, |at, j| term(copy, at, j))))?;
         let mut results: Vec<_> = order.into_iter().zip(results).collect();
         results.sort_by_key(|result| result.0);
         results.iter().for_each(|(copy, result)| self.bundles[*copy].work = result.work);
@@ -196,20 +196,21 @@ impl Copies {
     }
 
     /// Solves every copy under multipliers alone: no proximal term and nothing fixed.
-    pub fn solve_priced(
+    pub fn solve_lagrangian(
         &mut self,
-        team: &Team,
+        client: &PoolClient,
         effort: Effort,
         multipliers: &ByCopy,
         means: &[f64],
     ) -> Step<Vec<CopyResult>> {
         let columns: Vec<_> = self.variables.iter().map(|variable| variable.column).collect();
-        self.solve(team, 0..self.bundles.len(), effort, |copy, at, j| {
-            Term::price(columns[j], multipliers[copy][at], means[j])
+        self.solve(client, 0..self.bundles.len(), effort, |copy, at, j| {
+            Term::linear(columns[j], multipliers[copy][at], means[j])
         })
     }
 
-    /// The Lagrangian bound (Gade et al. 2016) from one call of [`Copies::solve_priced`]. It holds within the scope.
+    /// The Lagrangian bound (Gade et al. 2016) from one call of [`Copies::solve_lagrangian`]. It holds within the
+    /// scope.
     pub fn bound(&self, results: &[CopyResult]) -> f64 {
         self.bundles.iter().zip(results).map(|(bundle, result)| bundle.weight * result.bound).sum()
     }

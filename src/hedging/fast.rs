@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Iteration, Schedule};
 use crate::program::{ConsensusStep, FastHedging, Integrality, Mip, Random, SharedColumn};
 use crate::solver::Step;
-use crate::workers::{Broadcast, Plan, Point, Team};
+use crate::workers::{Broadcast, FirstStage, PoolClient, Solution};
 
 /// A shared column's rho, and whether the schedule multiplies it.
 pub(crate) type Penalty = (f64, bool);
@@ -16,7 +16,7 @@ pub(crate) struct FastCoordinator {
     /// The iterations so far.
     pub iterations: usize,
     /// The whole first stage.
-    pub consensus: Point,
+    pub consensus: FirstStage,
     shared: Vec<SharedColumn>,
     penalties: Arc<Vec<Penalty>>,
     consensus_step: Box<dyn ConsensusStep>,
@@ -27,7 +27,7 @@ pub(crate) struct FastCoordinator {
 impl FastCoordinator {
     pub fn new(
         problem: &dyn FastHedging,
-        start: Point,
+        start: FirstStage,
         schedule: Schedule,
         penalties: Arc<Vec<Penalty>>,
         random: &mut Random,
@@ -41,22 +41,22 @@ impl FastCoordinator {
     }
 
     /// Takes the consensus of the copies, updates their multipliers, and improves them.
-    pub fn iterate(&mut self, team: &Team) -> Step<Iteration> {
+    pub fn iterate(&mut self, client: &PoolClient) -> Step<Iteration> {
         let (factor, integrality) = self.schedule.at(self.iterations);
         let rho: Vec<_> = self.penalties.iter().map(|&(rho, grows)| if grows { rho * factor } else { rho }).collect();
         if self.pull.is_none() {
-            let costs = &team.layout.first_stage().cost;
+            let costs = &client.layout.first_stage().cost;
             // With the first stage's costs as multipliers, each copy begins as if its scenario were certain.
             let multipliers = self.shared.iter().map(|shared| costs[shared.column]).collect();
-            self.improve_copies(team, &rho, integrality, Some(multipliers))?;
+            self.improve_copies(client, &rho, integrality, Some(multipliers))?;
         }
         let before = Arc::clone(&self.consensus);
         // The consensus step also rounds or fixes the integers, as the schedule says.
-        self.take_consensus(team, integrality);
+        self.take_consensus(client, integrality);
         // Each worker updates the multipliers of its own copies, and then improves them.
-        let improved = self.improve_copies(team, &rho, integrality, None)?;
+        let improved = self.improve_copies(client, &rho, integrality, None)?;
         self.iterations += 1;
-        Ok(self.measure(team.layout.first_stage(), &before, &rho, integrality, improved))
+        Ok(self.measure(client.layout.first_stage(), &before, &rho, integrality, improved))
     }
 
     /// The objective and the residuals, after the consensus has moved from `before`.
@@ -83,26 +83,26 @@ impl FastCoordinator {
     }
 
     /// The consensus with the copies' integer choices, not yet evaluated.
-    pub fn candidate(&self, team: &Team) -> Step<Plan> {
-        Ok(Plan::of_patterns(team.layout, Arc::clone(&self.consensus), team.copy_patterns()?))
+    pub fn candidate(&self, client: &PoolClient) -> Step<Solution> {
+        Ok(Solution::of_patterns(client.layout, Arc::clone(&self.consensus), client.copy_patterns()?))
     }
 
-    fn take_consensus(&mut self, team: &Team, integrality: Integrality) {
+    fn take_consensus(&mut self, client: &PoolClient, integrality: Integrality) {
         let Some((target, rho)) = &self.pull else { return };
-        let weighted: Vec<_> = rho.iter().map(|rho| rho * total_probability(team)).collect();
+        let weighted: Vec<_> = rho.iter().map(|rho| rho * total_probability(client)).collect();
         let first_stage = Arc::make_mut(&mut self.consensus);
-        team.charge(self.consensus_step.solve(target, &weighted, integrality, first_stage));
+        client.charge(self.consensus_step.solve(target, &weighted, integrality, first_stage));
     }
 
     /// Returns the copies' mean distance from the consensus before they were improved, and their expected cost after.
     fn improve_copies(
         &mut self,
-        team: &Team,
+        client: &PoolClient,
         rho: &[f64],
         integrality: Integrality,
         first_multipliers: Option<Vec<f64>>,
     ) -> Step<(Vec<f64>, f64)> {
-        let groups = team.improve_copies(Broadcast {
+        let groups = client.improve_copies(Broadcast {
             slot: 0,
             first_multipliers,
             consensus: self.shared.iter().map(|shared| self.consensus[shared.column]).collect(),
@@ -110,7 +110,7 @@ impl FastCoordinator {
             fixed: (integrality == Integrality::Fixed).then(|| Arc::clone(&self.consensus)),
         })?;
         let (mut target, mut deviation, share) =
-            (vec![0.0; rho.len()], vec![0.0; rho.len()], 1.0 / total_probability(team));
+            (vec![0.0; rho.len()], vec![0.0; rho.len()], 1.0 / total_probability(client));
         for sums in &groups {
             target.iter_mut().zip(&sums.target).for_each(|(mean, sum)| *mean += share * sum);
             deviation.iter_mut().zip(&sums.deviation).for_each(|(mean, sum)| *mean += share * sum);
@@ -125,6 +125,6 @@ impl FastCoordinator {
     }
 }
 
-fn total_probability(team: &Team) -> f64 {
-    team.layout.flat.total_probability().max(f64::MIN_POSITIVE.sqrt())
+fn total_probability(client: &PoolClient) -> f64 {
+    client.layout.flat.total_probability().max(f64::MIN_POSITIVE.sqrt())
 }

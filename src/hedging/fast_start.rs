@@ -8,7 +8,7 @@ use super::{FastCoordinator, RhoSource, Schedule};
 use crate::program::{FastHedging, Random, SharedColumn};
 use crate::settings::{CopyMethod, RhoRule, Settings};
 use crate::solver::Step;
-use crate::workers::{Layout, Point};
+use crate::workers::{FirstStage, Layout};
 
 pub(crate) struct FastStart<'a> {
     pub schedule: Schedule,
@@ -16,7 +16,7 @@ pub(crate) struct FastStart<'a> {
     pub opening_runs: usize,
     problem: &'a dyn FastHedging,
     penalties: Arc<Vec<Penalty>>,
-    origin: Point,
+    origin: FirstStage,
 }
 
 impl<'a> FastStart<'a> {

@@ -14,25 +14,26 @@ pub(crate) struct Iterates {
 }
 
 impl Iterates {
-    pub fn of_exact(Coordinator { copies, prices, answers, .. }: &Coordinator, problem: &dyn Problem) -> Self {
+    pub fn of_exact(Coordinator { copies, state, answers, .. }: &Coordinator, problem: &dyn Problem) -> Self {
         let names: Vec<_> = copies.names(problem).iter().map(|name| CsvText::cell(name)).collect();
         let scenario = |scenario: usize| CsvText::cell(&problem.tree().scenarios[scenario].name);
         let mut rows = Self::default();
         for (j, variable) in copies.variables.iter().enumerate() {
             let node = if variable.stage == 1 { String::new() } else { scenario(variable.scenario) };
-            let [value, rho] = [prices.means[j], prices.rho[j]].map(number_text);
+            let [value, rho] = [state.means[j], state.rho[j]].map(number_text);
             rows.consensus.push(format!("{},{node},{},{value},{rho}", variable.stage, names[j]));
         }
         for (copy, bundle) in copies.bundles.iter().enumerate() {
             for (at, &j) in bundle.variables.iter().enumerate() {
-                let [value, multiplier] = [answers[copy].values[at], prices.multipliers[copy][at]].map(number_text);
+                let [value, multiplier] = [answers[copy].values[at], state.multipliers[copy][at]].map(number_text);
                 rows.multipliers.push(format!("{},{},{value},{multiplier}", scenario(bundle.members[0].0), names[j]));
             }
         }
         rows
     }
 
-    /// This consensus is the whole first stage, of which not every variable has a rho. The workers keep the multipliers.
+    /// This consensus is the whole first stage, of which not every variable has a rho. The workers keep the
+    /// multipliers.
     pub fn of_fast(coordinator: &FastCoordinator, problem: &dyn Problem) -> Self {
         let row = |(name, &value): (&String, &f64)| format!("1,,{},{},", CsvText::cell(name), number_text(value));
         let names = problem.first_stage_names().columns;

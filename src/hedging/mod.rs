@@ -13,7 +13,7 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use coordinator::{Coordinator, Prices};
+pub(crate) use coordinator::{Coordinator, HedgingState};
 pub(crate) use copies::Copies;
 pub(crate) use fast::FastCoordinator;
 pub(crate) use fast_start::FastStart;

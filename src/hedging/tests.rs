@@ -6,21 +6,21 @@ use crate::program::Problem;
 use crate::program::listed::Listed;
 use crate::solve::tests::settings;
 use crate::solver::{Clock, Effort};
-use crate::workers::{Desk, Layout, Workforce};
+use crate::workers::{Layout, Worker, WorkerPool};
 
 /// Calls `check` after each iteration.
 fn hedge(problem: &Listed, changes: &[&str], iterations: usize, mut check: impl FnMut(&Coordinator)) {
     let (layout, settings) = (Arc::new(Layout::new(Arc::new(problem.clone()), 64)), settings(changes));
-    let desk = Desk::new(Arc::clone(&layout), Clock::default(), Clock::default());
-    let (force, source) = (Workforce::new(Pool::new(desk, 3).unwrap(), Arc::clone(&layout)), RhoSource::default());
-    let (team, copies) = (force.team(0), Copies::new(&layout, layout.first_stage(), settings.ph.bundle_size, 0));
+    let worker = Worker::new(Arc::clone(&layout), Clock::default(), Clock::default());
+    let (force, source) = (WorkerPool::new(Pool::new(worker, 3).unwrap(), Arc::clone(&layout)), RhoSource::default());
+    let (client, copies) = (force.client(0), Copies::new(&layout, layout.first_stage(), settings.ph.bundle_size, 0));
     let multipliers = copies.zeros();
     let mut coordinator = Coordinator::new(copies, multipliers, &settings.ph, &source, Effort::EXACT);
     for _ in 0..iterations {
-        assert!(coordinator.iterate(&team).unwrap());
+        assert!(coordinator.iterate(&client).unwrap());
         check(&coordinator);
     }
-    coordinator.rest(&team).unwrap();
+    coordinator.rest(&client).unwrap();
 }
 
 #[test]
@@ -29,9 +29,9 @@ fn the_multipliers_have_an_expectation_of_zero_at_every_node() {
         let problem = Listed::random(seed);
         for change in ["ph.rho_rule=adaptive", "ph.bundle_size=4", "ph.wait_for=0.5", "ph.fix_after=1"] {
             let mut largest = 0.0_f64;
-            hedge(&problem, &[change], 8, |Coordinator { copies, prices, .. }| {
+            hedge(&problem, &[change], 8, |Coordinator { copies, state, .. }| {
                 let mut sums = vec![0.0; copies.variables.len()];
-                for (bundle, multipliers) in copies.bundles.iter().zip(&prices.multipliers) {
+                for (bundle, multipliers) in copies.bundles.iter().zip(&state.multipliers) {
                     let probability: f64 =
                         bundle.members.iter().map(|m| problem.tree().scenarios[m.0].probability).sum();
                     bundle.variables.iter().zip(multipliers).for_each(|(&j, w)| sums[j] += probability * w);

@@ -187,7 +187,8 @@ fn add_audited_plan(record: &mut Record, instance: &Instance, (plan, shipments):
     Ok(())
 }
 
-/// A relief plan's shortage is a difference of demand and shipments, so rounding leaves a trace of the whole demand's cost.
+/// A relief plan's shortage is a difference of demand and shipments, so rounding leaves a trace of the whole demand's
+/// cost.
 fn resolution(objective: f64, instance: Option<&Instance>) -> Resolution {
     let unserved = |scenario: &relief::Scenario| -> f64 {
         let of_goods = |quantities: &[f64]| -> f64 {
@@ -207,7 +208,7 @@ fn agreed_cost(audited: f64, claimed: Option<f64>, resolution: Resolution) -> Re
     if !resolution.is_exceeded_by((audited - claimed).abs()) {
         return Ok(audited);
     }
-    Err(own_fault(format!("the solver priced its plan at {claimed}, and the audit at {audited}")))
+    Err(own_fault(format!("the solver put its plan at {claimed}, and the audit at {audited}")))
 }
 
 fn add_solution(record: &mut Record, problem: &dyn Problem, answer: &Answer) {
@@ -216,15 +217,19 @@ fn add_solution(record: &mut Record, problem: &dyn Problem, answer: &Answer) {
     record.solution = problem.first_stage_names().columns.into_iter().zip(values).collect();
     let (tree, sign) = (problem.tree(), if problem.maximises() { -1.0 } else { 1.0 });
     let first_cost = sign * problem.first_stage().objective(&answer.first_stage);
-    let outcome = |(branch, cost): (&Vec<usize>, &f64)| {
-        let first = &tree.scenarios[branch[0]].name;
+    let outcome = |(subtree, cost): (&Vec<usize>, &f64)| {
+        let first = &tree.scenarios[subtree[0]].name;
         ScenarioOutcome {
-            scenario: if branch.len() == 1 { first.clone() } else { format!("{first} and {} more", branch.len() - 1) },
-            probability: branch.iter().map(|&scenario| tree.scenarios[scenario].probability).sum(),
+            scenario: if subtree.len() == 1 {
+                first.clone()
+            } else {
+                format!("{first} and {} more", subtree.len() - 1)
+            },
+            probability: subtree.iter().map(|&scenario| tree.scenarios[scenario].probability).sum(),
             objective: first_cost + cost,
         }
     };
-    let outcomes = tree.branches().iter().zip(&answer.recourse_costs).map(outcome).collect::<Vec<_>>();
+    let outcomes = tree.subtrees().iter().zip(&answer.recourse_costs).map(outcome).collect::<Vec<_>>();
     record.outcomes = outcomes.into_iter().filter(|outcome| outcome.objective.is_finite()).collect();
 }
 

@@ -1,4 +1,4 @@
-//! One run from end to end: load an instance, solve or price it, audit the answer, write the folder.
+//! One run from end to end: load an instance, solve or evaluate it, audit the answer, write the folder.
 
 mod decision;
 mod finish;

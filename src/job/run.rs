@@ -145,7 +145,7 @@ impl<'a> Job<'a> {
         Ok(finished)
     }
 
-    /// Prices the first stage in a plan.csv or a solution.csv.
+    /// Evaluates the first stage in a plan.csv or a solution.csv.
     pub fn evaluate(&self, plan: &Path) -> Result<Finished> {
         self.evaluate_with(plan, Extras::default())
     }
@@ -228,7 +228,7 @@ impl<'a> Job<'a> {
 
     /// The solution in a result folder, if it is feasible here.
     fn start_from(&self, folder: &Path) -> Option<Start> {
-        // Saved shipments need no pricing, which takes time. Only the engine knows a risk-averse objective.
+        // Saved shipments need no evaluation, which takes time. Only the engine knows a risk-averse objective.
         let relief = self.loaded.relief.as_ref().filter(|_| self.settings.risk.cvar_weight == 0.0);
         let as_saved = relief.and_then(|relief| {
             let plan = relief::read_plan(&folder.join(store::PLAN), &relief.instance).ok()?;

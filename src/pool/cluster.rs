@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::Service;
-use super::link::{Errand, Link};
+use super::link::{Command, Link};
 use super::message::{Order, decode, encode};
 #[cfg(feature = "mpi")]
 use super::mpi::join;
@@ -22,11 +22,11 @@ type Waiter = Box<dyn FnOnce(&[u8]) + Send>;
 static LINK: OnceLock<Link> = OnceLock::new();
 /// By ticket.
 static WAITERS: LazyLock<Mutex<FxHashMap<u64, Waiter>>> = LazyLock::new(Mutex::default);
-/// Numbers both tickets and crews.
+/// Numbers both tickets and sets of ranks.
 static SERIAL: AtomicU64 = AtomicU64::new(0);
 
 /// Joins the job that a launcher started, if any. Rank 0 runs `lead`, and the result is its own.
-/// The other ranks serve it until then, each with the service and the threads that `open` makes of a briefing.
+/// The other ranks serve it until then, each with the service and the threads that `open` makes of a setup.
 pub(crate) fn lead_or_serve<T, B: DeserializeOwned, S: Service>(
     lead: impl FnOnce() -> T,
     prepare_to_serve: impl FnOnce(),
@@ -70,22 +70,22 @@ pub(crate) fn threads_for(setting: usize) -> usize {
 }
 
 /// The other ranks, for as long as they work on one problem.
-pub(super) struct Crew {
+pub(super) struct RemoteRanks {
     link: &'static Link,
     number: u64,
     /// By rank.
     rings: Vec<Mutex<Ring>>,
 }
 
-impl Crew {
+impl RemoteRanks {
     /// `None` where there are no other ranks.
-    pub fn open(briefing: &impl Serialize) -> Step<Option<Self>> {
+    pub fn open(setup: &impl Serialize) -> Step<Option<Self>> {
         let Some(link) = LINK.get().filter(|link| link.ranks > 1) else { return Ok(None) };
         let rings = (0..link.ranks).map(|_| Mutex::new(Ring::new(link.ranks))).collect();
-        let crew = Self { link, number: SERIAL.fetch_add(1, Ordering::Relaxed), rings };
-        let order = encode(&(Order::Open { crew: crew.number }, briefing))?;
-        (1..link.ranks).for_each(|rank| link.ask(Errand::Send(rank, order.clone())));
-        Ok(Some(crew))
+        let remote = Self { link, number: SERIAL.fetch_add(1, Ordering::Relaxed), rings };
+        let order = encode(&(Order::Open { remote: remote.number }, setup))?;
+        (1..link.ranks).for_each(|rank| link.ask(Command::Send(rank, order.clone())));
+        Ok(Some(remote))
     }
 
     pub fn ranks(&self) -> usize {
@@ -105,24 +105,24 @@ impl Crew {
         };
         // Held until the message is on its way, so that the rings stay alike.
         let mut ring = lock(&self.rings[rank]);
-        match ring.during(|| encode(&(Order::Work { crew: self.number, ticket }, tasks))) {
+        match ring.during(|| encode(&(Order::Work { remote: self.number, ticket }, tasks))) {
             Ok(order) => {
                 lock(&WAITERS).insert(ticket, Box::new(|bytes| finish(decode::<Step<_>>(bytes).and_then(|sent| sent))));
-                self.link.ask(Errand::Send(rank, order));
+                self.link.ask(Command::Send(rank, order));
             }
             Err(halt) => finish(Err(halt)),
         }
     }
 
     pub fn look(&self) {
-        self.link.ask(Errand::Look);
+        self.link.ask(Command::Look);
     }
 }
 
-impl Drop for Crew {
+impl Drop for RemoteRanks {
     fn drop(&mut self) {
-        if let Ok(order) = encode(&Order::Close { crew: self.number }) {
-            (1..self.link.ranks).for_each(|rank| self.link.ask(Errand::Send(rank, order.clone())));
+        if let Ok(order) = encode(&Order::Close { remote: self.number }) {
+            (1..self.link.ranks).for_each(|rank| self.link.ask(Command::Send(rank, order.clone())));
         }
     }
 }

@@ -7,7 +7,7 @@ use crossbeam_channel::Sender;
 
 /// What the thread that owns the transport is asked to do.
 #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
-pub(super) enum Errand {
+pub(super) enum Command {
     Send(usize, Vec<u8>),
     /// Someone has begun to wait, so look for messages now.
     Look,
@@ -19,20 +19,20 @@ pub(super) struct Link {
     pub ranks: usize,
     /// The ranks that may run on the same cores as this one, itself included.
     pub neighbours: usize,
-    pub errands: Sender<Errand>,
-    pub carrier: Mutex<Option<JoinHandle<()>>>,
+    pub commands: Sender<Command>,
+    pub transport: Mutex<Option<JoinHandle<()>>>,
 }
 
 impl Link {
-    pub fn ask(&self, errand: Errand) {
+    pub fn ask(&self, command: Command) {
         // After `leave` there is nobody to tell.
-        drop(self.errands.send(errand));
+        drop(self.commands.send(command));
     }
 
     /// Returns once all ranks have left.
     pub fn leave(&self) {
-        self.ask(Errand::Leave);
-        let carrier = self.carrier.lock().unwrap_or_else(PoisonError::into_inner).take();
-        drop(carrier.map(JoinHandle::join));
+        self.ask(Command::Leave);
+        let transport = self.transport.lock().unwrap_or_else(PoisonError::into_inner).take();
+        drop(transport.map(JoinHandle::join));
     }
 }

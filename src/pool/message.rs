@@ -8,17 +8,17 @@ use crate::solver::{Halt, Step};
 /// Begins each message from rank 0. A reply begins with its ticket.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Order {
-    /// A briefing follows.
+    /// A setup follows.
     Open {
-        crew: u64,
+        remote: u64,
     },
     /// Tasks follow.
     Work {
-        crew: u64,
+        remote: u64,
         ticket: u64,
     },
     Close {
-        crew: u64,
+        remote: u64,
     },
 }
 

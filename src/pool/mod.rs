@@ -17,7 +17,7 @@ use crossbeam_channel::{Receiver, Sender, unbounded};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use cluster::Crew;
+use cluster::RemoteRanks;
 pub(crate) use cluster::{lead_or_serve, ranks, threads_for};
 
 use crate::solver::{Halt, Step};
@@ -47,43 +47,43 @@ pub(crate) type Tagged<S> = (usize, Step<<S as Service>::Reply>);
 pub(crate) struct Pool<S: Service> {
     service: Arc<S>,
     threads: rayon::ThreadPool,
-    crew: Option<Crew>,
+    remote: Option<RemoteRanks>,
 }
 
 impl<S: Service> Pool<S> {
     pub fn new(service: S, threads: usize) -> Step<Self> {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK);
         let threads = builder.build().map_err(|error| Halt::failed(format!("no worker threads: {error}")))?;
-        Ok(Self { service: Arc::new(service), threads, crew: None })
+        Ok(Self { service: Arc::new(service), threads, remote: None })
     }
 
-    /// Takes in the job's other ranks, if there are any. Each makes a service of its own from the briefing.
-    pub fn with_ranks(self, briefing: &impl Serialize) -> Step<Self> {
-        Ok(Self { crew: Crew::open(briefing)?, ..self })
+    /// Takes in the job's other ranks, if there are any. Each makes a service of its own from the setup.
+    pub fn with_ranks(self, setup: &impl Serialize) -> Step<Self> {
+        Ok(Self { remote: RemoteRanks::open(setup)?, ..self })
     }
 
     pub fn ranks(&self) -> usize {
-        self.crew.as_ref().map_or(1, Crew::ranks)
+        self.remote.as_ref().map_or(1, RemoteRanks::ranks)
     }
 
     /// Starts the tasks in the order given, so put the longest first. The replies come in that order too.
     pub fn run(&self, tasks: Vec<Addressed<S>>) -> Step<Vec<S::Reply>> {
-        let Some(crew) = &self.crew else {
+        let Some(remote) = &self.remote else {
             return self.serve_all(tasks.into_iter().map(|task| task.1).collect()).into_iter().collect();
         };
         let owners: Vec<_> = tasks.iter().map(|task| task.0).collect();
-        let mut shares: Vec<_> = (0..crew.ranks()).map(|_| Vec::new()).collect();
+        let mut shares: Vec<_> = (0..remote.ranks()).map(|_| Vec::new()).collect();
         tasks.into_iter().for_each(|(rank, task)| shares[rank].push(task));
         let (sender, answered) = unbounded();
         for (rank, share) in shares.iter().enumerate().skip(1).filter(|share| !share.1.is_empty()) {
             let sender = sender.clone();
-            crew.send::<S>(rank, share, move |replies| drop(sender.send((rank, replies))));
+            remote.send::<S>(rank, share, move |replies| drop(sender.send((rank, replies))));
         }
         drop(sender);
         let mut replies: Vec<_> = shares.iter().map(|_| Vec::new().into_iter()).collect();
         if !shares[0].is_empty() {
             replies[0] = self.serve_all(shares.swap_remove(0)).into_iter();
-            crew.look();
+            remote.look();
         }
         answered.iter().for_each(|(rank, own)| replies[rank] = own.into_iter());
         let missing = || Err(Halt::failed("a rank left a task unanswered"));
@@ -94,8 +94,8 @@ impl<S: Service> Pool<S> {
     pub fn submit(&self, (rank, task): Addressed<S>, tag: usize, replies: &Sender<Tagged<S>>) {
         let (service, replies) = (Arc::clone(&self.service), replies.clone());
         let answer = move |reply| drop(replies.send((tag, reply)));
-        match self.crew.as_ref().filter(|_| rank > 0) {
-            Some(crew) => crew.send::<S>(rank, &[task], |replies| replies.into_iter().for_each(answer)),
+        match self.remote.as_ref().filter(|_| rank > 0) {
+            Some(remote) => remote.send::<S>(rank, &[task], |replies| replies.into_iter().for_each(answer)),
             None => self.threads.spawn_fifo(move || answer(serve(&*service, &task))),
         }
     }
@@ -112,12 +112,12 @@ impl<S: Service> Pool<S> {
 
     /// Runs a job that asks for many small tasks on one of the pool's own threads, which saves a wake-up for each.
     pub fn within<R: Send>(&self, job: impl FnOnce() -> R + Send) -> R {
-        if self.crew.is_some() { job() } else { self.threads.install(job) }
+        if self.remote.is_some() { job() } else { self.threads.install(job) }
     }
 
     /// Runs jobs that themselves use the pool. Their tasks take no more threads than it has.
     pub fn side_by_side<J: Send, R: Send>(&self, jobs: Vec<J>, run: impl Fn(J) -> Step<R> + Sync) -> Vec<Step<R>> {
-        if self.crew.is_none() {
+        if self.remote.is_none() {
             return self.in_order(jobs, run);
         }
         // A job that waits for another rank must not hold one of the pool's threads.

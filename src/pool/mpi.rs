@@ -12,7 +12,7 @@ use crossbeam_channel::{Receiver, bounded, unbounded};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, MatchedReceiveVec, Source};
 
-use super::link::{Errand, Link};
+use super::link::{Command, Link};
 
 /// A pause is this share of the time since anything happened, within these limits.
 const PAUSE_SHARE: f64 = 0.5;
@@ -24,7 +24,7 @@ const AWAKE: Duration = Duration::from_millis(10);
 /// `None` unless a launcher started this process. `deliver` gets each message, and an empty one when a rank leaves.
 pub(super) fn join(deliver: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<Link> {
     ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"].into_iter().find_map(std::env::var_os)?;
-    let ((errands, asked), (tell, told)) = (unbounded(), bounded(1));
+    let ((commands, asked), (tell, told)) = (unbounded(), bounded(1));
     let carry = move || {
         let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else { return };
         let world = universe.world();
@@ -32,11 +32,11 @@ pub(super) fn join(deliver: impl Fn(usize, Vec<u8>) + Send + 'static) -> Option<
         let has_own_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() >= neighbours);
         let _ = tell.send((world.rank() as usize, world.size() as usize, neighbours));
         let peers = if world.rank() == 0 { 1..world.size() as usize } else { 0..1 };
-        Carrier { world, deliver, has_own_core, staying: peers.len(), last_event: Instant::now() }.run(&asked, peers);
+        Transport { world, deliver, has_own_core, staying: peers.len(), last_event: Instant::now() }.run(&asked, peers);
     };
-    let carrier = std::thread::Builder::new().name("mpi".to_owned()).stack_size(16 << 20).spawn(carry).ok()?;
+    let transport = std::thread::Builder::new().name("mpi".to_owned()).stack_size(16 << 20).spawn(carry).ok()?;
     let (rank, ranks, neighbours) = told.recv().ok()?;
-    Some(Link { rank, ranks, neighbours, errands, carrier: Mutex::new(Some(carrier)) })
+    Some(Link { rank, ranks, neighbours, commands, transport: Mutex::new(Some(transport)) })
 }
 
 fn neighbours(world: &SimpleCommunicator) -> usize {
@@ -48,7 +48,7 @@ fn neighbours(world: &SimpleCommunicator) -> usize {
     places.into_iter().filter(|&other| other == place).count()
 }
 
-struct Carrier<D> {
+struct Transport<D> {
     world: SimpleCommunicator,
     deliver: D,
     has_own_core: bool,
@@ -57,16 +57,16 @@ struct Carrier<D> {
     last_event: Instant,
 }
 
-impl<D: Fn(usize, Vec<u8>)> Carrier<D> {
-    fn run(&mut self, asked: &Receiver<Errand>, peers: std::ops::Range<usize>) {
+impl<D: Fn(usize, Vec<u8>)> Transport<D> {
+    fn run(&mut self, asked: &Receiver<Command>, peers: std::ops::Range<usize>) {
         let mut is_leaving = false;
         while !is_leaving || self.staying > 0 {
             let mut letters = Vec::new();
-            for errand in asked.recv_timeout(self.pause()).into_iter().chain(asked.try_iter()) {
+            for command in asked.recv_timeout(self.pause()).into_iter().chain(asked.try_iter()) {
                 self.last_event = Instant::now();
-                match errand {
-                    Errand::Send(rank, bytes) if !is_leaving => letters.push((rank, bytes)),
-                    Errand::Leave if !is_leaving => {
+                match command {
+                    Command::Send(rank, bytes) if !is_leaving => letters.push((rank, bytes)),
+                    Command::Leave if !is_leaving => {
                         letters.extend(peers.clone().map(|rank| (rank, Vec::new())));
                         is_leaving = true;
                     }

@@ -6,7 +6,7 @@ use crossbeam_channel::Receiver;
 use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 
-use super::link::{Errand, Link};
+use super::link::{Command, Link};
 use super::message::{Order, decode, encode};
 use super::shared::Ring;
 use super::{Pool, Service, guarded};
@@ -18,17 +18,17 @@ pub(super) fn serve<B: DeserializeOwned, S: Service>(
     orders: &Receiver<Vec<u8>>,
     open: impl Fn(B) -> Step<(S, usize)>,
 ) {
-    let mut crews: FxHashMap<u64, Step<_>> = FxHashMap::default();
+    let mut pools: FxHashMap<u64, Step<_>> = FxHashMap::default();
     for message in orders {
         let Ok((order, rest)) = postcard::take_from_bytes(&message) else { return };
         match order {
-            Order::Open { crew } => {
+            Order::Open { remote } => {
                 let pool = guarded(|| open(decode(rest)?)).and_then(|(service, threads)| Pool::new(service, threads));
-                crews.insert(crew, pool.map(|pool| (Arc::new(pool), Ring::new(link.ranks))));
+                pools.insert(remote, pool.map(|pool| (Arc::new(pool), Ring::new(link.ranks))));
             }
-            Order::Close { crew } => drop(crews.remove(&crew)),
-            Order::Work { crew, ticket } => {
-                let work = match crews.get_mut(&crew) {
+            Order::Close { remote } => drop(pools.remove(&remote)),
+            Order::Work { remote, ticket } => {
+                let work = match pools.get_mut(&remote) {
                     Some(Ok((pool, ring))) => ring.during(|| decode(rest)).map(|tasks| (Arc::clone(pool), tasks)),
                     Some(Err(halt)) => Err(halt.clone()),
                     None => Err(Halt::Stopped),
@@ -46,5 +46,5 @@ pub(super) fn serve<B: DeserializeOwned, S: Service>(
 
 fn reply<S: Service>(link: &Link, ticket: u64, replies: Step<Vec<Step<S::Reply>>>) {
     let bytes = encode(&(ticket, replies)).or_else(|halt| encode(&(ticket, Step::<()>::Err(halt))));
-    bytes.into_iter().for_each(|bytes| link.ask(Errand::Send(0, bytes)));
+    bytes.into_iter().for_each(|bytes| link.ask(Command::Send(0, bytes)));
 }

@@ -28,8 +28,9 @@ pub(crate) use extensive::Extensive;
 pub(crate) use locks::Locks;
 pub(crate) use mean::{mean_value_problem, with_integers_fixed};
 pub(crate) use methods::{
-    ConsensusStep, CopySolver, Cuts, Evaluation, Evaluator, FastHedging, Integrality, Lean, Methods, Neighbours, Plane,
-    Priced, Random, Restriction, Rounding, ScenarioModels, Separator, SharedColumn, Slope, Strategy, Support,
+    ConsensusStep, CopySolver, CutRequest, Cuts, Evaluated, Evaluation, Evaluator, FastHedging, Integrality, Lean,
+    Methods, Neighbours, Random, Restriction, Rounding, ScenarioCut, ScenarioModels, Separator, SharedColumn, Strategy,
+    Subgradient,
 };
 pub(crate) use mip::{IntegerKey, Mip, Row};
 pub(crate) use problem::{Names, Problem};

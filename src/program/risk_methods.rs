@@ -2,8 +2,8 @@
 
 use super::risk::{EXCESS, TOTAL};
 use super::{
-    Cuts, Evaluation, Evaluator, Lean, Mip, Neighbours, Plane, Priced, Random, Recourse, Restriction, RiskAverse,
-    Rounding, ScenarioModels, Separator, Slope, Support,
+    CutRequest, Cuts, Evaluated, Evaluation, Evaluator, Lean, Mip, Neighbours, Random, Recourse, Restriction,
+    RiskAverse, Rounding, ScenarioCut, ScenarioModels, Separator, Subgradient,
 };
 
 impl RiskAverse {
@@ -120,13 +120,13 @@ impl<T> WithTail<'_, T> {
 }
 
 impl Separator for WithTail<'_, Box<dyn Separator + '_>> {
-    fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support {
-        let (begin, blend) = (slope.len(), self.problem.blend);
-        let support = self.inner.support(scenario, plane, slope);
-        let penalty = if support.value > self.threshold { blend.penalty() } else { 0.0 };
-        slope[begin..].iter_mut().for_each(|term| term.1 *= 1.0 - blend.weight + penalty);
-        slope.push((self.problem.width(), -penalty * self.problem.unit));
-        Support { value: self.weighed(support.value), ..support }
+    fn scenario_cut(&mut self, scenario: usize, request: CutRequest, subgradient: &mut Subgradient) -> ScenarioCut {
+        let (begin, blend) = (subgradient.len(), self.problem.blend);
+        let scenario_cut = self.inner.scenario_cut(scenario, request, subgradient);
+        let penalty = if scenario_cut.value > self.threshold { blend.penalty() } else { 0.0 };
+        subgradient[begin..].iter_mut().for_each(|term| term.1 *= 1.0 - blend.weight + penalty);
+        subgradient.push((self.problem.width(), -penalty * self.problem.unit));
+        ScenarioCut { value: self.weighed(scenario_cut.value), ..scenario_cut }
     }
 
     fn work(&self) -> f64 {
@@ -135,13 +135,13 @@ impl Separator for WithTail<'_, Box<dyn Separator + '_>> {
 }
 
 impl Evaluator for WithTail<'_, Box<dyn Evaluator + '_>> {
-    fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced> {
-        let Priced { cost, bound, mut recourse } = self.inner.price(scenario, hint, gap, nodes)?;
+    fn evaluate(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Evaluated> {
+        let Evaluated { cost, bound, mut recourse } = self.inner.evaluate(scenario, hint, gap, nodes)?;
         recourse.extend(
             [(TOTAL, cost), (EXCESS, (cost - self.threshold).max(0.0))]
                 .map(|(key, value)| (key, value / self.problem.unit)),
         );
-        Some(Priced { cost: self.weighed(cost), bound: self.weighed(bound), recourse })
+        Some(Evaluated { cost: self.weighed(cost), bound: self.weighed(bound), recourse })
     }
 
     fn work(&self) -> f64 {

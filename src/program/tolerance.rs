@@ -4,8 +4,8 @@
 pub(crate) const FEASIBLE: f64 = 1e-6;
 /// How far values may break a model's rows and still be given to a solver as its start.
 pub(crate) const START: f64 = 1e-7;
-/// How far a first stage may break its rows without being mended before it is evaluated.
-pub(crate) const UNMENDED: f64 = 1e-8;
+/// How far a first stage may break its rows without being repaired before it is evaluated.
+pub(crate) const UNREPAIRED: f64 = 1e-8;
 /// How far a value may be from a whole number and still count as one.
 pub(crate) const WHOLE: f64 = 1e-6;
 /// A value, or a share of a cost, that is as good as 0.

@@ -40,19 +40,19 @@ impl Tree {
     }
 
     /// The scenarios under each child of the root. Once the first stage is fixed, these are independent.
-    pub fn branches(&self) -> Vec<Vec<usize>> {
-        let mut branches: Vec<Vec<usize>> = Vec::new();
-        let mut branch_of_node = vec![None; self.widths.len()];
+    pub fn subtrees(&self) -> Vec<Vec<usize>> {
+        let mut subtrees: Vec<Vec<usize>> = Vec::new();
+        let mut subtree_of_node = vec![None; self.widths.len()];
         for (scenario, leaf) in self.scenarios.iter().enumerate() {
-            let branch = match leaf.path.get(1) {
-                Some(&node) => *branch_of_node[node].get_or_insert(branches.len()),
-                None => branches.len(),
+            let subtree = match leaf.path.get(1) {
+                Some(&node) => *subtree_of_node[node].get_or_insert(subtrees.len()),
+                None => subtrees.len(),
             };
-            if branch == branches.len() {
-                branches.push(Vec::new());
+            if subtree == subtrees.len() {
+                subtrees.push(Vec::new());
             }
-            branches[branch].push(scenario);
+            subtrees[subtree].push(scenario);
         }
-        branches
+        subtrees
     }
 }

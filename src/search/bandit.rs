@@ -8,7 +8,7 @@ tuning! {
         /// What an arm gets beside the best one, however little it has gained. Its luck may turn.
         least_share: f64 = 0.12,
         /// The weight that the past keeps from one round to the next.
-        memory: f64 = 0.85,
+        state: f64 = 0.85,
     }
 }
 
@@ -49,8 +49,6 @@ impl Bandit {
     }
 
     pub fn forget_a_little(&mut self) {
-        self.arms
-            .iter_mut()
-            .for_each(|arm| (arm.gain, arm.work) = (TUNING.memory * arm.gain, TUNING.memory * arm.work));
+        self.arms.iter_mut().for_each(|arm| (arm.gain, arm.work) = (TUNING.state * arm.gain, TUNING.state * arm.work));
     }
 }

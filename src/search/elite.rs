@@ -1,4 +1,4 @@
-//! The best few plans that are not alike.
+//! The best few solutions that are not alike.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use rand::Rng;
 use rustc_hash::FxHashMap;
 
 use crate::program::{IntegerKey, Random};
-use crate::workers::{Layout, Plan};
+use crate::workers::{Layout, Solution};
 
 /// Enough for variety, and few enough that each is tried often.
 const KEPT: usize = 24;
@@ -14,34 +14,35 @@ const KEPT: usize = 24;
 #[derive(Clone, Default)]
 pub(crate) struct Elite {
     /// The cheapest first.
-    plans: Vec<(IntegerKey, Arc<Plan>)>,
+    solutions: Vec<(IntegerKey, Arc<Solution>)>,
     /// How often each choice of integers has been the start of a descent.
     visits: FxHashMap<IntegerKey, usize>,
 }
 
 impl Elite {
-    pub fn best(&self) -> Option<&Arc<Plan>> {
-        self.plans.first().map(|entry| &entry.1)
+    pub fn best(&self) -> Option<&Arc<Solution>> {
+        self.solutions.first().map(|entry| &entry.1)
     }
 
     pub fn cost(&self) -> f64 {
-        self.best().map_or(f64::INFINITY, |plan| plan.cost)
+        self.best().map_or(f64::INFINITY, |solution| solution.cost)
     }
 
-    pub fn plans(&self) -> impl Iterator<Item = &Arc<Plan>> {
-        self.plans.iter().map(|entry| &entry.1)
+    pub fn solutions(&self) -> impl Iterator<Item = &Arc<Solution>> {
+        self.solutions.iter().map(|entry| &entry.1)
     }
 
-    pub fn offer(&mut self, layout: &Layout, plan: &Arc<Plan>) {
-        let key = layout.first_stage().integer_key(&plan.point);
+    pub fn offer(&mut self, layout: &Layout, solution: &Arc<Solution>) {
+        let key = layout.first_stage().integer_key(&solution.first_stage);
         let neighbours = layout.methods().neighbours();
-        let is_alike =
-            |entry: &(IntegerKey, Arc<Plan>)| entry.0 == key && neighbours.are_alike(&plan.point, &entry.1.point);
-        if self.plans.iter().filter(|entry| is_alike(entry)).all(|known| plan.cost < known.1.cost) {
-            self.plans.retain(|entry| !is_alike(entry));
-            let at = self.plans.partition_point(|entry| entry.1.cost <= plan.cost);
-            self.plans.insert(at, (key, Arc::clone(plan)));
-            self.plans.truncate(KEPT);
+        let is_alike = |entry: &(IntegerKey, Arc<Solution>)| {
+            entry.0 == key && neighbours.are_alike(&solution.first_stage, &entry.1.first_stage)
+        };
+        if self.solutions.iter().filter(|entry| is_alike(entry)).all(|known| solution.cost < known.1.cost) {
+            self.solutions.retain(|entry| !is_alike(entry));
+            let at = self.solutions.partition_point(|entry| entry.1.cost <= solution.cost);
+            self.solutions.insert(at, (key, Arc::clone(solution)));
+            self.solutions.truncate(KEPT);
         }
     }
 
@@ -52,13 +53,13 @@ impl Elite {
         *visits - 1
     }
 
-    /// Takes in another lane's plans.
+    /// Takes in another search's solutions.
     pub fn merge(&mut self, layout: &Layout, other: &Self) {
-        other.plans().for_each(|plan| self.offer(layout, plan));
+        other.solutions().for_each(|solution| self.offer(layout, solution));
     }
 
-    /// One of the plans: the best with the chance `greed`, failing that the next with the same chance, and so on.
-    pub fn pick(&self, greed: f64, random: &mut Random) -> Option<Arc<Plan>> {
-        self.plans().find(|_| random.random_bool(greed)).or(self.best()).cloned()
+    /// One of the solutions: the best with the chance `greed`, failing that the next with the same chance, and so on.
+    pub fn pick(&self, greed: f64, random: &mut Random) -> Option<Arc<Solution>> {
+        self.solutions().find(|_| random.random_bool(greed)).or(self.best()).cloned()
     }
 }

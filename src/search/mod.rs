@@ -1,14 +1,14 @@
-//! Finds plans: rounding, descent between pricing and restocking, and polish on the extensive form.
+//! Finds solutions: rounding, descent between evaluation and refitting, and polish on the extensive form.
 
 mod bandit;
 mod descent;
 mod elite;
 mod hedging;
-mod lane;
+mod moves;
 mod polish;
 mod recombination;
 mod rounding;
 
 use bandit::Bandit;
 pub(crate) use elite::Elite;
-pub(crate) use lane::{Lane, Memory, Seed};
+pub(crate) use moves::{Search, SearchState, Start};

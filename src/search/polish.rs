@@ -1,4 +1,4 @@
-//! Polishes a plan on the extensive form, a block at a time: a few branches choose their integers anew, and the
+//! Polishes a solution on the extensive form, a block at a time: a few subtrees choose their integers anew, and the
 //! rest keep their patterns and only follow the first stage.
 
 use std::ops::Range;
@@ -7,17 +7,17 @@ use std::sync::Arc;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use super::Lane;
+use super::Search;
 use crate::program::Mip;
 use crate::program::tolerance;
 use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Block, Care, Member, Plan};
+use crate::workers::{Accuracy, Block, Member, Solution};
 
 tuning! {
     /// The blocks of the polish.
     struct PolishTuning {
-        /// With more branches than this, the ones that keep their patterns enter as cuts.
+        /// With more subtrees than this, the ones that keep their patterns enter as cuts.
         most_held: usize = 60,
         /// Many short searches gain more than a few long ones.
         effort: Effort = Effort { gap: 1e-5, warm_nodes: 60, highs_work: 0.0, ..Effort::EXACT },
@@ -36,63 +36,68 @@ tuning! {
     }
 }
 
-impl Lane<'_> {
-    pub(super) fn polish(&mut self, plan: &Arc<Plan>) -> Step<Arc<Plan>> {
-        let layout = self.team.layout;
-        let by_cuts = layout.strategy().refits_by_cuts && layout.branches.len() > TUNING.most_held;
-        let units = if by_cuts { layout.groups.len() } else { layout.branches.len() };
+impl Search<'_> {
+    pub(super) fn polish(&mut self, solution: &Arc<Solution>) -> Step<Arc<Solution>> {
+        let layout = self.client.layout;
+        let by_cuts = layout.strategy().refits_by_cuts && layout.subtrees.len() > TUNING.most_held;
+        let units = if by_cuts { layout.groups.len() } else { layout.subtrees.len() };
         let mut freed: Vec<_> = (0..units).collect();
-        freed.shuffle(&mut self.memory.random);
-        freed.truncate(self.memory.block_size.round().max(1.0) as usize);
+        freed.shuffle(&mut self.state.random);
+        freed.truncate(self.state.block_size.round().max(1.0) as usize);
 
-        let first_stage = if layout.strategy().polishes_integers {
+        let root = if layout.strategy().polishes_integers {
             layout.first_stage().clone()
         } else {
-            layout.first_stage().with_integers_fixed(&plan.point)
+            layout.first_stage().with_integers_fixed(&solution.first_stage)
         };
         let effort = TUNING.effort;
         let block = if by_cuts {
             let members = freed.iter().flat_map(|&group| &layout.groups[group]).copied();
-            let (first_stage, start) = self.with_cuts(first_stage, plan, &freed)?;
-            Block { start: Some(start), ..Block::free(layout, first_stage, members, Some(plan), effort) }
+            let (root, start) = self.with_cuts(root, solution, &freed)?;
+            Block { start: Some(start), ..Block::free(layout, root, members, Some(solution), effort) }
         } else {
-            let mut block = Block::free(layout, first_stage, 0..units, Some(plan), effort);
-            block.members.iter_mut().for_each(|Member { branch, free, .. }| *free = freed.contains(branch));
+            let mut block = Block::free(layout, root, 0..units, Some(solution), effort);
+            block.members.iter_mut().for_each(|Member { subtree, free, .. }| *free = freed.contains(subtree));
             block
         };
-        let branches: Vec<_> = block.members.iter().map(|member| member.branch).collect();
-        let result = self.team.block(block)?;
+        let subtrees: Vec<_> = block.members.iter().map(|member| member.subtree).collect();
+        let result = self.client.block(block)?;
         let growth = if result.ending == Ending::Optimal { TUNING.growth } else { TUNING.shrinkage };
-        self.memory.block_size = (self.memory.block_size * growth).clamp(1.0, units as f64);
+        self.state.block_size = (self.state.block_size * growth).clamp(1.0, units as f64);
 
-        let Some(point) = result.point.filter(|_| result.objective < plan.cost - TUNING.least_gain * plan.cost.abs())
+        let Some(first_stage) =
+            result.first_stage.filter(|_| result.objective < solution.cost - TUNING.least_gain * solution.cost.abs())
         else {
-            return Ok(Arc::clone(plan));
+            return Ok(Arc::clone(solution));
         };
-        let mut recourses = plan.recourses(layout);
-        branches.into_iter().zip(result.members).for_each(|(branch, member)| recourses[branch] = member.1);
-        let hints = Plan::of_patterns(layout, Arc::new(layout.tidy(&point)), recourses);
-        let Some(polished) = self.team.price(&hints.point, Some(&hints), Care::Glance)?.plan() else {
-            return Ok(Arc::clone(plan));
+        let mut recourses = solution.recourses(layout);
+        subtrees.into_iter().zip(result.members).for_each(|(subtree, member)| recourses[subtree] = member.1);
+        let hints = Solution::of_patterns(layout, Arc::new(layout.tidy(&first_stage)), recourses);
+        let Some(polished) = self.client.evaluate(&hints.first_stage, Some(&hints), Accuracy::Rough)?.solution() else {
+            return Ok(Arc::clone(solution));
         };
         let polished = self.keep(polished)?;
         self.descend(polished)
     }
 
     /// Adds a column for the cost of each group that is not `freed`, and keeps the first stage where the cuts are good.
-    /// Returns the plan's values too.
-    fn with_cuts(&mut self, mut mip: Mip, plan: &Plan, freed: &[usize]) -> Step<(Mip, Vec<f64>)> {
-        let planes = self.restock(&plan.point, plan.patterns(), TUNING.cut_tolerance, f64::INFINITY)?;
-        let (mut start, radius) = (plan.point.to_vec(), self.memory.random.random_range(TUNING.trust_radius));
+    /// Returns the solution's values too.
+    fn with_cuts(&mut self, mut mip: Mip, solution: &Solution, freed: &[usize]) -> Step<(Mip, Vec<f64>)> {
+        let planes = self.refit(&solution.first_stage, solution.patterns(), TUNING.cut_tolerance, f64::INFINITY)?;
+        let (mut start, radius) = (solution.first_stage.to_vec(), self.state.random.random_range(TUNING.trust_radius));
         for (column, value) in start.iter().enumerate() {
             mip.lower[column] = mip.lower[column].max(value - radius * value.abs());
             mip.upper[column] = mip.upper[column].min(value + radius * value.abs());
         }
-        let unit = (plan.cost.abs() / TUNING.cost_in_units).max(tolerance::NEGLIGIBLE);
-        for group in (0..self.team.layout.groups.len()).filter(|group| !freed.contains(group)) {
+        let unit = (solution.cost.abs() / TUNING.cost_in_units).max(tolerance::NEGLIGIBLE);
+        for group in (0..self.client.layout.groups.len()).filter(|group| !freed.contains(group)) {
             planes.master.add_group_cost(&mut mip, group, unit, usize::MAX);
             start.push(
-                planes.master.cuts_of(group).map(|cut| cut.at(&plan.point) / unit).fold(f64::NEG_INFINITY, f64::max),
+                planes
+                    .master
+                    .cuts_of(group)
+                    .map(|cut| cut.at(&solution.first_stage) / unit)
+                    .fold(f64::NEG_INFINITY, f64::max),
             );
         }
         Ok((mip, start))

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rand::Rng;
 use rand::seq::{IteratorRandom, SliceRandom};
 
-use super::Lane;
+use super::Search;
 use crate::solver::{Depth, Effort, Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Block, Plan, Point};
+use crate::workers::{Block, FirstStage, Solution};
 
 tuning! {
     /// The neighbourhoods of recombination. The benchmark is the suite `others`.
@@ -36,7 +36,7 @@ tuning! {
 /// What a search knows for recombining.
 pub(crate) struct Recombination {
     /// First stages that scenarios chose for themselves.
-    pub scenario_solutions: Arc<Vec<Point>>,
+    pub scenario_solutions: Arc<Vec<FirstStage>>,
     /// By kind of neighbourhood, the integers that may move in the direction that loosens the scenarios' rows.
     additions: [f64; TUNING.removable_shares.len()],
     tries: usize,
@@ -55,62 +55,63 @@ impl Recombination {
     }
 }
 
-impl Lane<'_> {
+impl Search<'_> {
     pub(super) fn can_recombine(&self) -> bool {
-        !self.memory.recombination.scenario_solutions.is_empty() && self.shape.entries <= TUNING.most_entries
+        !self.state.recombination.scenario_solutions.is_empty() && self.shape.entries <= TUNING.most_entries
     }
 
-    pub(super) fn recombine(&mut self, parent: &Plan) -> Step<()> {
-        let (layout, before) = (self.team.layout, self.team.work());
-        let kind = self.memory.recombination.tries % TUNING.removable_shares.len();
+    pub(super) fn recombine(&mut self, parent: &Solution) -> Step<()> {
+        let (layout, before) = (self.client.layout, self.client.work());
+        let kind = self.state.recombination.tries % TUNING.removable_shares.len();
         let free = self.free_integers(parent, kind);
-        let mut first_stage = layout.first_stage().with_integers_fixed(&parent.point);
+        let mut first_stage = layout.first_stage().with_integers_fixed(&parent.first_stage);
         for &column in &free {
             (first_stage.lower[column], first_stage.upper[column]) = layout.first_stage().whole_bounds(column);
         }
-        let scenarios = layout.branches.len();
+        let scenarios = layout.subtrees.len();
         let effort = Effort {
             gap: TUNING.gap.min(self.settings.gap),
             warm_nodes: 0,
             highs_work: (TUNING.work_per_scenario * scenarios as f64).max(TUNING.least_work),
             depth: Depth::Neighbourhood,
         };
-        let (ending, _, plan) =
-            self.team.whole_block(Block::free(layout, first_stage, 0..scenarios, Some(parent), effort))?;
+        let (ending, _, solution) =
+            self.client.whole_block(Block::free(layout, first_stage, 0..scenarios, Some(parent), effort))?;
 
-        let recombination = &mut self.memory.recombination;
+        let recombination = &mut self.state.recombination;
         let growth = if ending == Ending::Unfinished { 1.0 / TUNING.growth } else { TUNING.growth };
-        let most = (parent.point.len() as f64).max(TUNING.fewest_additions);
+        let most = (parent.first_stage.len() as f64).max(TUNING.fewest_additions);
         recombination.additions[kind] = (recombination.additions[kind] * growth).clamp(TUNING.fewest_additions, most);
-        (recombination.tries, recombination.work) = (recombination.tries + 1, self.team.work() - before);
-        plan.map(|plan| self.keep(plan)).transpose().map(drop)
+        (recombination.tries, recombination.work) = (recombination.tries + 1, self.client.work() - before);
+        solution.map(|solution| self.keep(solution)).transpose().map(drop)
     }
 
     /// Some integers that other solutions do without, and some that other solutions add.
-    fn free_integers(&mut self, parent: &Plan, kind: usize) -> Vec<usize> {
-        let (first_stage, locks, memory) =
-            (self.team.layout.first_stage(), self.team.layout.locks(), &mut *self.memory);
-        let mut others: Vec<_> = memory.recombination.scenario_solutions.iter().collect();
-        others.extend(memory.elite.plans().map(|plan| &plan.point));
-        others.shuffle(&mut memory.random);
-        let excess = |other: &Point, column: usize| locks.direction(column) * (other[column] - parent.point[column]);
+    fn free_integers(&mut self, parent: &Solution, kind: usize) -> Vec<usize> {
+        let (first_stage, locks, state) =
+            (self.client.layout.first_stage(), self.client.layout.locks(), &mut *self.state);
+        let mut others: Vec<_> = state.recombination.scenario_solutions.iter().collect();
+        others.extend(state.elite.solutions().map(|solution| &solution.first_stage));
+        others.shuffle(&mut state.random);
+        let excess =
+            |other: &FirstStage, column: usize| locks.direction(column) * (other[column] - parent.first_stage[column]);
 
         let is_removable = |&column: &usize| others.iter().any(|other| excess(other, column) < -0.5);
         let mut free: Vec<_> = first_stage.integers().filter(is_removable).collect();
-        free.retain(|_| memory.random.random_bool(TUNING.removable_shares[kind]));
-        let most = free.len() + memory.recombination.additions[kind] as usize;
+        free.retain(|_| state.random.random_bool(TUNING.removable_shares[kind]));
+        let most = free.len() + state.recombination.additions[kind] as usize;
         let mut is_free = vec![false; first_stage.columns()];
         free.iter().for_each(|&column| is_free[column] = true);
         // A solution's additions may be of use only together, so they are taken one solution at a time.
         for other in &others {
             let added = first_stage.integers().filter(|&column| !is_free[column] && excess(other, column) > 0.5);
-            let added = added.choose_multiple(&mut memory.random, most - free.len());
+            let added = added.choose_multiple(&mut state.random, most - free.len());
             added.iter().for_each(|&column| is_free[column] = true);
             free.extend(added);
         }
         // Integers that no solution disputes keep the same neighbourhood from coming up again and again.
         let undisputed = first_stage.integers().filter(|&column| !is_free[column]);
-        free.extend(undisputed.choose_multiple(&mut memory.random, most - free.len()));
+        free.extend(undisputed.choose_multiple(&mut state.random, most - free.len()));
         free
     }
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-use super::Lane;
+use super::Search;
 use crate::program::Random;
 use crate::program::tolerance;
 use crate::solver::{Effort, Step};
 use crate::tuning::tuning;
-use crate::workers::{Block, Care, Plan, Point, Pricing};
+use crate::workers::{Accuracy, Block, EvaluationResult, FirstStage, Solution};
 
 tuning! {
     /// Rounding and repair.
@@ -36,27 +36,27 @@ pub(super) enum Yielding {
     Integers,
 }
 
-impl Lane<'_> {
+impl Search<'_> {
     /// The point with whole integers, whether or not it keeps the rows.
-    pub(super) fn rounded(&mut self, point: &[f64]) -> Vec<f64> {
-        let (layout, random) = (self.team.layout, &mut self.memory.random);
-        let first_stage = layout.first_stage();
-        let is_whole = first_stage.integers().all(|j| (point[j] - point[j].round()).abs() < tolerance::WHOLE);
-        if is_whole && first_stage.violation(point) < tolerance::FEASIBLE {
-            return layout.tidy(point);
+    pub(super) fn rounded(&mut self, first_stage: &[f64]) -> Vec<f64> {
+        let (layout, random) = (self.client.layout, &mut self.state.random);
+        let root = layout.first_stage();
+        let is_whole = root.integers().all(|j| (first_stage[j] - first_stage[j].round()).abs() < tolerance::WHOLE);
+        if is_whole && root.violation(first_stage) < tolerance::FEASIBLE {
+            return layout.tidy(first_stage);
         }
-        let is_first = self.memory.roundings == 0;
+        let is_first = self.state.roundings == 0;
         let lean = |random: &mut Random| {
             let lean = if is_first { 0.0 } else { random.random_range(TUNING.lean) };
-            (0..point.len()).map(|j| lean * layout.locks().direction(j) * f64::from(first_stage.integer[j])).collect()
+            (0..first_stage.len()).map(|j| lean * layout.locks().direction(j) * f64::from(root.integer[j])).collect()
         };
-        layout.methods().rounding().round(first_stage, point, &lean, random)
+        layout.methods().rounding().round(root, first_stage, &lean, random)
     }
 
-    /// The feasible first stage nearest to `target` that these branches have a recourse to.
-    pub(super) fn mend(&self, target: &[f64], yielding: Yielding, branches: &[usize]) -> Step<Option<Point>> {
-        let layout = self.team.layout;
-        if branches.is_empty() && layout.first_stage().violation(target) <= tolerance::UNMENDED {
+    /// The feasible first stage nearest to `target` that these subtrees have a recourse to.
+    pub(super) fn repair(&self, target: &[f64], yielding: Yielding, subtrees: &[usize]) -> Step<Option<FirstStage>> {
+        let layout = self.client.layout;
+        if subtrees.is_empty() && layout.first_stage().violation(target) <= tolerance::UNREPAIRED {
             return Ok(Some(Arc::new(target.to_vec())));
         }
         let mut mip = layout.first_stage().clone();
@@ -71,75 +71,79 @@ impl Lane<'_> {
         mip.offset = 0.0;
         let block = Block {
             costless: true,
-            ..Block::free(layout, mip, branches.iter().copied(), None, self.repair_effort(branches))
+            ..Block::free(layout, mip, subtrees.iter().copied(), None, self.repair_effort(subtrees))
         };
-        let point = self.team.block(block)?.point.map(|point| layout.tidy(&point));
-        Ok(point.filter(|point| layout.keeps_first_stage_rows(point)).map(Arc::new))
+        let first_stage = self.client.block(block)?.first_stage.map(|first_stage| layout.tidy(&first_stage));
+        Ok(first_stage.filter(|first_stage| layout.keeps_first_stage_rows(first_stage)).map(Arc::new))
     }
 
     /// Evaluates the first stage nearest to `target`, and gives up if some scenario cannot serve it.
     pub fn try_without_repair(&mut self, target: &[f64]) -> Step<()> {
-        let Some(point) = self.mend(target, Yielding::Continuous, &[])? else { return Ok(()) };
-        let pricing = self.team.price(&point, None, Care::Glance)?;
-        self.memory.candidates += 1;
-        self.memory.infeasible_candidates += usize::from(matches!(pricing, Pricing::Infeasible { .. }));
-        pricing.plan().map(|plan| self.keep(plan)).transpose().map(drop)
+        let Some(first_stage) = self.repair(target, Yielding::Continuous, &[])? else { return Ok(()) };
+        let evaluation = self.client.evaluate(&first_stage, None, Accuracy::Rough)?;
+        self.state.candidates += 1;
+        self.state.infeasible_candidates += usize::from(matches!(evaluation, EvaluationResult::Infeasible { .. }));
+        evaluation.solution().map(|solution| self.keep(solution)).transpose().map(drop)
     }
 
     /// A dive on large scenarios takes long and seldom ends in a solution, where HiGHS's heuristics often find one.
-    fn repair_effort(&self, branches: &[usize]) -> Effort {
-        if self.shape.has_large_scenarios() && !branches.is_empty() {
+    fn repair_effort(&self, subtrees: &[usize]) -> Effort {
+        if self.shape.has_large_scenarios() && !subtrees.is_empty() {
             Effort { gap: TUNING.rough_repair_gap, ..Effort::ROUGH }
         } else {
             TUNING.effort
         }
     }
 
-    /// The cheapest first stage that this scenario can serve and that takes nothing of `point` away, so that the scenarios
-    /// which it served already are likely to stay served. Integers that were just changed from `parent`'s are kept.
-    fn complete(&self, point: &[f64], branch: usize, parent: Option<&Plan>) -> Step<Option<Point>> {
-        let layout = self.team.layout;
-        let mut first_stage = layout.locks().at_least_as_loose(layout.first_stage(), point);
-        let is_changed = |&j: &usize| parent.is_some_and(|parent| parent.point[j] != point[j]);
+    /// The cheapest first stage that this scenario can serve and that takes nothing of `first_stage` away, so that the
+    /// scenarios which it served already are likely to stay served. Integers that were just changed from `parent`'s are
+    /// kept.
+    fn complete(&self, first_stage: &[f64], subtree: usize, parent: Option<&Solution>) -> Step<Option<FirstStage>> {
+        let layout = self.client.layout;
+        let mut root = layout.locks().at_least_as_loose(layout.first_stage(), first_stage);
+        let is_changed = |&j: &usize| parent.is_some_and(|parent| parent.first_stage[j] != first_stage[j]);
         for j in layout.first_stage().integers().filter(is_changed) {
-            (first_stage.lower[j], first_stage.upper[j]) = (point[j], point[j]);
+            (root.lower[j], root.upper[j]) = (first_stage[j], first_stage[j]);
         }
-        let effort = self.repair_effort(&[branch]);
-        let point = self.team.block(Block::free(layout, first_stage, [branch], None, effort))?.point;
-        Ok(point.map(|point| layout.tidy(&point)).filter(|point| layout.keeps_first_stage_rows(point)).map(Arc::new))
+        let effort = self.repair_effort(&[subtree]);
+        let first_stage = self.client.block(Block::free(layout, root, [subtree], None, effort))?.first_stage;
+        Ok(first_stage
+            .map(|first_stage| layout.tidy(&first_stage))
+            .filter(|first_stage| layout.keeps_first_stage_rows(first_stage))
+            .map(Arc::new))
     }
 
-    /// Prices the feasible first stage nearest to `target`. While some scenario has no recourse, the point is completed
-    /// for it, or else moves on to the nearest that all such scenarios can serve.
-    pub(super) fn price_near(
+    /// Evaluates the feasible first stage nearest to `target`. While some scenario has no recourse, the point is
+    /// completed for it, or else moves on to the nearest that all such scenarios can serve.
+    pub(super) fn evaluate_near(
         &mut self,
         target: &[f64],
         yielding: Yielding,
-        hints: Option<&Plan>,
-    ) -> Step<Option<Arc<Plan>>> {
-        let (mut completed, mut mended) = (Vec::new(), Vec::new());
-        let mut next = self.mend(target, yielding, &[])?;
-        while let Some(point) = next.take() {
-            let before = self.team.work();
-            let pricing = self.team.price(&point, hints, Care::Glance)?;
-            self.memory.candidates += 1;
-            match pricing {
-                Pricing::Plan(plan) => {
-                    self.memory.pricing_work = self.team.work() - before;
-                    return self.keep(plan).map(Some);
+        hints: Option<&Solution>,
+    ) -> Step<Option<Arc<Solution>>> {
+        let (mut completed, mut repaired) = (Vec::new(), Vec::new());
+        let mut next = self.repair(target, yielding, &[])?;
+        while let Some(first_stage) = next.take() {
+            let before = self.client.work();
+            let evaluation = self.client.evaluate(&first_stage, hints, Accuracy::Rough)?;
+            self.state.candidates += 1;
+            match evaluation {
+                EvaluationResult::Feasible(solution) => {
+                    self.state.evaluation_work = self.client.work() - before;
+                    return self.keep(solution).map(Some);
                 }
-                Pricing::Infeasible { branch } => {
-                    self.memory.infeasible_candidates += 1;
-                    if self.shape.is_combinatorial && mended.is_empty() && !completed.contains(&branch) {
-                        completed.push(branch);
-                        next = self.complete(&point, branch, hints)?;
+                EvaluationResult::Infeasible { subtree } => {
+                    self.state.infeasible_candidates += 1;
+                    if self.shape.is_combinatorial && repaired.is_empty() && !completed.contains(&subtree) {
+                        completed.push(subtree);
+                        next = self.complete(&first_stage, subtree, hints)?;
                     }
-                    if next.is_none() && !mended.contains(&branch) && mended.len() < TUNING.most_repaired {
-                        mended.push(branch);
-                        next = self.mend(target, yielding, &mended)?;
+                    if next.is_none() && !repaired.contains(&subtree) && repaired.len() < TUNING.most_repaired {
+                        repaired.push(subtree);
+                        next = self.repair(target, yielding, &repaired)?;
                     }
                 }
-                Pricing::Unbounded { .. } | Pricing::TooDear(_) => self.memory.saw_unbounded = true,
+                EvaluationResult::Unbounded { .. } | EvaluationResult::TooDear(_) => self.state.saw_unbounded = true,
             }
         }
         Ok(None)

@@ -141,7 +141,7 @@ pub struct AnalysisSettings {
     pub two_step: bool,
     /// For a sampled problem: the further samples that are solved for confidence intervals; 0 gives none.
     pub replications: usize,
-    /// The size of the separate sample on which the solution is priced.
+    /// The size of the separate sample on which the solution is evaluated.
     pub test_scenarios: usize,
     /// The level of the intervals.
     pub confidence: f64,

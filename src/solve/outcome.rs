@@ -36,9 +36,9 @@ pub enum Phase {
     Start,
     /// Driving the scenario copies to agree.
     Hedge,
-    /// Turning a consensus into a plan and pricing it.
+    /// Turning a consensus into a solution and evaluating it.
     Round,
-    /// Improving a plan.
+    /// Improving a solution.
     Polish,
     /// Raising the bound.
     Prove,
@@ -101,9 +101,9 @@ pub(crate) struct HedgingRow {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Answer {
     pub first_stage: Vec<f64>,
-    /// For each of [`Tree::branches`](crate::program::Tree::branches), the keys and values of its nonzero columns.
+    /// For each of [`Tree::subtrees`](crate::program::Tree::subtrees), the keys and values of its nonzero columns.
     pub recourse: Vec<Vec<(u64, f64)>>,
-    /// For each branch, its expected cost after the first stage, given that it happens.
+    /// For each subtree, its expected cost after the first stage, given that it happens.
     pub recourse_costs: Vec<f64>,
 }
 
@@ -117,7 +117,7 @@ pub(crate) struct Outcome {
     pub answer: Option<Answer>,
     pub trace: Vec<Progress>,
     pub agreement: Vec<Agreement>,
-    /// First-stage candidates that were priced, and those of them that some scenario could not serve.
+    /// First-stage candidates that were evaluated, and those of them that some scenario could not serve.
     pub candidates: usize,
     pub infeasible_candidates: usize,
     /// For an infeasible, unbounded or failed run: what happened, with the scenario's name.

@@ -4,18 +4,18 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::certify::{confirm_objective, settle_status};
 use super::supervisor::{Run, supervise};
-use super::{
-    Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot, audit, closing, extensive, pipeline, risk, textbook,
-};
+use super::{Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot};
 use crate::Result;
 use crate::pool::guarded;
 use crate::program::tolerance;
 use crate::program::{Blend, Problem};
 use crate::settings::{Method, Settings};
+use crate::solve::checks::audit;
+use crate::solve::checks::certify::{confirm_objective, settle_status};
+use crate::solve::methods::{closing, extensive, pipeline, risk, textbook};
 use crate::solver::Step;
-use crate::workers::{Care, Pricing};
+use crate::workers::{Accuracy, EvaluationResult};
 
 pub(crate) type Observer<'a> = Box<dyn FnMut(&Progress) + Send + 'a>;
 pub(crate) type CustomRho<'a> = Box<dyn Fn(&RhoContext) -> f64 + Send + Sync + 'a>;
@@ -34,7 +34,7 @@ pub(crate) struct Request<'a> {
     pub stop: Arc<AtomicBool>,
     pub observer: Option<Observer<'a>>,
     pub rho: Option<CustomRho<'a>>,
-    /// A solution to a similar problem. It is priced anew, and passed over if it is infeasible here.
+    /// A solution to a similar problem. It is evaluated anew, and passed over if it is infeasible here.
     pub start: Option<Answer>,
     pub resume: Option<Snapshot>,
     pub checkpoint: Option<Checkpoint<'a>>,
@@ -87,20 +87,22 @@ pub(super) fn run_as_given(mut request: Request) -> Result<Outcome> {
         }
         match run.settings.method {
             Method::Ef => extensive::solve(run),
-            Method::PhTextbook => run.force.pool.within(|| textbook::solve(run)),
-            Method::Ph | Method::Lshaped => run.force.pool.within(|| pipeline::solve(run)),
+            Method::PhTextbook => run.workers.pool.within(|| textbook::solve(run)),
+            Method::Ph | Method::Lshaped => run.workers.pool.within(|| pipeline::solve(run)),
         }
     };
     supervise(request, &settings, move |run| closing::close(run, guarded(|| method(run))))
 }
 
 fn adopt(run: &Run, start: &Answer) -> Step<()> {
-    let layout = &run.force.layout;
+    let layout = &run.workers.layout;
     let fits = start.first_stage.len() == layout.first_stage().columns();
     if fits && layout.first_stage().violation(&start.first_stage) <= tolerance::START {
-        let hints = start.plan(layout);
-        if let Pricing::Plan(plan) = run.force.team(0).price(&hints.point, Some(&hints), Care::Search)? {
-            run.board.offer(&Arc::new(plan), Phase::Round);
+        let hints = start.solution(layout);
+        if let EvaluationResult::Feasible(solution) =
+            run.workers.client(0).evaluate(&hints.first_stage, Some(&hints), Accuracy::Close)?
+        {
+            run.state.offer(&Arc::new(solution), Phase::Round);
         }
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! Runs a method on a thread of its own and watches it.
 //!
-//! HiGHS cannot be stopped in every part of its work. When a method overstays, the caller gets the best plan
-//! from the board, and the method is left to end by itself.
+//! HiGHS cannot be stopped in every part of its work. When a method overstays, the caller gets the best solution
+//! from the run's state, and the method is left to end by itself.
 
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
@@ -9,17 +9,17 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{bounded, select, unbounded};
 
-use super::audit::{TOLERANCE, audit};
-use super::board::{Board, State};
-use super::certify::sign;
-use super::{Answer, Briefing, Outcome, Request, Status};
+use super::state::{Record, RunState};
+use super::{Answer, Outcome, RankSetup, Request, Status};
 use crate::hedging::{RhoQuestion, RhoSource};
 use crate::pool::{Pool, guarded, threads_for};
 use crate::program::Strategy;
 use crate::settings::Settings;
+use crate::solve::checks::audit::{TOLERANCE, audit};
+use crate::solve::checks::certify::sign;
 use crate::solver::{Clock, Halt, Step};
 use crate::tuning::tuning;
-use crate::workers::{Desk, Layout, Shape, Workforce};
+use crate::workers::{Layout, Shape, Worker, WorkerPool};
 use crate::{Error, Result};
 
 tuning! {
@@ -40,8 +40,8 @@ tuning! {
 /// What a method works with.
 pub(super) struct Run {
     pub settings: Settings,
-    pub force: Workforce,
-    pub board: Arc<Board>,
+    pub workers: WorkerPool,
+    pub state: Arc<RunState>,
     pub clock: Clock,
     pub threads: usize,
     pub rho: RhoSource,
@@ -50,15 +50,15 @@ pub(super) struct Run {
 
 impl Run {
     pub fn shape(&self) -> Shape {
-        *self.shape.get_or_init(|| Shape::of(&*self.force.layout.problem))
+        *self.shape.get_or_init(|| Shape::of(&*self.workers.layout.problem))
     }
 
     pub fn strategy(&self) -> &'static Strategy {
-        self.force.layout.strategy()
+        self.workers.layout.strategy()
     }
 
     pub fn lacks_integer_solution(&self) -> bool {
-        self.shape().first_stage_integers && self.board.best().is_none()
+        self.shape().first_stage_integers && self.state.best().is_none()
     }
 
     /// The gap that a solver is asked for, which leaves a tenth of the user's for rounding.
@@ -66,15 +66,15 @@ impl Run {
         0.9 * self.settings.gap
     }
 
-    /// Ask only between rounds, when the board does not depend on which thread was quicker.
+    /// Ask only between rounds, when the run's state does not depend on which thread was quicker.
     pub fn reached_limit(&self) -> Option<Status> {
-        if self.board.gap() <= self.settings.gap {
+        if self.state.gap() <= self.settings.gap {
             return Some(Status::Optimal);
         }
         self.settings
             .ph
             .max_iterations
-            .filter(|&most| self.board.state().iterations >= most)
+            .filter(|&most| self.state.lock().iterations >= most)
             .map(|_| Status::IterationLimit)
     }
 }
@@ -107,7 +107,7 @@ pub(super) fn supervise(
         return Err(Error::Input(faults));
     }
     let layout = Arc::new(Layout::new(Arc::clone(&request.problem), settings.bounds.groups));
-    // The search leaves time for an exact pricing of its best plan, and that leaves time to write it.
+    // The search leaves time for an exact evaluation of its best solution, and that leaves time to write it.
     let until = |(share, most): (f64, f64)| {
         Clock::after(
             request.started,
@@ -118,23 +118,23 @@ pub(super) fn supervise(
     clock.stop.store(request.stop.load(Ordering::Relaxed), Ordering::Relaxed);
     let closing_clock = Clock { stop: Arc::clone(&clock.stop), ..until(TUNING.writing_reserve) };
     let (progress_sender, progress) = unbounded();
-    let (state, earlier) = resumed(&mut request, &layout);
+    let (record, earlier) = resumed(&mut request, &layout);
     let started = request.started.checked_sub(earlier).unwrap_or(request.started);
-    let board = Arc::new(Board::new(state, started, request.problem.maximises(), progress_sender));
+    let state = Arc::new(RunState::new(record, started, request.problem.maximises(), progress_sender));
     let (rho_sender, rho_questions) = unbounded::<RhoQuestion>();
     let (end_sender, end) = bounded(1);
 
     let threads = threads_for(settings.threads);
-    let desk = Desk::new(Arc::clone(&layout), clock.clone(), closing_clock.clone());
-    let briefing = request.recipe.take().map(|recipe| Briefing {
+    let worker = Worker::new(Arc::clone(&layout), clock.clone(), closing_clock.clone());
+    let setup = request.recipe.take().map(|recipe| RankSetup {
         recipe,
         blend: request.blend,
         groups: settings.bounds.groups,
         threads: settings.threads,
         seconds: [&clock, &closing_clock].map(Clock::seconds_left),
     });
-    let pool = Pool::new(desk, threads)
-        .and_then(|pool| briefing.iter().try_fold(pool, Pool::with_ranks))
+    let pool = Pool::new(worker, threads)
+        .and_then(|pool| setup.iter().try_fold(pool, Pool::with_ranks))
         .map_err(|_| Error::Failure(format!("{threads} worker threads could not be started")))?;
     let mut rho = settings
         .ph
@@ -142,11 +142,11 @@ pub(super) fn supervise(
         .as_ref()
         .map_or_else(|| Ok(RhoSource::default()), |path| RhoSource::read(path, &layout))?;
     rho.custom = request.rho.is_some().then(|| rho_sender.clone());
-    let force = Workforce::new(pool, Arc::clone(&layout));
+    let workers = WorkerPool::new(pool, Arc::clone(&layout));
     let run = Run {
         settings: settings.clone(),
-        force,
-        board: Arc::clone(&board),
+        workers,
+        state: Arc::clone(&state),
         clock: clock.clone(),
         threads,
         rho,
@@ -177,53 +177,53 @@ pub(super) fn supervise(
         if let Some(save) = request
             .checkpoint
             .as_mut()
-            .filter(|_| saved_at.elapsed() >= TUNING.checkpoint_every && board.best().is_some())
+            .filter(|_| saved_at.elapsed() >= TUNING.checkpoint_every && state.best().is_some())
         {
-            if let Err(error) = save(&board.snapshot(&layout)) {
+            if let Err(error) = save(&state.snapshot(&layout)) {
                 break Err(Halt::failed(format!("the checkpoint could not be written: {error}")));
             }
             saved_at = Instant::now();
         }
     };
     let interrupted = clock.stop.swap(true, Ordering::Relaxed);
-    let last_phase = board.state().trace.last().map(|row| row.phase);
-    last_phase.into_iter().for_each(|phase| board.note(phase, None));
+    let last_phase = state.lock().trace.last().map(|row| row.phase);
+    last_phase.into_iter().for_each(|phase| state.note(phase, None));
     progress.try_iter().for_each(observe);
-    let is_within_gap = board.gap() <= settings.gap && !interrupted;
-    let outcome = conclude(&board, &layout, ended, interrupted);
+    let is_within_gap = state.gap() <= settings.gap && !interrupted;
+    let outcome = conclude(&state, &layout, ended, interrupted);
     let is_worth_resuming = outcome.answer.is_some() && outcome.status != Status::Optimal && !is_within_gap;
     if let Some(save) = request.checkpoint.as_mut().filter(|_| is_worth_resuming) {
         // The result matters more than a checkpoint beside it, so a failure here does not withhold it.
-        drop(save(&board.snapshot(&layout)));
+        drop(save(&state.snapshot(&layout)));
     }
     Ok(outcome)
 }
 
-/// The state to go on from, and the time that it took to reach.
-fn resumed(request: &mut Request, layout: &Layout) -> (State, Duration) {
+/// The record to go on from, and the time that it took to reach.
+fn resumed(request: &mut Request, layout: &Layout) -> (Record, Duration) {
     let Some(snapshot) = request.resume.take() else { return Default::default() };
     let fits = |answer: &Answer| {
         answer.first_stage.len() == layout.first_stage().columns()
             && (layout.methods().evaluation().has_own_audit() || audit(&layout.problem, answer, TOLERANCE).is_ok())
     };
-    let best = snapshot.answer.filter(fits).map(|answer| Arc::new(answer.plan(layout)));
-    let seconds = snapshot.state.trace.last().map_or(0.0, |row| row.seconds);
-    (State { best, ..snapshot.state }, Duration::try_from_secs_f64(seconds).unwrap_or_default())
+    let best = snapshot.answer.filter(fits).map(|answer| Arc::new(answer.solution(layout)));
+    let seconds = snapshot.record.trace.last().map_or(0.0, |row| row.seconds);
+    (Record { best, ..snapshot.record }, Duration::try_from_secs_f64(seconds).unwrap_or_default())
 }
 
-fn conclude(board: &Board, layout: &Layout, ended: Step<End>, interrupted: bool) -> Outcome {
+fn conclude(state: &RunState, layout: &Layout, ended: Step<End>, interrupted: bool) -> Outcome {
     let (end, failed_model) = match ended {
         Ok(end) => (end, None),
         Err(Halt::Stopped) => (if interrupted { Status::Interrupted } else { Status::TimeLimit }.into(), None),
         Err(Halt::Failed { message, model }) => (End::because(Status::Failed, message), model.map(|model| *model)),
     };
-    let mut state = board.state().clone();
+    let mut record = state.lock().clone();
     if matches!(end.status, Status::Infeasible | Status::Unbounded) {
-        (state.best, state.bound) = (None, None);
+        (record.best, record.bound) = (None, None);
     }
     // The bound goes out as it was proven, so that one beyond the objective is noticed.
-    let (objective, bound) = (board.figures(&state).0, state.bound.map(|bound| sign(&*layout.problem) * bound + 0.0));
-    let mut answer = state.best.map(|plan| Answer::of(layout, &plan));
+    let (objective, bound) = (state.figures(&record).0, record.bound.map(|bound| sign(&*layout.problem) * bound + 0.0));
+    let mut answer = record.best.map(|solution| Answer::of(layout, &solution));
     if layout.problem.maximises() {
         answer.iter_mut().flat_map(|answer| &mut answer.recourse_costs).for_each(|cost| *cost = -*cost);
     }
@@ -231,13 +231,13 @@ fn conclude(board: &Board, layout: &Layout, ended: Step<End>, interrupted: bool)
         status: end.status,
         objective,
         bound,
-        seconds: board.seconds(),
-        iterations: state.iterations,
+        seconds: state.seconds(),
+        iterations: record.iterations,
         answer,
-        trace: state.trace,
-        agreement: state.agreement,
-        candidates: state.candidates,
-        infeasible_candidates: state.infeasible_candidates,
+        trace: record.trace,
+        agreement: record.agreement,
+        candidates: record.candidates,
+        infeasible_candidates: record.infeasible_candidates,
         message: end.message,
         failed_model,
     }

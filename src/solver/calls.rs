@@ -188,7 +188,7 @@ impl<'a> InHighs<'a> {
     fn check_optimum(&mut self) -> Checked {
         let (mip, cost_unit) = (self.mip, self.cost_unit());
         let (values, mut reduced_costs, mut duals) = self.handle.solution();
-        reduced_costs.iter_mut().chain(&mut duals).for_each(|price| *price *= cost_unit);
+        reduced_costs.iter_mut().chain(&mut duals).for_each(|dual| *dual *= cost_unit);
         let found = self.units.unscaled(Found { reduced_costs, duals, ..Found::nothing(Ending::Optimal) });
         let mut values = self.units.unscaled_values(&values);
         let forgone = Forgone::of(mip, self.units, &values, &found.duals, LENIENCIES[0]);

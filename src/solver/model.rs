@@ -43,7 +43,8 @@ impl Found {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Effort {
     pub gap: f64,
-    /// Nodes of plain branching on the warm basis, which settles most small models before HiGHS's MIP solver has started.
+    /// Nodes of plain branching on the warm basis, which settles most small models before HiGHS's MIP solver has
+    /// started.
     pub warm_nodes: usize,
     /// Work for HiGHS's MIP solver, if that leaves a gap. It also runs whenever there is no solution yet.
     pub highs_work: f64,

@@ -1,15 +1,15 @@
-//! The extensive form of some branches, each of them free or held to patterns.
+//! The extensive form of some subtrees, each of them free or held to patterns.
 
 use serde::{Deserialize, Serialize};
 
 use super::layout::recourse_of;
-use super::{Desk, Layout, Plan};
+use super::{Layout, Solution, Worker};
 use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction, values_of};
 use crate::solver::{Clock, Effort, Ending, Model, Step};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Member {
-    pub branch: usize,
+    pub subtree: usize,
     /// The first is the start, if the block has one.
     pub patterns: Vec<Recourse>,
     pub free: bool,
@@ -17,7 +17,7 @@ pub(crate) struct Member {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Block {
-    /// The first stage within the bounds that apply. Further columns may stand for the branches left out.
+    /// The first stage within the bounds that apply. Further columns may stand for the subtrees left out.
     pub first_stage: Mip,
     pub start: Option<Vec<f64>>,
     pub members: Vec<Member>,
@@ -32,33 +32,39 @@ pub(crate) struct BlockResult {
     pub objective: f64,
     /// Of this block alone.
     pub bound: f64,
-    pub point: Option<Vec<f64>>,
+    pub first_stage: Option<Vec<f64>>,
     /// Each member's cost and recourse.
     pub members: Vec<(f64, Recourse)>,
 }
 
 impl Block {
-    /// These branches with their integers free, from the recourse and first stage of `start`.
+    /// These subtrees with their integers free, from the recourse and first stage of `start`.
     pub fn free(
         layout: &Layout,
         first_stage: Mip,
-        branches: impl IntoIterator<Item = usize>,
-        start: Option<&Plan>,
+        subtrees: impl IntoIterator<Item = usize>,
+        start: Option<&Solution>,
         effort: Effort,
     ) -> Self {
-        let member = |branch| {
-            let patterns = start.iter().map(|plan| plan.branch(layout, branch).recourse.clone()).collect();
-            Member { branch, patterns, free: true }
+        let member = |subtree| {
+            let patterns = start.iter().map(|solution| solution.subtree(layout, subtree).recourse.clone()).collect();
+            Member { subtree, patterns, free: true }
         };
-        let members = branches.into_iter().map(member).collect();
-        Self { first_stage, start: start.map(|plan| plan.point.to_vec()), members, effort, costless: false }
+        let members = subtrees.into_iter().map(member).collect();
+        Self {
+            first_stage,
+            start: start.map(|solution| solution.first_stage.to_vec()),
+            members,
+            effort,
+            costless: false,
+        }
     }
 }
 
 /// An extensive form that remembers which of its columns are whose.
 pub(crate) struct Joined {
     form: Extensive,
-    /// Each branch's model without its rows.
+    /// Each subtree's model without its rows.
     parts: Vec<Mip>,
     width: usize,
 }
@@ -68,31 +74,37 @@ impl Joined {
         Self { form: Extensive::new(first_stage), parts: Vec::new(), width: layout.first_stage().columns() }
     }
 
-    pub fn add(&mut self, layout: &Layout, branch: usize, part: Mip) {
-        self.form.add(&layout.flat, branch, &part, layout.probability(branch));
+    pub fn add(&mut self, layout: &Layout, subtree: usize, part: Mip) {
+        self.form.add(&layout.flat, subtree, &part, layout.probability(subtree));
         self.parts.push(Mip { offset: part.offset, cost: part.cost, keys: part.keys, ..Mip::default() });
     }
 
-    /// Every branch in order.
+    /// Every subtree in order.
     pub fn whole(layout: &Layout, clock: &Clock) -> Step<Self> {
         let mut joined = Self::new(layout, layout.first_stage().clone());
-        for branch in 0..layout.branches.len() {
+        for subtree in 0..layout.subtrees.len() {
             clock.check()?;
-            joined.add(layout, branch, layout.model(branch));
+            joined.add(layout, subtree, layout.model(subtree));
         }
         Ok(joined)
     }
 
     pub(super) fn result(&self, ending: Ending, objective: f64, bound: f64, values: Option<Vec<f64>>) -> BlockResult {
         let members = values.iter().flat_map(|values| (0..self.parts.len()).map(|at| self.part(at, values))).collect();
-        BlockResult { ending, objective, bound, members, point: values.map(|values| values[..self.width].to_vec()) }
+        BlockResult {
+            ending,
+            objective,
+            bound,
+            members,
+            first_stage: values.map(|values| values[..self.width].to_vec()),
+        }
     }
 
     pub fn take_model(&mut self) -> Mip {
         std::mem::take(&mut self.form.mip)
     }
 
-    /// The model's values for a first stage and each branch's recourse.
+    /// The model's values for a first stage and each subtree's recourse.
     pub fn values<'a>(&self, first_stage: &[f64], recourses: impl Iterator<Item = &'a Recourse>) -> Vec<f64> {
         let own =
             self.parts.iter().zip(recourses).flat_map(|(part, recourse)| {
@@ -101,14 +113,14 @@ impl Joined {
         first_stage.iter().copied().chain(own).collect()
     }
 
-    /// The cost and recourse of the branch that was added in this place.
+    /// The cost and recourse of the subtree that was added in this place.
     pub fn part(&self, at: usize, values: &[f64]) -> (f64, Recourse) {
         let own: Vec<_> = self.form.columns[at].iter().map(|&column| values[column]).collect();
         (self.parts[at].objective(&own), recourse_of(&self.parts[at].keys, own.into_iter(), self.width))
     }
 }
 
-impl Desk {
+impl Worker {
     pub(super) fn solve_block(&self, block: &Block, work: &mut f64) -> Step<BlockResult> {
         let layout = &*self.layout;
         let width = layout.first_stage().columns();
@@ -117,11 +129,11 @@ impl Desk {
         for member in &block.members {
             self.clock.check()?;
             let patterns = if member.free { &[][..] } else { &member.patterns };
-            let mut part = layout.restricted(member.branch, Restriction { lower, upper, patterns });
+            let mut part = layout.restricted(member.subtree, Restriction { lower, upper, patterns });
             if block.costless {
                 part.cost.fill(0.0);
             }
-            joined.add(layout, member.branch, part);
+            joined.add(layout, member.subtree, part);
         }
         let mip = joined.take_model();
         let reduced = Reduced::of(&mip, 0);
@@ -130,7 +142,8 @@ impl Desk {
         let is_hard = layout.strategy().has_hard_blocks;
         let mut model =
             if is_hard { Model::for_one_solve(reduced.mip.clone()) } else { Model::new(reduced.mip.clone()) };
-        // A few nodes of branching may find nothing, so the start's own integers get their best continuous values first.
+        // A few nodes of branching may find nothing, so the start's own integers get their best continuous values
+        // first.
         let holds_patterns = block.members.iter().any(|member| !member.free);
         let start = match start {
             Some(start) if is_hard && holds_patterns && model.mip().has_integers() => {

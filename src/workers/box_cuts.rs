@@ -1,10 +1,11 @@
 //! Cuts that see a general problem's integer recourse, by keeping the first stage within a region's box.
 //!
-//! The slope is that of the linear relaxation. The constant is the least that the branch can cost above that slope, with
-//! its integers whole and its first stage anywhere in the box. So the smaller the box, the higher the cut.
+//! The subgradient is that of the linear relaxation. The constant is the least that the subtree can cost above that
+//! linear function, with its integers whole and its first stage anywhere in the box. So the smaller the box, the higher
+//! the cut.
 
-use super::Desk;
-use crate::program::{Condition, Mip, Region, Slope, Split, Subject, Support};
+use super::Worker;
+use crate::program::{Condition, Mip, Region, ScenarioCut, Split, Subgradient, Subject};
 use crate::solver::{Effort, Model, Step};
 use crate::tuning::tuning;
 
@@ -20,47 +21,48 @@ tuning! {
     }
 }
 
-impl Desk {
-    /// Raises the relaxation's plane, which has this `height` at `point`.
+impl Worker {
+    /// Raises the relaxation's cut, which has this `height` at `first_stage`.
     pub(super) fn raise_within(
         &self,
-        branch: usize,
+        subtree: usize,
         region: &Region,
-        point: &[f64],
-        (height, slope): (f64, &Slope),
+        first_stage: &[f64],
+        (height, subgradient): (f64, &Subgradient),
         work: &mut f64,
-    ) -> Step<Support> {
-        let first_stage = self.layout.first_stage();
-        let mut support = Support { value: height, tight: true, ..Support::default() };
-        let mut model = Model::new(self.above_slope(branch, region, slope));
+    ) -> Step<ScenarioCut> {
+        let root = self.layout.first_stage();
+        let mut scenario_cut = ScenarioCut { value: height, tight: true, ..ScenarioCut::default() };
+        let mut model = Model::new(self.above_subgradient(subtree, region, subgradient));
         let anywhere = model.solve(TUNING.effort, None, &self.clock)?;
-        let along_slope: f64 = slope.iter().map(|&(column, a)| a * point[column]).sum();
-        let raised = anywhere.bound + along_slope;
+        let along_subgradient: f64 = subgradient.iter().map(|&(column, a)| a * first_stage[column]).sum();
+        let raised = anywhere.bound + along_subgradient;
         if raised.is_finite() && raised > height + TUNING.least_rise * height.abs() {
-            support.value = raised;
-            for column in 0..point.len() {
+            scenario_cut.value = raised;
+            for column in 0..first_stage.len() {
                 let (lower, upper) = (region.lower[column], region.upper[column]);
-                support
+                scenario_cut
                     .conditions
-                    .extend((lower > first_stage.lower[column]).then_some(Condition::AtLeast(column, lower)));
-                support
+                    .extend((lower > root.lower[column]).then_some(Condition::AtLeast(column, lower)));
+                scenario_cut
                     .conditions
-                    .extend((upper < first_stage.upper[column]).then_some(Condition::AtMost(column, upper)));
+                    .extend((upper < root.upper[column]).then_some(Condition::AtMost(column, upper)));
             }
         }
         if let Some(chosen) = &anywhere.values {
-            let whole = first_stage.snapped(point.to_vec());
+            let whole = root.snapped(first_stage.to_vec());
             model.set_bounds(whole.iter().enumerate().map(|(column, &value)| (column, value, value)))?;
-            let excess = model.solve(TUNING.effort, None, &self.clock)?.bound + along_slope - support.value;
-            support.splits = splits(first_stage, point, chosen, excess);
+            let excess = model.solve(TUNING.effort, None, &self.clock)?.bound + along_subgradient - scenario_cut.value;
+            scenario_cut.splits = splits(root, first_stage, chosen, excess);
         }
         *work += model.take_work();
-        Ok(support)
+        Ok(scenario_cut)
     }
 
-    /// The branch with the first stage's own rows and the region's bounds, and with the slope taken from its costs.
-    fn above_slope(&self, branch: usize, region: &Region, slope: &Slope) -> Mip {
-        let (mut mip, first_stage) = (self.layout.model(branch), self.layout.first_stage());
+    /// The subtree with the first stage's own rows and the region's bounds, and with the subgradient taken from its
+    /// costs.
+    fn above_subgradient(&self, subtree: usize, region: &Region, subgradient: &Subgradient) -> Mip {
+        let (mut mip, first_stage) = (self.layout.model(subtree), self.layout.first_stage());
         for column in 0..first_stage.columns() {
             mip.lower[column] = mip.lower[column].max(region.lower[column]);
             mip.upper[column] = mip.upper[column].min(region.upper[column]);
@@ -68,21 +70,22 @@ impl Desk {
         for row in 0..first_stage.rows() {
             mip.add_row(first_stage.row_lower[row], first_stage.row_upper[row], first_stage.row(row).iter().copied());
         }
-        slope.iter().for_each(|&(column, a)| mip.cost[column] -= a);
+        subgradient.iter().for_each(|&(column, a)| mip.cost[column] -= a);
         mip
     }
 }
 
-/// Splits that part the point from the first stage that the branch chose. The columns that differ most share the excess.
-fn splits(first_stage: &Mip, point: &[f64], chosen: &[f64], excess: f64) -> Vec<Split> {
-    let difference = |j: usize| (chosen[j] - point[j]).abs() / (chosen[j].abs() + point[j].abs());
+/// Splits that part the point from the first stage that the subtree chose. The columns that differ most share the
+/// excess.
+fn splits(root: &Mip, first_stage: &[f64], chosen: &[f64], excess: f64) -> Vec<Split> {
+    let difference = |j: usize| (chosen[j] - first_stage[j]).abs() / (chosen[j].abs() + first_stage[j].abs());
     let differing: Vec<_> =
-        (0..point.len()).filter(|&j| !first_stage.integer[j] && difference(j) > TUNING.least_difference).collect();
+        (0..first_stage.len()).filter(|&j| !root.integer[j] && difference(j) > TUNING.least_difference).collect();
     let total: f64 = differing.iter().map(|&j| difference(j)).sum();
     let split = |&j: &usize| Split {
         on: Subject::Value(j),
         excess: excess * difference(j) / total,
-        at: 0.5 * (point[j] + chosen[j]),
+        at: 0.5 * (first_stage[j] + chosen[j]),
         parts: Vec::new(),
     };
     differing.iter().filter(|_| excess.is_finite() && excess > 0.0).map(split).collect()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Desk;
+use super::Worker;
 use super::hull::{Hull, Quadratic};
 use super::layout::recourse_of;
 use crate::program::{Extensive, Mip, Recourse, Reduced, Restriction};
@@ -55,7 +55,7 @@ pub(crate) struct Term {
 
 impl Term {
     /// The multiplier alone.
-    pub fn price(column: usize, multiplier: f64, mean: f64) -> Self {
+    pub fn linear(column: usize, multiplier: f64, mean: f64) -> Self {
         Self { column, multiplier, mean, rho: 0.0, reach: 1.0, fixed: None }
     }
 }
@@ -84,7 +84,7 @@ impl CopyTask {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct CopyResult {
     pub ending: Ending,
-    /// Under the terms as given. Minus infinity if the copy had to be reined in, or its quadratic term is exact.
+    /// Under the terms as given. Minus infinity if the copy had to be boxed in, or its quadratic term is exact.
     pub bound: f64,
     /// The solution's own cost, without the terms.
     pub cost: f64,
@@ -113,7 +113,7 @@ pub(super) struct HeldCopy {
     hull: Option<Hull>,
 }
 
-impl Desk {
+impl Worker {
     pub(super) fn solve_copy(&self, task: &CopyTask, work: &mut f64) -> Step<CopyResult> {
         self.clock.check()?;
         let mut copy = match self.copies.take(&task.key).filter(|copy| copy.scope == task.scope) {
@@ -229,7 +229,7 @@ impl HeldCopy {
         };
         let terms: Vec<_> = task.terms.iter().filter_map(quadratic).collect();
         // Without their costs, the pieces let each variable go where it will.
-        let free: Vec<_> = task.terms.iter().map(|term| Term::price(term.column, 0.0, term.mean)).collect();
+        let free: Vec<_> = task.terms.iter().map(|term| Term::linear(term.column, 0.0, term.mean)).collect();
         self.apply(&free, false, 1.0)?;
         let (plain, model) = (&self.plain.mip, &mut self.model);
         let Some(hull) = &mut self.hull else { return Ok(None) };
@@ -256,12 +256,13 @@ impl HeldCopy {
                 break;
             }
         }
-        Ok(latest
-            .map(|(found, exact)| (Found { values: Some(hull.point()), bound: f64::NEG_INFINITY, ..found }, exact)))
+        Ok(latest.map(|(found, exact)| {
+            (Found { values: Some(hull.first_stage()), bound: f64::NEG_INFINITY, ..found }, exact)
+        }))
     }
 
     /// Sets the terms, and returns what they add for variables that are fixed in the model.
-    /// A `stretch` above 1 reins in an unbounded copy: by steeper pieces, or by a box if there is no proximal term.
+    /// A `stretch` above 1 boxes in an unbounded copy: by steeper pieces, or by a box if there is no proximal term.
     fn apply(&mut self, terms: &[Term], fixing: bool, stretch: f64) -> Step<f64> {
         let (mut costs, mut bounds, mut constant) = (Vec::new(), Vec::new(), 0.0);
         let plain = &self.plain.mip;

@@ -1,12 +1,12 @@
-//! Planes under the expected cost of a group of branches.
+//! Optimality and feasibility cuts on the expected cost of a group of subtrees.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Desk, Point};
+use super::{FirstStage, Worker};
 use crate::program::{
-    Condition, Mip, Plane, Priced, Reduced, Region, Separator, Slope, Split, Support, add_switch_rows,
+    Condition, CutRequest, Evaluated, Mip, Reduced, Region, ScenarioCut, Separator, Split, Subgradient, add_switch_rows,
 };
 use crate::solver::{Ending, Model, Step};
 
@@ -27,21 +27,27 @@ pub(crate) enum CutKind {
     },
     /// From the problem's own separator, and true only for the point's own integers.
     FixedIntegers,
-    /// As `FixedIntegers`, with each branch held to a pattern. It bounds nothing but that restriction.
-    Patterns(#[serde(with = "crate::pool::shared")] Arc<Vec<Priced>>),
+    /// As `FixedIntegers`, with each subtree held to a pattern. It bounds nothing but that restriction.
+    Patterns(#[serde(with = "crate::pool::shared")] Arc<Vec<Evaluated>>),
 }
 
 impl CutKind {
-    /// For the branch in place `at` of its group.
-    fn support(&self, separator: &mut dyn Separator, branch: usize, at: usize, slope: &mut Slope) -> Support {
-        let plane = match self {
-            Self::Quick => Plane::Quick,
-            Self::Full => Plane::Full,
-            Self::Within { region, full } => Plane::Within { region, full: *full },
-            Self::FixedIntegers => Plane::FixedIntegers,
-            Self::Patterns(priced) => Plane::Pattern(&priced[at].recourse),
+    /// For the subtree in place `at` of its group.
+    fn scenario_cut(
+        &self,
+        separator: &mut dyn Separator,
+        subtree: usize,
+        at: usize,
+        subgradient: &mut Subgradient,
+    ) -> ScenarioCut {
+        let request = match self {
+            Self::Quick => CutRequest::Quick,
+            Self::Full => CutRequest::Full,
+            Self::Within { region, full } => CutRequest::Within { region, full: *full },
+            Self::FixedIntegers => CutRequest::FixedIntegers,
+            Self::Patterns(evaluated) => CutRequest::Pattern(&evaluated[at].recourse),
         };
-        separator.support(branch, plane, slope)
+        separator.scenario_cut(subtree, request, subgradient)
     }
 }
 
@@ -49,25 +55,25 @@ impl CutKind {
 pub(crate) struct Cut {
     pub constant: f64,
     /// In column order.
-    pub slope: Slope,
+    pub subgradient: Subgradient,
 }
 
 impl Cut {
-    pub fn at(&self, point: &[f64]) -> f64 {
-        self.constant + self.slope.iter().map(|&(column, a)| a * point[column]).sum::<f64>()
+    pub fn at(&self, first_stage: &[f64]) -> f64 {
+        self.constant + self.subgradient.iter().map(|&(column, a)| a * first_stage[column]).sum::<f64>()
     }
 
-    pub fn through(value: f64, point: &[f64], slope: Slope) -> Self {
-        let mut cut = Self { constant: 0.0, slope };
-        cut.constant = value - cut.at(point);
+    pub fn through(value: f64, first_stage: &[f64], subgradient: Subgradient) -> Self {
+        let mut cut = Self { constant: 0.0, subgradient };
+        cut.constant = value - cut.at(first_stage);
         cut
     }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) enum Verdict {
+pub(crate) enum GroupCut {
     /// The group costs at least the cut. If `full`, [`CutKind::Full`] would give no more here.
-    Costs {
+    Optimality {
         cut: Cut,
         full: bool,
         /// The least that the group can cost at any first stage, as far as the signs of its costs tell.
@@ -76,29 +82,29 @@ pub(crate) enum Verdict {
         conditions: Vec<Condition>,
         splits: Vec<Split>,
     },
-    /// This branch has a recourse only where the cut is at most 0.
-    Infeasible {
-        branch: usize,
+    /// This subtree has a recourse only where the cut is at most 0.
+    Feasibility {
+        subtree: usize,
         cut: Cut,
     },
     Unbounded {
-        branch: usize,
+        subtree: usize,
     },
 }
 
-impl Verdict {
+impl GroupCut {
     pub fn splits(&self) -> &[Split] {
-        if let Self::Costs { splits, .. } = self { splits } else { &[] }
+        if let Self::Optimality { splits, .. } = self { splits } else { &[] }
     }
 }
 
-/// A branch's relaxation, with the first stage as fixed columns whose reduced costs are the slope.
+/// A subtree's relaxation, with the first stage as fixed columns whose reduced costs are the subgradient.
 pub(super) struct HeldRelaxation {
     model: Model,
     /// First-stage column and its column here.
     links: Vec<(usize, usize)>,
     /// First-stage columns that only add to the cost.
-    costs: Slope,
+    costs: Subgradient,
     floor: f64,
     /// The same rows with slack, whose least sum measures infeasibility.
     elastic: Option<Model>,
@@ -127,23 +133,31 @@ impl HeldRelaxation {
         Ok(Self { model: Model::new(reduced.mip), links, costs, floor, elastic: None })
     }
 
-    fn solve(&mut self, desk: &Desk, point: &[f64], slope: &mut Slope, work: &mut f64) -> Step<Relaxed> {
-        let mut solve = |model: &mut Model, slope: &mut Slope| {
-            model.set_bounds(self.links.iter().map(|&(column, here)| (here, point[column], point[column])))?;
-            let found = model.solve_linear(&desk.clock)?;
+    fn solve(
+        &mut self,
+        worker: &Worker,
+        first_stage: &[f64],
+        subgradient: &mut Subgradient,
+        work: &mut f64,
+    ) -> Step<Relaxed> {
+        let mut solve = |model: &mut Model, subgradient: &mut Subgradient| {
+            model.set_bounds(
+                self.links.iter().map(|&(column, here)| (here, first_stage[column], first_stage[column])),
+            )?;
+            let found = model.solve_linear(&worker.clock)?;
             *work += model.take_work();
             if found.ending == Ending::Optimal {
-                slope.extend(self.links.iter().map(|&(column, here)| (column, found.reduced_costs[here])));
+                subgradient.extend(self.links.iter().map(|&(column, here)| (column, found.reduced_costs[here])));
             }
             Ok(found)
         };
-        let found = solve(&mut self.model, slope)?;
+        let found = solve(&mut self.model, subgradient)?;
         match found.ending {
-            // The reduced costs make a true plane only with the bound that the same duals prove.
+            // The reduced costs make a true cut only with the bound that the same duals prove.
             Ending::Optimal if found.bound.is_finite() => {
-                slope.extend(&self.costs);
+                subgradient.extend(&self.costs);
                 Ok(Relaxed::Value(
-                    found.bound + self.costs.iter().map(|&(column, a)| a * point[column]).sum::<f64>(),
+                    found.bound + self.costs.iter().map(|&(column, a)| a * first_stage[column]).sum::<f64>(),
                     self.floor,
                 ))
             }
@@ -152,12 +166,12 @@ impl HeldRelaxation {
                     Some(elastic) => elastic,
                     empty => empty.insert(Model::new(elastic(self.model.mip()))),
                 };
-                let mut slope = Vec::new();
-                // Only crossed bounds leave the elastic model infeasible, and no first stage mends those.
-                let violation = solve(elastic, &mut slope)?.bound.clamp(0.0, 1e30);
-                let violation = if slope.is_empty() { violation.min(1.0) } else { violation };
-                slope.retain(|term| term.1.abs() > LEAST_COEFFICIENT);
-                Ok(Relaxed::Infeasible(Cut::through(violation, point, slope)))
+                let mut subgradient = Vec::new();
+                // Only crossed bounds leave the elastic model infeasible, and no first stage repairs those.
+                let violation = solve(elastic, &mut subgradient)?.bound.clamp(0.0, 1e30);
+                let violation = if subgradient.is_empty() { violation.min(1.0) } else { violation };
+                subgradient.retain(|term| term.1.abs() > LEAST_COEFFICIENT);
+                Ok(Relaxed::Infeasible(Cut::through(violation, first_stage, subgradient)))
             }
             _ => Ok(Relaxed::Unbounded),
         }
@@ -173,84 +187,92 @@ fn elastic(mip: &Mip) -> Mip {
     elastic
 }
 
-impl Desk {
-    pub(super) fn cut(&self, group: usize, point: &[f64], kind: &CutKind, work: &mut f64) -> Step<Verdict> {
-        let mut separator = self.layout.methods().cuts().separator(point);
-        let (mut total, mut floor, mut sum, mut full) = (0.0, 0.0, vec![0.0; point.len()], true);
-        let (mut slope, mut conditions, mut splits) = (Vec::new(), Vec::new(), Vec::new());
-        for (at, &branch) in self.layout.groups[group].iter().enumerate() {
+impl Worker {
+    pub(super) fn cut(&self, group: usize, first_stage: &[f64], kind: &CutKind, work: &mut f64) -> Step<GroupCut> {
+        let mut separator = self.layout.methods().cuts().separator(first_stage);
+        let (mut total, mut floor, mut sum, mut full) = (0.0, 0.0, vec![0.0; first_stage.len()], true);
+        let (mut subgradient, mut conditions, mut splits) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, &subtree) in self.layout.groups[group].iter().enumerate() {
             self.clock.check()?;
-            let probability = self.layout.probability(branch);
-            slope.clear();
-            let support = separator.as_mut().map(|separator| kind.support(&mut **separator, branch, at, &mut slope));
-            let linear = |value| Support { value, tight: true, ..Support::default() };
-            let (support, least) = match support {
-                Some(support) => (support, f64::NEG_INFINITY),
-                None => match (self.relax(branch, point, &mut slope, work)?, kind) {
+            let probability = self.layout.probability(subtree);
+            subgradient.clear();
+            let scenario_cut =
+                separator.as_mut().map(|separator| kind.scenario_cut(&mut **separator, subtree, at, &mut subgradient));
+            let linear = |value| ScenarioCut { value, tight: true, ..ScenarioCut::default() };
+            let (scenario_cut, least) = match scenario_cut {
+                Some(scenario_cut) => (scenario_cut, f64::NEG_INFINITY),
+                None => match (self.relax(subtree, first_stage, &mut subgradient, work)?, kind) {
                     (Relaxed::Value(value, least), CutKind::Within { region, full: true }) => {
-                        (self.raise_within(branch, region, point, (value, &slope), work)?, least)
+                        (self.raise_within(subtree, region, first_stage, (value, &subgradient), work)?, least)
                     }
                     (Relaxed::Value(value, least), _) => (linear(value), least),
-                    (Relaxed::Infeasible(cut), _) => return Ok(Verdict::Infeasible { branch, cut }),
+                    (Relaxed::Infeasible(cut), _) => return Ok(GroupCut::Feasibility { subtree, cut }),
                     (Relaxed::Unbounded, _) if probability == 0.0 => (linear(0.0), 0.0),
-                    (Relaxed::Unbounded, _) => return Ok(Verdict::Unbounded { branch }),
+                    (Relaxed::Unbounded, _) => return Ok(GroupCut::Unbounded { subtree }),
                 },
             };
-            full &= support.tight;
-            conditions.extend(support.conditions);
-            splits
-                .extend(support.splits.into_iter().map(|split| Split { excess: probability * split.excess, ..split }));
-            total += probability * support.value;
+            full &= scenario_cut.tight;
+            conditions.extend(scenario_cut.conditions);
+            splits.extend(
+                scenario_cut.splits.into_iter().map(|split| Split { excess: probability * split.excess, ..split }),
+            );
+            total += probability * scenario_cut.value;
             floor += if probability > 0.0 { probability * least } else { 0.0 };
-            slope.iter().for_each(|&(column, a)| sum[column] += probability * a);
+            subgradient.iter().for_each(|&(column, a)| sum[column] += probability * a);
         }
         *work += separator.map_or(0.0, |separator| separator.work());
-        Ok(Verdict::Costs { cut: Cut::through(total, point, sparse(sum)), full, floor, conditions, splits })
+        Ok(GroupCut::Optimality { cut: Cut::through(total, first_stage, sparse(sum)), full, floor, conditions, splits })
     }
 
-    pub(super) fn slopes(
+    pub(super) fn subgradients(
         &self,
         group: usize,
-        points: &[(f64, Point)],
+        first_stages: &[(f64, FirstStage)],
         kind: &CutKind,
         work: &mut f64,
-    ) -> Step<Vec<Slope>> {
-        let mut slopes = Vec::new();
-        let separator = |point| self.layout.methods().cuts().separator(point);
-        let mut separators: Vec<_> = points.iter().map(|(_, point)| separator(point)).collect();
-        for (at, &branch) in self.layout.groups[group].iter().enumerate() {
+    ) -> Step<Vec<Subgradient>> {
+        let mut subgradients = Vec::new();
+        let separator = |first_stage| self.layout.methods().cuts().separator(first_stage);
+        let mut separators: Vec<_> = first_stages.iter().map(|(_, first_stage)| separator(first_stage)).collect();
+        for (at, &subtree) in self.layout.groups[group].iter().enumerate() {
             let mut sum = vec![0.0; self.layout.first_stage().columns()];
-            for ((weight, point), separator) in points.iter().zip(&mut separators) {
-                let mut slope = Vec::new();
+            for ((weight, first_stage), separator) in first_stages.iter().zip(&mut separators) {
+                let mut subgradient = Vec::new();
                 match separator {
-                    Some(separator) => _ = kind.support(&mut **separator, branch, at, &mut slope),
-                    None => drop(self.relax(branch, point, &mut slope, work)?),
+                    Some(separator) => _ = kind.scenario_cut(&mut **separator, subtree, at, &mut subgradient),
+                    None => drop(self.relax(subtree, first_stage, &mut subgradient, work)?),
                 }
-                slope.into_iter().for_each(|(column, a)| sum[column] += weight * a);
+                subgradient.into_iter().for_each(|(column, a)| sum[column] += weight * a);
             }
-            slopes.push(sparse(sum));
+            subgradients.push(sparse(sum));
         }
         *work += separators.iter().flatten().map(|separator| separator.work()).sum::<f64>();
-        Ok(slopes)
+        Ok(subgradients)
     }
 
-    fn relax(&self, branch: usize, point: &[f64], slope: &mut Slope, work: &mut f64) -> Step<Relaxed> {
-        let mut held = match self.relaxations.take(&branch) {
+    fn relax(
+        &self,
+        subtree: usize,
+        first_stage: &[f64],
+        subgradient: &mut Subgradient,
+        work: &mut f64,
+    ) -> Step<Relaxed> {
+        let mut held = match self.relaxations.take(&subtree) {
             Some(held) => held,
             None => {
-                let mut mip = self.layout.model(branch);
-                add_switch_rows(&mut mip, point.len());
-                HeldRelaxation::new(mip, point.len())?
+                let mut mip = self.layout.model(subtree);
+                add_switch_rows(&mut mip, first_stage.len());
+                HeldRelaxation::new(mip, first_stage.len())?
             }
         };
-        let relaxed = held.solve(self, point, slope, work)?;
-        if Self::worth_keeping(&held.model, self.layout.branches.len()) {
-            self.relaxations.put(branch, held);
+        let relaxed = held.solve(self, first_stage, subgradient, work)?;
+        if Self::worth_keeping(&held.model, self.layout.subtrees.len()) {
+            self.relaxations.put(subtree, held);
         }
         Ok(relaxed)
     }
 }
 
-fn sparse(dense: Vec<f64>) -> Slope {
+fn sparse(dense: Vec<f64>) -> Subgradient {
     dense.into_iter().enumerate().filter(|term| term.1 != 0.0).collect()
 }

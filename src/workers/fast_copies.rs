@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Desk, Point};
+use super::{FirstStage, Worker};
 use crate::program::{CopySolver, Recourse};
 use crate::solver::{Halt, Step};
 
@@ -21,7 +21,7 @@ pub(crate) struct Broadcast {
     pub consensus: Vec<f64>,
     pub rho: Vec<f64>,
     /// The first stage whose integers the copies must keep to, if any.
-    pub fixed: Option<Point>,
+    pub fixed: Option<FirstStage>,
 }
 
 /// Probability-weighted sums over a group's copies. The lists are by shared column.
@@ -43,7 +43,7 @@ pub(super) struct HeldFastCopies {
     rho: Vec<f64>,
 }
 
-impl Desk {
+impl Worker {
     /// Updates the multipliers for the new consensus, and improves every copy under them.
     pub(super) fn improve_copies(&self, group: usize, broadcast: &Arc<Broadcast>, work: &mut f64) -> Step<CopySums> {
         self.clock.check()?;
@@ -58,7 +58,7 @@ impl Desk {
             },
             None => self.fast_copies.take(&(*slot, group)).ok_or_else(lost)?,
         };
-        held.solver.prepare(rho, fixed.as_ref().map(|point| &point[..]));
+        held.solver.prepare(rho, fixed.as_ref().map(|first_stage| &first_stage[..]));
         let inverse_rho: Vec<_> = rho.iter().map(|rho| 1.0 / rho).collect();
         let (mut target, mut deviation, mut recourse_cost) = (vec![0.0; width], vec![0.0; width], 0.0);
         let (consensus, last_rho, inverse_rho) = (&consensus[..width], &held.rho[..width], &inverse_rho[..width]);

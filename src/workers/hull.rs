@@ -42,7 +42,7 @@ impl Hull {
         first + self.corners.iter().map(|corner| corner.weight * (corner.values[column] - first)).sum::<f64>()
     }
 
-    pub fn point(&self) -> Vec<f64> {
+    pub fn first_stage(&self) -> Vec<f64> {
         (0..self.corners[0].values.len()).map(|column| self.value(column)).collect()
     }
 

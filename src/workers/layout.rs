@@ -1,6 +1,6 @@
-//! Sees every tree as two stages, and deals its branches into groups.
+//! Sees every tree as two stages, and deals its subtrees into groups.
 //!
-//! A *branch* is a child of the root with all that follows it: in a two-stage problem, a scenario.
+//! A *subtree* is a child of the root with all that follows it: in a two-stage problem, a scenario.
 
 use std::sync::{Arc, OnceLock};
 
@@ -13,21 +13,21 @@ pub(crate) struct Layout {
     pub problem: Arc<dyn Problem>,
     first_stage: Mip,
     locks: OnceLock<Locks>,
-    /// The scenarios of each branch.
-    pub branches: Vec<Vec<usize>>,
-    /// The two-stage tree whose scenarios are the branches.
+    /// The scenarios of each subtree.
+    pub subtrees: Vec<Vec<usize>>,
+    /// The two-stage tree whose scenarios are the subtrees.
     pub flat: Tree,
-    /// Similar branches together, the largest group first.
+    /// Similar subtrees together, the largest group first.
     pub groups: Vec<Vec<usize>>,
     pub group_sizes: Vec<f64>,
-    /// By branch: its group, and its place there.
+    /// By subtree: its group, and its place there.
     pub places: Vec<(usize, usize)>,
 }
 
 impl Layout {
     pub fn new(problem: Arc<dyn Problem>, most_groups: usize) -> Self {
         let tree = problem.tree();
-        let branches = tree.branches();
+        let subtrees = tree.subtrees();
         let leaf = |members: &Vec<usize>| {
             let more = if members.len() > 1 { " and those that share its second stage" } else { "" };
             (
@@ -35,27 +35,27 @@ impl Layout {
                 members.iter().map(|&s| tree.scenarios[s].probability).sum(),
             )
         };
-        let flat = Tree::two_stage(problem.first_stage().columns(), branches.iter().map(leaf));
+        let flat = Tree::two_stage(problem.first_stage().columns(), subtrees.iter().map(leaf));
         let models = problem.methods().models();
-        let positions: Vec<_> = branches.iter().map(|scenarios| models.position(scenarios[0])).collect();
+        let positions: Vec<_> = subtrees.iter().map(|scenarios| models.position(scenarios[0])).collect();
         let mut groups = Vec::new();
         split(
-            &mut (0..branches.len()).collect::<Vec<_>>(),
+            &mut (0..subtrees.len()).collect::<Vec<_>>(),
             &positions,
-            most_groups.clamp(1, branches.len().max(1)),
+            most_groups.clamp(1, subtrees.len().max(1)),
             &mut groups,
         );
         let size = |group: &Vec<usize>| {
-            group.iter().flat_map(|&branch| &branches[branch]).map(|&scenario| models.size(scenario)).sum::<f64>()
+            group.iter().flat_map(|&subtree| &subtrees[subtree]).map(|&scenario| models.size(scenario)).sum::<f64>()
         };
         groups.sort_by(|a, b| size(b).total_cmp(&size(a)));
         let group_sizes = groups.iter().map(size).collect();
-        let mut places = vec![(0, 0); branches.len()];
+        let mut places = vec![(0, 0); subtrees.len()];
         for (group, members) in groups.iter().enumerate() {
-            members.iter().enumerate().for_each(|(at, &branch)| places[branch] = (group, at));
+            members.iter().enumerate().for_each(|(at, &subtree)| places[subtree] = (group, at));
         }
         let first_stage = models.tightened(problem.first_stage().clone());
-        Self { problem, first_stage, locks: OnceLock::new(), branches, flat, groups, group_sizes, places }
+        Self { problem, first_stage, locks: OnceLock::new(), subtrees, flat, groups, group_sizes, places }
     }
 
     pub fn first_stage(&self) -> &Mip {
@@ -66,8 +66,8 @@ impl Layout {
         self.locks.get_or_init(|| Locks::of(&*self.problem))
     }
 
-    pub fn keeps_first_stage_rows(&self, point: &[f64]) -> bool {
-        self.first_stage.violation(point) <= tolerance::FEASIBLE
+    pub fn keeps_first_stage_rows(&self, first_stage: &[f64]) -> bool {
+        self.first_stage.violation(first_stage) <= tolerance::FEASIBLE
     }
 
     pub fn methods(&self) -> Methods<'_> {
@@ -79,41 +79,41 @@ impl Layout {
     }
 
     /// A first stage whose integers are nearly whole, without a solver's noise.
-    pub fn tidy(&self, point: &[f64]) -> Vec<f64> {
-        self.methods().rounding().tidy(&self.first_stage().snapped(point.to_vec()))
+    pub fn tidy(&self, first_stage: &[f64]) -> Vec<f64> {
+        self.methods().rounding().tidy(&self.first_stage().snapped(first_stage.to_vec()))
     }
 
-    pub fn probability(&self, branch: usize) -> f64 {
-        self.flat.scenarios[branch].probability
+    pub fn probability(&self, subtree: usize) -> f64 {
+        self.flat.scenarios[subtree].probability
     }
 
-    pub fn name(&self, branch: usize) -> &str {
-        &self.flat.scenarios[branch].name
+    pub fn name(&self, subtree: usize) -> &str {
+        &self.flat.scenarios[subtree].name
     }
 
-    /// A branch's expected cost, given that it happens.
-    pub fn model(&self, branch: usize) -> Mip {
-        tighten_big_ms(match self.branches[branch][..] {
+    /// A subtree's expected cost, given that it happens.
+    pub fn model(&self, subtree: usize) -> Mip {
+        tighten_big_ms(match self.subtrees[subtree][..] {
             [scenario] => self.problem.scenario(scenario),
-            _ => self.subtree(branch).mip,
+            _ => self.subtree_form(subtree).mip,
         })
     }
 
-    pub fn subtree(&self, branch: usize) -> Extensive {
-        let (tree, members) = (self.problem.tree(), &self.branches[branch]);
+    pub fn subtree_form(&self, subtree: usize) -> Extensive {
+        let (tree, members) = (self.problem.tree(), &self.subtrees[subtree]);
         let mut form = Extensive::new(Mip::after(self.first_stage()));
         for &scenario in members {
-            let share = tree.scenarios[scenario].probability / self.probability(branch);
+            let share = tree.scenarios[scenario].probability / self.probability(subtree);
             let weight = if share.is_finite() { share } else { 1.0 / members.len() as f64 };
             form.add(tree, scenario, &self.problem.scenario(scenario), weight);
         }
         form
     }
 
-    /// A branch's model within the restriction.
-    pub fn restricted(&self, branch: usize, restriction: Restriction) -> Mip {
+    /// A subtree's model within the restriction.
+    pub fn restricted(&self, subtree: usize, restriction: Restriction) -> Mip {
         let width = self.first_stage().columns();
-        let mut mip = self.methods().models().restricted(branch, restriction, &|| self.model(branch));
+        let mut mip = self.methods().models().restricted(subtree, restriction, &|| self.model(subtree));
         for column in 0..width {
             mip.lower[column] = mip.lower[column].max(restriction.lower[column]);
             mip.upper[column] = mip.upper[column].min(restriction.upper[column]);

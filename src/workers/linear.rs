@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Desk;
+use super::Worker;
 use crate::program::{Mip, Row};
 use crate::solver::{Found, Halt, Model, Step};
 
@@ -25,7 +25,7 @@ pub(crate) struct LinearResult {
     pub probes: Vec<f64>,
 }
 
-impl Desk {
+impl Worker {
     pub(super) fn solve_linear(&self, task: &LinearTask, work: &mut f64) -> Step<LinearResult> {
         let mut model = match (&task.replace, self.linear_models.take(&task.slot)) {
             (Some(mip), _) => Model::new(mip.clone()),

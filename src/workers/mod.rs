@@ -2,29 +2,29 @@
 
 mod blocks;
 mod box_cuts;
+mod client;
 mod copies;
 mod cuts;
-mod desk;
+mod evaluation;
 mod fast_copies;
 mod hull;
 mod layout;
 mod linear;
-mod pricing;
 mod shape;
-mod team;
 #[cfg(test)]
 mod tests;
 mod whole;
-mod workforce;
+mod worker;
+mod worker_pool;
 
 pub(crate) use blocks::{Block, BlockResult, Joined, Member};
+pub(crate) use client::{EvaluationResult, FirstStage, PoolClient};
 pub(crate) use copies::{BREAKPOINTS, CopyResult, CopyTask, Scope, Term};
-pub(crate) use cuts::{Cut, CutKind, Verdict};
-pub(crate) use desk::Desk;
+pub(crate) use cuts::{Cut, CutKind, GroupCut};
+pub(crate) use evaluation::{Accuracy, Solution};
 pub(crate) use fast_copies::{Broadcast, CopySums};
 pub(crate) use layout::Layout;
 pub(crate) use linear::{LinearResult, LinearTask};
-pub(crate) use pricing::{Care, Plan};
 pub(crate) use shape::Shape;
-pub(crate) use team::{Point, Pricing, Team};
-pub(crate) use workforce::Workforce;
+pub(crate) use worker::Worker;
+pub(crate) use worker_pool::WorkerPool;

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 
-use super::{Care, CutKind, Desk, Layout, Verdict, Workforce};
+use super::{Accuracy, CutKind, GroupCut, Layout, Worker, WorkerPool};
 use crate::pool::Pool;
 use crate::program::listed::Listed;
 use crate::program::{Mip, Random, Region};
@@ -31,25 +31,26 @@ fn cuts_within_a_box_bracket_the_integer_recourse_and_beat_the_linear_ones() {
     for seed in seeds(128).filter(|seed| seed & 0b1101 == 0b0100) {
         let (layout, random) =
             (Arc::new(Layout::new(Arc::new(Listed::random(seed)), 64)), &mut Random::seed_from_u64(seed));
-        let desk = Desk::new(Arc::clone(&layout), Clock::default(), Clock::default());
-        let force = Workforce::new(Pool::new(desk, 1).unwrap(), Arc::clone(&layout));
-        let (team, first_stage) = (force.team(0), layout.first_stage());
-        let region = Arc::new(random_box(first_stage, random));
-        let points = (0..6).map(|_| Arc::new(random_point(first_stage, &region, random)));
-        let points: Vec<_> = points.filter(|point| layout.keeps_first_stage_rows(point)).collect();
-        let Some(source) = points.first() else { continue };
+        let worker = Worker::new(Arc::clone(&layout), Clock::default(), Clock::default());
+        let workers = WorkerPool::new(Pool::new(worker, 1).unwrap(), Arc::clone(&layout));
+        let (client, root) = (workers.client(0), layout.first_stage());
+        let region = Arc::new(random_box(root, random));
+        let first_stages = (0..6).map(|_| Arc::new(random_point(root, &region, random)));
+        let first_stages: Vec<_> =
+            first_stages.filter(|first_stage| layout.keeps_first_stage_rows(first_stage)).collect();
+        let Some(source) = first_stages.first() else { continue };
         let [linear, boxed] = [false, true]
-            .map(|full| team.cuts(source, |_| CutKind::Within { region: Arc::clone(&region), full }).unwrap());
-        let total = |verdicts: &[Verdict], point: &[f64]| {
-            let height = |verdict: &Verdict| match verdict {
-                Verdict::Costs { cut, conditions, .. } if region.meets(conditions) => cut.at(point),
-                _ => panic!("seed {seed}: {verdict:?}"),
+            .map(|full| client.cuts(source, |_| CutKind::Within { region: Arc::clone(&region), full }).unwrap());
+        let total = |group_cuts: &[GroupCut], first_stage: &[f64]| {
+            let height = |group_cut: &GroupCut| match group_cut {
+                GroupCut::Optimality { cut, conditions, .. } if region.meets(conditions) => cut.at(first_stage),
+                _ => panic!("seed {seed}: {group_cut:?}"),
             };
-            first_stage.objective(point) + verdicts.iter().map(height).sum::<f64>()
+            root.objective(first_stage) + group_cuts.iter().map(height).sum::<f64>()
         };
-        for point in &points {
-            let cost = team.price(point, None, Care::Exact).unwrap().plan().unwrap().cost;
-            assert!(total(&boxed, point) <= cost + slack(cost), "seed {seed}");
+        for first_stage in &first_stages {
+            let cost = client.evaluate(first_stage, None, Accuracy::Exact).unwrap().solution().unwrap().cost;
+            assert!(total(&boxed, first_stage) <= cost + slack(cost), "seed {seed}");
         }
         checked += 1;
         raised += usize::from(total(&boxed, source) > total(&linear, source) + 0.01);

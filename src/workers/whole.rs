@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BlockResult, Desk, Joined};
+use super::{BlockResult, Joined, Worker};
 use crate::program::Recourse;
 use crate::solver::{Ending, SlicedSolve, Step};
 
@@ -10,7 +10,7 @@ use crate::solver::{Ending, SlicedSolve, Step};
 pub(crate) struct WholeTask {
     pub gap: f64,
     pub work: f64,
-    /// A first stage and each branch's recourse, better than any that the run has been told of.
+    /// A first stage and each subtree's recourse, better than any that the run has been told of.
     pub offer: Option<(Vec<f64>, Vec<Recourse>)>,
 }
 
@@ -19,7 +19,7 @@ pub(super) struct HeldWhole {
     solve: SlicedSolve,
 }
 
-impl Desk {
+impl Worker {
     pub(super) fn advance_whole(&self, task: &WholeTask, work: &mut f64) -> Step<BlockResult> {
         let layout = &*self.layout;
         let HeldWhole { joined, solve } = match self.whole.take(&()) {
@@ -31,7 +31,7 @@ impl Desk {
                 HeldWhole { joined, solve: SlicedSolve::new(mip, task.gap, self.clock.clone())? }
             }
         };
-        let offer = task.offer.as_ref().map(|(point, recourses)| joined.values(point, recourses.iter()));
+        let offer = task.offer.as_ref().map(|(first_stage, recourses)| joined.values(first_stage, recourses.iter()));
         let (found, spent) = solve.advance(task.work, offer)?;
         *work += spent;
         let result = joined.result(found.ending, found.objective, found.bound, found.values);

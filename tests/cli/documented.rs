@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{BINARY, Desk, expect_status, in_project};
+use crate::support::{BINARY, Sandbox, expect_status, in_project};
 
 /// Commands are run as written, except that each solve ends with its first solution and bound, that plain hedging
 /// makes a few iterations, and that commands of many solves take a sample of two scenarios.
@@ -84,14 +84,14 @@ fn pages_under(folder: &Path) -> Vec<PathBuf> {
 
 /// A reader's shell in a copy of the project's data.
 struct Shell {
-    desk: Desk,
+    sandbox: Sandbox,
     folder: PathBuf,
 }
 
 impl Shell {
     fn new() -> Self {
-        let desk = Desk::new();
-        let mut shell = Self { folder: desk.path(""), desk };
+        let sandbox = Sandbox::new();
+        let mut shell = Self { folder: sandbox.path(""), sandbox };
         shell.run("mkdir -p reader/results && cd reader && cp -r \"$PROJECT\"/{instances,configs,examples} .");
         shell
     }
@@ -99,10 +99,10 @@ impl Shell {
     fn run(&mut self, line: &str) {
         let mut bash = Command::new("bash");
         bash.args(["-c", &format!("{PRELUDE}\n{line} && pwd > \"$HOME/folder\"")]).current_dir(&self.folder);
-        bash.env("BINARY", BINARY).env("PROJECT", in_project("")).env("HOME", self.desk.path(""));
+        bash.env("BINARY", BINARY).env("PROJECT", in_project("")).env("HOME", self.sandbox.path(""));
         println!("$ {line}");
         expect_status(0, bash.output().unwrap());
-        self.folder = self.desk.read("folder").trim_end().into();
+        self.folder = self.sandbox.read("folder").trim_end().into();
     }
 
     fn provide_for(&mut self, Example { command, toml }: &Example) {
@@ -143,13 +143,16 @@ fn every_command_in_the_docs_works() {
 
 #[test]
 fn every_example_in_the_help_works() {
-    let desk = Desk::new();
-    let overview = desk.succeeds("--help").out;
+    let sandbox = Sandbox::new();
+    let overview = sandbox.succeeds("--help").out;
     let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
     let names = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
     let commands: Vec<_> = names.filter(|name| !["", "help"].contains(name)).collect();
     assert!(commands.contains(&"solve") && follow(examples_in_help(&overview)) > 0);
     for command in commands {
-        assert!(follow(examples_in_help(&desk.succeeds(&format!("{command} --help")).out)) > 0, "{command} has none");
+        assert!(
+            follow(examples_in_help(&sandbox.succeeds(&format!("{command} --help")).out)) > 0,
+            "{command} has none"
+        );
     }
 }

@@ -4,40 +4,40 @@ use std::process::Command;
 
 use rustix::fs::{CWD, FileType, Mode, mknodat};
 
-use crate::support::{BINARY, Desk, expect_status};
+use crate::support::{BINARY, Sandbox, expect_status};
 
 #[test]
 fn running_out_of_memory_is_a_failure_that_leaves_the_checkpoint_whole() {
-    let desk = Desk::new();
-    desk.succeeds("solve gulf15 --threads 1 --set ph.max_iterations=1 --out run");
-    let objective = desk.objective("run");
+    let sandbox = Sandbox::new();
+    sandbox.succeeds("solve gulf15 --threads 1 --set ph.max_iterations=1 --out run");
+    let objective = sandbox.objective("run");
     let script = "ulimit -v 200000; exec \"$0\" solve gulf15 --method ef --threads 1 --out run --resume";
-    let output = Command::new("sh").args(["-c", script, BINARY]).current_dir(desk.path("")).output().unwrap();
+    let output = Command::new("sh").args(["-c", script, BINARY]).current_dir(sandbox.path("")).output().unwrap();
     assert!(expect_status(3, output).err.contains("error: out of memory"));
     // Without the result, only the checkpoint can be resumed, and a damaged one is refused.
-    std::fs::remove_file(desk.path("run/summary.json")).unwrap();
-    assert!(desk.has("run/checkpoint.bin"));
-    desk.succeeds("solve gulf15 --threads 1 --set ph.max_iterations=1 --out run --resume");
-    assert!(desk.objective("run") <= objective * (1.0 + 1e-9));
+    std::fs::remove_file(sandbox.path("run/summary.json")).unwrap();
+    assert!(sandbox.has("run/checkpoint.bin"));
+    sandbox.succeeds("solve gulf15 --threads 1 --set ph.max_iterations=1 --out run --resume");
+    assert!(sandbox.objective("run") <= objective * (1.0 + 1e-9));
 }
 
 #[test]
 fn the_time_limit_holds_while_reading() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     // Nobody writes to this pipe, so reading it never ends.
-    mknodat(CWD, desk.path("stuck.cor"), FileType::Fifo, Mode::RUSR | Mode::WUSR, 0).unwrap();
-    ["tim", "sto"].iter().for_each(|kind| desk.write(&format!("stuck.{kind}"), ""));
+    mknodat(CWD, sandbox.path("stuck.cor"), FileType::Fifo, Mode::RUSR | Mode::WUSR, 0).unwrap();
+    ["tim", "sto"].iter().for_each(|kind| sandbox.write(&format!("stuck.{kind}"), ""));
     for command in ["solve", "evaluate --plan none.csv"] {
-        let said = desk.exits(1, &format!("{command} stuck.cor --time-limit 0.1"));
+        let said = sandbox.exits(1, &format!("{command} stuck.cor --time-limit 0.1"));
         assert!(said.err.contains("the time limit passed while the problem was being read"), "{}", said.err);
     }
 }
 
 #[test]
 fn tasks_of_srun_that_cannot_work_together_are_refused_once() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let under =
-        |variables: &[(&str, &str)]| desk.command("check towns").envs(variables.iter().copied()).output().unwrap();
+        |variables: &[(&str, &str)]| sandbox.command("check towns").envs(variables.iter().copied()).output().unwrap();
     let task = |number| expect_status(2, under(&[("SLURM_STEP_NUM_TASKS", "4"), ("SLURM_PROCID", number)])).err;
     assert!(task("0").contains("the 4 processes"));
     assert_eq!(task("3"), "");

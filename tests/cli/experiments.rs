@@ -1,4 +1,4 @@
-use crate::support::{Desk, assert_near};
+use crate::support::{Sandbox, assert_near};
 
 const SWEEP: &str = r#"
 instances = ["../towns"]
@@ -16,20 +16,20 @@ start_from_previous = true
 sweep.instance.max_distance = [100, 5]
 "#;
 
-fn skipped(desk: &Desk) -> usize {
-    desk.succeeds("run study/e.toml").out.matches("skipped").count()
+fn skipped(sandbox: &Sandbox) -> usize {
+    sandbox.succeeds("run study/e.toml").out.matches("skipped").count()
 }
 
 #[test]
 fn an_experiment_has_a_folder_and_a_row_for_each_run() {
-    let desk = Desk::new();
-    desk.write("study/e.toml", SWEEP);
-    let listed = desk.succeeds("run study/e.toml --dry-run").out;
+    let sandbox = Sandbox::new();
+    sandbox.write("study/e.toml", SWEEP);
+    let listed = sandbox.succeeds("run study/e.toml --dry-run").out;
     assert!(listed.contains("6 runs, 6 to do") && listed.contains("(starts from 1, 3)"), "{listed}");
-    assert!(!desk.has("results"));
+    assert!(!sandbox.has("results"));
 
-    desk.succeeds("run study/e.toml");
-    let rows = desk.table("results/e/results.csv");
+    sandbox.succeeds("run study/e.toml");
+    let rows = sandbox.table("results/e/results.csv");
     let expected = [("plain", "5", 85.0), ("plain", "100", 51.0), ("'=dear", "", 52.0)];
     assert_eq!(rows.len(), 6);
     for (index, row) in rows.iter().enumerate() {
@@ -37,56 +37,56 @@ fn an_experiment_has_a_folder_and_a_row_for_each_run() {
         assert_eq!((&*row["case"], &*row["instance.max_distance"], &*row["method"]), (case, reach, "ef"));
         assert_eq!(row["seed"], (1 + index % 2).to_string());
         assert_near(row["objective"].parse().unwrap(), cost);
-        assert_near(desk.objective(&format!("results/e/{}", row["folder"])), cost);
+        assert_near(sandbox.objective(&format!("results/e/{}", row["folder"])), cost);
     }
-    desk.succeeds("plot results/e --out all.svg");
+    sandbox.succeeds("plot results/e --out all.svg");
 }
 
 #[test]
 fn a_rerun_does_only_what_has_changed_or_is_damaged() {
-    let desk = Desk::new();
-    desk.write("study/e.toml", SWEEP);
-    assert_eq!(skipped(&desk), 0);
-    let first = desk.contents("results/e");
-    assert_eq!(skipped(&desk), 6);
-    assert_eq!(desk.contents("results/e"), first);
-    assert!(desk.succeeds("run study/e.toml --dry-run").out.contains("6 runs, 0 to do"));
+    let sandbox = Sandbox::new();
+    sandbox.write("study/e.toml", SWEEP);
+    assert_eq!(skipped(&sandbox), 0);
+    let first = sandbox.contents("results/e");
+    assert_eq!(skipped(&sandbox), 6);
+    assert_eq!(sandbox.contents("results/e"), first);
+    assert!(sandbox.succeeds("run study/e.toml --dry-run").out.contains("6 runs, 0 to do"));
 
-    desk.edit("study/e.toml", "fixed_cost = 6", "fixed_cost = 7");
-    assert_eq!(skipped(&desk), 4);
-    desk.write("results/e/runs/towns_dear_ef_seed1/shipments.csv", "");
-    assert_eq!(skipped(&desk), 5);
-    desk.edit("towns/demand.csv", "40", "41");
-    assert_eq!(skipped(&desk), 0);
-    assert!(!desk.succeeds("run study/e.toml --force").out.contains("skipped"));
+    sandbox.edit("study/e.toml", "fixed_cost = 6", "fixed_cost = 7");
+    assert_eq!(skipped(&sandbox), 4);
+    sandbox.write("results/e/runs/towns_dear_ef_seed1/shipments.csv", "");
+    assert_eq!(skipped(&sandbox), 5);
+    sandbox.edit("towns/demand.csv", "40", "41");
+    assert_eq!(skipped(&sandbox), 0);
+    assert!(!sandbox.succeeds("run study/e.toml --force").out.contains("skipped"));
 }
 
 #[test]
 fn a_run_with_no_time_is_as_good_as_the_plan_it_starts_from() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let cases = "[[case]]\nname = \"near\"\nsettings.instance.max_distance = 5\n\
                  [[case]]\nname = \"far\"\nstart_from = \"near\"\nsettings.time_limit = 1e-9\n";
-    desk.write("e.toml", &format!("instances = [\"towns\"]\nmethods = [\"ef\", \"ph\"]\n{cases}"));
-    desk.succeeds("run e.toml --out e");
-    for row in desk.table("e/results.csv") {
+    sandbox.write("e.toml", &format!("instances = [\"towns\"]\nmethods = [\"ef\", \"ph\"]\n{cases}"));
+    sandbox.succeeds("run e.toml --out e");
+    for row in sandbox.table("e/results.csv") {
         assert!(row["objective"].parse::<f64>().unwrap() <= 85.0 + 1e-9, "{row:?}");
     }
 }
 
 #[test]
 fn a_failed_run_is_recorded_and_the_rest_go_on() {
-    let desk = Desk::new();
-    desk.write("e.toml", "instances = [\"towns\"]\nmethods = [\"ef\"]\nsweep.model.budget = [60, 1, 70]\n");
-    desk.write("e/runs/towns_budget-60_ef_seed0", "a file where the run's folder belongs");
-    desk.exits(1, "run e.toml --out e");
-    let rows = desk.table("e/results.csv");
+    let sandbox = Sandbox::new();
+    sandbox.write("e.toml", "instances = [\"towns\"]\nmethods = [\"ef\"]\nsweep.model.budget = [60, 1, 70]\n");
+    sandbox.write("e/runs/towns_budget-60_ef_seed0", "a file where the run's folder belongs");
+    sandbox.exits(1, "run e.toml --out e");
+    let rows = sandbox.table("e/results.csv");
     assert_eq!(rows.iter().map(|row| &*row["status"]).collect::<Vec<_>>(), ["failed", "infeasible", "optimal"]);
     assert!(rows[0]["error"].contains("cannot write") && rows[1]["objective"].is_empty(), "{rows:?}");
 }
 
 #[test]
 fn the_whole_file_is_checked_before_the_first_solve() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let lines = [
         "instances = [\"towns\", \"nowhere\"]",
         "seed = [1]",
@@ -101,15 +101,15 @@ fn the_whole_file_is_checked_before_the_first_solve() {
         "name = \"third\"",
         "settings.instance.commodity.wine.volume = 1",
     ];
-    desk.write("e.toml", &lines.join("\n"));
+    sandbox.write("e.toml", &lines.join("\n"));
     let words = ["nowhere", "e.toml:2", "`seeds`", "e.toml:7", "`first`", "e.toml:8", "e.toml:9", "wine"];
-    desk.refuses("run e.toml", &words);
-    assert!(!desk.has("results"));
+    sandbox.refuses("run e.toml", &words);
+    assert!(!sandbox.has("results"));
 }
 
 #[test]
 fn designs_that_cannot_be_run_are_refused() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let hundred = format!("{:?}", (1..=100).collect::<Vec<_>>());
     for (rest, word) in [
         ("format = 2".to_owned(), "format 2"),
@@ -122,28 +122,28 @@ fn designs_that_cannot_be_run_are_refused() {
         ),
         (format!("seeds = {hundred}\nsweep.ph.rho = {hundred}\nsweep.time_limit = {hundred}"), "1000000 runs"),
     ] {
-        desk.write("e.toml", &format!("instances = [\"towns\"]\n{rest}\n"));
-        desk.refuses("run e.toml", &["e.toml", word]);
+        sandbox.write("e.toml", &format!("instances = [\"towns\"]\n{rest}\n"));
+        sandbox.refuses("run e.toml", &["e.toml", word]);
     }
 }
 
 #[test]
 fn an_experiment_does_not_replace_other_results_unasked() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     for file in ["one.toml", "two.toml"] {
-        desk.write(file, "instances = [\"vendor\"]\nmethods = [\"ef\"]\n");
+        sandbox.write(file, "instances = [\"vendor\"]\nmethods = [\"ef\"]\n");
     }
-    desk.succeeds("run one.toml --out e");
-    desk.refuses("run two.toml --out e", &["`one`", "--force"]);
-    desk.succeeds("solve vendor --method ef --out run");
-    desk.refuses("run one.toml --out run", &["summary.json"]);
+    sandbox.succeeds("run one.toml --out e");
+    sandbox.refuses("run two.toml --out e", &["`one`", "--force"]);
+    sandbox.succeeds("solve vendor --method ef --out run");
+    sandbox.refuses("run one.toml --out run", &["summary.json"]);
 }
 
 #[test]
 fn the_shipped_experiments_are_sound() {
-    let desk = Desk::new();
-    desk.link("configs", "configs");
+    let sandbox = Sandbox::new();
+    sandbox.link("configs", "configs");
     for (name, runs) in [("case-study", 14), ("rho-study", 9), ("methods", 12)] {
-        assert!(desk.succeeds(&format!("run configs/{name}.toml --dry-run")).out.contains(&format!("{runs} runs")));
+        assert!(sandbox.succeeds(&format!("run configs/{name}.toml --dry-run")).out.contains(&format!("{runs} runs")));
     }
 }

@@ -1,6 +1,6 @@
 //! `plot` with options, plots that an experiment orders, and `compare`.
 
-use crate::support::Desk;
+use crate::support::Sandbox;
 
 const STUDY: &str = r#"
 instances = ["vendor"]
@@ -20,48 +20,48 @@ figure = "map"
 
 #[test]
 fn an_experiment_draws_the_plots_that_it_orders() {
-    let desk = Desk::new();
-    desk.write("e.toml", STUDY);
-    let said = desk.succeeds("run e.toml --out e");
-    assert!(desk.read("e/plots/rho.svg").contains("stiff"));
-    assert!(said.err.contains("plots/map.svg") && desk.read("e/report.html").contains("Not drawn"), "{}", said.err);
+    let sandbox = Sandbox::new();
+    sandbox.write("e.toml", STUDY);
+    let said = sandbox.succeeds("run e.toml --out e");
+    assert!(sandbox.read("e/plots/rho.svg").contains("stiff"));
+    assert!(said.err.contains("plots/map.svg") && sandbox.read("e/report.html").contains("Not drawn"), "{}", said.err);
 
-    desk.succeeds("plot e --figure residuals --panels dual,rho --limits x=:5 --log x --out again.svg");
-    let svg = desk.read("again.svg");
+    sandbox.succeeds("plot e --figure residuals --panels dual,rho --limits x=:5 --log x --out again.svg");
+    let svg = sandbox.read("again.svg");
     assert!(svg.contains("ρ = 0.1") && svg.contains("Dual residual") && !svg.contains("Primal"));
-    desk.refuses("plot e --label one", &["give 2"]);
-    desk.exits(2, "plot e --limits x=5");
+    sandbox.refuses("plot e --label one", &["give 2"]);
+    sandbox.exits(2, "plot e --limits x=5");
 
     for (from, to, word) in
         [("limits.x", "limits.z", "`z`"), ("rho.svg", "../rho.svg", "file name"), ("labels", "lables", "lables")]
     {
-        desk.write("wrong.toml", &STUDY.replace(from, to));
-        desk.refuses("run wrong.toml", &["wrong.toml:", word]);
+        sandbox.write("wrong.toml", &STUDY.replace(from, to));
+        sandbox.refuses("run wrong.toml", &["wrong.toml:", word]);
     }
 }
 
 #[test]
 fn compare_shows_what_differs_between_plans() {
-    let desk = Desk::new();
-    desk.succeeds("solve towns --out near");
-    desk.succeeds("solve towns --set instance.max_distance=1 --out apart");
-    let said = desk.succeeds("compare near apart --out tables");
+    let sandbox = Sandbox::new();
+    sandbox.succeeds("solve towns --out near");
+    sandbox.succeeds("solve towns --set instance.max_distance=1 --out apart");
+    let said = sandbox.succeeds("compare near apart --out tables");
     assert!(said.out.contains("instance.max_distance") && said.out.contains("data differ"), "{}", said.out);
-    let cost = desk.table("tables/results.csv").into_iter().find(|row| row["Result"] == "Expected cost").unwrap();
+    let cost = sandbox.table("tables/results.csv").into_iter().find(|row| row["Result"] == "Expected cost").unwrap();
     assert_eq!(["near", "apart"].map(|run| cost[run].parse::<f64>().unwrap().round()), [51.0, 85.0]);
-    assert_eq!(desk.read("tables/sites.csv"), "Site,near,apart\nEast,closed,shed\n");
-    let stock = desk.table("tables/stock.csv");
+    assert_eq!(sandbox.read("tables/sites.csv"), "Site,near,apart\nEast,closed,shed\n");
+    let stock = sandbox.table("tables/stock.csv");
     assert_eq!((stock.len(), &*stock[0]["Site"], stock[0]["apart"].parse::<f64>().unwrap().round()), (1, "East", 20.0));
-    desk.refuses("compare near", &["two"]);
+    sandbox.refuses("compare near", &["two"]);
 }
 
 #[test]
 fn compare_shows_the_variables_that_differ() {
-    let desk = Desk::new();
-    desk.succeeds("solve vendor --out best");
-    desk.write("less.csv", "variable,value\nBUY,12\n");
-    desk.succeeds("evaluate vendor --plan less.csv --gap 0.0001 --out less");
-    let said = desk.succeeds("compare best less --out tables");
+    let sandbox = Sandbox::new();
+    sandbox.succeeds("solve vendor --out best");
+    sandbox.write("less.csv", "variable,value\nBUY,12\n");
+    sandbox.succeeds("evaluate vendor --plan less.csv --gap 0.0001 --out less");
+    let said = sandbox.succeeds("compare best less --out tables");
     assert!(said.out.contains("Settings: no difference") && !said.out.contains("does not hold"), "{}", said.out);
-    assert_eq!(desk.read("tables/variables.csv"), "Variable,best,less\nBUY,20,12\n");
+    assert_eq!(sandbox.read("tables/variables.csv"), "Variable,best,less\nBUY,20,12\n");
 }

@@ -1,11 +1,11 @@
 //! Model files as other tools write them, from `tests/model_files`.
 
-use crate::support::{Desk, assert_near};
+use crate::support::{Sandbox, assert_near};
 
-fn desk() -> Desk {
-    let desk = Desk::new();
-    desk.link("tests/model_files", "files");
-    desk
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.link("tests/model_files", "files");
+    sandbox
 }
 
 #[test]
@@ -24,32 +24,33 @@ fn each_has_its_optimum_and_warns_of_a_guess() {
         ("scenario-line-with-bound", 60.0, "is ignored"),
         ("period-name-with-blank", 60.0, ""),
     ];
-    let desk = desk();
+    let sandbox = sandbox();
     for (case, optimum, warning) in cases {
-        let said = desk.succeeds(&format!("solve files/{case} --method EF --threads 1 --quiet --out run --force")).err;
-        assert_near(desk.objective("run"), optimum);
+        let said =
+            sandbox.succeeds(&format!("solve files/{case} --method EF --threads 1 --quiet --out run --force")).err;
+        assert_near(sandbox.objective("run"), optimum);
         assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{case}: {said}");
     }
-    assert!(desk.succeeds("check files/two-bound-sets").err.contains("several sets of bounds"));
+    assert!(sandbox.succeeds("check files/two-bound-sets").err.contains("several sets of bounds"));
 }
 
 #[test]
 fn a_value_that_no_file_holds_is_written_nowhere() {
-    let desk = desk();
-    let said = desk.succeeds("solve files/pyomo-fixed-all --method ef --out run");
+    let sandbox = sandbox();
+    let said = sandbox.succeeds("solve files/pyomo-fixed-all --method ef --out run");
     assert!(said.err.contains("`x(1)`") && said.err.contains("fixed") && !said.out.contains("x(1)"), "{}", said.out);
-    assert_eq!(desk.table("run/solution.csv").iter().map(|row| &row["variable"]).collect::<Vec<_>>(), ["cap"]);
-    assert!(!desk.succeeds("export files/pyomo-fixed-all --format mps --out -").out.contains("x(1)"));
+    assert_eq!(sandbox.table("run/solution.csv").iter().map(|row| &row["variable"]).collect::<Vec<_>>(), ["cap"]);
+    assert!(!sandbox.succeeds("export files/pyomo-fixed-all --format mps --out -").out.contains("x(1)"));
 
-    desk.write("with-zero.csv", &(desk.read("run/solution.csv") + "x(1),0\n"));
+    sandbox.write("with-zero.csv", &(sandbox.read("run/solution.csv") + "x(1),0\n"));
     for plan in ["run/solution.csv", "with-zero.csv"] {
-        desk.succeeds(&format!("evaluate files/pyomo-fixed-all --plan {plan} --out priced --force"));
-        assert_near(desk.objective("priced"), desk.objective("run"));
+        sandbox.succeeds(&format!("evaluate files/pyomo-fixed-all --plan {plan} --out priced --force"));
+        assert_near(sandbox.objective("priced"), sandbox.objective("run"));
     }
 }
 
 #[test]
 fn rho_files_are_called_unused_only_if_they_are() {
     let line = "check files/nonants-underscore --set ph.rho_file=files/nonants-underscore/scen0_rho.csv";
-    assert_eq!(desk().succeeds(line).err, "");
+    assert_eq!(sandbox().succeeds(line).err, "");
 }

@@ -5,21 +5,21 @@ use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::support::{Desk, wait_until};
+use crate::support::{Sandbox, wait_until};
 
 /// A process that a failing test does not leave behind. Its stderr goes to the file `log`.
 pub struct Running(pub Child);
 
 impl Running {
-    pub fn until(desk: &Desk, line: &str, what: &str, holds: impl Fn() -> bool) -> Self {
-        Self::of(desk, desk.command(line), what, holds)
+    pub fn until(sandbox: &Sandbox, line: &str, what: &str, holds: impl Fn() -> bool) -> Self {
+        Self::of(sandbox, sandbox.command(line), what, holds)
     }
 
-    pub fn of(desk: &Desk, mut command: Command, what: &str, holds: impl Fn() -> bool) -> Self {
-        let log = File::create(desk.path("log")).unwrap();
+    pub fn of(sandbox: &Sandbox, mut command: Command, what: &str, holds: impl Fn() -> bool) -> Self {
+        let log = File::create(sandbox.path("log")).unwrap();
         let mut running = Self(command.stdout(Stdio::null()).stderr(log).spawn().unwrap());
         wait_until(what, || {
-            assert_eq!(running.0.try_wait().unwrap(), None, "ended before {what}: {}", desk.read("log"));
+            assert_eq!(running.0.try_wait().unwrap(), None, "ended before {what}: {}", sandbox.read("log"));
             holds()
         });
         running
@@ -42,7 +42,7 @@ impl Drop for Running {
 }
 
 /// The costs that the progress lines have shown.
-pub fn costs_shown(desk: &Desk) -> Vec<f64> {
+pub fn costs_shown(sandbox: &Sandbox) -> Vec<f64> {
     let cost = |line: &str| line.split_once("best ")?.1.split_once(' ')?.0.replace(',', "").parse().ok();
-    desk.read("log").lines().filter_map(cost).collect()
+    sandbox.read("log").lines().filter_map(cost).collect()
 }

@@ -40,7 +40,7 @@ const VENDOR: [(&str, &str); 3] = [
 ];
 
 /// Holds the instances `towns` and `vendor`, and `gulf15` as a link.
-pub struct Desk(tempfile::TempDir);
+pub struct Sandbox(tempfile::TempDir);
 
 pub struct Said {
     pub out: String,
@@ -55,13 +55,13 @@ pub fn data() -> PathBuf {
     std::env::var_os("HEDGEROW_DATA").expect("HEDGEROW_DATA names the data folder").into()
 }
 
-impl Desk {
+impl Sandbox {
     pub fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        TOWNS.iter().for_each(|(name, text)| desk.write(&format!("towns/{name}"), text));
-        VENDOR.iter().for_each(|(name, text)| desk.write(&format!("vendor/{name}"), text));
-        desk.link("instances/gulf15", "gulf15");
-        desk
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        TOWNS.iter().for_each(|(name, text)| sandbox.write(&format!("towns/{name}"), text));
+        VENDOR.iter().for_each(|(name, text)| sandbox.write(&format!("vendor/{name}"), text));
+        sandbox.link("instances/gulf15", "gulf15");
+        sandbox
     }
 
     /// Makes a folder of the project reachable by a name without spaces.

@@ -7,11 +7,11 @@ use std::time::Instant;
 use crate::program::{Condition, Recourse, Region, Split};
 
 /// First-stage columns with their coefficients. A column may appear more than once.
-pub(crate) type Slope = Vec<(usize, f64)>;
+pub(crate) type Subgradient = Vec<(usize, f64)>;
 
 /// The kind of cut that is asked for on a scenario's cost.
 #[derive(Clone, Copy)]
-pub(crate) enum Plane<'a> {
+pub(crate) enum CutRequest<'a> {
     Quick,
     /// As high as the problem can make it.
     Full,
@@ -28,14 +28,14 @@ pub(crate) enum Plane<'a> {
 
 /// A cut on one scenario's cost, apart from its subgradient.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Support {
+pub(crate) struct ScenarioCut {
     /// The height at the first stage where the cut is taken.
     pub value: f64,
-    /// Whether [`Plane::Full`] is known to be no higher here.
+    /// Whether [`CutRequest::Full`] is known to be no higher here.
     pub tight: bool,
-    /// What the plane takes for granted of its region.
+    /// What the cut takes for granted of its region.
     pub conditions: Vec<Condition>,
-    /// Within a region, the ways to divide it that would raise the plane.
+    /// Within a region, the ways to divide it that would raise the cut.
     pub splits: Vec<Split>,
 }
 
@@ -64,8 +64,8 @@ pub(crate) trait Cuts: Send + Sync {
 
 /// Makes the scenarios' cuts at one first stage.
 pub(crate) trait Separator {
-    /// Adds the cut's coefficients to `slope`.
-    fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support;
+    /// Adds the cut's coefficients to `subgradient`.
+    fn scenario_cut(&mut self, scenario: usize, request: CutRequest, subgradient: &mut Subgradient) -> ScenarioCut;
 
     /// Roughly the microseconds spent so far, counted in steps so that runs repeat.
     fn work(&self) -> f64;

@@ -6,7 +6,7 @@ use crate::program::Recourse;
 
 /// A feasible recourse with its cost, and a cost that no recourse to the same first stage can beat.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Priced {
+pub(crate) struct Evaluated {
     pub cost: f64,
     pub bound: f64,
     pub recourse: Recourse,
@@ -29,7 +29,7 @@ pub(crate) trait Evaluation: Send + Sync {
 /// Finds the scenarios' recourse to one first stage.
 pub(crate) trait Evaluator {
     /// The best recourse to within `gap` that `nodes` search nodes find, no worse than the pattern of `hint`.
-    fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced>;
+    fn evaluate(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Evaluated>;
 
     /// Roughly the microseconds spent so far, counted in steps so that runs repeat.
     fn work(&self) -> f64;

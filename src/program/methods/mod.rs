@@ -11,8 +11,8 @@ mod neighbours;
 mod rounding;
 mod strategy;
 
-pub(crate) use cuts::{Cuts, Plane, Separator, Slope, Support};
-pub(crate) use evaluation::{Evaluation, Evaluator, Priced};
+pub(crate) use cuts::{CutRequest, Cuts, ScenarioCut, Separator, Subgradient};
+pub(crate) use evaluation::{Evaluated, Evaluation, Evaluator};
 pub(crate) use hedging::{ConsensusStep, CopySolver, FastHedging, Integrality, SharedColumn};
 pub(crate) use models::{Restriction, ScenarioModels};
 pub(crate) use neighbours::Neighbours;

@@ -1,4 +1,4 @@
-//! The moves of the local search. The engine mends any row of the first stage's `model` that a move breaks.
+//! The moves of the local search. The engine repairs any row of the first stage's `model` that a move breaks.
 
 use std::ops::Range;
 
@@ -72,8 +72,8 @@ fn change(model: &Mip, from: &[f64], integer: bool, random: &mut Random) -> Vec<
     model.snapped(values)
 }
 
-/// Moves one continuous value far, and the others a little the other way. A plan that has been restocked has no slack
-/// anywhere, so a change to one value alone seldom pays.
+/// Moves one continuous value far, and the others a little the other way. A solution that has been refitted has no
+/// slack anywhere, so a change to one value alone seldom pays.
 fn one_against_all(model: &Mip, from: &[f64], random: &mut Random) -> Vec<f64> {
     let in_use = (0..from.len()).filter(|&j| !model.integer[j] && from[j] != 0.0);
     let (one, side) =

@@ -7,7 +7,7 @@ use crate::program::Mip;
 pub(crate) type Lean<'a> = &'a dyn Fn(&mut Random) -> Vec<f64>;
 
 pub(crate) trait Rounding: Send + Sync {
-    /// An integer first stage like these fractional values. The engine mends the rows of `model` that it breaks.
+    /// An integer first stage like these fractional values. The engine repairs the rows of `model` that it breaks.
     fn round(&self, model: &Mip, values: &[f64], lean: Lean, random: &mut Random) -> Vec<f64> {
         model.snapped(values.iter().zip(lean(random)).map(|(value, lean)| value + lean).collect())
     }

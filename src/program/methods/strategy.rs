@@ -23,7 +23,8 @@ pub(crate) struct Strategy {
     pub uses_frank_wolfe: bool,
     /// Whether cuts and evaluation keep a model for each scenario, and so must run on the rank that owns it.
     pub keeps_scenario_models: bool,
-    /// Whether the continuous first stage is fitted to fixed integers by cuts, and not by a block of the extensive form.
+    /// Whether the continuous first stage is fitted to fixed integers by cuts, and not by a block of the extensive
+    /// form.
     pub refits_by_cuts: bool,
     /// Whether a block of the polish may change the first stage's integers too.
     pub polishes_integers: bool,
@@ -81,7 +82,8 @@ impl Strategy {
         tiny_gap: 0.0,
     };
 
-    /// For a problem whose own cuts and evaluation take microseconds. The benchmarks are the suites `hedging` and `gaps`.
+    /// For a problem whose own cuts and evaluation take microseconds. The benchmarks are the suites `hedging` and
+    /// `gaps`.
     pub const FAST: Self = Self {
         has_complete_recourse: true,
         hedges_many_integers: false,

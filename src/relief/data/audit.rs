@@ -1,4 +1,4 @@
-//! Checks a plan and its shipments against the model's rules, and prices them.
+//! Checks a plan and its shipments against the model's rules, and adds up their cost.
 //!
 //! This is the second opinion on every result, so it shares nothing with the code that builds the MIP.
 

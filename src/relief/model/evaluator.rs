@@ -1,16 +1,16 @@
-//! Planes under a scenario's cost, from the prices of its transportation problems.
+//! Optimality cuts on a scenario's cost, from the duals of its transportation problems.
 //!
-//! A plane is the Lagrangian of the demand and stock rows, so it holds whatever the prices are.
+//! A cut is the Lagrangian of the demand and stock rows, so it holds whatever the duals are.
 
 use std::borrow::Cow;
 
 use super::keys::Route;
 use super::network::{Network, Supplier};
 use super::pooling::Within;
-use super::pricing::Pricer;
+use super::recourse::RecourseSolver;
 use super::relaxation::{FewSuppliers, room};
 use super::transport::Transport;
-use crate::program::{Evaluator, Plane, Priced, Recourse, Separator, Slope, Support};
+use crate::program::{CutRequest, Evaluated, Evaluator, Recourse, ScenarioCut, Separator, Subgradient};
 use crate::relief::{RecourseCosts, Scenario};
 
 const CLOSED: f64 = 1e-9;
@@ -28,7 +28,7 @@ pub(super) struct FlowEvaluator<'a> {
     /// The open sites that the scenario at hand can draw on, and each one's place among them.
     sources: Vec<usize>,
     place: Vec<Option<usize>>,
-    pricer: Pricer<'a>,
+    recourse_solver: RecourseSolver<'a>,
     steps: usize,
 }
 
@@ -48,7 +48,7 @@ impl<'a> FlowEvaluator<'a> {
             transports: vec![Transport::default(); network.commodities().len()],
             sources: Vec::new(),
             place: vec![None; nodes],
-            pricer: Pricer::new(network, first_stage),
+            recourse_solver: RecourseSolver::new(network, first_stage),
             steps: 10 * nodes,
         }
     }
@@ -99,14 +99,14 @@ impl<'a> FlowEvaluator<'a> {
         total
     }
 
-    /// The plane over all sites and sizes: adds its coefficients to `slope`, and returns its constant.
-    /// `supplier_prices` is what each node pays for each supplier that it draws on, or empty.
+    /// The cut over all sites and sizes: adds its coefficients to `subgradient`, and returns its constant.
+    /// `supplier_duals` is what each node pays for each supplier that it draws on, or empty.
     fn complete(
         &mut self,
         within: Within,
         suppliers: &[Cow<[Supplier]>],
-        supplier_prices: &[f64],
-        slope: &mut Slope,
+        supplier_duals: &[f64],
+        subgradient: &mut Subgradient,
     ) -> f64 {
         let (network, scenario) = (self.network, within.scenario());
         let instance = &network.instance;
@@ -117,7 +117,7 @@ impl<'a> FlowEvaluator<'a> {
         served.sort_by_key(|pair| pair.1.site);
         self.steps += 12 * served.len() * commodities;
         let (mut gains, mut order, mut bids) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut prices, mut hub_savings) = (vec![0.0; commodities], Vec::new());
+        let (mut duals, mut hub_savings) = (vec![0.0; commodities], Vec::new());
         for pairs in served.chunk_by(|a, b| a.1.site == b.1.site) {
             let site = pairs[0].1.site;
             gains.clear();
@@ -125,16 +125,16 @@ impl<'a> FlowEvaluator<'a> {
                 let costs = &scenario.costs[k];
                 let gain = |&(j, supplier): &(usize, &Supplier)| {
                     if transport.demand[j] > 0.0 {
-                        transport.worth[j] - supplier.cheapest(costs) + costs.holding
+                        transport.demand_dual[j] - supplier.cheapest(costs) + costs.holding
                     } else {
                         0.0
                     }
                 };
                 gains.extend(pairs.iter().map(gain));
                 let gains = &mut gains[k * pairs.len()..];
-                let price = self.place[site]
-                    .map(|at| transport.price[at])
-                    .filter(|price| !price.is_nan())
+                let dual = self.place[site]
+                    .map(|at| transport.source_dual[at])
+                    .filter(|dual| !dual.is_nan())
                     .unwrap_or_else(|| {
                         bids.clear();
                         bids.extend(
@@ -144,17 +144,17 @@ impl<'a> FlowEvaluator<'a> {
                                 .filter(|bid| *bid.0 > 0.0)
                                 .map(|(&gain, pair)| (gain, transport.demand[pair.0])),
                         );
-                        price_when_opened(&mut bids, self.usual_stock[k] * scenario.survival(site, k))
+                        dual_when_opened(&mut bids, self.usual_stock[k] * scenario.survival(site, k))
                     });
-                gains.iter_mut().for_each(|gain| *gain -= price);
-                prices[k] = price;
-                if price > 0.0 {
-                    slope.push((network.stock_column(site, k), -price * scenario.survival(site, k)));
+                gains.iter_mut().for_each(|gain| *gain -= dual);
+                duals[k] = dual;
+                if dual > 0.0 {
+                    subgradient.push((network.stock_column(site, k), -dual * scenario.survival(site, k)));
                 }
             }
             for (at, &(j, supplier)) in pairs.iter().enumerate() {
                 for (hub, loan) in within.loans_through_closed_hubs(j, *supplier) {
-                    let more = self.saving(scenario, j, &loan, &prices) - self.saving(scenario, j, supplier, &prices);
+                    let more = self.saving(scenario, j, &loan, &duals) - self.saving(scenario, j, supplier, &duals);
                     hub_savings.extend((more > 0.0).then_some((hub, j, more)));
                 }
                 let gain = |k: usize| gains[k * pairs.len() + at];
@@ -170,42 +170,45 @@ impl<'a> FlowEvaluator<'a> {
                         let sent = if volume * wanted > left { left / volume } else { wanted };
                         (left, saving) = ((left - sent * volume).max(0.0), saving + sent * gain(k));
                     }
-                    slope.push((
+                    subgradient.push((
                         network.size_column(site, size),
-                        (supplier_prices.get(j).unwrap_or(&0.0) - saving).min(0.0),
+                        (supplier_duals.get(j).unwrap_or(&0.0) - saving).min(0.0),
                     ));
                 }
             }
         }
-        self.credit_hubs(hub_savings, slope);
-        let worth =
-            |transport: &Transport| transport.worth.iter().zip(&transport.demand).map(|(a, q)| a * q).sum::<f64>();
-        self.transports.iter().map(worth).sum::<f64>() - network.most_suppliers() * supplier_prices.iter().sum::<f64>()
+        self.credit_hubs(hub_savings, subgradient);
+        let demand_dual = |transport: &Transport| {
+            transport.demand_dual.iter().zip(&transport.demand).map(|(a, q)| a * q).sum::<f64>()
+        };
+        self.transports.iter().map(demand_dual).sum::<f64>()
+            - network.most_suppliers() * supplier_duals.iter().sum::<f64>()
     }
 
-    /// The most that the supplier can save the `j`th demand, when its stock has these prices.
-    fn saving(&self, scenario: &Scenario, j: usize, supplier: &Supplier, prices: &[f64]) -> f64 {
-        let of_commodity = |((transport, costs), price): ((&Transport, &RecourseCosts), &f64)| {
-            transport.demand[j] * (transport.worth[j] - supplier.cheapest(costs) + costs.holding - price).max(0.0)
+    /// The most that the supplier can save the `j`th demand, when its stock has these duals.
+    fn saving(&self, scenario: &Scenario, j: usize, supplier: &Supplier, duals: &[f64]) -> f64 {
+        let of_commodity = |((transport, costs), dual): ((&Transport, &RecourseCosts), &f64)| {
+            transport.demand[j] * (transport.demand_dual[j] - supplier.cheapest(costs) + costs.holding - dual).max(0.0)
         };
-        self.transports.iter().zip(&scenario.costs).zip(prices).map(of_commodity).sum()
+        self.transports.iter().zip(&scenario.costs).zip(duals).map(of_commodity).sum()
     }
 
     /// `savings` has a closed hub, a demand, and what one lender would save more through that hub. A demand has only
     /// so many lenders, so only the largest count.
-    fn credit_hubs(&self, mut savings: Vec<(usize, usize, f64)>, slope: &mut Slope) {
+    fn credit_hubs(&self, mut savings: Vec<(usize, usize, f64)>, subgradient: &mut Subgradient) {
         savings.sort_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(b.2.total_cmp(&a.2)));
         let most_lenders = (self.network.most_suppliers() - 1.0).max(0.0) as usize;
         for lenders in savings.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let saving: f64 = lenders.iter().take(most_lenders).map(|lender| lender.2).sum();
-            slope.extend(self.network.sizes().map(|size| (self.network.size_column(lenders[0].0, size), -saving)));
+            subgradient
+                .extend(self.network.sizes().map(|size| (self.network.size_column(lenders[0].0, size), -saving)));
         }
     }
 }
 
-/// Any price of a closed site's stock gives a true plane. This one makes it highest where the site opens with `stock`:
+/// Any dual of a closed site's stock gives a true cut. This one makes it highest where the site opens with `stock`:
 /// it is what the last node that this stock reaches would pay. `bids` are what nodes would pay, and for how much.
-fn price_when_opened(bids: &mut [(f64, f64)], mut stock: f64) -> f64 {
+fn dual_when_opened(bids: &mut [(f64, f64)], mut stock: f64) -> f64 {
     bids.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     let last = bids.iter().find(|bid| {
         stock -= bid.1;
@@ -215,47 +218,51 @@ fn price_when_opened(bids: &mut [(f64, f64)], mut stock: f64) -> f64 {
 }
 
 impl Separator for FlowEvaluator<'_> {
-    fn support(&mut self, scenario: usize, plane: Plane, slope: &mut Slope) -> Support {
+    fn scenario_cut(&mut self, scenario: usize, request: CutRequest, subgradient: &mut Subgradient) -> ScenarioCut {
         let network = self.network;
-        let region = if let Plane::Within { region, .. } = plane { Some(region) } else { None };
-        let pattern = if let Plane::Pattern(pattern) = plane { Some(pattern) } else { None };
+        let region = if let CutRequest::Within { region, .. } = request { Some(region) } else { None };
+        let pattern = if let CutRequest::Pattern(pattern) = request { Some(pattern) } else { None };
         let within = Within { network, region, first_stage: self.first_stage, index: scenario };
         let scenario = within.scenario();
         let unpatterned = 0..if pattern.is_some() { 0 } else { scenario.demands.len() };
         let suppliers: Vec<_> = unpatterned.map(|j| within.suppliers(j)).collect();
         let flows = self.flow(scenario, &suppliers, pattern);
-        let integers_fixed = matches!(plane, Plane::FixedIntegers | Plane::Pattern(_));
-        let begin = slope.len();
+        let integers_fixed = matches!(request, CutRequest::FixedIntegers | CutRequest::Pattern(_));
+        let begin = subgradient.len();
         let stocked = if integers_fixed { &self.open_sites } else { &network.sites };
         self.steps += 4 * stocked.len() * self.transports.len();
         for k in network.commodities() {
             let holding = scenario.costs[k].holding;
-            slope.extend(
+            subgradient.extend(
                 stocked.iter().map(|&site| (network.stock_column(site, k), holding * scenario.survival(site, k))),
             );
         }
-        let height =
-            |slope: &Slope| slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
+        let height = |subgradient: &Subgradient| {
+            subgradient[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>()
+        };
         if !integers_fixed {
             let limit = FewSuppliers { network, first_stage: self.first_stage, scenario, sources: &self.sources };
-            let (holds, is_full) =
-                (limit.holds(&self.transports), matches!(plane, Plane::Full | Plane::Within { full: true, .. }));
-            let (supplier_prices, work) =
-                (is_full && !holds).then(|| limit.reprice(&mut self.transports)).flatten().unwrap_or_default();
+            let (holds, is_full) = (
+                limit.holds(&self.transports),
+                matches!(request, CutRequest::Full | CutRequest::Within { full: true, .. }),
+            );
+            let (supplier_duals, work) =
+                (is_full && !holds).then(|| limit.solve_duals(&mut self.transports)).flatten().unwrap_or_default();
             self.steps += (work / STEP_WORK) as usize;
-            let constant = self.complete(within, &suppliers, &supplier_prices, slope);
-            let value = constant + slope[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
+            let constant = self.complete(within, &suppliers, &supplier_duals, subgradient);
+            let value =
+                constant + subgradient[begin..].iter().map(|&(column, a)| a * self.first_stage[column]).sum::<f64>();
             let splits = region.map_or_else(Vec::new, |_| within.splits(&self.sources, &self.transports));
-            return Support { value, tight: holds || is_full, conditions: within.conditions(), splits };
+            return ScenarioCut { value, tight: holds || is_full, conditions: within.conditions(), splits };
         }
-        let value = flows + height(slope);
+        let value = flows + height(subgradient);
         for (k, transport) in self.transports.iter().enumerate() {
-            let priced = self.sources.iter().zip(&transport.price).filter(|source| *source.1 > 0.0);
-            slope.extend(
-                priced.map(|(&site, price)| (network.stock_column(site, k), -price * scenario.survival(site, k))),
+            let binding = self.sources.iter().zip(&transport.source_dual).filter(|source| *source.1 > 0.0);
+            subgradient.extend(
+                binding.map(|(&site, dual)| (network.stock_column(site, k), -dual * scenario.survival(site, k))),
             );
         }
-        Support { value, ..Support::default() }
+        ScenarioCut { value, ..ScenarioCut::default() }
     }
 
     fn work(&self) -> f64 {
@@ -264,13 +271,14 @@ impl Separator for FlowEvaluator<'_> {
 }
 
 impl Evaluator for FlowEvaluator<'_> {
-    fn price(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Priced> {
-        self.pricer.price(&self.network.instance.scenarios[scenario], hint, gap, nodes)
+    fn evaluate(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Evaluated> {
+        self.recourse_solver.evaluate(&self.network.instance.scenarios[scenario], hint, gap, nodes)
     }
 
     fn work(&self) -> f64 {
-        let steps =
-            self.steps + self.pricer.steps + self.transports.iter().map(|transport| transport.steps).sum::<usize>();
+        let steps = self.steps
+            + self.recourse_solver.steps
+            + self.transports.iter().map(|transport| transport.steps).sum::<usize>();
         STEP_WORK * steps as f64
     }
 }

@@ -96,7 +96,8 @@ impl<'a> Draft<'a> {
         self.tidy()
     }
 
-    /// Leaves no stock at a closed site, and none beyond a capacity or the budget, and none that is only a solver's noise.
+    /// Leaves no stock at a closed site, and none beyond a capacity or the budget, and none that is only a solver's
+    /// noise.
     pub fn tidy(mut self) -> Vec<f64> {
         let instance = &self.network.instance;
         if !instance.owned.is_empty() || !instance.rules.may_buy {

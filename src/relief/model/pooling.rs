@@ -11,7 +11,8 @@ use crate::relief::{Scenario, is_within};
 
 /// A smaller part of a node's demand is noise.
 const TRICKLE: f64 = 1e-7;
-/// The flows go through a hub that is at least this open. What other hubs would save goes into the slope of their sizes.
+/// The flows go through a hub that is at least this open. What other hubs would save goes into the subgradient of their
+/// sizes.
 const OPEN_HUB: f64 = 0.05;
 
 /// What a region of the branching tree says about one scenario.
@@ -148,8 +149,8 @@ impl<'a> Within<'a> {
         [hubs, lenders]
     }
 
-    /// If more than `most` sites are `in_use` in these roles, the first `most` + 1 of them become centres, and every site
-    /// joins the territory of the nearest. Any recourse does without at least one of these territories.
+    /// If more than `most` sites are `in_use` in these roles, the first `most` + 1 of them become centres, and every
+    /// site joins the territory of the nearest. Any recourse does without at least one of these territories.
     fn split(&self, j: usize, roles: &[Role], in_use: &[(usize, f64)], most: usize) -> Option<Split> {
         let centres = in_use.get(..=most)?;
         let mut territories = vec![Vec::new(); centres.len()];

@@ -6,7 +6,7 @@ use super::hedging::ReliefHedging;
 use super::keys::{Key, Route};
 use super::moves::Draft;
 use super::network::Network;
-use super::pricing::Pricer;
+use super::recourse::RecourseSolver;
 use super::reduction::Reduction;
 use super::{owned, scenario, whole};
 use crate::program::{FastHedging, Methods, Mip, Names, Problem, Strategy, Tree, halve};
@@ -74,17 +74,19 @@ impl ReliefProblem {
         whole::nearest(&self.network, &self.first_stage, first_stage)
     }
 
-    /// The best routes that a bounded search finds, no worse than those of `hints`, and the most that better ones could save.
+    /// The best routes that a bounded search finds, no worse than those of `hints`, and the most that better ones could
+    /// save.
     pub fn route(&self, first_stage: Vec<f64>, hints: Option<&Answer>) -> Option<(Answer, f64)> {
         let (scenarios, (in_all, [least, most])) = (&self.network.instance.scenarios, ROUTING_NODES);
-        let mut pricer = Pricer::new(&self.network, &first_stage);
+        let mut recourse_solver = RecourseSolver::new(&self.network, &first_stage);
         let (mut recourse, mut recourse_costs, mut slack) = (Vec::new(), Vec::new(), 0.0);
         for (at, scenario) in scenarios.iter().enumerate() {
             let hint = hints.and_then(|hints| hints.recourse.get(at));
-            let priced = pricer.price(scenario, hint, 1e-8, (in_all / scenarios.len()).clamp(least, most))?;
-            slack += scenario.probability * (priced.cost - priced.bound.max(0.0));
-            recourse_costs.push(priced.cost);
-            recourse.push(priced.recourse);
+            let evaluated =
+                recourse_solver.evaluate(scenario, hint, 1e-8, (in_all / scenarios.len()).clamp(least, most))?;
+            slack += scenario.probability * (evaluated.cost - evaluated.bound.max(0.0));
+            recourse_costs.push(evaluated.cost);
+            recourse.push(evaluated.recourse);
         }
         Some((Answer { first_stage, recourse, recourse_costs }, slack))
     }
@@ -126,7 +128,7 @@ impl ReliefProblem {
         shipments
     }
 
-    /// A start for a run: the engine prices it anew, with the shipments' routes as hints.
+    /// A start for a run: the engine evaluates it anew, with the shipments' routes as hints.
     pub fn answer_of(&self, plan: &Plan, shipments: &[Shipment]) -> Answer {
         let mut recourse = vec![Vec::new(); self.tree.scenarios.len()];
         for shipment in shipments.iter().filter(|shipment| shipment.scenario < self.tree.scenarios.len()) {

@@ -88,7 +88,8 @@ pub(super) fn most_useful_stock(instance: &Instance, commodity: usize) -> f64 {
     (instance.total_owned(commodity) + bought).ceil()
 }
 
-/// Whether a node may draw on every site at once. One warehouse for each node is the plain model, however few there are.
+/// Whether a node may draw on every site at once. One warehouse for each node is the plain model, however few there
+/// are.
 pub(super) fn has_no_supplier_limit(instance: &Instance) -> bool {
     instance.rules.suppliers > 1
         && instance.rules.suppliers >= instance.nodes.iter().filter(|node| node.candidate).count()

@@ -10,7 +10,7 @@ use crate::relief::{Demand, Scenario};
 use crate::solver::{Clock, Model};
 
 const NONE: f64 = f64::INFINITY;
-/// A site that is open by less is left out. The prices then give a slightly lower plane, which is just as true.
+/// A site that is open by less is left out. The duals then give a slightly lower cut, which is just as true.
 const HARDLY_OPEN: f64 = 0.02;
 
 /// The most volume that a warehouse can have left after the storm.
@@ -62,9 +62,9 @@ impl FewSuppliers<'_> {
         in_use.map(move |(open, size)| (open, room(self.network, self.scenario, site, size)))
     }
 
-    /// Replaces the flows, worths and prices by those under the limit; a site that is left out gets no price, but NaN.
+    /// Replaces the flows and duals by those under the limit; a site that is left out gets no dual, but NaN.
     /// Returns what one more supplier would save each node, and the work.
-    pub fn reprice(&self, transports: &mut [Transport]) -> Option<(Vec<f64>, f64)> {
+    pub fn solve_duals(&self, transports: &mut [Transport]) -> Option<(Vec<f64>, f64)> {
         let (commodities, sources) = (&self.network.instance.commodities, self.sources.len());
         let is_open = |&at: &usize| transports[0].share[at] >= HARDLY_OPEN;
         let open: Vec<_> = (0..sources).filter(is_open).collect();
@@ -121,19 +121,19 @@ impl FewSuppliers<'_> {
 
         let mut model = Model::new(mip);
         let found = model.solve_linear(&Clock::default()).ok().filter(|found| found.values.is_some())?;
-        let price = |row: usize| (-found.duals[row]).max(0.0);
+        let dual = |row: usize| (-found.duals[row]).max(0.0);
         for (j, k, row) in demand_rows {
-            let worth = found.duals[row] / transports[k].demand[j] - self.scenario.costs[k].holding;
-            transports[k].worth[j] = worth.min(transports[k].penalty[j]);
+            let demand_dual = found.duals[row] / transports[k].demand[j] - self.scenario.costs[k].holding;
+            transports[k].demand_dual[j] = demand_dual.min(transports[k].penalty[j]);
         }
         for (k, transport) in transports.iter_mut().enumerate() {
-            transport.price.fill(f64::NAN);
+            transport.source_dual.fill(f64::NAN);
             transport.flow.fill(0.0);
-            open.iter().for_each(|&at| transport.price[at] = price(stock_rows + k * sources + at));
+            open.iter().for_each(|&at| transport.source_dual[at] = dual(stock_rows + k * sources + at));
         }
         for (k, j, at, column) in flow_columns {
             transports[k].flow[j * sources + at] = found.values.as_ref()?[column] * transports[k].demand[j];
         }
-        Some((limit_rows.into_iter().map(price).collect(), model.take_work()))
+        Some((limit_rows.into_iter().map(dual).collect(), model.take_work()))
     }
 }

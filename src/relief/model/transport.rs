@@ -11,9 +11,9 @@ pub(super) struct Transport {
     pub share: Vec<f64>,
     pub flow: Vec<f64>,
     /// By node: what one more unit of demand would cost.
-    pub worth: Vec<f64>,
+    pub demand_dual: Vec<f64>,
     /// By source: what one more unit of supply would save.
-    pub price: Vec<f64>,
+    pub source_dual: Vec<f64>,
     /// Arcs looked at so far.
     pub steps: usize,
     spare: Vec<f64>,
@@ -35,8 +35,8 @@ impl Transport {
     pub fn solve(&mut self) -> f64 {
         let (nodes, sources) = (self.demand.len(), self.supply.len());
         refill(&mut self.flow, nodes * sources, 0.0);
-        refill(&mut self.price, sources, 0.0);
-        refill(&mut self.worth, nodes, 0.0);
+        refill(&mut self.source_dual, sources, 0.0);
+        refill(&mut self.demand_dual, nodes, 0.0);
         self.spare.clone_from(&self.supply);
         self.parent.resize(nodes + sources, 0);
         let mut total = 0.0;
@@ -72,16 +72,16 @@ impl Transport {
         }
     }
 
-    /// Sets a new node's worth, and meets what the best offer can without any price changing. Returns how much.
+    /// Sets a new node's dual, and meets what the best offer can without any dual changing. Returns how much.
     fn meet_directly(&mut self, node: usize) -> f64 {
         let sources = self.supply.len();
-        let (mut best, mut worth) = (None, self.penalty[node]);
-        for (source, (cost, price)) in self.cost[node * sources..][..sources].iter().zip(&self.price).enumerate() {
-            if cost + price < worth {
-                (best, worth) = (Some(source), cost + price);
+        let (mut best, mut demand_dual) = (None, self.penalty[node]);
+        for (source, (cost, dual)) in self.cost[node * sources..][..sources].iter().zip(&self.source_dual).enumerate() {
+            if cost + dual < demand_dual {
+                (best, demand_dual) = (Some(source), cost + dual);
             }
         }
-        self.worth[node] = if self.demand[node] > 0.0 { worth } else { 0.0 };
+        self.demand_dual[node] = if self.demand[node] > 0.0 { demand_dual } else { 0.0 };
         let Some(source) = best else { return self.demand[node] };
         let amount = self.demand[node].min(self.spare[source]).min(self.room(node, source));
         self.flow[node * sources + source] = amount;
@@ -134,13 +134,14 @@ impl Transport {
             self.settled[at] = true;
             if at >= sources {
                 let node = at - sources;
-                let going_short = here + (self.penalty[node] - self.worth[node]).max(0.0);
+                let going_short = here + (self.penalty[node] - self.demand_dual[node]).max(0.0);
                 if going_short < length {
                     (end, length) = (at, going_short);
                 }
                 for source in 0..sources {
-                    let reach =
-                        here + (self.cost[node * sources + source] + self.price[source] - self.worth[node]).max(0.0);
+                    let reach = here
+                        + (self.cost[node * sources + source] + self.source_dual[source] - self.demand_dual[node])
+                            .max(0.0);
                     if reach < self.distance[source] && self.room(node, source) > 1e-13 * self.demand[node] {
                         (self.distance[source], self.parent[source]) = (reach, at);
                     }
@@ -150,7 +151,8 @@ impl Transport {
                 break;
             } else {
                 for node in (0..=start).filter(|&node| self.flow[node * sources + at] > 0.0) {
-                    let reach = here + (self.worth[node] - self.cost[node * sources + at] - self.price[at]).max(0.0);
+                    let reach = here
+                        + (self.demand_dual[node] - self.cost[node * sources + at] - self.source_dual[at]).max(0.0);
                     if reach < self.distance[sources + node] {
                         (self.distance[sources + node], self.parent[sources + node]) = (reach, at);
                     }
@@ -168,7 +170,8 @@ impl Transport {
             }
         }
         for vertex in (0..vertices).filter(|&vertex| self.settled[vertex]) {
-            let potential = if vertex < sources { &mut self.price[vertex] } else { &mut self.worth[vertex - sources] };
+            let potential =
+                if vertex < sources { &mut self.source_dual[vertex] } else { &mut self.demand_dual[vertex - sources] };
             *potential += (length - self.distance[vertex]).max(0.0);
         }
         end

@@ -28,7 +28,8 @@ pub(crate) const AMBER: Colour = RGBColor(0xe6, 0x9f, 0x00);
 pub(crate) const TEAL: Colour = RGBColor(0x00, 0x9e, 0x73);
 pub(crate) const SKY: Colour = RGBColor(0x56, 0xb4, 0xe9);
 
-/// The colour and marker of a figure's nth series. The colours follow Okabe and Ito; the markers tell them apart in grey.
+/// The colour and marker of a figure's nth series. The colours follow Okabe and Ito; the markers tell them apart in
+/// grey.
 pub(crate) fn series_style(index: usize) -> (Colour, Marker) {
     let colours = [NAVY, RUST, TEAL, RGBColor(0xcc, 0x79, 0xa7), AMBER, SKY, INK];
     let markers = [Marker::Circle, Marker::Square, Marker::Up, Marker::Diamond, Marker::Down, Marker::Ring];

@@ -119,7 +119,8 @@ pub(crate) fn cases(runs: &[Labelled], options: &PlotOptions) -> Result<Drawing>
             canvas.marker((panel.across(value), y), Marker::Circle, 2.2, NAVY);
         }
         canvas.text((canvas.width - 36.0, y), &words::short(value), Font::SMALL.right());
-        // A tiny gap is rounded up, since a column this narrow has no room for its digits. Others read as in the tables.
+        // A tiny gap is rounded up, since a column this narrow has no room for its digits. Others read as in the
+        // tables.
         let gap = words::gap_of(record).map(|gap| words::gap_percent(if gap > 1e-10 { gap.max(1e-4) } else { 0.0 }));
         canvas.text((canvas.width - 4.0, y), &gap.unwrap_or_default(), Font::NOTE.right());
     }

@@ -103,7 +103,7 @@ fn ragged_trees_keep_their_optimum() {
     let has_columns = |problem: &Ragged| problem.scenarios.iter().any(|own| own.0.columns() > 0);
     for problem in (0..150).map(Ragged::new).filter(has_columns) {
         let (again, of_mps) = (through_smps(&problem), optimum_of_mps(&problem));
-        assert_eq!(again.tree().branches(), problem.tree.branches());
+        assert_eq!(again.tree().subtrees(), problem.tree.subtrees());
         assert_near(optimum_of_mps(&*again), of_mps);
         assert_near(optimum(Arc::new(problem)), of_mps);
     }

@@ -105,7 +105,7 @@ fn a_tree_is_read_from_lp_and_mps_files_in_natural_order() {
     assert!(source.warnings[0].remedy.contains("ph.rho_file"));
     let problem = source.problem(None, 0).unwrap();
     assert_eq!(problem.tree().scenarios[0].name, "s9");
-    assert_eq!(problem.tree().branches(), [[0, 1], [2, 3]]);
+    assert_eq!(problem.tree().subtrees(), [[0, 1], [2, 3]]);
     assert_near(optimum(problem), 0.5 * (2.0 * 4.0 + 0.5 * 3.0 * 4.0) + 0.5 * 2.0 * 8.0);
 }
 

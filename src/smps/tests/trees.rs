@@ -159,7 +159,7 @@ fn a_seed_repeats_its_sample_and_numbers_are_independent() {
 fn a_deeper_sample_branches_at_every_random_stage() {
     let sections = "INDEP UNIFORM\n B D2 0 1\n B D3 0 1";
     let problem = sample(THREE_STAGES, sections, 12, 0).unwrap();
-    assert_eq!(problem.tree().branches().iter().map(Vec::len).collect::<Vec<_>>(), [3; 4]);
+    assert_eq!(problem.tree().subtrees().iter().map(Vec::len).collect::<Vec<_>>(), [3; 4]);
     let rows = demands(&*problem);
     assert!(rows[0][0] == rows[2][0] && rows[0][0] != rows[3][0] && rows[0][1] != rows[3][1]);
     assert_refused(sample(THREE_STAGES, sections, 13, 0), "such as 16");

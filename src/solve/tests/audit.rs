@@ -3,8 +3,8 @@
 use super::*;
 use crate::program::Mip;
 use crate::program::listed::{Listed, NONE};
-use crate::solve::audit::TOLERANCE;
-use crate::solve::certify::{confirm_objective, settle_status};
+use crate::solve::checks::audit::TOLERANCE;
+use crate::solve::checks::certify::{confirm_objective, settle_status};
 
 /// Demand is 4 or 6. Buy at 30 now, or at 1 later behind a switch that costs 1000. Buying 6 is best, at 180.
 fn switched() -> (Arc<dyn Problem>, Outcome) {

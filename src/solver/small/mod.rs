@@ -39,7 +39,7 @@ pub(super) struct Simplex {
     value: Vec<f64>,
     reduced: Vec<f64>,
     /// Whether `reduced` was computed from the costs since the last pivot.
-    priced: bool,
+    has_duals: bool,
     dual_tolerance: f64,
     /// The most that the dual tolerance may be in this solve.
     sharpened_tolerance: f64,
@@ -60,7 +60,7 @@ impl Simplex {
             limits: Vec::new(),
             value: vec![0.0; mip.columns()],
             reduced: vec![0.0; mip.columns()],
-            priced: false,
+            has_duals: false,
             dual_tolerance: 0.0,
             sharpened_tolerance: f64::INFINITY,
             largest_dual: 0.0,
@@ -90,7 +90,7 @@ impl Simplex {
     }
 
     pub fn set_cost(&mut self, column: usize, cost: f64) {
-        (self.cost[column], self.priced) = (cost * self.scale[column], false);
+        (self.cost[column], self.has_duals) = (cost * self.scale[column], false);
     }
 
     pub fn edit_rows(&mut self, delete: &[usize], add: &[Row]) {
@@ -121,7 +121,7 @@ impl Simplex {
         let width = self.columns.len();
         let mut kept = vec![true; self.value.len()];
         delete.iter().for_each(|&row| kept[width + row] = false);
-        self.priced &= self.kernel.keep_rows(&kept[width..]);
+        self.has_duals &= self.kernel.keep_rows(&kept[width..]);
         retain(&mut self.rows, &kept[width..]);
         retain(&mut self.bounds, &kept);
         [&mut self.scale, &mut self.value, &mut self.reduced].into_iter().for_each(|list| retain(list, &kept));
@@ -151,7 +151,8 @@ impl Simplex {
             {
                 return self.keeps_bounds().then(|| self.optimum(forgone.total));
             }
-            (self.sharpened_tolerance, self.priced) = (1e-3 * forgone.worst.0.min(self.dual_tolerance * 100.0), false);
+            (self.sharpened_tolerance, self.has_duals) =
+                (1e-3 * forgone.worst.0.min(self.dual_tolerance * 100.0), false);
         }
         None
     }
@@ -164,7 +165,7 @@ impl Simplex {
         }
         // The inverse is only ever updated, so its errors grow until a check fails. A fresh start clears them.
         self.kernel.clear();
-        self.priced = false;
+        self.has_duals = false;
         self.attempt()
     }
 
@@ -179,13 +180,13 @@ impl Simplex {
         Found { ending: Ending::Optimal, objective, bound, values: Some(values), reduced_costs, duals }
     }
 
-    /// An optimum counts only when values and prices, computed afresh, leave no pivot to make.
+    /// An optimum counts only when values and reduced costs, computed afresh, leave no pivot to make.
     fn attempt(&mut self) -> Option<Ending> {
         for _ in 0..6 {
             self.steps += 200 + 12 * self.value.len();
-            self.priced = self.priced || self.compute_prices();
+            self.has_duals = self.has_duals || self.compute_duals();
             let held_far_out = self.place_nonbasic();
-            if !self.priced || !self.compute_values() {
+            if !self.has_duals || !self.compute_values() {
                 return None;
             }
             match self.pivot_until_feasible() {
@@ -199,7 +200,7 @@ impl Simplex {
     }
 
     /// Returns whether the basic columns' reduced costs came to zero, as they must.
-    fn compute_prices(&mut self) -> bool {
+    fn compute_duals(&mut self) -> bool {
         let width = self.columns.len();
         let largest_cost = self.cost.iter().fold(1e-30, |most: f64, cost| most.max(cost.abs()));
         self.dual_tolerance = self.sharpened_tolerance.min(DUAL_TOLERANCE * largest_cost);
@@ -234,7 +235,7 @@ impl Simplex {
         let mut far = None;
         for variable in (0..self.value.len()).filter(|&variable| !self.kernel.is_basic(variable)) {
             let ((lower, upper), reduced) = (self.bounds[variable], self.reduced[variable]);
-            // Going far out for what rounding has left of a price would cost many pivots and gain nothing.
+            // Going far out for what rounding has left of a reduced cost would cost many pivots and gain nothing.
             let is_endless = if reduced < 0.0 { upper } else { lower }.is_infinite();
             let is_indifferent = reduced.abs() <= self.dual_tolerance * if is_endless { 100.0 } else { 1.0 };
             let up = if is_indifferent { self.value[variable] == upper || lower.is_infinite() } else { reduced < 0.0 };

@@ -4,7 +4,7 @@ use super::kernel::NOISE;
 use super::{PRIMAL_TOLERANCE, Simplex};
 
 const LEAST_PIVOT: f64 = 1e-8;
-/// After so many pivots without a gain, ties are broken by a small change of the prices.
+/// After so many pivots without a gain, ties are broken by a small change of the reduced costs.
 const STALLED: usize = 25;
 
 pub(super) enum Stop {
@@ -27,7 +27,7 @@ struct Candidate {
     variable: usize,
     coefficient: f64,
     /// Its reduced cost in the direction that it would move.
-    price: f64,
+    reduced_cost: f64,
     /// How far it could move.
     room: f64,
     ratio: f64,
@@ -59,7 +59,7 @@ impl Simplex {
                 }
                 return if self.cannot_reach(leaving, &dependence.terms) { Stop::Infeasible } else { Stop::Trouble };
             };
-            (has_pivoted, self.priced) = (true, false);
+            (has_pivoted, self.has_duals) = (true, false);
             if !flips.is_empty() {
                 let column = self.follow(&flips, &mut activities);
                 self.advance(&column, &activities, 1.0);
@@ -81,9 +81,9 @@ impl Simplex {
             self.value[entering.variable] += step;
             self.value[leaving] = target;
 
-            let price = if entering.price > 0.0 { self.reduced[entering.variable] / pivot } else { 0.0 };
-            dependence.terms.iter().for_each(|&(variable, a)| self.reduced[variable] -= price * a);
-            (self.reduced[entering.variable], self.reduced[leaving]) = (0.0, price);
+            let reduced_cost = if entering.reduced_cost > 0.0 { self.reduced[entering.variable] / pivot } else { 0.0 };
+            dependence.terms.iter().for_each(|&(variable, a)| self.reduced[variable] -= reduced_cost * a);
+            (self.reduced[entering.variable], self.reduced[leaving]) = (0.0, reduced_cost);
 
             let weight = weights[leaving] / (pivot * pivot);
             self.kernel.basic.iter().zip(&column).for_each(|(&j, a)| weights[j] = weights[j].max(weight * a * a));
@@ -91,7 +91,7 @@ impl Simplex {
             weights[entering.variable] = weight.max(1.0);
             self.kernel.exchange(leaving, entering.variable, &dependence.on_tight_rows, &column, pivot);
 
-            stalled = if entering.price > self.dual_tolerance { 0 } else { stalled + 1 };
+            stalled = if entering.reduced_cost > self.dual_tolerance { 0 } else { stalled + 1 };
             if stalled == STALLED {
                 self.perturb();
                 stalled = 0;
@@ -152,9 +152,9 @@ impl Simplex {
         for &(variable, coefficient) in terms {
             let (room, size) = (room(variable, coefficient), coefficient.abs());
             if room != 0.0 && size > LEAST_PIVOT {
-                let price = if room > 0.0 { self.reduced[variable] } else { -self.reduced[variable] };
-                let ratio = if price > 0.0 { price / size } else { 0.0 };
-                candidates.push(Candidate { variable, coefficient, price, room, ratio });
+                let reduced_cost = if room > 0.0 { self.reduced[variable] } else { -self.reduced[variable] };
+                let ratio = if reduced_cost > 0.0 { reduced_cost / size } else { 0.0 };
+                candidates.push(Candidate { variable, coefficient, reduced_cost, room, ratio });
             }
         }
         let (mut passed, mut left) = (0, wanted.abs());
@@ -230,7 +230,7 @@ impl Simplex {
             .for_each(|(value, follows)| *value += step * follows);
     }
 
-    /// Lasts until the prices are next computed from the costs.
+    /// Lasts until the reduced costs are next computed from the costs.
     fn perturb(&mut self) {
         for variable in (0..self.value.len()).filter(|&variable| !self.kernel.is_basic(variable)) {
             let (value, (lower, upper)) = (self.value[variable], self.limits[variable]);

@@ -40,12 +40,12 @@ fn optima_and_infeasibility_agree_with_highs_through_changes_of_bounds_costs_and
             let add: Vec<_> = (0..if change == 0 { sizes.len() } else { 2 }).map(|_| row(random, &sizes)).collect();
             simplex.edit_rows(&delete, &add);
             mip.edit_rows(&delete, &add);
-            let (moved, repriced) = (random.random_range(0..sizes.len()), random.random_range(0..sizes.len()));
+            let (moved, recosted) = (random.random_range(0..sizes.len()), random.random_range(0..sizes.len()));
             (mip.lower[moved], mip.upper[moved]) =
                 if change % 3 == 0 { (sizes[moved], sizes[moved]) } else { bounds(random, sizes[moved]) };
-            mip.cost[repriced] = f64::from(random.random_range(-3..=3)) / sizes[repriced];
+            mip.cost[recosted] = f64::from(random.random_range(-3..=3)) / sizes[recosted];
             simplex.set_bounds(moved, mip.lower[moved], mip.upper[moved]);
-            simplex.set_cost(repriced, mip.cost[repriced]);
+            simplex.set_cost(recosted, mip.cost[recosted]);
 
             let truth = Model::in_highs(mip.clone()).solve_linear(&Clock::default()).unwrap();
             let Some(found) = simplex.solve() else {
@@ -60,9 +60,9 @@ fn optima_and_infeasibility_agree_with_highs_through_changes_of_bounds_costs_and
             optimal += 1;
             assert!((found.objective - truth.objective).abs() < 1e-6 * (1.0 + truth.objective.abs()), "seed {seed}");
             assert!(mip.violation(values) < 1e-7, "seed {seed}");
-            let mut priced = found.reduced_costs.clone();
-            (0..mip.rows()).for_each(|row| mip.row(row).iter().for_each(|&(j, a)| priced[j] += found.duals[row] * a));
-            assert!(priced.iter().zip(&mip.cost).all(|(priced, cost)| (priced - cost).abs() < 1e-6), "seed {seed}");
+            let mut rebuilt = found.reduced_costs.clone();
+            (0..mip.rows()).for_each(|row| mip.row(row).iter().for_each(|&(j, a)| rebuilt[j] += found.duals[row] * a));
+            assert!(rebuilt.iter().zip(&mip.cost).all(|(rebuilt, cost)| (rebuilt - cost).abs() < 1e-6), "seed {seed}");
         }
     }
     assert!(

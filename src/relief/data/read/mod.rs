@@ -38,7 +38,8 @@ pub(crate) fn is_instance_file(path: &Path) -> bool {
         || path.is_file() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
-/// The instance's own `[model]` section, which stands before any config. What cannot be read is `read_instance`'s to report.
+/// The instance's own `[model]` section, which stands before any config. What cannot be read is `read_instance`'s to
+/// report.
 pub(crate) fn own_settings(path: &Path) -> Vec<Assignment> {
     let findings = &mut Findings::default();
     let mut read = || {

@@ -4,14 +4,14 @@ use rand::{Rng, SeedableRng};
 
 use super::options::with_some_options;
 use super::{ReliefProblem, problem};
-use crate::program::{Cuts, Evaluation, Plane, Problem, Random, Region, Slope};
+use crate::program::{CutRequest, Cuts, Evaluation, Problem, Random, Region, Subgradient};
 use crate::solve::tests::{assert_brackets, seeds, slack, solved};
 
-/// A plane as its constant and its slope.
-type Cut = (f64, Slope);
+/// A cut as its constant and its subgradient.
+type Cut = (f64, Subgradient);
 
-fn height((constant, slope): &Cut, point: &[f64]) -> f64 {
-    constant + slope.iter().map(|&(column, a)| a * point[column]).sum::<f64>()
+fn height((constant, subgradient): &Cut, point: &[f64]) -> f64 {
+    constant + subgradient.iter().map(|&(column, a)| a * point[column]).sum::<f64>()
 }
 
 /// Splits the region until the scenario proposes nothing more, and gives the cut of each part.
@@ -22,13 +22,13 @@ fn cuts_of_parts(
     region: &Region,
     random: &mut Random,
 ) -> Vec<Cut> {
-    let (mut slope, plane) = (Vec::new(), Plane::Within { region, full: random.random() });
-    let support = relief.separator(point).unwrap().support(scenario, plane, &mut slope);
-    let is_assumed = |&choice: &_| support.conditions.contains(&crate::program::Condition::Without(choice));
-    assert!(region.meets(&support.conditions) && region.forbidden.iter().all(is_assumed));
-    let splits: Vec<_> = support.splits.iter().filter(|split| split.excess > 0.0).collect();
+    let (mut subgradient, request) = (Vec::new(), CutRequest::Within { region, full: random.random() });
+    let scenario_cut = relief.separator(point).unwrap().scenario_cut(scenario, request, &mut subgradient);
+    let is_assumed = |&choice: &_| scenario_cut.conditions.contains(&crate::program::Condition::Without(choice));
+    assert!(region.meets(&scenario_cut.conditions) && region.forbidden.iter().all(is_assumed));
+    let splits: Vec<_> = scenario_cut.splits.iter().filter(|split| split.excess > 0.0).collect();
     if splits.is_empty() {
-        return vec![(support.value - height(&(0.0, slope.clone()), point), slope)];
+        return vec![(scenario_cut.value - height(&(0.0, subgradient.clone()), point), subgradient)];
     }
     let parts = &splits[random.random_range(0..splits.len())].parts;
     let within = |keys: &Vec<u64>| {
@@ -67,7 +67,7 @@ fn the_lowest_part_brackets_the_best_recourse_at_every_first_stage() {
         for scenario in 0..relief.tree().scenarios.len() {
             let cuts = cuts_of_parts(&relief, scenario, &points[0], &whole, random);
             let excesses = points.each_ref().map(|point| {
-                let cost = relief.evaluator(point).unwrap().price(scenario, None, 0.0, usize::MAX).unwrap().cost;
+                let cost = relief.evaluator(point).unwrap().evaluate(scenario, None, 0.0, usize::MAX).unwrap().cost;
                 (cuts.iter().map(|cut| height(cut, point)).fold(f64::INFINITY, f64::min) - cost) / slack(cost)
             });
             assert!(excesses.iter().all(|&excess| excess <= 1.0), "{case}, scenario {scenario}: {excesses:?}");

@@ -1,0 +1,267 @@
+//! Typed calls to the workers, with a count of the work that they took.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use crossbeam_channel::{Receiver, Sender, unbounded};
+
+use super::evaluation::Hints;
+use super::whole::WholeTask;
+use super::worker::{Output, Task};
+use super::{
+    Accuracy, Block, BlockResult, Broadcast, CopyResult, CopySums, CopyTask, CutKind, GroupCut, Layout, LinearResult,
+    LinearTask, Solution, Worker, WorkerPool,
+};
+use crate::pool::{Addressed, Tagged};
+use crate::program::tolerance;
+use crate::program::{Evaluated, Recourse, Subgradient};
+use crate::solver::{Ending, Halt, Step};
+
+/// An evaluation that may be given up goes in this many waves, each of at least as many groups.
+const WAVES: usize = 8;
+
+/// First-stage values.
+pub(crate) type FirstStage = Arc<Vec<f64>>;
+
+pub(crate) enum EvaluationResult {
+    Feasible(Solution),
+    /// Given up, since the cost is proven to be at least this.
+    TooDear(f64),
+    Infeasible {
+        subtree: usize,
+    },
+    Unbounded {
+        subtree: usize,
+    },
+}
+
+impl EvaluationResult {
+    pub fn solution(self) -> Option<Solution> {
+        if let Self::Feasible(solution) = self { Some(solution) } else { None }
+    }
+}
+
+/// One line of work's view of the pool.
+pub(crate) struct PoolClient<'a> {
+    workers: &'a WorkerPool,
+    pub layout: &'a Layout,
+    slot: usize,
+    work: Cell<f64>,
+    copies: (Sender<Tagged<Worker>>, Receiver<Tagged<Worker>>),
+}
+
+/// Runs the tasks and unwraps their replies.
+macro_rules! ask {
+    ($client:expr, $tasks:expr, $kind:path) => {
+        $client.run($tasks)?.map(|output| if let $kind(reply) = output { Ok(reply) } else { Err(mismatch()) })
+    };
+}
+
+fn mismatch() -> Halt {
+    Halt::failed("a worker answered another question")
+}
+
+impl<'a> PoolClient<'a> {
+    pub(super) fn new(workers: &'a WorkerPool, slot: usize) -> Self {
+        Self { workers, layout: &workers.layout, slot, work: Cell::new(0.0), copies: unbounded() }
+    }
+
+    /// Counts work that the caller did itself.
+    pub fn charge(&self, work: f64) {
+        self.work.set(self.work() + work);
+    }
+
+    /// Roughly the microseconds that this client's tasks have taken, counted in steps so that runs repeat.
+    pub fn work(&self) -> f64 {
+        self.work.get()
+    }
+
+    fn run(&self, tasks: impl IntoIterator<Item = Addressed<Worker>>) -> Step<impl Iterator<Item = Output>> {
+        let replies = self.workers.pool.run(tasks.into_iter().collect())?;
+        self.charge(replies.iter().map(|reply| reply.1).sum());
+        Ok(replies.into_iter().map(|reply| reply.0))
+    }
+
+    fn home(&self) -> usize {
+        self.workers.home_of(self.slot)
+    }
+
+    fn rank_for(&self, group: usize) -> usize {
+        self.workers.rank_for(self.slot, group)
+    }
+
+    /// By group.
+    pub fn cuts(&self, first_stage: &FirstStage, kind: impl Fn(usize) -> CutKind) -> Step<Vec<GroupCut>> {
+        let task = |group: usize| {
+            (self.rank_for(group), Task::Cut { group, first_stage: Arc::clone(first_stage), kind: kind(group) })
+        };
+        ask!(self, (0..self.layout.groups.len()).map(task), Output::GroupCut).collect()
+    }
+
+    /// By subtree, its subgradient averaged over its group's weighted points.
+    pub fn subgradients(
+        &self,
+        first_stages: Vec<Vec<(f64, FirstStage)>>,
+        kind: impl Fn(usize) -> CutKind,
+    ) -> Step<Vec<Subgradient>> {
+        let task = |(group, first_stages)| {
+            (self.rank_for(group), Task::Subgradients { group, first_stages, kind: kind(group) })
+        };
+        let mut groups: Vec<_> =
+            ask!(self, first_stages.into_iter().enumerate().map(task), Output::Subgradients).collect::<Step<_>>()?;
+        Ok(self.layout.places.iter().map(|&(group, at)| std::mem::take(&mut groups[group][at])).collect())
+    }
+
+    pub fn evaluate(
+        &self,
+        first_stage: &FirstStage,
+        hints: Option<&Solution>,
+        accuracy: Accuracy,
+    ) -> Step<EvaluationResult> {
+        self.evaluate_below(first_stage, hints, accuracy, &[], f64::INFINITY)
+    }
+
+    /// Given `floors`, the least that each group can cost, it stops once the solution cannot come below `cutoff`.
+    pub fn evaluate_below(
+        &self,
+        first_stage: &FirstStage,
+        hints: Option<&Solution>,
+        accuracy: Accuracy,
+        floors: &[f64],
+        cutoff: f64,
+    ) -> Step<EvaluationResult> {
+        let groups: Vec<_> = (0..self.layout.groups.len()).collect();
+        let wave = if floors.is_empty() { groups.len() } else { groups.len().div_ceil(WAVES).max(WAVES) };
+        let mut least = self.layout.first_stage().objective(first_stage) + floors.iter().sum::<f64>();
+        let mut evaluated: Vec<Arc<Vec<Evaluated>>> = Vec::new();
+        let own = hints.is_some_and(|solution| solution.first_stage == *first_stage && solution.cost.is_finite());
+        for wave in groups.chunks(wave.max(1)) {
+            if !floors.is_empty() && least >= cutoff {
+                return Ok(EvaluationResult::TooDear(least));
+            }
+            let task = |&group: &usize| {
+                let hints = hints.map(|solution| Hints { evaluated: Arc::clone(&solution.groups[group]), own });
+                (self.rank_for(group), Task::Evaluate { group, first_stage: Arc::clone(first_stage), hints, accuracy })
+            };
+            for (&group, reply) in wave.iter().zip(ask!(self, wave.iter().map(task), Output::Evaluated)) {
+                let members = match reply? {
+                    Ok(members) => members,
+                    Err((subtree, cost)) if cost > 0.0 => return Ok(EvaluationResult::Infeasible { subtree }),
+                    Err((subtree, _)) => return Ok(EvaluationResult::Unbounded { subtree }),
+                };
+                least += floors
+                    .get(group)
+                    .map_or(0.0, |floor| (self.layout.expected(group, &members, |p| p.bound) - floor).max(0.0));
+                evaluated.push(Arc::new(members));
+            }
+        }
+        Ok(EvaluationResult::Feasible(Solution::new(self.layout, Arc::clone(first_stage), evaluated)))
+    }
+
+    pub fn copies(&self, tasks: impl Iterator<Item = CopyTask>) -> Step<Vec<CopyResult>> {
+        ask!(self, tasks.map(|task| self.address(task)), Output::Copy).collect()
+    }
+
+    fn address(&self, task: CopyTask) -> Addressed<Worker> {
+        (self.workers.owner_of(task.members[0].0), Task::Copy(task))
+    }
+
+    /// Starts a copy; [`PoolClient::next_copy`] gives its result under this tag.
+    pub fn submit_copy(&self, task: CopyTask, tag: usize) {
+        self.workers.pool.submit(self.address(task), tag, &self.copies.0);
+    }
+
+    /// The tag and result of whichever copy ends next.
+    pub fn next_copy(&self) -> Step<(usize, CopyResult)> {
+        let (tag, reply) = self.workers.pool.receive(&self.copies.1);
+        let (Output::Copy(result), work) = reply? else { return Err(mismatch()) };
+        self.charge(work);
+        Ok((tag, result))
+    }
+
+    /// One iteration of this client's fast copies. The sums are by group.
+    pub fn improve_copies(&self, broadcast: Broadcast) -> Step<Vec<CopySums>> {
+        let broadcast = Arc::new(Broadcast { slot: self.slot, ..broadcast });
+        let task = |group| {
+            (self.workers.owner_of_group(group), Task::ImproveCopies { group, broadcast: Arc::clone(&broadcast) })
+        };
+        ask!(self, (0..self.layout.groups.len()).map(task), Output::CopySums).collect()
+    }
+
+    /// By scenario, the integer choices of this client's fast copies.
+    pub fn copy_patterns(&self) -> Step<Vec<Recourse>> {
+        let task = |group| (self.workers.owner_of_group(group), Task::CopyPatterns { group, slot: self.slot });
+        let mut groups: Vec<_> =
+            ask!(self, (0..self.layout.groups.len()).map(task), Output::Patterns).collect::<Step<_>>()?;
+        Ok(self.layout.places.iter().map(|&(group, at)| std::mem::take(&mut groups[group][at])).collect())
+    }
+
+    pub fn block(&self, block: Block) -> Step<BlockResult> {
+        ask!(self, [(self.home(), Task::Block(block))], Output::Block).next().unwrap_or_else(|| Err(mismatch()))
+    }
+
+    /// Solves a block that holds every subtree in order. Returns its ending, its bound and its solution.
+    pub fn whole_block(&self, block: Block) -> Step<(Ending, f64, Option<Solution>)> {
+        self.solution_of(self.block(block)?)
+    }
+
+    /// The next slice of one run on the whole extensive form, which may start from `offer`.
+    pub fn advance_whole(
+        &self,
+        gap: f64,
+        work: f64,
+        offer: Option<&Solution>,
+    ) -> Step<(Ending, f64, Option<Solution>)> {
+        let offer = offer.map(|solution| (solution.first_stage.to_vec(), solution.recourses(self.layout)));
+        let task = (self.home(), Task::Whole(WholeTask { gap, work, offer }));
+        self.solution_of(ask!(self, [task], Output::Block).next().unwrap_or_else(|| Err(mismatch()))?)
+    }
+
+    fn solution_of(
+        &self,
+        BlockResult { ending, bound, first_stage, mut members, .. }: BlockResult,
+    ) -> Step<(Ending, f64, Option<Solution>)> {
+        let solution = first_stage.map(|first_stage| {
+            Solution::of_subtrees(self.layout, Arc::new(first_stage), |b| std::mem::take(&mut members[b]))
+        });
+        Ok((ending, bound, solution.map(|solution| self.cleaned(solution)).transpose()?.flatten()))
+    }
+
+    /// HiGHS's tolerances let a trickle through closed sites and the like. A problem's own evaluator removes it.
+    pub fn cleaned(&self, solution: Solution) -> Step<Option<Solution>> {
+        if !self.layout.strategy().reevaluates_solutions {
+            return Ok(Some(solution));
+        }
+        let hints = Solution { cost: f64::INFINITY, ..solution };
+        let tidied = self.evaluate(
+            &Arc::new(self.layout.methods().rounding().tidy(&hints.first_stage)),
+            Some(&hints),
+            Accuracy::Rough,
+        )?;
+        tidied.solution().map(|solution| self.trimmed(solution, f64::INFINITY)).transpose()
+    }
+
+    /// The solution without what it can do without at no loss. Nothing is evaluated that could not come below `cutoff`.
+    pub fn trimmed(&self, solution: Solution, cutoff: f64) -> Step<Solution> {
+        let root = self.layout.first_stage();
+        let recourse_cost = solution.cost - root.objective(&solution.first_stage);
+        for first_stage in self.layout.methods().rounding().trimmings(&solution.first_stage) {
+            let may_matter =
+                root.objective(&first_stage) + recourse_cost <= cutoff + tolerance::NEGLIGIBLE * cutoff.abs();
+            if may_matter
+                && let Some(trimmed) =
+                    self.evaluate(&Arc::new(first_stage), Some(&solution), Accuracy::Rough)?.solution()
+                && trimmed.cost <= solution.cost + tolerance::ROUNDING * solution.cost.abs()
+            {
+                return self.trimmed(trimmed, cutoff);
+            }
+        }
+        Ok(solution)
+    }
+
+    /// Each slot has one linear model.
+    pub fn linear(&self, task: LinearTask) -> Step<LinearResult> {
+        let task = LinearTask { slot: self.slot, ..task };
+        ask!(self, [(self.home(), Task::Linear(task))], Output::Linear).next().unwrap_or_else(|| Err(mismatch()))
+    }
+}
