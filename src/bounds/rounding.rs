@@ -13,8 +13,8 @@ use crate::workers::{Block, CutKind, FirstStage, PoolClient};
 tuning! {
     /// Rounding by the master problem.
     struct MasterRoundingTuning {
-        /// The cuts are only a model of the cost, so a short search is enough.
-        effort: Effort = Effort { gap: 1e-3, warm_nodes: 300, highs_work: 0.0, depth: Depth::Neighbourhood },
+        /// About a second of HiGHS, whose heuristics do better here than plain branching does in several.
+        effort: Effort = Effort { gap: 1e-3, warm_nodes: 0, highs_work: 1e6, depth: Depth::Neighbourhood },
         /// The cuts of all groups together, which keeps the integer program small.
         most_cuts: usize = 500,
         /// Each group keeps at least this many.
