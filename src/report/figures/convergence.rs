@@ -248,17 +248,17 @@ fn residuals(
     }
 }
 
-/// A lane for each phase, since phases take turns. The stretch before a row of the trace goes to that row's phase.
+/// A strip for each phase, since phases take turns. The stretch before a row of the trace goes to that row's phase.
 fn phases(canvas: &mut Canvas, left: f64, x: &Scale, record: &Record, axis: Axis) -> Option<Panel> {
-    const LANE: f64 = 7.2;
+    const STRIP: f64 = 7.2;
     let order = [Phase::Start, Phase::Hedge, Phase::Round, Phase::Polish, Phase::Prove, Phase::Extensive];
     let seen: Vec<Phase> = order.into_iter().filter(|at| record.trace.iter().any(|row| row.phase == *at)).collect();
     if seen.is_empty() {
         return None;
     }
-    let panel = Panel::below(canvas, left, LANE * seen.len() as f64 + 1.0, x, x);
-    for (lane, phase) in seen.into_iter().enumerate() {
-        let y = panel.top + LANE * (lane as f64 + 0.5) - 1.0;
+    let panel = Panel::below(canvas, left, STRIP * seen.len() as f64 + 1.0, x, x);
+    for (strip, phase) in seen.into_iter().enumerate() {
+        let y = panel.top + STRIP * (strip as f64 + 0.5) - 1.0;
         canvas.text((left - 3.5, y), &words::keyword(phase), Font::SMALL.right());
         canvas.line([(left, y), (panel.right, y)], Pen::solid(GRID, 0.5));
         let mut stretches: Vec<(f64, f64)> = Vec::new();
