@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::program::tolerance;
-use crate::program::{Choice, Condition, Mip, Reduced, Region, Row, Subgradient};
+use crate::program::{Choice, Condition, Mip, Reduced, Region, Row, Subgradient, tolerance};
 use crate::solver::{Ending, Step};
 use crate::tuning::tuning;
 use crate::workers::{Cut, FirstStage, GroupCut, LinearTask, PoolClient};

@@ -15,6 +15,8 @@ tuning! {
     struct MasterRoundingTuning {
         /// About a second of HiGHS, whose heuristics do better here than plain branching does in several.
         effort: Effort = Effort { gap: 1e-3, warm_nodes: 0, highs_work: 1e6, depth: Depth::Neighbourhood },
+        /// Without continuous values the master is small, and plain branching ends before HiGHS would have started.
+        integer_effort: Effort = Effort { gap: 1e-3, warm_nodes: 300, highs_work: 0.0, depth: Depth::Neighbourhood },
         /// The cuts of all groups together, which keeps the integer program small.
         most_cuts: usize = 500,
         /// Each group keeps at least this many.
@@ -52,7 +54,9 @@ impl CuttingPlanes {
         let (mut mip, groups) = (layout.first_stage().clone(), layout.groups.len());
         let most_cuts = (TUNING.most_cuts / groups).max(TUNING.fewest_cuts_of_group);
         (0..groups).for_each(|group| self.master.add_group_cost(&mut mip, group, self.master.unit(), most_cuts));
-        let Some(first_stage) = client.block(Block::free(layout, mip, [], None, TUNING.effort))?.first_stage else {
+        let has_continuous = layout.first_stage().integer.contains(&false);
+        let effort = if has_continuous { TUNING.effort } else { TUNING.integer_effort };
+        let Some(first_stage) = client.block(Block::free(layout, mip, [], None, effort))?.first_stage else {
             return Ok(None);
         };
         let first_stage = Arc::new(layout.tidy(&first_stage));
@@ -60,7 +64,6 @@ impl CuttingPlanes {
         self.rounded_after = self.rounds;
         let (core, bound, bounds) = (self.core.take(), self.bound, self.master.fix_integers(&first_stage));
         self.start_at(client, Arc::clone(&first_stage), |_| CutKind::Quick)?;
-        let has_continuous = layout.first_stage().integer.contains(&false);
         for _ in (0..TUNING.most_rounds).filter(|_| has_continuous) {
             if self.step(client, |_| CutKind::Quick, TUNING.tolerance)? != RelaxationStatus::Improving {
                 break;

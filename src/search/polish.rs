@@ -8,8 +8,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use super::Search;
-use crate::program::Mip;
-use crate::program::tolerance;
+use crate::program::{Mip, tolerance};
 use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
 use crate::workers::{Accuracy, Block, Member, Solution};

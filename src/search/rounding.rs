@@ -6,8 +6,7 @@ use std::sync::Arc;
 use rand::Rng;
 
 use super::Search;
-use crate::program::Random;
-use crate::program::tolerance;
+use crate::program::{Random, tolerance};
 use crate::solver::{Effort, Step};
 use crate::tuning::tuning;
 use crate::workers::{Accuracy, Block, EvaluationResult, FirstStage, Solution};

@@ -8,8 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Agreement, Answer, HedgingRow, Phase, Progress, relative_gap};
 use crate::hedging::{HedgingState, Iterates, Iteration};
-use crate::program::Mip;
-use crate::program::tolerance;
+use crate::program::{Mip, tolerance};
 use crate::workers::{Layout, Scope, Solution};
 
 /// A tree raises its bound thousands of times. The trace gets only a gain of this share, which a plot can show.

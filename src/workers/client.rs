@@ -13,8 +13,7 @@ use super::{
     LinearTask, Solution, Worker, WorkerPool,
 };
 use crate::pool::{Addressed, Tagged};
-use crate::program::tolerance;
-use crate::program::{Evaluated, Recourse, Subgradient};
+use crate::program::{Evaluated, Recourse, Subgradient, tolerance};
 use crate::solver::{Ending, Halt, Step};
 
 /// An evaluation that may be given up goes in this many waves, each of at least as many groups.

@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::recourse_of;
 use super::{CutKind, FirstStage, Layout, Worker};
-use crate::program::tolerance;
-use crate::program::{Evaluated, Mip, Recourse, Reduced, Restriction, values_of};
+use crate::program::{Evaluated, Evaluator, Mip, Recourse, Reduced, Restriction, tolerance, values_of};
 use crate::solver::{Clock, Effort, Ending, Halt, Model, Step};
 use crate::tuning::tuning;
 
@@ -170,6 +169,9 @@ impl Worker {
             let hint = hints.map(|hints| &hints.evaluated[at].recourse);
             let is_proven = |evaluated: &Evaluated| is_within(gap, evaluated.cost, evaluated.bound);
             let is_settled = |evaluated: &Evaluated| spares_highs || is_proven(evaluated);
+            let in_highs = |hint: Option<&Recourse>, work: &mut f64| {
+                self.evaluate_in_highs(subtree, first_stage, hint, effort, clock, work)
+            };
             let known = hints
                 .filter(|hints| hints.own)
                 .map(|hints| &hints.evaluated[at])
@@ -179,35 +181,16 @@ impl Worker {
                 (_, Some(evaluator)) => {
                     clock.check()?;
                     match evaluator.evaluate(subtree, hint, gap, nodes) {
-                        Some(quick) if is_settled(&quick) => Ok(quick),
-                        Some(quick) => {
-                            match self.evaluate_in_highs(
-                                subtree,
-                                first_stage,
-                                Some(&quick.recourse),
-                                effort,
-                                clock,
-                                work,
-                            ) {
-                                Ok(Ok(exact)) if exact.cost < quick.cost - gap * quick.cost.abs() => {
-                                    // The flows are found again, so that none of HiGHS's tolerance is shipped.
-                                    let again = evaluator.evaluate(subtree, Some(&exact.recourse), gap, 1);
-                                    Ok(again.map_or(quick, |again| Evaluated {
-                                        bound: exact.bound.min(again.cost),
-                                        ..again
-                                    }))
-                                }
-                                Ok(Ok(exact)) => {
-                                    Ok(Evaluated { bound: exact.bound.clamp(quick.bound, quick.cost), ..quick })
-                                }
-                                Ok(Err(_)) | Err(Halt::Stopped) => Ok(quick),
-                                Err(halt) => return Err(halt),
-                            }
-                        }
+                        Some(own) if is_settled(&own) => Ok(own),
+                        Some(own) => match in_highs(Some(&own.recourse), work) {
+                            Ok(Ok(exact)) => Ok(better_of(own, &exact, &mut **evaluator, subtree, gap)),
+                            Ok(Err(_)) | Err(Halt::Stopped) => Ok(own),
+                            Err(halt) => return Err(halt),
+                        },
                         None => Err(f64::INFINITY),
                     }
                 }
-                (_, None) => match (self.evaluate_in_highs(subtree, first_stage, hint, effort, clock, work), known) {
+                (_, None) => match (in_highs(hint, work), known) {
                     (Err(Halt::Stopped), Some(known)) if is_closing => Ok(known.clone()),
                     (evaluated, _) => evaluated?,
                 },
@@ -303,4 +286,14 @@ impl Worker {
         }
         Ok(values)
     }
+}
+
+/// Joins what a problem's own evaluator found with what HiGHS made of it.
+fn better_of(own: Evaluated, exact: &Evaluated, evaluator: &mut dyn Evaluator, subtree: usize, gap: f64) -> Evaluated {
+    if exact.cost >= own.cost - gap * own.cost.abs() {
+        return Evaluated { bound: exact.bound.clamp(own.bound, own.cost), ..own };
+    }
+    // The flows are found again, so that none of HiGHS's tolerance is shipped.
+    let again = evaluator.evaluate(subtree, Some(&exact.recourse), gap, 1);
+    again.map_or(own, |again| Evaluated { bound: exact.bound.min(again.cost), ..again })
 }

@@ -4,9 +4,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::program::tolerance;
 use crate::program::{
-    Extensive, Locks, Methods, Mip, Problem, Recourse, Restriction, Strategy, Tree, halve, tighten_big_ms,
+    Extensive, Locks, Methods, Mip, Problem, Recourse, Restriction, Strategy, Tree, halve, tighten_big_ms, tolerance,
 };
 
 pub(crate) struct Layout {

@@ -4,6 +4,7 @@ mod audit;
 mod combinatorial;
 mod faults;
 mod methods;
+mod own_methods;
 mod toolbox;
 
 use std::sync::Arc;

@@ -39,6 +39,9 @@ tuning! {
         start_work_per_entry: f64 = 3.0,
         /// That guess grows by as much again for each time that the model has this many coefficients.
         start_work_doubles_at: f64 = 3e4,
+        /// Where the tree may end the run, the first slice waits for this much, or about a second. HiGHS's root node
+        /// cannot be paused, and would hold up the tree's short rounds.
+        wait_for_tree: f64 = 1e6,
         /// Whether it trails is judged by its forecast for this many times its work so far.
         outlook: f64 = 4.0,
     }
@@ -48,6 +51,8 @@ pub(in crate::solve) struct ExtensiveSlices<'run> {
     run: &'run Run,
     is_over: bool,
     has_started: bool,
+    /// Whether the tree may well end the run by itself, since evaluation settles each of its leaves.
+    waits_for_tree: bool,
     credit: f64,
     longest_slice: f64,
     /// The cost of the best solution that it has been offered.
@@ -68,10 +73,16 @@ impl<'run> ExtensiveSlices<'run> {
         let (settings, shape) = (&run.settings, run.shape());
         let fits = shape.is_small()
             || shape.entries <= run.strategy().most_extensive_entries && extensive::fits_in_memory(shape);
+        let has_few_integers_only = !shape.first_stage_continuous && !shape.is_combinatorial;
+        let waits_for_tree = has_few_integers_only
+            && settings.bounds.relaxation
+            && settings.bounds.branching
+            && run.state.best().is_some();
         Self {
             run,
             is_over: !(settings.method == Method::Ph && settings.search.polish && fits),
             has_started: false,
+            waits_for_tree,
             credit: 0.0,
             longest_slice: TUNING.longest_slice,
             known_cost: f64::INFINITY,
@@ -151,12 +162,15 @@ impl<'run> ExtensiveSlices<'run> {
         if self.has_started || !shape.first_stage_integers && !shape.integer_recourse {
             return TUNING.shortest_slice;
         }
-        TUNING.start_work_per_entry * entries * (1.0 + entries / TUNING.start_work_doubles_at)
+        let start_work = TUNING.start_work_per_entry * entries * (1.0 + entries / TUNING.start_work_doubles_at);
+        if self.waits_for_tree { start_work.max(TUNING.wait_for_tree) } else { start_work }
     }
 
     /// The work of its next slice, which is 0 while it waits.
     pub fn slice(&self) -> f64 {
-        if self.is_over || self.credit < self.least_credit() { 0.0 } else { self.credit.min(self.longest_slice) }
+        // The tree may be about to end, so what was saved while waiting for it is not spent at once.
+        let longest = if self.waits_for_tree && !self.has_started { TUNING.shortest_slice } else { self.longest_slice };
+        if self.is_over || self.credit < self.least_credit() { 0.0 } else { self.credit.min(longest) }
     }
 
     pub fn work(&mut self, best: Option<&Solution>) -> Step<()> {
