@@ -114,6 +114,10 @@ impl RemoteRanks {
         }
     }
 
+    pub fn flush(&self) {
+        self.link.flush();
+    }
+
     pub fn look(&self) {
         self.link.ask(Command::Look);
     }

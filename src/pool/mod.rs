@@ -82,6 +82,9 @@ impl<S: Service> Pool<S> {
         drop(sender);
         let mut replies: Vec<_> = shares.iter().map(|_| Vec::new().into_iter()).collect();
         if !shares[0].is_empty() {
+            if shares[1..].iter().any(|share| !share.is_empty()) {
+                remote.flush();
+            }
             replies[0] = self.serve_all(shares.swap_remove(0)).into_iter();
             remote.look();
         }

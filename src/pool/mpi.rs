@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, bounded, unbounded};
+use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, MatchedReceiveVec, Source};
 
@@ -61,29 +61,31 @@ impl<D: Fn(usize, Vec<u8>)> Transport<D> {
     fn run(&mut self, asked: &Receiver<Command>, peers: std::ops::Range<usize>) {
         let mut is_leaving = false;
         while !is_leaving || self.staying > 0 {
-            let mut letters = Vec::new();
+            let (mut messages, mut flushes) = (Vec::new(), Vec::new());
             for command in asked.recv_timeout(self.pause()).into_iter().chain(asked.try_iter()) {
                 self.last_event = Instant::now();
                 match command {
-                    Command::Send(rank, bytes) if !is_leaving => letters.push((rank, bytes)),
+                    Command::Send(rank, bytes) if !is_leaving => messages.push((rank, bytes)),
                     Command::Leave if !is_leaving => {
-                        letters.extend(peers.clone().map(|rank| (rank, Vec::new())));
+                        messages.extend(peers.clone().map(|rank| (rank, Vec::new())));
                         is_leaving = true;
                     }
+                    Command::Flush(sender) => flushes.push(sender),
                     _ => {}
                 }
             }
-            self.send(&letters);
+            self.send(&messages, flushes);
         }
     }
 
     /// Goes on receiving meanwhile, since the other side may be sending too.
-    fn send(&mut self, letters: &[(usize, Vec<u8>)]) {
+    fn send(&mut self, messages: &[(usize, Vec<u8>)], flushes: Vec<Sender<()>>) {
         mpi::request::scope(|scope| {
             let mut pending = Vec::new();
-            for (rank, bytes) in letters {
+            for (rank, bytes) in messages {
                 pending.push(self.world.process_at_rank(*rank as i32).immediate_send(scope, &bytes[..]));
             }
+            drop(flushes);
             loop {
                 self.receive();
                 pending = pending.into_iter().filter_map(|request| request.test().err()).collect();
