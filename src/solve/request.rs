@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::supervisor::{Run, supervise};
-use super::{Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot};
+use super::{Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot, Status};
 use crate::Result;
 use crate::pool::guarded;
 use crate::program::{Blend, Problem, tolerance};
@@ -61,12 +61,30 @@ impl<'a> Request<'a> {
 pub(crate) fn run(request: Request) -> Result<Outcome> {
     let (problem, blend, gap) = (Arc::clone(&request.problem), risk::blend_of(&request)?, request.settings.gap);
     let mut outcome = match blend {
-        Some(blend) => risk::solve(request, blend, run_as_given),
-        None => run_as_given(request),
-    }?;
+        Some(blend) => {
+            let neutral = Request {
+                started: request.started,
+                stop: Arc::clone(&request.stop),
+                ..Request::new(Arc::clone(&problem), request.settings)
+            };
+            let outcome = risk::solve(request, blend, run_as_given)?;
+            if outcome.status == Status::Infeasible { second_opinion(neutral)?.unwrap_or(outcome) } else { outcome }
+        }
+        None => run_as_given(request)?,
+    };
     let resolution = confirm_objective(&problem, blend, audit::TOLERANCE, &mut outcome)?;
     settle_status(&*problem, gap, resolution, &mut outcome);
     Ok(outcome)
+}
+
+/// Risk aversion rules out no solution, but its row of costs may be so badly scaled that HiGHS finds none. So a
+/// solution of the risk-neutral problem refutes the infeasibility. Its bound and its trace are of another objective.
+fn second_opinion(neutral: Request) -> Result<Option<Outcome>> {
+    let outcome = run_as_given(neutral)?;
+    let note = "The risk-averse model is numerically out of reach. This is a risk-neutral solution at its risk-averse \
+                objective, with no bound.";
+    let (status, message) = (Status::Converged, Some(note.to_owned()));
+    Ok(outcome.answer.is_some().then(|| Outcome { status, message, bound: None, trace: Vec::new(), ..outcome }))
 }
 
 pub(super) fn run_as_given(mut request: Request) -> Result<Outcome> {

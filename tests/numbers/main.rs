@@ -73,3 +73,9 @@ fn check_and_solve_warn_of_wide_ranges_and_of_a_big_m_that_stays() {
         assert!(said.contains("costs range from 4.0e-1 to 6.0e9") && !said.contains("big M"), "{said}");
     }
 }
+
+#[test]
+fn risk_aversion_never_makes_a_problem_infeasible() {
+    let arguments = "cvar-ef-infeasible --method ef --threads 1 --set risk.cvar_weight=0.5 --set risk.cvar_level=0.999";
+    assert_true(&solve(&cases(), arguments).0, 600010022.8031442, "CVaR beside a tiny probability");
+}
