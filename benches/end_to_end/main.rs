@@ -1,6 +1,7 @@
 //! Runs the binary as users do, and prints Markdown tables. docs/performance.md says how to call it.
 
 mod cluster;
+mod damage;
 mod gaps;
 mod hedging;
 mod limits;
@@ -16,7 +17,7 @@ use std::path::PathBuf;
 
 type Suite = fn(&Bench);
 
-const SUITES: [(&str, Suite); 18] = [
+const SUITES: [(&str, Suite); 19] = [
     ("quick", relief::quick),
     ("methods", relief::methods),
     ("hedging", hedging::costs),
@@ -24,6 +25,7 @@ const SUITES: [(&str, Suite); 18] = [
     ("hedging-scaling", hedging::scaling),
     ("tenfold", relief::tenfold),
     ("variants", relief::variants),
+    ("damage", damage::run),
     ("gaps", gaps::run),
     ("proofs", gaps::proofs),
     ("ablation", relief::ablation),

@@ -2,17 +2,21 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+use std::time::Instant;
 
 use super::load::Relief;
 use super::{Job, Loaded};
 use crate::program::{Blend, Mip, Problem};
 use crate::relief::{Instance, Plan, Shipment};
 use crate::solve::{Agreement, Answer, Outcome, Resolution, Status, own_fault, relative_gap};
+use crate::solver::Clock;
 use crate::store::{self, Choice, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
 use crate::{Error, Result, relief, report, smps};
 
 /// An evaluation within this gap is reported as exact.
 const SHOWN_GAP: f64 = 1e-7;
+/// The least and the most time for finding the rules that conflict.
+const CONFLICT_SECONDS: (f64, f64) = (0.5, 20.0);
 
 /// A relief plan and what is shipped under it.
 pub(super) type Shipped = (Plan, Vec<Shipment>);
@@ -30,13 +34,16 @@ impl Finished {
     /// `shipped`, if given, is written instead of the outcome's answer.
     pub(super) fn new(
         job: &Job,
-        outcome: Outcome,
+        mut outcome: Outcome,
         shipped: Option<Shipped>,
         command: &str,
         run_hash: String,
     ) -> Result<Self> {
         let Job { loaded, settings, .. } = *job;
         let problem = &*loaded.problem;
+        if let Some(conflict) = conflict(job, &outcome) {
+            (outcome.status, outcome.bound, outcome.message) = (Status::Infeasible, None, Some(conflict));
+        }
         let mut record = Record {
             name: loaded.name.clone(),
             method: settings.method,
@@ -160,6 +167,18 @@ fn notes(job: &Job, outcome: &Outcome) -> Vec<String> {
         notes.push(format!("{infeasible} of {all} candidate solutions were infeasible in some scenario."));
     }
     notes
+}
+
+/// Why a relief instance has no plan, in terms of its own rules. Not every method finds out that there is none.
+fn conflict(job: &Job, outcome: &Outcome) -> Option<String> {
+    let found_none = outcome.answer.is_none() && !matches!(outcome.status, Status::Interrupted | Status::Failed);
+    let relief = job.loaded.relief.as_ref().filter(|_| found_none)?;
+    let left = job.settings.time_limit.map_or(f64::INFINITY, |limit| limit - job.started.elapsed().as_secs_f64());
+    let seconds = left.clamp(CONFLICT_SECONDS.0, CONFLICT_SECONDS.1);
+    relief::explain_conflict(
+        &relief.instance,
+        &Clock { stop: job.stop.clone(), ..Clock::after(Instant::now(), seconds) },
+    )
 }
 
 fn add_audited_plan(record: &mut Record, instance: &Instance, (plan, shipments): Shipped) -> Result<()> {

@@ -135,7 +135,11 @@ fn sampled_instance(folder: &Path, settings: &Settings) -> Result<(Instance, Vec
 
 fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
     let (instance, warnings) = sampled_instance(folder, settings)?;
-    let files = store::instance_copy(&instance);
+    // Where no stock may move, the barred moves change nothing, and so must not change the hash.
+    let files = match instance.rules.may_move || instance.barred_moves.is_empty() {
+        true => store::instance_copy(&instance),
+        false => store::instance_copy(&Instance { barred_moves: Vec::new(), ..instance.clone() }),
+    };
     let input_hash =
         files.iter().fold(Fingerprint::default(), |hash, (name, text)| hash.with(name).with(text)).finish();
     let rules = &instance.rules;
@@ -151,6 +155,12 @@ fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
     let options = |rules: &relief::Rules| json!([rules.suppliers, rules.must_cover, rules.may_buy, rules.may_move]);
     if options(&instance.rules) != options(&relief::Rules::default()) {
         rules = json!([rules, options(&instance.rules)]);
+    }
+    if let Some(relief::Fairness { share, weight }) = instance.rules.fairness {
+        rules = json!([rules, "fairness", share, weight]);
+    }
+    if instance.rules.may_move && !instance.barred_moves.is_empty() {
+        rules = json!([rules, "barred moves"]);
     }
     let instance = Arc::new(instance);
     let problem = Arc::new(ReliefProblem::new(instance.clone()));
@@ -210,7 +220,7 @@ fn draw(scenarios: &[Scenario], count: usize, seed: u64) -> Result<Vec<Scenario>
     let weights = weights.map_err(|error| Error::Failure(format!("cannot sample the scenarios: {error}")))?;
     let drawn: Vec<&Scenario> =
         weights.sample_iter(ChaCha8Rng::seed_from_u64(seed)).take(count).map(|at| &scenarios[at]).collect();
-    let rows: usize = drawn.iter().map(|scenario| scenario.demands.len() + scenario.damage.len()).sum();
+    let rows: usize = drawn.iter().map(|scenario| scenario.rows()).sum();
     if count > MOST_SAMPLED_SCENARIOS || rows > MOST_SAMPLED_ROWS {
         let message = format!(
             "the sample has {count} scenarios with {rows} rows of demand and damage, and the limits are \

@@ -32,7 +32,7 @@ pub(super) fn share(part: f64, whole: f64) -> Option<f64> {
 }
 
 pub(super) fn space_used(instance: &Instance, warehouse: &Warehouse) -> Option<f64> {
-    share(instance.volume(&warehouse.stock), instance.sizes[warehouse.size].capacity)
+    share(instance.volume(&warehouse.stock), instance.capacity(warehouse.node, warehouse.size))
 }
 
 pub(super) fn total_stock(relief: &ReliefRecord) -> Vec<f64> {
@@ -53,7 +53,9 @@ pub(super) fn goods(commodity: &Commodity, amount: f64) -> Cell {
 pub(super) fn sites(relief: &ReliefRecord) -> Table {
     let instance = &relief.instance;
     let stocks = instance.commodities.iter().map(with_unit);
-    let space = instance.sizes.iter().any(|size| size.capacity.is_finite()).then(|| "Space used (%)".into());
+    let mut limits =
+        instance.sizes.iter().map(|size| size.capacity).chain(instance.nodes.iter().map(|node| node.capacity));
+    let space = limits.any(f64::is_finite).then(|| "Space used (%)".into());
     let mut table = Table::new(["Site".into(), "Size".into()].into_iter().chain(stocks).chain(space)).in_bands(2);
     let mut add = |site: &str, size: &str, stock: &[f64], used: Option<f64>| {
         let stock = instance.commodities.iter().zip(stock).map(|(commodity, &stock)| goods(commodity, stock));
@@ -63,7 +65,8 @@ pub(super) fn sites(relief: &ReliefRecord) -> Table {
         let (site, size) = (&instance.nodes[warehouse.node].name, &instance.sizes[warehouse.size].name);
         add(site, size, &warehouse.stock, space_used(instance, warehouse));
     }
-    let capacity = relief.plan.warehouses.iter().map(|warehouse| instance.sizes[warehouse.size].capacity).sum();
+    let capacity =
+        relief.plan.warehouses.iter().map(|warehouse| instance.capacity(warehouse.node, warehouse.size)).sum();
     let stock = total_stock(relief);
     add("Total", "", &stock, share(instance.volume(&stock), capacity));
     table

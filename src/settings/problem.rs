@@ -41,6 +41,10 @@ pub struct ModelSettings {
     pub move_stock: bool,
     /// What it means that a demand point has no open warehouse within reach.
     pub out_of_reach: OutOfReach,
+    /// The first share of each place's demand, in which a shortage costs `fair_weight` times as much.
+    pub fair_share: Option<f64>,
+    /// How many times as much a shortage costs within `fair_share`.
+    pub fair_weight: Option<f64>,
 }
 
 impl Default for ModelSettings {
@@ -59,6 +63,8 @@ impl Default for ModelSettings {
             closed: Vec::new(),
             budget: None,
             max_warehouses: None,
+            fair_share: None,
+            fair_weight: None,
         }
     }
 }
@@ -185,6 +191,16 @@ impl super::Settings {
             ("analysis.confidence", (0.5..1.0).contains(&self.analysis.confidence), "a level from 0.5 to below 1"),
             ("model.suppliers", self.model.suppliers != Suppliers::AtMost(0), "1 or more, or \"any\""),
             ("model.budget", self.model.budget.is_none_or(amount), "an amount of 0 or more"),
+            (
+                "model.fair_share",
+                self.model.fair_share.is_none_or(|share| (0.0..=1.0).contains(&share)),
+                "a share from 0 to 1",
+            ),
+            (
+                "model.fair_weight",
+                self.model.fair_weight.is_none_or(|weight| (1.0..=1e6).contains(&weight)),
+                "1 to 1,000,000",
+            ),
             ("model.priority", self.model.priority.values().copied().all(amount), "weights of 0 or more"),
         ];
         let fault = |key, range| Diagnostic::new(format!("`{key}` is out of range"), format!("give {range}"));

@@ -10,6 +10,7 @@ mod experiments;
 mod faults;
 mod figures;
 mod model_files;
+mod options;
 mod planner;
 #[cfg(feature = "mpi")]
 mod ranks;

@@ -8,7 +8,7 @@ mod routes;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use super::{Accounts, CostParts, Instance, Plan, Scenario, ScenarioAccount, Shipment, Warehouse};
+use super::{Accounts, CostParts, Fairness, Instance, Plan, Scenario, ScenarioAccount, Shipment, Warehouse};
 
 const TOLERANCE: f64 = 1e-6;
 
@@ -209,6 +209,11 @@ impl<'a> Auditor<'a> {
                 format!("the stock at {name} takes {volume} of space, over the {} capacity of {capacity}", size.name);
             self.breach(Rule::Capacity, message);
         }
+        let space = instance.nodes[warehouse.node].capacity;
+        if exceeds(volume, space) {
+            let message = format!("the stock at {name} takes {} of space, but the site has {space}", shown(volume));
+            self.breach(Rule::Capacity, message);
+        }
     }
 
     fn scenario(&mut self, scenario: &Scenario, shipments: &[&Shipment], mut costs: CostParts) -> ScenarioAccount {
@@ -229,7 +234,7 @@ impl<'a> Auditor<'a> {
                 continue;
             }
             // A solver's rounding noise may lie on a route that is not in use.
-            let length = self.length(node, facility, source);
+            let length = self.length(scenario, node, facility, source);
             if quantity > TOLERANCE * need((node, phase), commodity).max(1.0) || length.is_infinite() {
                 routes.insert(((node, phase), facility, source));
             }
@@ -264,8 +269,12 @@ impl<'a> Auditor<'a> {
                 (need - received.get(&((demand.node, demand.phase), k)).unwrap_or(&0.0)).max(0.0)
             };
             let unmet: Vec<f64> = demand.quantities.iter().enumerate().map(unmet).collect();
-            costs.shortage +=
-                instance.urgency(demand) * unmet.iter().zip(&scenario.costs).map(|(u, c)| u * c.shortage).sum::<f64>();
+            let mut weighed = 0.0;
+            for ((&unmet, &need), rates) in unmet.iter().zip(&demand.quantities).zip(&scenario.costs) {
+                let surcharge = |fair: Fairness| (fair.weight - 1.0) * (fair.share * need - (need - unmet)).max(0.0);
+                weighed += (unmet + instance.rules.fairness.map_or(0.0, surcharge)) * rates.shortage;
+            }
+            costs.shortage += instance.urgency(demand) * weighed;
             shortages.push(unmet);
         }
         for Warehouse { node, stock, .. } in &self.plan.warehouses {
@@ -277,7 +286,8 @@ impl<'a> Auditor<'a> {
         ScenarioAccount { costs, shortages }
     }
 
-    fn length(&self, node: usize, facility: usize, lender: Option<usize>) -> f64 {
-        lender.map_or(0.0, |lender| self.instance.distance(lender, facility)) + self.instance.distance(facility, node)
+    fn length(&self, scenario: &Scenario, node: usize, facility: usize, lender: Option<usize>) -> f64 {
+        let distance = |from, to| self.instance.distance_in(scenario, from, to);
+        lender.map_or(0.0, |lender| distance(lender, facility)) + distance(facility, node)
     }
 }

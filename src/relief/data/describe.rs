@@ -1,7 +1,7 @@
 //! What `hedgerow check` says about a valid instance.
 
 use super::geography::great_circle_miles;
-use super::{ANY_NUMBER, Instance, Node};
+use super::{ANY_NUMBER, Fairness, Instance, Node, RoadDamage};
 use crate::error::Diagnostic;
 use crate::text::quoted;
 
@@ -16,7 +16,7 @@ pub(crate) fn describe(instance: &Instance) -> (String, Vec<Diagnostic>) {
 }
 
 /// Rounded for reading, with thousands separators.
-fn figure(value: f64) -> String {
+pub(crate) fn figure(value: f64) -> String {
     if value.is_infinite() {
         return "any".to_owned();
     }
@@ -102,6 +102,25 @@ fn options(instance: &Instance) -> Vec<String> {
         let moving = if rules.may_move { "it may be moved" } else { "it stays in place" };
         let buying = if rules.may_buy { "more may be bought" } else { "nothing may be bought" };
         lines.push(format!("  stock       owned at {} sites; {moving}, and {buying}", instance.owned.len()));
+    }
+    let damaged = || instance.scenarios.iter().map(|scenario| &scenario.roads).filter(|roads| !roads.is_empty());
+    if damaged().next().is_some() {
+        let pairs = |roads: &RoadDamage| {
+            roads.pairs.iter().filter(|&&((from, to), _)| from < to || roads.pair(to, from).is_none()).count()
+        };
+        let (pairs, delays): (usize, usize) = (damaged().map(pairs).sum(), damaged().map(|r| r.delays.len()).sum());
+        lines.push(format!(
+            "  roads       damaged in {} of the scenarios: {pairs} by pair, {delays} by place",
+            damaged().count()
+        ));
+    }
+    let limited = instance.nodes.iter().filter(|node| node.candidate && node.capacity.is_finite()).count();
+    if limited > 0 {
+        lines.push(format!("  space       limited at {limited} of the sites, whatever their size"));
+    }
+    if let Some(Fairness { share, weight }) = rules.fairness {
+        let (share, weight) = (figure(100.0 * share), figure(weight));
+        lines.push(format!("  fairness    a shortage in the first {share}% of each need costs {weight} times as much"));
     }
     for (at, phase) in instance.phases.iter().enumerate() {
         let (reach, unit) = (figure(instance.reach(at)), &instance.distance_unit);

@@ -1,5 +1,7 @@
 //! A relief instance as it is solved: validated, with the settings applied.
 
+use super::RoadDamage;
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Instance {
     pub name: String,
@@ -26,6 +28,9 @@ pub(crate) struct Instance {
     pub scenarios: Vec<Scenario>,
     /// The nodes that hold stock today, in node order, with the quantity of each commodity.
     pub owned: Vec<(usize, Vec<f64>)>,
+    /// In order: the pairs of a node that owns stock and a candidate that are marked `unreachable`. A distance that is
+    /// merely not known is infinite too, but does not keep stock from moving.
+    pub barred_moves: Vec<(usize, usize)>,
     pub rules: Rules,
 }
 
@@ -82,13 +87,21 @@ pub(crate) struct Node {
     pub population: Option<f64>,
     pub candidate: bool,
     pub demand_point: bool,
-    /// The reach of a node that the model adds for one phase at one place. Such a node may go without a warehouse.
-    pub deadline: Option<f64>,
+    /// Of a node that the model adds for one phase at one place. Such a node may go without a warehouse.
+    pub deadline: Option<Deadline>,
+    /// The most volume at this site, whatever its size. Infinite where there is no such limit.
+    pub capacity: f64,
     /// By size.
     pub fixed_costs: Vec<f64>,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Deadline {
+    pub place: usize,
+    pub reach: f64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Scenario {
     pub name: String,
     pub probability: f64,
@@ -96,6 +109,7 @@ pub(crate) struct Scenario {
     pub demands: Vec<Demand>,
     /// The nodes that lose stock, in node order, with the surviving share of each commodity.
     pub damage: Vec<(usize, Vec<f64>)>,
+    pub roads: RoadDamage,
     /// By commodity.
     pub costs: Vec<RecourseCosts>,
 }
@@ -135,6 +149,33 @@ pub(crate) struct Rules {
     pub max_warehouses: Option<usize>,
     /// The priorities that hold in every scenario, in node order. The model takes them from `Demand::priority`.
     pub priorities: Vec<(usize, f64)>,
+    pub fairness: Option<Fairness>,
+}
+
+/// What a place lacks of the first `share` of a demand costs `weight` times the shortage cost.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Fairness {
+    /// Above 0, and at most 1.
+    pub share: f64,
+    /// Above 1.
+    pub weight: f64,
+}
+
+impl Fairness {
+    /// How much of a demand can go short at the plain cost.
+    pub fn rest(self, demand: f64) -> f64 {
+        (1.0 - self.share) * demand
+    }
+
+    /// The part of a shortage that falls in the first share.
+    pub fn lacking(self, short: f64, demand: f64) -> f64 {
+        (short - self.rest(demand)).max(0.0)
+    }
+
+    /// A shortage, as the quantity that would cost the same at the plain cost.
+    pub fn weighed(self, short: f64, demand: f64) -> f64 {
+        short + (self.weight - 1.0) * self.lacking(short, demand)
+    }
 }
 
 pub(crate) const ANY_NUMBER: usize = usize::MAX;
@@ -154,6 +195,7 @@ impl Default for Rules {
             budget: None,
             max_warehouses: None,
             priorities: Vec::new(),
+            fairness: None,
         }
     }
 }
@@ -170,6 +212,23 @@ impl Instance {
         self.distances[from * self.nodes.len() + to]
     }
 
+    /// The distance once a scenario has happened.
+    #[inline]
+    pub fn distance_in(&self, scenario: &Scenario, from: usize, to: usize) -> f64 {
+        let usual = self.distance(from, to);
+        if scenario.roads.is_empty() { usual } else { scenario.roads.distance(from, self.place_of(to), usual) }
+    }
+
+    /// The node itself, unless it stands for one phase at a place.
+    pub fn place_of(&self, node: usize) -> usize {
+        self.nodes[node].deadline.map_or(node, |deadline| deadline.place)
+    }
+
+    /// What a warehouse of this size holds at this site.
+    pub fn capacity(&self, site: usize, size: usize) -> f64 {
+        self.sizes[size].capacity.min(self.nodes[site].capacity)
+    }
+
     /// Whether an item may travel this far.
     pub fn within_reach(&self, distance: f64) -> bool {
         is_within(distance, self.max_distance)
@@ -182,7 +241,7 @@ impl Instance {
 
     /// The farthest that an item may travel to a node.
     pub fn reach_of(&self, node: usize) -> f64 {
-        self.nodes[node].deadline.unwrap_or(self.max_distance)
+        self.nodes[node].deadline.map_or(self.max_distance, |deadline| deadline.reach)
     }
 
     /// Whether every plan must have a warehouse within reach of this node.
@@ -203,10 +262,24 @@ impl Instance {
         self.owned.iter().fold(0.0, |sum, owned| sum + owned.1[commodity])
     }
 
-    /// For one unit of owned stock. Infinite where the cost depends on a distance that is not known.
+    /// For one unit of owned stock. Infinite where the move is barred, or its cost depends on an unknown distance.
     pub fn move_cost(&self, from: usize, to: usize, commodity: usize) -> f64 {
+        if self.barred_moves.binary_search(&(from, to)).is_ok() {
+            return f64::INFINITY;
+        }
         let Commodity { move_cost, move_transport_cost, .. } = self.commodities[commodity];
         move_cost + if move_transport_cost > 0.0 { move_transport_cost * self.distance(from, to) } else { 0.0 }
+    }
+
+    /// Whether it makes no difference to where a commodity's owned stock is moved.
+    pub fn moves_alike(&self, commodity: usize) -> bool {
+        self.commodities[commodity].move_transport_cost == 0.0
+            && self.barred_moves.iter().all(|barred| self.owned_at(barred.0, commodity) == 0.0)
+    }
+
+    /// Forgets the barred moves from nodes that have nothing to move.
+    pub fn drop_idle_bars(&mut self) {
+        self.barred_moves.retain(|barred| self.owned.binary_search_by_key(&barred.0, |owned| owned.0).is_ok());
     }
 
     /// The storage space that quantities by commodity take.
@@ -223,6 +296,7 @@ impl Instance {
         pick(&mut narrow.commodities, kept);
         narrow.owned.iter_mut().for_each(|owned| pick(&mut owned.1, kept));
         narrow.owned.retain(|owned| owned.1.iter().any(|&quantity| quantity > 0.0));
+        narrow.drop_idle_bars();
         for scenario in &mut narrow.scenarios {
             pick(&mut scenario.costs, kept);
             scenario.damage.iter_mut().for_each(|damage| pick(&mut damage.1, kept));
@@ -240,6 +314,11 @@ pub(crate) fn is_within(distance: f64, reach: f64) -> bool {
 }
 
 impl Scenario {
+    /// How many rows it takes in the tables of demand and damage.
+    pub fn rows(&self) -> usize {
+        self.demands.len() + self.damage.len() + self.roads.pairs.len() + self.roads.delays.len()
+    }
+
     pub fn survival(&self, node: usize, commodity: usize) -> f64 {
         let found = self.damage.binary_search_by_key(&node, |damage| damage.0);
         found.map_or(1.0, |at| self.damage[at].1[commodity])

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Demand, Instance, RecourseCosts, Scenario};
+use super::{Demand, Instance, RecourseCosts, RoadDamage, Scenario};
 
 impl Instance {
     /// The instance with one scenario, which has all of the probability and the mean demand, survival and costs.
@@ -36,8 +36,29 @@ impl Instance {
             probability,
             demands: needy.into_iter().filter_map(demand).collect(),
             damage: damaged.into_iter().map(survival).collect(),
+            roads: self.mean_roads(),
             costs: commodities().map(costs).collect(),
         };
         Self { scenarios: vec![scenario], ..self.clone() }
+    }
+
+    /// A road is cut if that is more likely than not. Otherwise it has its mean over the scenarios that leave it open.
+    fn mean_roads(&self) -> RoadDamage {
+        let mean = |of: &dyn Fn(&RoadDamage) -> f64| {
+            let (mut sum, mut open, mut cut) = (0.0, 0.0, 0.0);
+            for scenario in &self.scenarios {
+                match of(&scenario.roads) {
+                    f64::INFINITY => cut += scenario.probability,
+                    value => (sum, open) = (sum + scenario.probability * value, open + scenario.probability),
+                }
+            }
+            if cut > open { f64::INFINITY } else { sum / open }
+        };
+        let all = || self.scenarios.iter().map(|scenario| &scenario.roads);
+        let pairs: BTreeSet<_> = all().flat_map(|roads| &roads.pairs).map(|pair| pair.0).collect();
+        let delayed: BTreeSet<_> = all().flat_map(|roads| &roads.delays).map(|delay| delay.0).collect();
+        let pair = |(from, to)| ((from, to), mean(&|roads| roads.pair(from, to).unwrap_or(self.distance(from, to))));
+        let delay = |node| (node, mean(&|roads| roads.delay(node).unwrap_or(1.0)));
+        RoadDamage { pairs: pairs.into_iter().map(pair).collect(), delays: delayed.into_iter().map(delay).collect() }
     }
 }

@@ -13,6 +13,7 @@ mod plan_files;
 #[cfg(test)]
 mod random;
 mod read;
+mod road_damage;
 mod service;
 #[cfg(test)]
 mod tests;
@@ -23,7 +24,7 @@ mod write;
 pub(crate) use accounts::*;
 pub(crate) use audit::{audit, audit_plan};
 pub(crate) use delivery::{Delivery, delivery};
-pub(crate) use describe::describe;
+pub(crate) use describe::{describe, figure};
 pub(crate) use generate::{generate, resample_storms};
 pub(crate) use instance::*;
 pub(crate) use plan::*;
@@ -31,6 +32,7 @@ pub(crate) use plan_files::{plan_csv, read_plan, read_shipments, shipments_csv};
 #[cfg(test)]
 pub(crate) use random::random_small_instance;
 pub(crate) use read::{is_instance_file, own_settings, read_instance};
+pub(crate) use road_damage::RoadDamage;
 pub(crate) use service::*;
 pub(crate) use today::Today;
 pub(crate) use workbook::{instance_sheets, plan_sheet, shipments_sheet, template_sheets};

@@ -65,7 +65,7 @@ impl Plan {
 impl Shipment {
     /// Both legs of a loan together.
     pub fn length(&self, instance: &Instance) -> f64 {
-        let first_leg = self.source.map_or(0.0, |lender| instance.distance(lender, self.facility));
-        first_leg + instance.distance(self.facility, self.node)
+        let distance = |from, to| instance.distance_in(&instance.scenarios[self.scenario], from, to);
+        self.source.map_or(0.0, |lender| distance(lender, self.facility)) + distance(self.facility, self.node)
     }
 }

@@ -39,6 +39,7 @@ pub(crate) fn random_small_instance(seed: u64) -> Instance {
             candidate: !(separate && at == 0),
             demand_point: !(separate && at == 1),
             deadline: None,
+            capacity: f64::INFINITY,
             fixed_costs: sizes
                 .iter()
                 .map(|s| s.fixed_cost + if own_costs { whole(rng, -25, 40) } else { 0.0 })
@@ -78,7 +79,14 @@ pub(crate) fn random_small_instance(seed: u64) -> Instance {
             }
         }
         let costs = commodities.iter().map(|c| if own_costs { recourse_costs(rng, c.purchase_cost) } else { c.costs });
-        Scenario { name: format!("s{at}"), probability: weight * scale, demands, damage, costs: costs.collect() }
+        Scenario {
+            name: format!("s{at}"),
+            probability: weight * scale,
+            demands,
+            damage,
+            costs: costs.collect(),
+            ..Scenario::default()
+        }
     });
     Instance {
         name: format!("random{seed}"),
@@ -114,6 +122,47 @@ impl Instance {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         self.owned = [1, 2].map(|node| (node, vec![whole(rng, 1, 14), whole(rng, -4, 14).max(0.0)])).into();
         (self.commodities[0].move_transport_cost, self.commodities[1].move_cost) = (0.02, whole(rng, 0, 2));
+    }
+
+    /// Cuts, slows and now and then shortens some roads in every scenario, by pair and by place.
+    pub fn damage_random_roads(&mut self, seed: u64) {
+        let (rng, count) = (&mut ChaCha8Rng::seed_from_u64(seed), self.nodes.len());
+        for scenario in &mut self.scenarios {
+            let or_cut = |rng: &mut ChaCha8Rng, value: f64| if rng.random_bool(0.3) { f64::INFINITY } else { value };
+            for from in 0..count {
+                if rng.random_bool(0.25) {
+                    let factor = whole(rng, 5, 12) / 4.0;
+                    scenario.roads.delays.push((from, or_cut(rng, factor)));
+                }
+                for to in (0..count).filter(|&to| to != from) {
+                    if rng.random_bool(0.25) {
+                        let distance = whole(rng, 5, 150);
+                        scenario.roads.pairs.push(((from, to), or_cut(rng, distance)));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Leaves about half of the sites less space than the large size has.
+    pub fn limit_random_sites(&mut self, seed: u64) {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        for node in &mut self.nodes {
+            node.capacity = if rng.random_bool(0.6) { whole(rng, -5, 60).max(0.0) } else { f64::INFINITY };
+        }
+    }
+
+    /// Gives two sites stock that moves at a flat cost or none, and leaves them no way to some of the others.
+    pub fn strand_random_stock(&mut self, seed: u64) {
+        self.own_random_stock(seed);
+        self.commodities[0].move_transport_cost = 0.0;
+        let (rng, count) = (&mut ChaCha8Rng::seed_from_u64(seed), self.nodes.len());
+        for (from, to) in [1, 2].into_iter().flat_map(|from| (0..count).map(move |to| (from, to))) {
+            if from != to && self.nodes[to].candidate && rng.random_bool(0.6) {
+                self.distances[from * count + to] = f64::INFINITY;
+                self.barred_moves.push((from, to));
+            }
+        }
     }
 
     /// Splits each demand into an urgent part with a short reach, and the rest.

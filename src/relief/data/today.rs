@@ -28,6 +28,7 @@ impl Instance {
                 None => continue,
             };
             lenient.nodes[node].candidate = true;
+            lenient.nodes[node].capacity = f64::INFINITY;
             lenient.sizes[size].capacity = lenient.sizes[size].capacity.max(volume);
             plan.warehouses.push(Warehouse { node, size, stock });
         }

@@ -86,6 +86,8 @@ fn rule_keys(instance: &Instance) -> Vec<(String, Entry)> {
         ("out_of_reach", (!rules.must_cover).then(|| word("shortage"))),
         ("budget", rules.budget.map(Entry::Number)),
         ("max_warehouses", rules.max_warehouses.map(count)),
+        ("fair_share", rules.fairness.map(|fairness| Entry::Number(fairness.share))),
+        ("fair_weight", rules.fairness.map(|fairness| Entry::Number(fairness.weight))),
         ("closed", rules.closed.first().map(|_| word(&closed.to_string()))),
         ("existing", rules.existing.first().map(|_| word(&toml::Value::Table(existing.collect()).to_string()))),
     ];

@@ -16,6 +16,7 @@ pub(crate) fn instance_files(instance: &Instance) -> Vec<(String, String)> {
         ("site_costs.csv", site_costs(instance)),
         ("scenario_costs.csv", scenario_costs(instance)),
         ("stock.csv", stock(instance)),
+        ("delays.csv", delays(instance)),
     ];
     files.into_iter().filter_map(|(name, text)| Some((name.to_owned(), text?))).collect()
 }
@@ -104,8 +105,9 @@ fn nodes(nodes: &[Node]) -> String {
     let has_locations = nodes.iter().any(|node| node.location.is_some());
     let has_roles = nodes.iter().any(|node| !node.candidate || !node.demand_point);
     let has_populations = nodes.iter().any(|node| node.population.is_some());
-    let wanted = [true, has_locations, has_locations, has_roles, has_roles, has_populations];
-    let line = |cells: [String; 6]| {
+    let has_capacities = nodes.iter().any(|node| node.capacity.is_finite());
+    let wanted = [true, has_locations, has_locations, has_roles, has_roles, has_populations, has_capacities];
+    let line = |cells: [String; 7]| {
         let kept: Vec<String> = cells.into_iter().zip(wanted).filter(|cell| cell.1).map(|cell| cell.0).collect();
         kept.join(",") + "\n"
     };
@@ -118,30 +120,64 @@ fn nodes(nodes: &[Node]) -> String {
             node.candidate.to_string(),
             node.demand_point.to_string(),
             number(node.population),
+            number(Some(node.capacity).filter(|capacity| capacity.is_finite())),
         ])
     });
-    let header = line(["node", "lat", "lon", "candidate", "demand_point", "population"].map(str::to_owned));
+    let header = line(["node", "lat", "lon", "candidate", "demand_point", "population", "capacity"].map(str::to_owned));
     std::iter::once(header).chain(rows).collect()
 }
 
-/// Only the pairs that the coordinates do not give.
+/// Only the pairs that the coordinates do not give, and then those that a scenario changes.
 fn distances(instance: &Instance) -> Option<String> {
     let defaults = instance.default_distances();
-    let has_map = instance.units_per_mile().is_finite();
-    if has_map && defaults == instance.distances && instance.nodes.iter().all(|node| node.location.is_some()) {
+    let has_map = instance.units_per_mile().is_finite() && instance.nodes.iter().all(|node| node.location.is_some());
+    let by_scenario = instance.scenarios.iter().any(|scenario| !scenario.roads.pairs.is_empty());
+    if has_map && defaults == instance.distances && !by_scenario {
         return None;
     }
     let count = instance.nodes.len();
-    let mut table = CsvText::new(["from", "to", "distance"]);
+    let mut table = CsvText::new(by_scenario.then_some("scenario").into_iter().chain(["from", "to", "distance"]));
+    let mut add = |scenario: &str, (from, to): (usize, usize), distance: f64| {
+        let ends = [from, to].map(|node| instance.nodes[node].name.as_str());
+        row_or_unreachable(&mut table, by_scenario.then_some(scenario).into_iter().chain(ends), distance);
+    };
+    let is_barred = |from, to| instance.barred_moves.binary_search(&(from, to)).is_ok();
     for (at, &distance) in instance.distances.iter().enumerate() {
         let (from, to) = (at / count, at % count);
-        if distance == instance.distance(to, from) && (from >= to || distance == defaults[at]) {
-            continue;
+        let is_default = distance == defaults[at] && !is_barred(from, to) && !is_barred(to, from);
+        if distance != instance.distance(to, from) || from < to && !is_default {
+            add("", (from, to), distance);
         }
-        let (from, to) = (instance.nodes[from].name.as_str(), instance.nodes[to].name.as_str());
-        if distance.is_finite() { table.row([from, to], [distance]) } else { table.row([from, to, UNREACHABLE], []) }
+    }
+    for Scenario { name, roads, .. } in &instance.scenarios {
+        for &((from, to), distance) in &roads.pairs {
+            let back = roads.pair(to, from);
+            if from < to || back != Some(distance) {
+                add(name, (from, to), distance);
+            }
+            // One direction alone would stand for both.
+            if back.is_none() {
+                add(name, (to, from), instance.distance(to, from));
+            }
+        }
     }
     Some(table.finish())
+}
+
+fn delays(instance: &Instance) -> Option<String> {
+    let mut table = None;
+    for scenario in &instance.scenarios {
+        for &(node, factor) in &scenario.roads.delays {
+            let table = table.get_or_insert_with(|| CsvText::new(["scenario", "node", "factor"]));
+            row_or_unreachable(table, [scenario.name.as_str(), &instance.nodes[node].name], factor);
+        }
+    }
+    table.map(CsvText::finish)
+}
+
+fn row_or_unreachable<'a>(table: &mut CsvText, names: impl IntoIterator<Item = &'a str>, value: f64) {
+    let (word, number) = if value.is_finite() { (None, Some(value)) } else { (Some(UNREACHABLE), None) };
+    table.row(names.into_iter().chain(word), number);
 }
 
 fn scenarios(instance: &Instance) -> String {

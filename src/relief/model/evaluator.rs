@@ -5,10 +5,12 @@
 use std::borrow::Cow;
 
 use super::keys::Route;
-use super::network::{Network, Supplier};
+use super::network::Network;
 use super::pooling::Within;
 use super::recourse::RecourseSolver;
 use super::relaxation::{FewSuppliers, room};
+use super::roads::Roads;
+use super::suppliers::Supplier;
 use super::transport::Transport;
 use crate::program::{CutRequest, Evaluated, Evaluator, Recourse, ScenarioCut, Separator, Subgradient};
 use crate::relief::{RecourseCosts, Scenario};
@@ -54,8 +56,8 @@ impl<'a> FlowEvaluator<'a> {
     }
 
     /// Solves each commodity's flows, over a pattern's routes or else over every supplier's cheapest.
-    fn flow(&mut self, scenario: &Scenario, suppliers: &[Cow<[Supplier]>], pattern: Option<&Recourse>) -> f64 {
-        let network = self.network;
+    fn flow(&mut self, roads: Roads, suppliers: &[Cow<[Supplier]>], pattern: Option<&Recourse>) -> f64 {
+        let Roads { network, scenario, .. } = roads;
         for site in self.sources.drain(..) {
             self.place[site] = None;
         }
@@ -63,7 +65,7 @@ impl<'a> FlowEvaluator<'a> {
         match pattern.filter(|_| !network.is_linear) {
             Some(pattern) => arcs.extend(Route::opened_by(pattern).filter_map(|route| {
                 let j = scenario.demands.binary_search_by_key(&route.node, |demand| demand.node).ok()?;
-                Some((j, network.supplier(route)))
+                Some((j, roads.supplier(route)))
             })),
             None => {
                 for (j, suppliers) in suppliers.iter().enumerate() {
@@ -83,6 +85,7 @@ impl<'a> FlowEvaluator<'a> {
         for (k, transport) in self.transports.iter_mut().enumerate() {
             let costs = &scenario.costs[k];
             transport.clear();
+            transport.fairness = network.instance.rules.fairness;
             transport.demand.extend(scenario.demands.iter().map(|demand| demand.quantities[k]));
             transport.penalty.extend(scenario.demands.iter().map(|demand| costs.shortage * demand.priority));
             let stock =
@@ -108,7 +111,7 @@ impl<'a> FlowEvaluator<'a> {
         supplier_duals: &[f64],
         subgradient: &mut Subgradient,
     ) -> f64 {
-        let (network, scenario) = (self.network, within.scenario());
+        let (network, scenario) = (self.network, within.roads.scenario);
         let instance = &network.instance;
         let commodities = self.transports.len();
         let mut served: Vec<_> = (suppliers.iter().enumerate())
@@ -178,10 +181,7 @@ impl<'a> FlowEvaluator<'a> {
             }
         }
         self.credit_hubs(hub_savings, subgradient);
-        let demand_dual = |transport: &Transport| {
-            transport.demand_dual.iter().zip(&transport.demand).map(|(a, q)| a * q).sum::<f64>()
-        };
-        self.transports.iter().map(demand_dual).sum::<f64>()
+        self.transports.iter().map(Transport::value_of_demands).sum::<f64>()
             - network.most_suppliers() * supplier_duals.iter().sum::<f64>()
     }
 
@@ -222,11 +222,11 @@ impl Separator for FlowEvaluator<'_> {
         let network = self.network;
         let region = if let CutRequest::Within { region, .. } = request { Some(region) } else { None };
         let pattern = if let CutRequest::Pattern(pattern) = request { Some(pattern) } else { None };
-        let within = Within { network, region, first_stage: self.first_stage, index: scenario };
-        let scenario = within.scenario();
+        let within = Within { roads: Roads::new(network, scenario), region, first_stage: self.first_stage };
+        let scenario = within.roads.scenario;
         let unpatterned = 0..if pattern.is_some() { 0 } else { scenario.demands.len() };
         let suppliers: Vec<_> = unpatterned.map(|j| within.suppliers(j)).collect();
-        let flows = self.flow(scenario, &suppliers, pattern);
+        let flows = self.flow(within.roads, &suppliers, pattern);
         let integers_fixed = matches!(request, CutRequest::FixedIntegers | CutRequest::Pattern(_));
         let begin = subgradient.len();
         let stocked = if integers_fixed { &self.open_sites } else { &network.sites };
@@ -272,7 +272,7 @@ impl Separator for FlowEvaluator<'_> {
 
 impl Evaluator for FlowEvaluator<'_> {
     fn evaluate(&mut self, scenario: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Evaluated> {
-        self.recourse_solver.evaluate(&self.network.instance.scenarios[scenario], hint, gap, nodes)
+        self.recourse_solver.evaluate(scenario, hint, gap, nodes)
     }
 
     fn work(&self) -> f64 {

@@ -32,6 +32,11 @@ pub(super) enum Key {
         node: usize,
         commodity: usize,
     },
+    /// Under fairness: the shortage within the first share. `Short` is then only the rest.
+    ShortOfShare {
+        node: usize,
+        commodity: usize,
+    },
     Surplus {
         hub: usize,
         commodity: usize,
@@ -49,6 +54,7 @@ impl Key {
             Self::Lateral { lender, hub, node, commodity } => [5, lender, hub, node, commodity],
             Self::Short { node, commodity } => [6, 0, 0, node, commodity],
             Self::Surplus { hub, commodity } => [7, 0, hub, 0, commodity],
+            Self::ShortOfShare { node, commodity } => [8, 0, 0, node, commodity],
         }
         .map(|part| part as u64);
         kind << 60 | commodity << 48 | lender << 32 | hub << 16 | node
@@ -65,6 +71,7 @@ impl Key {
             5 => Self::Lateral { lender, hub, node, commodity },
             6 => Self::Short { node, commodity },
             7 => Self::Surplus { hub, commodity },
+            8 => Self::ShortOfShare { node, commodity },
             _ => return None,
         })
     }

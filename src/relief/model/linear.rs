@@ -61,7 +61,7 @@ fn optimum(instance: Instance, clock: &Clock) -> Option<(Vec<f64>, f64)> {
     let tree = Tree::two_stage(first_stage.columns(), scenarios.iter().map(|s| (s.name.clone(), s.probability)));
     let mut whole = Extensive::new(first_stage.clone());
     for (at, own) in scenarios.iter().enumerate() {
-        whole.add(&tree, at, &scenario::second_stage(&network, &first_stage, own, None), own.probability);
+        whole.add(&tree, at, &scenario::second_stage(&network, &first_stage, at, None), own.probability);
     }
     whole.mip.integer.fill(false);
     let found = Model::new(whole.mip).solve_linear(clock).ok().filter(|found| found.ending == Ending::Optimal)?;

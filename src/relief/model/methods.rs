@@ -18,17 +18,12 @@ impl ScenarioModels for ReliefProblem {
     }
 
     fn restricted(&self, scenario: usize, restriction: Restriction, _: &dyn Fn() -> Mip) -> Mip {
-        scenario::second_stage(
-            &self.network,
-            &self.first_stage,
-            &self.network.instance.scenarios[scenario],
-            Some(restriction),
-        )
+        scenario::second_stage(&self.network, &self.first_stage, scenario, Some(restriction))
     }
 
     fn size(&self, scenario: usize) -> f64 {
         let demands = &self.network.instance.scenarios[scenario].demands;
-        1.0 + demands.iter().map(|demand| self.network.suppliers[demand.node].len() as f64).sum::<f64>()
+        1.0 + demands.iter().map(|demand| self.network.suppliers.usual(demand.node).len() as f64).sum::<f64>()
     }
 
     /// The centre of the demand, and its size on a scale that counts for about as much.
@@ -41,7 +36,7 @@ impl ScenarioModels for ReliefProblem {
             demands.iter().zip(&volumes).map(|(demand, v)| network.positions[demand.node][axis] * v / total).sum()
         };
         let axes = 0..network.positions.first().map_or(0, Vec::len);
-        axes.map(centre).chain([0.3 * network.instance.max_distance.min(1e6) * total.max(1.0).ln()]).collect()
+        axes.map(centre).chain([0.3 * network.span.min(1e6) * total.max(1.0).ln()]).collect()
     }
 }
 

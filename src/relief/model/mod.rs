@@ -1,5 +1,7 @@
 //! The relief model as a stochastic program, with the fast paths that its structure allows.
 
+mod conflict;
+mod departures;
 mod evaluator;
 mod hedging;
 mod keys;
@@ -8,11 +10,13 @@ mod methods;
 mod moves;
 mod network;
 mod owned;
+mod patch;
 mod pooling;
 mod problem;
 mod recourse;
 mod reduction;
 mod relaxation;
+mod roads;
 mod scenario;
 mod suppliers;
 #[cfg(test)]
@@ -21,5 +25,6 @@ mod transport;
 mod trimming;
 mod whole;
 
-pub(crate) use owned::cheapest_moves;
+pub(crate) use conflict::explain_conflict;
+pub(crate) use departures::cheapest_moves;
 pub(crate) use problem::ReliefProblem;

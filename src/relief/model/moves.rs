@@ -24,10 +24,10 @@ impl<'a> Draft<'a> {
     pub fn round(mut self, random: &mut Random) -> Vec<f64> {
         let network = self.network;
         let mut sizes: Vec<_> = network.sizes().collect();
-        sizes.sort_by(|&a, &b| self.capacity(b).total_cmp(&self.capacity(a)));
+        sizes.sort_by(|&a, &b| network.instance.sizes[b].capacity.total_cmp(&network.instance.sizes[a].capacity));
         let mut waiting: Vec<_> = network.sites.iter().copied().filter(|&site| !self.is_fixed(site)).collect();
         let weight: Vec<_> = (0..network.instance.nodes.len()).map(|_| random.random_range(0.7..1.0)).collect();
-        let radius = network.instance.max_distance * random.random_range(0.2..0.6);
+        let radius = network.span * random.random_range(0.2..0.6);
         // No warehouse of unlimited size is ever well filled, so it is compared with what an open site holds.
         let usual_volume = if self.has_unlimited_size {
             let sum = |of: &dyn Fn(usize) -> f64| network.sites.iter().map(|&site| of(site)).sum::<f64>();
@@ -39,14 +39,15 @@ impl<'a> Draft<'a> {
             self.set_size(site, None);
         }
         for size in sizes {
-            let worthwhile = self.capacity(size).min(usual_volume) * random.random_range(0.45..0.85);
+            let fill = random.random_range(0.45..0.85);
+            let worthwhile = |site: usize| network.instance.capacity(site, size).min(usual_volume) * fill;
             loop {
                 let near = |site: usize| {
                     waiting.iter().copied().filter(move |&other| network.instance.distance(other, site) <= radius)
                 };
                 let pull = |site: usize| near(site).map(|other| self.volume(other)).sum::<f64>();
                 let filled =
-                    waiting.iter().copied().filter(|&site| self.volume(site) > 0.0 && pull(site) >= worthwhile);
+                    waiting.iter().copied().filter(|&site| self.volume(site) > 0.0 && pull(site) >= worthwhile(site));
                 let Some(site) =
                     filled.max_by(|&a, &b| (weight[a] * self.volume(a)).total_cmp(&(weight[b] * self.volume(b))))
                 else {
@@ -109,8 +110,8 @@ impl<'a> Draft<'a> {
                 let stock = &mut self.values[self.network.stock_column(site, k)];
                 *stock = if *stock < negligible { 0.0 } else { *stock };
             }
-            let (size, volume) = (self.network.size_at(&self.values, site), self.volume(site));
-            match size.map(|size| self.capacity(size)) {
+            let volume = self.volume(site);
+            match self.capacity(site) {
                 Some(capacity) if volume > capacity => self.scale_stock(site, capacity / volume),
                 Some(_) => {}
                 None => self.scale_stock(site, 0.0),
@@ -168,7 +169,7 @@ impl<'a> Draft<'a> {
 
     /// Passes the stock that no longer fits a site on to the nearest warehouses with room.
     fn even_out(&mut self, site: usize, open: &[usize]) {
-        let capacity = self.network.size_at(&self.values, site).map_or(0.0, |size| self.capacity(size));
+        let capacity = self.capacity(site).unwrap_or(0.0);
         for other in self.by_distance(site, open) {
             if self.volume(site) > capacity {
                 self.pour(site, other, 1.0 - capacity / self.volume(site));
@@ -209,11 +210,19 @@ impl<'a> Draft<'a> {
         let volume: f64 = owners.iter().map(|owner| owner.1).sum();
         owners.retain(|owner| network.is_site(owner.0) && !self.is_fixed(owner.0));
         owners.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let capacity = |draft: &Self, site| network.size_at(&draft.values, site).map(|size| draft.capacity(size));
         for (site, own) in owners {
-            let room = network.sites.iter().filter_map(|&site| capacity(self, site)).reduce(|a, b| a + b);
-            let is_needed = network.must_keep_stock(site) || room.is_none_or(|room| room < volume);
-            if is_needed && capacity(self, site).is_none_or(|capacity| capacity < own) {
+            let room = |is_counted: &dyn Fn(usize) -> bool| {
+                network
+                    .sites
+                    .iter()
+                    .filter(|&&to| is_counted(to))
+                    .filter_map(|&to| self.capacity(to))
+                    .reduce(|a, b| a + b)
+            };
+            let is_needed = network.must_keep_stock(site)
+                || room(&|_| true).is_none_or(|room| room < volume)
+                || room(&|to| instance.barred_moves.binary_search(&(site, to)).is_err()).is_none_or(|room| room < own);
+            if is_needed && self.capacity(site).is_none_or(|capacity| capacity < own) {
                 self.set_size(site, Some(instance.cheapest_size(site, own)));
             }
         }
@@ -235,7 +244,7 @@ impl<'a> Draft<'a> {
 
     /// Moves up to `share` of one site's stock to another, as far as it fits.
     fn pour(&mut self, from: usize, to: usize, share: f64) {
-        let room = self.network.size_at(&self.values, to).map_or(0.0, |size| self.capacity(size)) - self.volume(to);
+        let room = self.capacity(to).unwrap_or(0.0) - self.volume(to);
         let share = share.min(room.max(0.0) / self.volume(from).max(f64::MIN_POSITIVE));
         for k in self.network.commodities() {
             self.values[self.network.stock_column(to, k)] += share * self.values[self.network.stock_column(from, k)];
@@ -270,7 +279,8 @@ impl<'a> Draft<'a> {
         self.network.volume_at(&self.values, site)
     }
 
-    fn capacity(&self, size: usize) -> f64 {
-        self.network.instance.sizes[size].capacity
+    /// Nothing where the site is closed.
+    fn capacity(&self, site: usize) -> Option<f64> {
+        self.network.size_at(&self.values, site).map(|size| self.network.instance.capacity(site, size))
     }
 }

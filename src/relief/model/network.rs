@@ -2,30 +2,10 @@
 
 use std::sync::Arc;
 
-use super::keys::Route;
-use super::owned::{Departure, departures};
-use super::reduction::{SHORTCUT, has_no_supplier_limit};
+use super::departures::{Departure, departures};
+use super::reduction::has_no_supplier_limit;
 use super::suppliers::Suppliers;
-use crate::relief::{Instance, RecourseCosts, is_within};
-
-/// A site from which stock can get to some node.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Supplier {
-    pub site: usize,
-    /// Infinite if out of reach.
-    pub direct: f64,
-    /// The shortest way through another site. Distances need not obey the triangle inequality.
-    pub lateral: f64,
-}
-
-impl Supplier {
-    pub fn cheapest(&self, costs: &RecourseCosts) -> f64 {
-        let cost = |distance: f64, handling| {
-            if distance.is_finite() { costs.transport * distance + handling } else { f64::INFINITY }
-        };
-        cost(self.direct, 0.0).min(cost(self.lateral, costs.transshipment))
-    }
-}
+use crate::relief::{Instance, is_within};
 
 /// Sites are named by their node throughout.
 pub(super) struct Network {
@@ -33,7 +13,7 @@ pub(super) struct Network {
     /// The candidates that are allowed to open.
     pub sites: Vec<usize>,
     first_column: Vec<Option<usize>>,
-    /// By node: the sites that can serve it.
+    /// By node: the sites that can serve it over undamaged roads.
     pub hubs: Vec<Vec<usize>>,
     pub suppliers: Suppliers,
     /// By node: coordinates that need no map, namely its distances from a few nodes far apart.
@@ -41,7 +21,11 @@ pub(super) struct Network {
     /// By commodity: less stock than this is a solver's noise.
     pub negligible_stock: Vec<f64>,
     pub departures: Vec<Departure>,
-    has_no_supplier_limit: bool,
+    /// The reach, or where there is no limit, the length of the longest route over undamaged roads.
+    pub span: f64,
+    /// The commodities and sites whose owned stock cannot leave, in order.
+    kept: Vec<(usize, usize)>,
+    pub has_no_supplier_limit: bool,
     /// Whether a scenario is a plain transportation problem: any number of suppliers, and no loans.
     pub is_linear: bool,
 }
@@ -60,11 +44,14 @@ impl Network {
             |j| sites.iter().copied().filter(|&h| is_within(instance.distance(h, j), instance.reach_of(j))).collect();
         let hubs: Vec<Vec<_>> = nodes.map(hubs_of).collect();
         let suppliers = Suppliers::new(Arc::clone(&instance), sites.clone());
-        let positions = positions(&instance);
+        let longest = instance.distances.iter().copied().filter(|distance| distance.is_finite()).fold(0.0, f64::max);
+        let positions = positions(&instance, longest);
         let negligible_stock = (0..instance.commodities.len()).map(|k| negligible_stock(&instance, k)).collect();
         let (departures, has_no_supplier_limit) = (departures(&instance, &sites), has_no_supplier_limit(&instance));
         let is_linear = has_no_supplier_limit && instance.rules.lenders == 0;
         Self {
+            span: if instance.max_distance.is_finite() { instance.max_distance } else { 2.0 * longest },
+            kept: kept_in_place(&instance, &sites),
             departures,
             has_no_supplier_limit,
             is_linear,
@@ -93,9 +80,9 @@ impl Network {
         hubs.max(1.0) + if rules.lenders_per_warehouse { hubs * lenders } else { lenders }
     }
 
-    /// What a site must keep because it is owned there and may not be moved.
+    /// What a site must keep because it is owned there and cannot be moved.
     pub fn least_stock(&self, site: usize, commodity: usize) -> f64 {
-        if self.instance.rules.may_move { 0.0 } else { self.instance.owned_at(site, commodity) }
+        if self.kept.binary_search(&(commodity, site)).is_ok() { self.instance.owned_at(site, commodity) } else { 0.0 }
     }
 
     pub fn must_keep_stock(&self, site: usize) -> bool {
@@ -132,50 +119,16 @@ impl Network {
     pub fn volume_at(&self, first_stage: &[f64], site: usize) -> f64 {
         self.commodities().map(|k| self.instance.commodities[k].volume * first_stage[self.stock_column(site, k)]).sum()
     }
-
-    pub fn length(&self, route: Route) -> f64 {
-        let first_leg = route.lender.map_or(0.0, |lender| self.instance.distance(lender, route.hub));
-        first_leg + self.instance.distance(route.hub, route.node)
-    }
-
-    /// The route's source, with no other way to the node.
-    pub fn supplier(&self, route: Route) -> Supplier {
-        let (site, length) = (route.source(), self.length(route));
-        match route.lender {
-            Some(_) => Supplier { site, direct: f64::INFINITY, lateral: length },
-            None => Supplier { site, direct: length, lateral: f64::INFINITY },
-        }
-    }
-
-    pub fn unit_cost(&self, route: Route, costs: &RecourseCosts) -> f64 {
-        self.supplier(route).cheapest(costs)
-    }
-
-    /// The routes to a node among the open sites: by hub, the direct one first.
-    pub fn routes(&self, node: usize, is_open: impl Fn(usize) -> bool) -> Vec<Route> {
-        let may_lend = |site: &usize| self.instance.rules.lenders > 0 && is_open(*site);
-        let lenders: Vec<_> = self.suppliers[node].iter().map(|supplier| supplier.site).filter(may_lend).collect();
-        let mut routes = Vec::new();
-        for &hub in self.hubs[node].iter().filter(|&&hub| is_open(hub)) {
-            routes.push(Route { node, hub, lender: None });
-            let lateral =
-                lenders.iter().filter(|&&lender| lender != hub).map(|&i| Route { node, hub, lender: Some(i) });
-            routes.extend(lateral.filter(|&route| self.is_useful_loan(route)));
-        }
-        routes
-    }
-
-    /// Where the lender could always ship straight, a loan must be a shortcut.
-    fn is_useful_loan(&self, route: Route) -> bool {
-        let length = self.length(route);
-        is_within(length, self.instance.reach_of(route.node))
-            && (!self.has_no_supplier_limit || length < SHORTCUT * self.instance.distance(route.source(), route.node))
-    }
 }
 
-fn positions(instance: &Instance) -> Vec<Vec<f64>> {
+fn kept_in_place(instance: &Instance, sites: &[usize]) -> Vec<(usize, usize)> {
+    let owners = (0..instance.commodities.len()).flat_map(|k| instance.owned.iter().map(move |owned| (k, owned.0)));
+    let can_leave = |k, from| sites.iter().any(|&to| to != from && instance.move_cost(from, to, k).is_finite());
+    owners.filter(|&(k, from)| !instance.rules.may_move || !can_leave(k, from)).collect()
+}
+
+fn positions(instance: &Instance, longest: f64) -> Vec<Vec<f64>> {
     let nodes = instance.nodes.len();
-    let longest = instance.distances.iter().copied().filter(|distance| distance.is_finite()).fold(0.0, f64::max);
     let distance = |from, to| instance.distance(from, to).min(2.0 * longest);
     let mut anchors = vec![0];
     for _ in 0..3 {
@@ -189,6 +142,8 @@ fn positions(instance: &Instance) -> Vec<Vec<f64>> {
 fn negligible_stock(instance: &Instance, commodity: usize) -> f64 {
     let demands =
         instance.scenarios.iter().flat_map(|scenario| &scenario.demands).map(|need| need.quantities[commodity]);
-    let rooms = instance.sizes.iter().map(|size| size.capacity / instance.commodities[commodity].volume);
+    let capacities =
+        instance.sizes.iter().map(|size| size.capacity).chain(instance.nodes.iter().map(|node| node.capacity));
+    let rooms = capacities.map(|capacity| capacity / instance.commodities[commodity].volume);
     1e-7 * demands.chain(rooms).filter(|&amount| amount > 0.0).fold(f64::INFINITY, f64::min)
 }

@@ -1,41 +1,15 @@
-//! Stock that is owned already: its part of the first stage, and the moves that bring it to where a plan has it.
+//! Stock that is owned already: its part of the first stage, and the repair of a plan that has no place for it.
 //!
 //! A stock column still costs the purchase price, and the objective's offset gives back the price of what is owned.
 //! So no scenario need know where stock came from.
 
+use super::departures::{Departure, cheapest_moves};
 use super::network::Network;
 use super::reduction::most_useful_stock;
-use super::transport::Transport;
 use crate::program::Mip;
-use crate::relief::{Instance, Move, Warehouse};
+use crate::relief::{Move, Plan, Warehouse};
 
 const NONE: f64 = f64::INFINITY;
-/// A move of less than this share of the stock that is owned is a solver's noise.
-const NOISE: f64 = 1e-11;
-
-/// A first-stage column for stock that leaves a node. Where the cost is the same for every target, it names none.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Departure {
-    pub commodity: usize,
-    pub from: usize,
-    pub to: Option<usize>,
-}
-
-/// In order. Their columns follow those of the sites.
-pub(super) fn departures(instance: &Instance, sites: &[usize]) -> Vec<Departure> {
-    let mut all = Vec::new();
-    for (commodity, rates) in instance.commodities.iter().enumerate().filter(|_| instance.rules.may_move) {
-        for from in instance.owned.iter().filter(|owned| owned.1[commodity] > 0.0).map(|owned| owned.0) {
-            if rates.move_transport_cost > 0.0 {
-                let targets = sites.iter().filter(|&&to| to != from && instance.distance(from, to).is_finite());
-                all.extend(targets.map(|&to| Departure { commodity, from, to: Some(to) }));
-            } else if rates.move_cost > 0.0 {
-                all.push(Departure { commodity, from, to: None });
-            }
-        }
-    }
-    all
-}
 
 /// Adds the columns and rows by which all owned stock stands somewhere, and no more is bought than the rules allow.
 pub(super) fn add_to_first_stage(network: &Network, mip: &mut Mip) {
@@ -67,7 +41,7 @@ pub(super) fn add_to_first_stage(network: &Network, mip: &mut Mip) {
                 mip.add_row(-NONE, 0.0, open.chain([(stock, 1.0)]));
             }
         }
-        if !instance.rules.may_move || commodity.move_cost + commodity.move_transport_cost == 0.0 {
+        if !instance.rules.may_move || commodity.move_cost == 0.0 && instance.moves_alike(k) {
             continue;
         }
         let mut terms = vec![[Vec::new(), Vec::new()]; instance.nodes.len()];
@@ -93,63 +67,32 @@ pub(super) fn fill_in_moves(network: &Network, first_stage: &mut [f64]) {
     if network.departures.is_empty() {
         return;
     }
-    let (first, commodities) = (first_stage.len() - network.departures.len(), &network.instance.commodities);
+    let first = first_stage.len() - network.departures.len();
     first_stage[first..].fill(0.0);
-    let stock = |&node: &usize| {
-        let stock = network.commodities().map(|k| first_stage[network.stock_column(node, k)]).collect();
-        Warehouse { node, size: 0, stock }
-    };
-    let warehouses: Vec<_> = network.sites.iter().map(stock).collect();
-    for Move { from, to, commodity, quantity } in cheapest_moves(&network.instance, &warehouses) {
-        let to = (commodities[commodity].move_transport_cost > 0.0).then_some(to);
+    let is_flat: Vec<_> = network.commodities().map(|k| network.instance.moves_alike(k)).collect();
+    for Move { from, to, commodity, quantity } in placed(network, first_stage).moves {
+        let to = (!is_flat[commodity]).then_some(to);
         if let Ok(at) = network.departures.binary_search(&Departure { commodity, from, to }) {
             first_stage[first + at] += quantity;
         }
     }
 }
 
-/// The cheapest moves, and among equally cheap ones the shortest. Owned stock that has no place is left where it is.
-pub(crate) fn cheapest_moves(instance: &Instance, warehouses: &[Warehouse]) -> Vec<Move> {
-    let mut moves = Vec::new();
-    for (commodity, rates) in instance.commodities.iter().enumerate() {
-        // At a flat cost only a surplus moves. By distance it may pay to pass a site's own stock on and refill it.
-        let is_flat = rates.move_transport_cost == 0.0;
-        let planned = |node| warehouses.iter().find(|open| open.node == node).map_or(0.0, |open| open.stock[commodity]);
-        let stays = |node| if is_flat { planned(node).min(instance.owned_at(node, commodity)) } else { 0.0 };
-        let sources = instance.owned.iter().map(|owned| (owned.0, owned.1[commodity] - stays(owned.0)));
-        let sources: Vec<_> = sources.filter(|source| source.1 > 0.0).collect();
-        if sources.is_empty() {
-            continue;
-        }
-        let targets = warehouses.iter().map(|open| (open.node, open.stock[commodity] - stays(open.node)));
-        let targets: Vec<_> = targets.filter(|target| target.1 > 0.0).collect();
-        let pairs = || sources.iter().flat_map(|source| targets.iter().map(move |target| (source.0, target.0)));
-        let cost = |(from, to): (usize, usize)| match () {
-            () if from == to => 0.0,
-            () if is_flat => instance.distance(from, to),
-            () => instance.move_cost(from, to, commodity),
-        };
-        let dearest = pairs().map(cost).filter(|cost| cost.is_finite()).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
-        let mut transport = Transport::default();
-        // A flat cost needs no known route.
-        transport.cost.extend(pairs().map(|pair| if is_flat { cost(pair).min(2.0 * dearest) } else { cost(pair) }));
-        transport.demand.extend(sources.iter().map(|source| source.1));
-        transport.penalty.resize(sources.len(), 4.0 * dearest * (sources.len() + 1) as f64);
-        transport.supply.extend(targets.iter().map(|target| target.1));
-        transport.share.resize(targets.len(), 1.0);
-        transport.solve();
-        let noise = NOISE * instance.total_owned(commodity);
-        let flows = pairs().zip(&transport.flow).filter(|&((from, to), &flow)| from != to && flow > noise);
-        moves.extend(flows.map(|((from, to), &quantity)| Move { from, to, commodity, quantity }));
-    }
-    moves
+/// Every site's stock, with the cheapest moves that bring the owned stock there.
+fn placed(network: &Network, first_stage: &[f64]) -> Plan {
+    let stock = |&node: &usize| {
+        let stock = network.commodities().map(|k| first_stage[network.stock_column(node, k)]).collect();
+        Warehouse { node, size: 0, stock }
+    };
+    let warehouses: Vec<_> = network.sites.iter().map(stock).collect();
+    Plan { moves: cheapest_moves(&network.instance, &warehouses), warehouses }
 }
 
 /// Brings the stock of the open sites within their capacities, the budget and what is owned, as far as that can be.
 pub(super) fn balance(network: &Network, mip: &Mip, values: &mut [f64]) {
     let instance = &*network.instance;
     let open =
-        network.sites.iter().filter_map(|&site| Some((site, instance.sizes[network.size_at(values, site)?].capacity)));
+        network.sites.iter().filter_map(|&site| Some((site, instance.capacity(site, network.size_at(values, site)?))));
     let mut stocks = Stocks { network, open: open.collect(), values };
     for &site in &network.sites {
         let is_open = stocks.open.iter().any(|open| open.0 == site);
@@ -163,11 +106,17 @@ pub(super) fn balance(network: &Network, mip: &Mip, values: &mut [f64]) {
     }
     stocks.fit_capacities();
     network.commodities().for_each(|k| stocks.top_up(k));
+    if !instance.barred_moves.is_empty() {
+        stocks.place_stranded();
+    }
     fill_in_moves(network, stocks.values);
     let excess = mip.objective(stocks.values) - instance.rules.budget.unwrap_or(NONE);
     let purchases: f64 = network.commodities().map(|k| instance.commodities[k].purchase_cost * stocks.bought(k)).sum();
     if excess > 0.0 && purchases > 0.0 {
         network.commodities().for_each(|k| stocks.buy_less(k, (1.0 - excess / purchases).max(0.0)));
+        if !instance.barred_moves.is_empty() {
+            stocks.place_stranded();
+        }
         fill_in_moves(network, stocks.values);
     }
 }
@@ -211,19 +160,47 @@ impl Stocks<'_> {
         }
     }
 
+    /// Puts owned stock that cannot get to where it is planned at sites that it can reach, its own first. As much comes
+    /// off the sites that would have had to buy it instead.
+    fn place_stranded(&mut self) {
+        let (network, instance) = (self.network, &*self.network.instance);
+        let purchases = placed(network, self.values).purchases(instance);
+        for k in network.commodities() {
+            let own = || purchases.iter().filter(|entry| entry.0.1 == k).map(|(key, &bought)| (key.0, bought));
+            let stranded: f64 = own().map(|(_, bought)| (-bought).max(0.0)).sum();
+            let share = (stranded / own().map(|(_, bought)| bought.max(0.0)).sum::<f64>()).min(1.0);
+            for (site, bought) in own().filter(|&(site, bought)| bought > 0.0 && network.is_site(site)) {
+                self.values[network.stock_column(site, k)] = (self.at(site, k) - share * bought).max(0.0);
+            }
+            for (from, bought) in own().filter(|entry| entry.1 < 0.0) {
+                let mut targets = self.open.clone();
+                targets.retain(|open| open.0 == from || instance.move_cost(from, open.0, k).is_finite());
+                targets.sort_by_key(|open| open.0 != from);
+                targets.into_iter().fold(-bought, |left, open| left - self.add(open, k, left));
+            }
+        }
+    }
+
+    /// Adds as much of `wanted` as fits an open site, and returns that.
+    fn add(&mut self, (site, capacity): (usize, f64), k: usize, wanted: f64) -> f64 {
+        let room = capacity - self.network.volume_at(self.values, site);
+        let volume = self.network.instance.commodities[k].volume;
+        let added = wanted.min(if volume > 0.0 { room / volume } else { NONE }).max(0.0);
+        self.values[self.network.stock_column(site, k)] += added;
+        added
+    }
+
     /// Gives missing stock back to the sites that own it, then adds it in proportion, and last wherever there is room.
     fn top_up(&mut self, k: usize) {
-        let (network, instance) = (self.network, &self.network.instance);
+        let instance = &self.network.instance;
         let moves_cost = instance.commodities[k].move_cost + instance.commodities[k].move_transport_cost > 0.0;
         for pass in usize::from(!moves_cost)..3 {
             let (mut missing, held) = (-self.bought(k), self.bought(k) + instance.total_owned(k));
             let growth = if held > 0.0 { missing / held } else { 0.0 };
-            for &(site, capacity) in self.open.iter().filter(|_| growth >= 0.0) {
+            for at in (0..self.open.len()).filter(|_| growth >= 0.0) {
+                let site = self.open[at].0;
                 let wanted = [instance.owned_at(site, k) - self.at(site, k), growth * self.at(site, k), missing][pass];
-                let (room, volume) = (capacity - network.volume_at(self.values, site), instance.commodities[k].volume);
-                let added = wanted.min(missing).min(if volume > 0.0 { room / volume } else { NONE }).max(0.0);
-                self.values[network.stock_column(site, k)] += added;
-                missing -= added;
+                missing -= self.add(self.open[at], k, wanted.min(missing));
             }
         }
     }

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::keys::Route;
-use super::network::{Network, Supplier};
+use super::roads::Roads;
+use super::suppliers::Supplier;
 use super::transport::Transport;
 use crate::program::{Choice, Condition, Region, Split, Subject};
-use crate::relief::{Scenario, is_within};
+use crate::relief::is_within;
 
 /// A smaller part of a node's demand is noise.
 const TRICKLE: f64 = 1e-7;
@@ -18,26 +19,21 @@ const OPEN_HUB: f64 = 0.05;
 /// What a region of the branching tree says about one scenario.
 #[derive(Clone, Copy)]
 pub(super) struct Within<'a> {
-    pub network: &'a Network,
+    pub roads: Roads<'a>,
     pub region: Option<&'a Region>,
     pub first_stage: &'a [f64],
-    pub index: usize,
 }
 
 impl<'a> Within<'a> {
-    pub fn scenario(&self) -> &'a Scenario {
-        &self.network.instance.scenarios[self.index]
-    }
-
     /// The choices of this scenario, with a key in this range, that the region forbids.
     fn forbidden(&self, keys: RangeInclusive<u64>) -> &'a [Choice] {
         let all = self.region.map_or(&[][..], |region| &region.forbidden);
-        let begin = all.partition_point(|&choice| choice < (self.index, *keys.start()));
-        &all[begin..all.partition_point(|&choice| choice <= (self.index, *keys.end()))]
+        let begin = all.partition_point(|&choice| choice < (self.roads.index, *keys.start()));
+        &all[begin..all.partition_point(|&choice| choice <= (self.roads.index, *keys.end()))]
     }
 
     fn allows(&self, j: usize, role: Role, site: usize) -> bool {
-        self.region.is_none_or(|region| !region.forbids((self.index, role.key(j, site))))
+        self.region.is_none_or(|region| !region.forbids((self.roads.index, role.key(j, site))))
     }
 
     /// What a cut over [`Self::suppliers`] takes for granted.
@@ -52,9 +48,9 @@ impl<'a> Within<'a> {
     /// The sites that may still supply the scenario's `j`th demand, by the routes that are left but for those of
     /// [`Self::loans_through_closed_hubs`].
     pub fn suppliers(&self, j: usize) -> Cow<'a, [Supplier]> {
-        let all = &self.network.suppliers[self.scenario().demands[j].node];
+        let all = self.roads.suppliers(j);
         if !self.is_split(j) {
-            return Cow::Borrowed(all);
+            return all;
         }
         let (hubs, open_hubs) = (self.hubs(j), self.open_hubs(j));
         let narrowed = |&Supplier { site, direct, lateral }: &Supplier| {
@@ -70,7 +66,9 @@ impl<'a> Within<'a> {
 
     /// The hubs that would shorten the supplier's way to the `j`th demand if they were open, each with that way.
     pub fn loans_through_closed_hubs(&self, j: usize, supplier: Supplier) -> Vec<(usize, Supplier)> {
-        if self.network.instance.rules.lenders == 0 || !self.is_split(j) || !self.allows(j, Role::Lender, supplier.site)
+        if self.roads.network.instance.rules.lenders == 0
+            || !self.is_split(j)
+            || !self.allows(j, Role::Lender, supplier.site)
         {
             return Vec::new();
         }
@@ -79,31 +77,31 @@ impl<'a> Within<'a> {
     }
 
     fn open_hubs(&self, j: usize) -> Vec<usize> {
-        let is_open = |&hub: &usize| !self.is_split(j) || self.network.openness(self.first_stage, hub) >= OPEN_HUB;
+        let is_open =
+            |&hub: &usize| !self.is_split(j) || self.roads.network.openness(self.first_stage, hub) >= OPEN_HUB;
         self.hubs(j).into_iter().filter(is_open).collect()
     }
 
     fn hubs(&self, j: usize) -> Vec<usize> {
-        let hubs = &self.network.hubs[self.scenario().demands[j].node];
-        hubs.iter().copied().filter(|&hub| self.allows(j, Role::Hub, hub)).collect()
+        self.roads.hubs(j).iter().copied().filter(|&hub| self.allows(j, Role::Hub, hub)).collect()
     }
 
     /// The length of the lender's shortest way through one of `hubs`, infinite if out of reach, and that hub.
     fn shortest_loan(&self, j: usize, lender: usize, hubs: &[usize]) -> (f64, usize) {
-        let node = self.scenario().demands[j].node;
-        let through = |&hub: &usize| (self.network.length(Route { node, hub, lender: Some(lender) }), hub);
+        let node = self.roads.scenario.demands[j].node;
+        let through = |&hub: &usize| (self.roads.length(Route { node, hub, lender: Some(lender) }), hub);
         let ways = hubs.iter().filter(|&&hub| hub != lender).map(through);
-        let within_reach = ways.filter(|way| is_within(way.0, self.network.instance.reach_of(node)));
+        let within_reach = ways.filter(|way| is_within(way.0, self.roads.network.instance.reach_of(node)));
         within_reach.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, lender))
     }
 
     /// The splits that would stop these flows from `sources`.
     pub fn splits(&self, sources: &[usize], transports: &[Transport]) -> Vec<Split> {
-        let (network, rules) = (self.network, &self.network.instance.rules);
+        let (network, rules) = (self.roads.network, &self.roads.network.instance.rules);
         let allowed = network.most_suppliers() as usize;
         let most_hubs = rules.suppliers.clamp(1, network.sites.len().max(1));
         let mut splits = Vec::new();
-        for j in 0..self.scenario().demands.len() {
+        for j in 0..self.roads.scenario.demands.len() {
             let mut suppliers: Vec<_> =
                 (0..sources.len()).filter_map(|at| Supply::of(transports, j, at, sources[at])).collect();
             if suppliers.len() <= 1 {
@@ -126,7 +124,7 @@ impl<'a> Within<'a> {
     /// The hubs and the lenders that these supplies use, the most important first. Each comes with an estimate of what
     /// it would cost to do without it: a lender's supply goes short, and a hub's goes through the first hub if it can.
     fn roles(&self, j: usize, supplies: &[Supply], transports: &[Transport]) -> [Vec<(usize, f64)>; 2] {
-        let (suppliers, allowed, costs) = (self.suppliers(j), self.open_hubs(j), &self.scenario().costs);
+        let (suppliers, allowed, costs) = (self.suppliers(j), self.open_hubs(j), &self.roads.scenario.costs);
         let (mut hubs, mut lenders) = (Vec::<(usize, f64)>::new(), Vec::new());
         for &Supply { site, at, saving, chief_commodity } in supplies {
             let Some(supplier) = suppliers.iter().find(|supplier| supplier.site == site) else { continue };
@@ -154,16 +152,16 @@ impl<'a> Within<'a> {
     fn split(&self, j: usize, roles: &[Role], in_use: &[(usize, f64)], most: usize) -> Option<Split> {
         let centres = in_use.get(..=most)?;
         let mut territories = vec![Vec::new(); centres.len()];
-        for &Supplier { site, .. } in &self.network.suppliers[self.scenario().demands[j].node] {
+        for &Supplier { site, .. } in self.roads.suppliers(j).iter() {
             let distance = |&(centre, _): &(usize, f64)| {
-                if centre == site { -1.0 } else { self.network.instance.distance(centre, site) }
+                if centre == site { -1.0 } else { self.roads.network.instance.distance(centre, site) }
             };
             let nearest =
                 (0..centres.len()).min_by(|&a, &b| distance(&centres[a]).total_cmp(&distance(&centres[b])))?;
             let open = roles.iter().filter(|&&role| self.allows(j, role, site));
             territories[nearest].extend(open.map(|role| role.key(j, site)));
         }
-        let on = Subject::Decision { scenario: self.index, key: roles[0].key(j, roles.len()) };
+        let on = Subject::Decision { scenario: self.roads.index, key: roles[0].key(j, roles.len()) };
         Some(Split { on, excess: in_use[most..].iter().map(|site| site.1).sum(), at: 0.0, parts: territories })
     }
 }
@@ -201,7 +199,7 @@ impl Supply {
             let arc = j * transport.supply.len() + at;
             let flow = transport.flow[arc];
             if flow > TRICKLE * transport.demand[j] && transport.supply[at] > 0.0 {
-                let saving = flow * (transport.penalty[j] - transport.cost[arc]).max(0.0);
+                let saving = flow * (transport.worth(j) - transport.cost[arc]).max(0.0);
                 supply.saving += saving;
                 if saving > most_saved {
                     (most_saved, supply.chief_commodity) = (saving, k);

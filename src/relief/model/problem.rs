@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::departures::cheapest_moves;
 use super::hedging::ReliefHedging;
 use super::keys::{Key, Route};
 use super::moves::Draft;
@@ -67,7 +68,7 @@ impl ReliefProblem {
                 warehouses.remove(at);
             }
         }
-        Plan { moves: owned::cheapest_moves(&network.instance, &warehouses), warehouses }
+        Plan { moves: cheapest_moves(&network.instance, &warehouses), warehouses }
     }
 
     pub fn in_whole_units(&self, first_stage: &[f64]) -> Option<Vec<f64>> {
@@ -82,8 +83,7 @@ impl ReliefProblem {
         let (mut recourse, mut recourse_costs, mut slack) = (Vec::new(), Vec::new(), 0.0);
         for (at, scenario) in scenarios.iter().enumerate() {
             let hint = hints.and_then(|hints| hints.recourse.get(at));
-            let evaluated =
-                recourse_solver.evaluate(scenario, hint, 1e-8, (in_all / scenarios.len()).clamp(least, most))?;
+            let evaluated = recourse_solver.evaluate(at, hint, 1e-8, (in_all / scenarios.len()).clamp(least, most))?;
             slack += scenario.probability * (evaluated.cost - evaluated.bound.max(0.0));
             recourse_costs.push(evaluated.cost);
             recourse.push(evaluated.recourse);
@@ -161,6 +161,7 @@ impl ReliefProblem {
             Key::Direct { hub, node, commodity } => ("direct", vec![hub, node], Some(commodity)),
             Key::Lateral { lender, hub, node, commodity } => ("lateral", vec![lender, hub, node], Some(commodity)),
             Key::Short { node, commodity } => ("short", vec![node], Some(commodity)),
+            Key::ShortOfShare { node, commodity } => ("short_of_share", vec![node], Some(commodity)),
             Key::Surplus { hub, commodity } => ("surplus", vec![hub], Some(commodity)),
         };
         let nodes = nodes.into_iter().map(|node| instance.nodes[node].name.as_str());
@@ -196,7 +197,7 @@ impl Problem for ReliefProblem {
     }
 
     fn scenario(&self, scenario: usize) -> Mip {
-        scenario::second_stage(&self.network, &self.first_stage, &self.network.instance.scenarios[scenario], None)
+        scenario::second_stage(&self.network, &self.first_stage, scenario, None)
     }
 
     fn first_stage_names(&self) -> Names {

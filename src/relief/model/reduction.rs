@@ -1,9 +1,9 @@
-//! Restates an instance without its phases and its endless limits, so that no model or fast path need know of them.
+//! Restates an instance without its phases and its endless capacities, so that no model or fast path need know of them.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::relief::{Instance, Node, Scenario, is_within};
+use crate::relief::{Deadline, Instance, Node, Scenario, is_within};
 
 /// A loan is of use only if it is shorter than the straight way by more than rounding.
 pub(super) const SHORTCUT: f64 = 1.0 - 1e-12;
@@ -28,11 +28,6 @@ impl Reduction {
             reduction.instance = Arc::new(reduction.with_a_node_for_each_phase());
         }
         let instance = &mut reduction.instance;
-        if instance.max_distance.is_infinite() {
-            let longest =
-                instance.distances.iter().copied().filter(|distance| distance.is_finite()).fold(0.0, f64::max);
-            Arc::make_mut(instance).max_distance = 2.0 * longest;
-        }
         if instance.sizes.iter().any(|size| size.capacity.is_infinite()) {
             let useful: Vec<f64> = (0..instance.commodities.len()).map(|k| most_useful_stock(instance, k)).collect();
             let ample = instance.volume(&useful).max(least_room);
@@ -64,7 +59,7 @@ impl Reduction {
         instance.nodes.extend(self.needs.iter().map(|&(place, phase)| Node {
             name: format!("{}:{}", original.nodes[place].name, original.phases[phase].name),
             candidate: false,
-            deadline: Some(original.reach(phase)),
+            deadline: Some(Deadline { place, reach: original.reach(phase) }),
             ..original.nodes[place].clone()
         }));
         let places: Vec<usize> = (0..instance.nodes.len()).map(|node| self.need(node).0).collect();
@@ -98,14 +93,20 @@ pub(super) fn has_no_supplier_limit(instance: &Instance) -> bool {
 fn some_loan_is_a_shortcut(instance: &Instance) -> bool {
     let sites: Vec<usize> = (0..instance.nodes.len()).filter(|&node| instance.nodes[node].candidate).collect();
     let needy: BTreeSet<usize> = instance.scenarios.iter().flat_map(|s| &s.demands).map(|demand| demand.node).collect();
-    needy.into_iter().any(|node| {
+    let has_shortcut = |node: usize, distance: &dyn Fn(usize, usize) -> f64| {
         let reach = instance.reach_of(node);
-        let hubs = sites.iter().map(|&hub| (hub, instance.distance(hub, node))).filter(|leg| is_within(leg.1, reach));
-        hubs.into_iter().any(|(hub, last_leg)| {
+        let mut hubs = sites.iter().map(|&hub| (hub, distance(hub, node))).filter(|leg| is_within(leg.1, reach));
+        hubs.any(|(hub, last_leg)| {
             sites.iter().any(|&lender| {
-                let length = instance.distance(lender, hub) + last_leg;
-                is_within(length, reach) && length < SHORTCUT * instance.distance(lender, node)
+                let length = distance(lender, hub) + last_leg;
+                is_within(length, reach) && length < SHORTCUT * distance(lender, node)
             })
         })
-    })
+    };
+    let mut damaged = instance.scenarios.iter().filter(|scenario| !scenario.roads.is_empty());
+    needy.into_iter().any(|node| has_shortcut(node, &|from, to| instance.distance(from, to)))
+        || damaged.any(|scenario| {
+            let distance = |from, to| instance.distance_in(scenario, from, to);
+            scenario.demands.iter().any(|demand| has_shortcut(demand.node, &distance))
+        })
 }

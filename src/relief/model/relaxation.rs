@@ -15,7 +15,7 @@ const HARDLY_OPEN: f64 = 0.02;
 
 /// The most volume that a warehouse can have left after the storm.
 pub(super) fn room(network: &Network, scenario: &Scenario, site: usize, size: usize) -> f64 {
-    network.instance.sizes[size].capacity
+    network.instance.capacity(site, size)
         * network.commodities().map(|k| scenario.survival(site, k)).fold(0.0, f64::max)
 }
 
@@ -66,6 +66,7 @@ impl FewSuppliers<'_> {
     /// Returns what one more supplier would save each node, and the work.
     pub fn solve_duals(&self, transports: &mut [Transport]) -> Option<(Vec<f64>, f64)> {
         let (commodities, sources) = (&self.network.instance.commodities, self.sources.len());
+        let fairness = self.network.instance.rules.fairness;
         let is_open = |&at: &usize| transports[0].share[at] >= HARDLY_OPEN;
         let open: Vec<_> = (0..sources).filter(is_open).collect();
         let (mut mip, mut outflows) = (Mip::default(), vec![Vec::new(); sources * commodities.len()]);
@@ -109,9 +110,13 @@ impl FewSuppliers<'_> {
             mip.add_row(-NONE, self.network.most_suppliers(), shares);
             for k in wanted() {
                 demand_rows.push((j, k, mip.rows()));
-                let penalty = (transports[k].penalty[j] + self.scenario.costs[k].holding) * demand.quantities[k];
-                let short = mip.add_column(penalty, 0.0, NONE, false);
-                mip.add_row(1.0, 1.0, inflows[k].iter().copied().chain([(short, 1.0)]));
+                let mut add_shortage = |weight: f64, most: f64| {
+                    let penalty = weight * transports[k].penalty[j] + self.scenario.costs[k].holding;
+                    inflows[k].push((mip.add_column(penalty * demand.quantities[k], 0.0, most, false), 1.0));
+                };
+                add_shortage(1.0, fairness.map_or(NONE, |fairness| fairness.rest(1.0)));
+                fairness.into_iter().for_each(|fairness| add_shortage(fairness.weight, NONE));
+                mip.add_row(1.0, 1.0, inflows[k].iter().copied());
             }
         }
         let stock_rows = mip.rows();
@@ -124,7 +129,7 @@ impl FewSuppliers<'_> {
         let dual = |row: usize| (-found.duals[row]).max(0.0);
         for (j, k, row) in demand_rows {
             let demand_dual = found.duals[row] / transports[k].demand[j] - self.scenario.costs[k].holding;
-            transports[k].demand_dual[j] = demand_dual.min(transports[k].penalty[j]);
+            transports[k].demand_dual[j] = demand_dual.min(transports[k].highest_penalty(j));
         }
         for (k, transport) in transports.iter_mut().enumerate() {
             transport.source_dual.fill(f64::NAN);

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::keys::{Key, Route};
 use super::network::Network;
 use super::owned;
+use super::roads::Roads;
 use crate::program::{Mip, Restriction};
 use crate::relief::{Demand, Scenario};
 
@@ -13,8 +14,8 @@ const NONE: f64 = f64::INFINITY;
 pub(super) fn first_stage(network: &Network) -> Mip {
     let instance = &network.instance;
     let mut mip = Mip::default();
-    let largest = instance.sizes.iter().map(|size| size.capacity).fold(0.0, f64::max);
     for &site in &network.sites {
+        let largest = network.sizes().map(|size| instance.capacity(site, size)).fold(0.0, f64::max);
         let existing = instance.rules.existing.iter().find(|warehouse| warehouse.0 == site);
         let must_open = network.must_keep_stock(site) || network.opens_for_free(site);
         let is_settled = must_open && instance.sizes.len() == 1;
@@ -30,7 +31,7 @@ pub(super) fn first_stage(network: &Network) -> Mip {
         }
         mip.add_row(if must_open { 1.0 } else { -NONE }, 1.0, open_terms(network, site, 1.0));
         let volume = network.commodities().map(|k| (network.stock_column(site, k), instance.commodities[k].volume));
-        let capacity = network.sizes().map(|size| (network.size_column(site, size), -instance.sizes[size].capacity));
+        let capacity = network.sizes().map(|size| (network.size_column(site, size), -instance.capacity(site, size)));
         mip.add_row(-NONE, 0.0, volume.chain(capacity));
     }
     for node in (0..instance.nodes.len()).filter(|&node| instance.needs_cover(node)) {
@@ -53,9 +54,10 @@ fn open_terms(network: &Network, site: usize, coefficient: f64) -> impl Iterator
 pub(super) fn second_stage(
     network: &Network,
     first_stage: &Mip,
-    scenario: &Scenario,
+    index: usize,
     restriction: Option<Restriction>,
 ) -> Mip {
+    let roads = Roads::new(network, index);
     let upper = restriction.map_or(&first_stage.upper[..], |restriction| restriction.upper);
     let is_open = |site| network.openness(upper, site) > 0.5;
     let patterns = restriction.map_or(&[][..], |restriction| restriction.patterns);
@@ -63,18 +65,23 @@ pub(super) fn second_stage(
     visited.sort_unstable();
     let mut builder = Builder {
         network,
-        scenario,
+        scenario: roads.scenario,
+        roads,
         mip: Mip::after(first_stage),
         restriction,
         outflows: BTreeMap::new(),
         loans: BTreeMap::new(),
     };
-    for demand in &scenario.demands {
-        let mut routes = network.routes(demand.node, is_open);
+    for (j, demand) in roads.scenario.demands.iter().enumerate() {
+        let mut routes = roads.routes(j, is_open);
         if routes.iter().any(|route| route.lender.is_none() && visited.binary_search(route).is_ok()) {
             routes.retain(|route| visited.binary_search(route).is_ok());
         }
-        if network.is_linear { builder.serve_from_any(demand, &routes) } else { builder.serve(demand, &routes) }
+        if network.is_linear {
+            builder.serve_from_any(demand, &routes)
+        } else {
+            builder.serve(demand, &routes, roads.is_covered(j))
+        }
     }
     for &site in network.sites.iter().filter(|&&site| is_open(site)) {
         builder.balance_stock(site);
@@ -86,6 +93,7 @@ pub(super) fn second_stage(
 struct Builder<'a> {
     network: &'a Network,
     scenario: &'a Scenario,
+    roads: Roads<'a>,
     mip: Mip,
     restriction: Option<Restriction<'a>>,
     /// Flow columns by site and commodity.
@@ -112,29 +120,43 @@ impl Builder<'_> {
         }
     }
 
-    /// Adds a column for each route and one for the shortage, which add up to the demand. Returns those of the routes.
+    /// Adds a column for each route and for the shortage, which add up to the demand. Returns those of the routes.
     fn add_flows(&mut self, demand: &Demand, routes: &[Route], k: usize) -> Vec<usize> {
         let (quantity, costs) = (demand.quantities[k], &self.scenario.costs[k]);
         let mut flows = Vec::with_capacity(routes.len());
         for &route in routes {
-            let flow =
-                self.mip.add_keyed_column(route.flow(k).pack(), self.network.unit_cost(route, costs), 0.0, NONE, false);
+            let flow = self.mip.add_keyed_column(
+                route.flow(k).pack(),
+                self.roads.supplier(route).cheapest(costs),
+                0.0,
+                NONE,
+                false,
+            );
             self.outflows.entry((route.source(), k)).or_default().push(flow);
             flows.push(flow);
         }
-        let short = Key::Short { node: demand.node, commodity: k }.pack();
-        let short = self.mip.add_keyed_column(short, costs.shortage * demand.priority, 0.0, NONE, false);
-        self.mip.add_row(quantity, quantity, flows.iter().chain([&short]).map(|&column| (column, 1.0)));
+        let (node, penalty, fairness) =
+            (demand.node, costs.shortage * demand.priority, self.network.instance.rules.fairness);
+        let most = fairness.map_or(NONE, |fairness| fairness.rest(quantity));
+        let short = self.mip.add_keyed_column(Key::Short { node, commodity: k }.pack(), penalty, 0.0, most, false);
+        let of_share = fairness.map(|fairness| {
+            let key = Key::ShortOfShare { node, commodity: k }.pack();
+            self.mip.add_keyed_column(key, fairness.weight * penalty, 0.0, NONE, false)
+        });
+        self.mip.add_row(
+            quantity,
+            quantity,
+            flows.iter().chain([&short]).chain(&of_share).map(|&column| (column, 1.0)),
+        );
         flows
     }
 
-    fn serve(&mut self, demand: &Demand, routes: &[Route]) {
+    fn serve(&mut self, demand: &Demand, routes: &[Route], is_covered: bool) {
         let (network, rules) = (self.network, &self.network.instance.rules);
         let only_hub = routes.first().map(|route| route.hub) == routes.last().map(|route| route.hub);
         // With nothing to choose, the node needs no binaries and is linear in the stock.
-        let needs_cover = network.instance.needs_cover(demand.node);
         let settled = self.restriction.is_some()
-            && (needs_cover || routes.iter().take(1).all(|route| self.surely_open(route.hub)))
+            && (is_covered || routes.iter().take(1).all(|route| self.surely_open(route.hub)))
             && only_hub
             && routes.len() <= rules.lenders.saturating_add(1)
             && !rules.lenders_per_warehouse;
@@ -148,7 +170,7 @@ impl Builder<'_> {
         let hubs: Vec<_> = (0..routes.len()).filter(|&r| routes[r].lender.is_none()).collect();
         let through = |hub: usize| hub..hubs.iter().copied().find(|&next| next > hub).unwrap_or(routes.len());
         self.mip.add_row(
-            f64::from(needs_cover),
+            f64::from(is_covered),
             rules.suppliers.min(hubs.len()).max(1) as f64,
             hubs.iter().map(|&hub| (switches[hub], 1.0)),
         );
@@ -211,7 +233,7 @@ impl Builder<'_> {
     fn surviving_capacity(&self, site: usize) -> Option<f64> {
         let (network, upper) = (self.network, self.restriction?.upper);
         let allowed = network.sizes().filter(|&size| upper[network.size_column(site, size)] > 0.5);
-        let capacity = allowed.map(|size| network.instance.sizes[size].capacity).fold(0.0, f64::max);
+        let capacity = allowed.map(|size| network.instance.capacity(site, size)).fold(0.0, f64::max);
         Some(capacity * network.commodities().map(|k| self.scenario.survival(site, k)).fold(0.0, f64::max))
     }
 

@@ -1,10 +1,14 @@
 //! The transportation problem of one commodity, by successive shortest paths. It takes microseconds.
 
+use crate::relief::Fairness;
+
 /// Nodes draw on sources or go short. Arcs are stored node by node; one of infinite cost does not exist.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Transport {
     pub demand: Vec<f64>,
     pub penalty: Vec<f64>,
+    /// Raises the penalty on the first share of each demand.
+    pub fairness: Option<Fairness>,
     pub supply: Vec<f64>,
     pub cost: Vec<f64>,
     /// By source: the share of any node's demand that it may meet.
@@ -17,6 +21,8 @@ pub(super) struct Transport {
     /// Arcs looked at so far.
     pub steps: usize,
     spare: Vec<f64>,
+    /// By node, under fairness: how much more can go short at the plain penalty.
+    rest: Vec<f64>,
     /// Sources first, then nodes.
     distance: Vec<f64>,
     parent: Vec<usize>,
@@ -38,6 +44,10 @@ impl Transport {
         refill(&mut self.source_dual, sources, 0.0);
         refill(&mut self.demand_dual, nodes, 0.0);
         self.spare.clone_from(&self.supply);
+        if let Some(fairness) = self.fairness {
+            self.rest.clear();
+            self.rest.extend(self.demand.iter().map(|&demand| fairness.rest(demand)));
+        }
         self.parent.resize(nodes + sources, 0);
         let mut total = 0.0;
         for node in 0..nodes {
@@ -51,7 +61,7 @@ impl Transport {
             }
         }
         for node in 0..nodes {
-            total += self.penalty[node] * self.shortage(node);
+            total += self.shortage_cost(node, self.shortage(node));
             let arcs = node * sources..(node + 1) * sources;
             total += arcs.filter(|&arc| self.flow[arc] > 0.0).map(|arc| self.flow[arc] * self.cost[arc]).sum::<f64>();
         }
@@ -62,6 +72,44 @@ impl Transport {
     pub fn shortage(&self, node: usize) -> f64 {
         let sources = self.supply.len();
         (self.demand[node] - self.flow[node * sources..(node + 1) * sources].iter().sum::<f64>()).max(0.0)
+    }
+
+    pub fn shortage_cost(&self, node: usize, short: f64) -> f64 {
+        self.penalty[node] * self.fairness.map_or(short, |fairness| fairness.weighed(short, self.demand[node]))
+    }
+
+    pub fn highest_penalty(&self, node: usize) -> f64 {
+        self.fairness.map_or(self.penalty[node], |fairness| fairness.weight * self.penalty[node])
+    }
+
+    /// The penalty that a unit of the node's flows avoids, on average.
+    pub fn worth(&self, node: usize) -> f64 {
+        let Some(fairness) = self.fairness else { return self.penalty[node] };
+        let (first, met) = (fairness.share * self.demand[node], self.demand[node] - self.shortage(node));
+        self.penalty[node] * (1.0 + (fairness.weight - 1.0) * if met > first { first / met } else { 1.0 })
+    }
+
+    /// The demands' part of the dual objective. What can go short at the plain penalty is never worth more than that.
+    pub fn value_of_demands(&self) -> f64 {
+        let value = |((&dual, &demand), &penalty): ((&f64, &f64), &f64)| {
+            dual * demand - self.fairness.map_or(0.0, |fairness| fairness.rest(demand) * (dual - penalty).max(0.0))
+        };
+        self.demand_dual.iter().zip(&self.demand).zip(&self.penalty).map(value).sum()
+    }
+
+    /// For the next unit that goes short.
+    fn next_penalty(&self, node: usize) -> f64 {
+        if self.fairness.is_some() && self.rest[node] <= 0.0 { self.highest_penalty(node) } else { self.penalty[node] }
+    }
+
+    /// Returns how much of `amount` goes short before the penalty rises.
+    fn go_short(&mut self, node: usize, amount: f64) -> f64 {
+        if self.fairness.is_none() || self.rest[node] <= 0.0 {
+            return amount;
+        }
+        let amount = amount.min(self.rest[node]);
+        self.rest[node] -= amount;
+        amount
     }
 
     fn room(&self, node: usize, source: usize) -> f64 {
@@ -75,14 +123,14 @@ impl Transport {
     /// Sets a new node's dual, and meets what the best offer can without any dual changing. Returns how much.
     fn meet_directly(&mut self, node: usize) -> f64 {
         let sources = self.supply.len();
-        let (mut best, mut demand_dual) = (None, self.penalty[node]);
+        let (mut best, mut demand_dual) = (None, self.next_penalty(node));
         for (source, (cost, dual)) in self.cost[node * sources..][..sources].iter().zip(&self.source_dual).enumerate() {
             if cost + dual < demand_dual {
                 (best, demand_dual) = (Some(source), cost + dual);
             }
         }
         self.demand_dual[node] = if self.demand[node] > 0.0 { demand_dual } else { 0.0 };
-        let Some(source) = best else { return self.demand[node] };
+        let Some(source) = best else { return self.go_short(node, self.demand[node]) };
         let amount = self.demand[node].min(self.spare[source]).min(self.room(node, source));
         self.flow[node * sources + source] = amount;
         self.spare[source] -= amount;
@@ -106,6 +154,8 @@ impl Transport {
         }
         if end < sources {
             self.spare[end] -= amount;
+        } else {
+            amount = self.go_short(end - sources, amount);
         }
         at = end;
         while at != sources + start {
@@ -134,7 +184,7 @@ impl Transport {
             self.settled[at] = true;
             if at >= sources {
                 let node = at - sources;
-                let going_short = here + (self.penalty[node] - self.demand_dual[node]).max(0.0);
+                let going_short = here + (self.next_penalty(node) - self.demand_dual[node]).max(0.0);
                 if going_short < length {
                     (end, length) = (at, going_short);
                 }

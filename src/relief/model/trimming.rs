@@ -14,7 +14,7 @@ pub(super) fn trimmings(network: &Network, first_stage: &Mip, values: &[f64]) ->
     for &site in &optional {
         let volume = network.volume_at(values, site);
         let rank = |size: &usize| (fixed_cost(site, *size), network.instance.sizes[*size].capacity);
-        let fitting = network.sizes().filter(|&size| network.instance.sizes[size].capacity >= volume);
+        let fitting = network.sizes().filter(|&size| network.instance.capacity(site, size) >= volume);
         let cheapest = network
             .size_at(values, site)
             .into_iter()

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Auditor, Rule, TOLERANCE, exceeds, is_quantity, shown};
-use crate::relief::Move;
+use crate::relief::{Commodity, Move};
 
 impl Auditor<'_> {
     /// Returns their cost.
@@ -11,10 +11,13 @@ impl Auditor<'_> {
         let instance = self.instance;
         let (mut cost, mut taken) = (0.0, BTreeMap::<_, f64>::new());
         for &Move { from, to, commodity, quantity } in &self.plan.moves {
-            let (what, rate) = (&instance.commodities[commodity].name, instance.move_cost(from, to, commodity));
+            let Commodity { name: what, move_cost, move_transport_cost, .. } = &instance.commodities[commodity];
+            let by_distance = (*move_transport_cost > 0.0).then(|| move_transport_cost * instance.distance(from, to));
+            let rate = move_cost + by_distance.unwrap_or(0.0);
             let fault = match () {
                 () if !is_quantity(quantity) => Some("that is no quantity"),
                 () if !instance.rules.may_move => Some("stock must stay in place"),
+                () if instance.barred_moves.contains(&(from, to)) => Some("the one is unreachable from the other"),
                 () if rate.is_infinite() => Some("there is no route"),
                 () => None,
             };
@@ -44,8 +47,10 @@ impl Auditor<'_> {
             let (name, commodity, noise) =
                 (self.name(node), &instance.commodities[at], TOLERANCE * totals[at].max(1.0));
             if bought < -noise && totals[at] > 0.0 {
+                let is_barred = instance.barred_moves.iter().any(|barred| barred.0 == node);
+                let (missing, within) = (shown(-bought), if is_barred { " that it can reach" } else { "" });
                 let message =
-                    format!("{} of the {} owned at {name} has no place in the plan", shown(-bought), commodity.name);
+                    format!("{missing} of the {} owned at {name} has no place in the plan{within}", commodity.name);
                 self.breach(Rule::Owned, message);
             } else if bought > noise && !instance.rules.may_buy {
                 let message = format!(

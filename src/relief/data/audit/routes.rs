@@ -22,7 +22,7 @@ impl Auditor<'_> {
                     format!("{to} is served by {through}, which is not open"),
                 );
             }
-            let (length, reach) = (self.length(need.0, facility, lender), self.instance.reach(need.1));
+            let (length, reach) = (self.length(scenario, need.0, facility, lender), self.instance.reach(need.1));
             if !is_within(length, reach) {
                 let start = lender.map_or(String::new(), |lender| format!("{} through ", self.name(lender)));
                 let length = shown(length);

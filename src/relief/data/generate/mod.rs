@@ -92,6 +92,8 @@ fn obstacle_to_resampling(instance: &Instance) -> Option<&'static str> {
         Some("the commodities are not water, food and medicine")
     } else if instance.scenarios.iter().any(|scenario| !scenario.costs.iter().eq(usual_costs())) {
         Some("costs differ by scenario, and a new storm would have none")
+    } else if instance.scenarios.iter().any(|scenario| !scenario.roads.is_empty()) {
+        Some("its scenarios damage roads, and a new storm would damage none")
     } else if demands.any(|demand| demand.priority != instance.rules.priority(demand.node)) {
         Some("priorities differ by scenario, and a new storm would have none")
     } else {

@@ -94,6 +94,7 @@ pub(super) fn storms(count: usize, nodes: &[Node], commodities: &[Commodity], rn
     let digits = count.to_string().len();
     let scenario = |number| {
         let mut scenario = Scenario {
+            roads: Default::default(),
             name: String::new(),
             probability: 1.0 / count as f64,
             demands: Vec::new(),

@@ -48,6 +48,7 @@ pub(super) fn towns(count: usize, sizes: &[Size], rng: &mut impl Rng) -> Vec<Nod
         candidate: true,
         demand_point: true,
         deadline: None,
+        capacity: f64::INFINITY,
         fixed_costs: sizes.iter().map(|size| size.fixed_cost).collect(),
     };
     places.iter().zip(&weights).map(town).collect()

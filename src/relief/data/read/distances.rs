@@ -1,5 +1,6 @@
 //! distances.csv, as a list of pairs or a matrix.
 
+use super::road_damage::DamagedPairs;
 use super::{Folder, Names, Seen, UNREACHABLE};
 use crate::error::Diagnostic;
 use crate::relief::Instance;
@@ -9,6 +10,7 @@ use crate::text::{Findings, Kind, NameIndex, Numbers, Row, Table, quoted};
 struct Given {
     count: usize,
     distances: Vec<f64>,
+    damaged: DamagedPairs,
 }
 
 /// Fills in the distances. Returns whether any of them rests on the coordinates.
@@ -21,7 +23,7 @@ pub(super) fn read(folder: &Folder, names: &Names, instance: &mut Instance, find
     let expected: Vec<&str> = ["from", "to", "distance"].into_iter().chain(names.nodes.names()).collect();
     let Some(mut table) = folder.optional_table("distances", &expected, findings) else { return true };
     let count = instance.nodes.len();
-    let mut given = Given { count, distances: vec![f64::NAN; count * count] };
+    let mut given = Given { count, distances: vec![f64::NAN; count * count], damaged: DamagedPairs::default() };
     let is_pair_header = |header: &String| ["to", "distance"].iter().any(|name| header.eq_ignore_ascii_case(name));
     let headers = &table.headers()[1..];
     let node_headers = headers.iter().filter(|header| names.nodes.find(header).is_some()).count();
@@ -29,50 +31,57 @@ pub(super) fn read(folder: &Folder, names: &Names, instance: &mut Instance, find
     if !table.is_mapped() && node_headers > 0 && pair_headers < 2 {
         read_matrix(&table, &names.nodes, &mut given, findings);
     } else {
-        read_pairs(&mut table, &names.nodes, &instance.distance_unit, &mut given, findings);
+        read_pairs(&mut table, names, &instance.distance_unit, &mut given, findings);
     }
     let mut uses_coordinates = false;
     for (at, distance) in instance.distances.iter_mut().enumerate() {
         let (from, to) = (at / count, at % count);
         match [given.distances[at], given.distances[to * count + from]].into_iter().find(|given| !given.is_nan()) {
-            Some(given) => *distance = given,
+            Some(given) => {
+                *distance = given;
+                let is_barred = given.is_infinite() && instance.nodes[to].candidate && folder.has("stock");
+                instance.barred_moves.extend(is_barred.then_some((from, to)));
+            }
             None => uses_coordinates |= from != to && distance.is_finite(),
         }
     }
+    given.damaged.apply(instance);
     uses_coordinates
 }
 
 impl Given {
-    fn set(
-        &mut self,
-        pair: Option<(usize, usize)>,
-        row: Row,
-        column: usize,
-        numbers: &mut Numbers,
-        findings: &mut Findings,
-    ) {
-        let distance = match row.cell(column) {
-            "-" if pair.is_some_and(|(from, to)| from == to) => Some(0.0),
-            text if text.eq_ignore_ascii_case(UNREACHABLE) => Some(f64::INFINITY),
-            _ => numbers.get(row, column, findings),
-        };
-        let Some(((from, to), distance)) = pair.zip(distance) else { return };
-        if from == to && distance != 0.0 {
-            let fault = Diagnostic::new("the distance from a node to itself is not 0", "write 0, or leave it out");
-            return findings.error(row.place(fault, column));
+    fn set(&mut self, read: Option<((usize, usize), f64)>) {
+        if let Some(((from, to), distance)) = read {
+            self.distances[from * self.count + to] = distance;
         }
-        self.distances[from * self.count + to] = distance;
     }
 }
 
-fn read_pairs(
-    table: &mut Table,
-    nodes: &NameIndex,
-    unit: &str,
-    given: &mut Given,
+/// The pair with the distance in its cell, unless either is faulty.
+fn with_distance(
+    pair: Option<(usize, usize)>,
+    row: Row,
+    column: usize,
+    numbers: &mut Numbers,
     findings: &mut Findings,
-) -> Option<()> {
-    let ends = table.all_required(["from", "to"], findings);
+) -> Option<((usize, usize), f64)> {
+    let distance = match row.cell(column) {
+        "-" if pair.is_some_and(|(from, to)| from == to) => Some(0.0),
+        text if text.eq_ignore_ascii_case(UNREACHABLE) => Some(f64::INFINITY),
+        _ => numbers.get(row, column, findings),
+    };
+    let ((from, to), distance) = pair.zip(distance)?;
+    if from == to && distance != 0.0 {
+        let fault = Diagnostic::new("the distance from a node to itself is not 0", "write 0, or leave it out");
+        findings.error(row.place(fault, column));
+        return None;
+    }
+    Some(((from, to), distance))
+}
+
+fn read_pairs(table: &mut Table, names: &Names, unit: &str, given: &mut Given, findings: &mut Findings) -> Option<()> {
+    let (ends, nodes) = (table.all_required(["from", "to"], findings), &names.nodes);
+    given.damaged.find_column(table, findings);
     // A header may carry the instance's unit. With any other it stays unknown, and is not misread.
     let units: &[&str] = match unit {
         "km" => &["km"],
@@ -89,8 +98,12 @@ fn read_pairs(
     let mut seen = Seen::new();
     for row in table.rows() {
         let pair = row.name(ends[0], nodes, findings).zip(row.name(ends[1], nodes, findings));
+        if given.damaged.has_row(row) {
+            given.damaged.add(row, with_distance(pair, row, distance, &mut numbers, findings), names, findings);
+            continue;
+        }
         let pair = pair.filter(|&pair| seen.is_new(pair, row, &ends, findings));
-        given.set(pair, row, distance, &mut numbers, findings);
+        given.set(with_distance(pair, row, distance, &mut numbers, findings));
     }
     Some(())
 }
@@ -118,7 +131,7 @@ fn read_matrix(table: &Table, nodes: &NameIndex, given: &mut Given, findings: &m
     for row in table.rows() {
         let from = row.name(label, nodes, findings).filter(|&from| seen.is_new(from, row, &[label], findings));
         for &(column, to) in columns.iter().filter(|column| !row.cell(column.0).is_empty()) {
-            given.set(from.map(|from| (from, to)), row, column, &mut numbers, findings);
+            given.set(with_distance(from.map(|from| (from, to)), row, column, &mut numbers, findings));
         }
     }
 }

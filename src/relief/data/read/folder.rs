@@ -9,7 +9,7 @@ use super::mapping::Mapping;
 use crate::error::{Diagnostic, Result, nearest};
 use crate::text::{Findings, Table, Workbook, fold_key, is_workbook, quoted, read_text, suggest};
 
-pub(super) const TABLES: [&str; 15] = [
+pub(super) const TABLES: [&str; 16] = [
     "nodes",
     "distances",
     "scenarios",
@@ -18,6 +18,7 @@ pub(super) const TABLES: [&str; 15] = [
     "site_costs",
     "scenario_costs",
     "stock",
+    "delays",
     "depots",
     "places",
     "commodities",
@@ -29,7 +30,7 @@ pub(super) const TABLES: [&str; 15] = [
 /// A folder's file of this name belongs to `model.priority_file`, and one of these may be the user's own notes.
 const ONLY_IF_MAPPED: [&str; 3] = ["priorities", "phases", "per_person"];
 /// A stray file is compared with so many of [`TABLES`]. The others are rare, and close to common words.
-const USUAL_TABLES: usize = 8;
+const USUAL_TABLES: usize = 9;
 
 enum Location {
     File(PathBuf),

@@ -51,6 +51,7 @@ pub(super) struct Manifest {
     pub normalize_probabilities: bool,
     pub add_repeated_rows: bool,
     pub has_two_node_tables: bool,
+    pub lacks_volume: bool,
     /// The commodities to keep once all is read, unless it is all of them.
     pub only_commodities: Option<Vec<usize>>,
     /// By commodity.
@@ -193,6 +194,7 @@ impl Manifest {
         let needed =
             [("volume", has_capacity), ("purchase_cost", may_buy), ("transport_cost", true), ("shortage_cost", true)];
         section.require(&needed.iter().filter(|key| key.1).map(|key| key.0).collect::<Vec<_>>(), findings);
+        self.lacks_volume |= !section.has("volume");
         let costs = RecourseCosts {
             transport: section.number("transport_cost", findings).unwrap_or(0.0),
             transshipment: self.cost(section, "transshipment_cost", findings),

@@ -3,6 +3,7 @@
 pub(super) mod amounts;
 mod demand;
 mod distances;
+mod fairness;
 mod folder;
 mod items;
 mod key_sheet;
@@ -10,9 +11,11 @@ mod manifest;
 mod mapping;
 mod nodes;
 mod priorities;
+mod road_damage;
 mod rules;
 mod scenarios;
 mod section;
+mod site_space;
 
 use std::hash::Hash;
 use std::path::Path;
@@ -88,6 +91,8 @@ fn read(folder: &mut Folder, settings: &Settings, findings: &mut Findings) -> Op
         rules::check_coverage(&instance, &node_file, &node_lines, findings);
     }
     demand::read_stock(folder, &manifest, &names, &mut instance, findings);
+    instance.drop_idle_bars();
+    road_damage::read_delays(folder, &names, &mut instance, findings);
     scenarios::read_survival(folder, &names, &mut instance, findings);
     scenarios::read_costs(folder, &manifest, &names, &mut instance, findings);
     priorities::apply(folder, &settings.model, &names, &mut instance, findings);

@@ -54,6 +54,7 @@ fn read_table(
     let coordinates = coordinate_columns(&mut table, folder.has("distances"), findings);
     let [candidate, demand_point, population] =
         ["candidate", "demand_point", "population"].map(|header| table.column(header, findings));
+    let capacity = (stem != "places").then(|| table.column("capacity", findings)).flatten();
     table.note_unused(findings);
     let name = name?;
     let kinds = coordinates.into_iter().flat_map(|(lat, lon)| [(lat, Kind::Latitude), (lon, Kind::Longitude)]);
@@ -89,9 +90,11 @@ fn read_table(
             candidate: candidate.and_then(|column| row.flag(column, findings)).unwrap_or(true),
             demand_point: demand_point.and_then(|column| row.flag(column, findings)).unwrap_or(true),
             deadline: None,
+            capacity: f64::INFINITY,
             fixed_costs: manifest.instance.sizes.iter().map(|size| size.fixed_cost).collect(),
         });
     }
+    super::site_space::read(&table, capacity, &rows, manifest, &mut nodes, findings);
     for column in [candidate, demand_point].into_iter().flatten() {
         check_blank_flags(&rows, column, findings);
     }

@@ -66,6 +66,7 @@ pub(super) fn apply(model: &ModelSettings, names: &Names, instance: &mut Instanc
         budget: model.budget,
         max_warehouses: model.max_warehouses,
         priorities: Vec::new(),
+        fairness: super::fairness::read(model, findings),
     };
 }
 

@@ -89,7 +89,7 @@ fn equally_likely(names: Vec<&str>, table: &Table, manifest: &Manifest, findings
 
 fn scenario(name: &str, probability: f64, manifest: &Manifest) -> Scenario {
     let costs = manifest.instance.commodities.iter().map(|commodity| commodity.costs).collect();
-    Scenario { name: name.to_owned(), probability, demands: Vec::new(), damage: Vec::new(), costs }
+    Scenario { name: name.to_owned(), probability, costs, ..Scenario::default() }
 }
 
 pub(super) fn read_survival(

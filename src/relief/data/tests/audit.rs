@@ -2,8 +2,8 @@ use super::*;
 use crate::relief::data::audit::Breach;
 use crate::relief::data::audit::Rule;
 
-const PLAN: &str = "node,size,water,food\nAsh,large,30,4\nBirch,small,20,10\nDale,small,5,0\n";
-const SHIPMENTS: &str = "scenario,node,facility,source,commodity,quantity
+pub(super) const PLAN: &str = "node,size,water,food\nAsh,large,30,4\nBirch,small,20,10\nDale,small,5,0\n";
+pub(super) const SHIPMENTS: &str = "scenario,node,facility,source,commodity,quantity
 mild,Cedar,Birch,,water,10
 mild,Cedar,Birch,,food,5
 wild,Birch,Birch,,water,6

@@ -1,6 +1,7 @@
 //! A small instance in format 1 that uses every file, and the tests that start from it.
 
 mod audit;
+mod damage;
 mod fuzz;
 mod generate;
 mod planner;

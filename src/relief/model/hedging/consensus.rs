@@ -66,7 +66,7 @@ impl FacilityRounding {
         let site = |&node: &usize| {
             let size = |size: usize| {
                 let column = network.size_column(node, size);
-                Size { column, capacity: instance.sizes[size].capacity, fixed_cost: first_stage.cost[column] }
+                Size { column, capacity: instance.capacity(node, size), fixed_cost: first_stage.cost[column] }
             };
             let sizes: Vec<_> = network.sizes().map(size).filter(|size| first_stage.upper[size.column] > 0.5).collect();
             let rents = sizes.iter().filter(|size| size.capacity > 0.0).map(|size| size.fixed_cost / size.capacity);
@@ -185,7 +185,10 @@ impl FacilityRounding {
         for (at, site) in self.sites.iter().enumerate() {
             let is_relaxed = integrality == Integrality::Relaxed && !site.must_open;
             let allowed = site.sizes.iter().filter(|size| is_relaxed || first_stage[size.column] > 0.5);
-            let largest = allowed.max_by(|a, b| a.capacity.total_cmp(&b.capacity)).copied();
+            // Where the site's own space is the limit, several sizes hold the same.
+            let rank =
+                |a: &&Size, b: &&Size| a.capacity.total_cmp(&b.capacity).then(b.fixed_cost.total_cmp(&a.fixed_cost));
+            let largest = allowed.max_by(rank).copied();
             let stock = &mut first_stage[site.first_stock_column..][..commodities];
             let Some(largest) = largest else {
                 stock.fill(0.0);

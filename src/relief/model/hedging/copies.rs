@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::node::{Assignment, MOST_SUPPLIERS, Node, Stock, unit_cost};
 use super::offers::{larger, smaller};
-use super::routing::Routing;
+use super::routing::{Routing, Source};
 use crate::program::{CopySolver, Recourse};
 use crate::relief::Scenario;
 use crate::relief::model::keys::Route;
+use crate::relief::model::patch::Patch;
 
 /// Microseconds for one offer of one commodity.
 pub(super) const STEP_WORK: f64 = 0.008;
@@ -19,6 +20,8 @@ const PROHIBITIVE: f64 = 1e200;
 /// The recourse of one scenario's copy.
 struct CopyState<const N: usize> {
     scenario: usize,
+    /// By demand, where the scenario damages roads.
+    patches: Vec<Patch<Source>>,
     /// By demand.
     assignments: Vec<Assignment<N>>,
     /// By demand, then commodity.
@@ -63,7 +66,12 @@ impl<const N: usize> ReliefCopies<N> {
         let copy = |&scenario: &usize| {
             let demands = instance.scenarios[scenario].demands.len();
             let flows = vec![[0.0; N]; demands * instance.commodities.len()];
-            CopyState { scenario, assignments: vec![Assignment::empty(); demands], flows }
+            CopyState {
+                scenario,
+                patches: routing.patches(scenario),
+                assignments: vec![Assignment::empty(); demands],
+                flows,
+            }
         };
         let copies = scenarios.iter().map(copy).collect();
         Self { routing, copies, rho: Vec::new(), is_usable: Vec::new(), steps: 0 }
@@ -136,6 +144,7 @@ impl<const N: usize> ReliefCopies<N> {
         sent: &mut Vec<f64>,
     ) -> f64 {
         let (commodities, mut cost) = (scenario.costs.len(), 0.0);
+        let fairness = self.routing.network.instance.rules.fairness;
         sent.clear();
         sent.resize(values.len(), 0.0);
         let by_demand = copy.assignments.iter().zip(copy.flows.chunks_exact(commodities));
@@ -147,7 +156,10 @@ impl<const N: usize> ReliefCopies<N> {
                     cost += flow * unit_cost(costs, link.length, self.routing.is_loan(slot));
                     short -= flow;
                 }
-                cost += larger(short, 0.0) * costs.shortage * demand.priority;
+                let short = larger(short, 0.0);
+                cost += fairness.map_or(short, |fairness| fairness.weighed(short, demand.quantities[k]))
+                    * costs.shortage
+                    * demand.priority;
             }
         }
         // A damaged site is set so that the loop after this one, which knows of no damage, is right for it too.
@@ -182,20 +194,32 @@ impl<const N: usize> CopySolver for ReliefCopies<N> {
     fn improve(&mut self, copy: usize, weight: f64, values: &mut [f64]) -> f64 {
         SCRATCH.with_borrow_mut(|Scratch { stocks, duals }| {
             let scenario = &self.routing.network.instance.scenarios[self.copies[copy].scenario];
-            let commodities = scenario.costs.len();
+            let (commodities, fairness) = (scenario.costs.len(), self.routing.network.instance.rules.fairness);
             self.fill_stocks(scenario, weight, values, stocks);
             duals.resize(commodities, 0.0);
-            let CopyState { assignments, flows, .. } = &mut self.copies[copy];
+            let CopyState { assignments, flows, patches, .. } = &mut self.copies[copy];
             for (assignment, flows) in assignments.iter().zip(flows.chunks_exact(commodities)) {
                 draw(stocks, assignment, flows, 1.0);
             }
             for (j, (demand, flows)) in scenario.demands.iter().zip(flows.chunks_exact_mut(commodities)).enumerate() {
                 draw(stocks, &assignments[j], flows, -1.0);
-                let (routing, is_usable, sources) =
-                    (&*self.routing, &self.is_usable[..], &self.routing.sources[demand.node][..]);
-                let costs = &scenario.costs[..];
-                let mut node =
-                    Node { routing, is_usable, sources, costs, demand, stocks, others: assignments, j, steps: 0 };
+                let (routing, is_usable, costs) = (&*self.routing, &self.is_usable[..], &scenario.costs[..]);
+                let usual = &routing.sources[demand.node][..];
+                let patched = patches.get(j).map(|patch| patch.apply(usual));
+                let (sources, others) = (patched.as_deref().unwrap_or(usual), &assignments[..]);
+                let mut node = Node {
+                    routing,
+                    is_usable,
+                    sources,
+                    scenario,
+                    costs,
+                    fairness,
+                    demand,
+                    stocks,
+                    others,
+                    j,
+                    steps: 0,
+                };
                 let assignment = node.best_response(duals, flows);
                 self.steps += (node.steps + 10) * (commodities + 1);
                 assignments[j] = assignment;

@@ -82,6 +82,7 @@ fn value_and_size(network: &Network, k: usize) -> (f64, f64) {
         chance += if scenario.demands.iter().any(|need| need.quantities[k] > 0.0) { scenario.probability } else { 0.0 };
     }
     let or_one = |value: f64| if value.is_normal() { value } else { 1.0 };
+    shortage_cost *= network.instance.rules.fairness.map_or(1.0, |fairness| fairness.weighed(1.0, 1.0));
     let price = network.instance.commodities[k].purchase_cost;
     (or_one(price.max(SHORTAGE_SHARE * shortage_cost / demand)), or_one(demand / chance))
 }

@@ -1,8 +1,8 @@
 //! One node's best warehouse and lenders within a copy, given what the other nodes take.
 
-use super::offers::{Offer, clear, flows, larger};
+use super::offers::{Offer, clear_fairly, flows, larger};
 use super::routing::{Routing, Source};
-use crate::relief::{Demand, RecourseCosts};
+use crate::relief::{Demand, Fairness, RecourseCosts, Scenario};
 
 /// The most sites that a copy lets one node draw on. Evaluation uses as many as the rules allow.
 pub(super) const MOST_SUPPLIERS: usize = 6;
@@ -68,7 +68,9 @@ pub(super) struct Node<'a, const N: usize> {
     pub routing: &'a Routing,
     pub is_usable: &'a [bool],
     pub sources: &'a [Source],
+    pub scenario: &'a Scenario,
     pub costs: &'a [RecourseCosts],
+    pub fairness: Option<Fairness>,
     pub demand: &'a Demand,
     pub stocks: &'a [Stock],
     /// Of every demand of the scenario, of which this is number `j`.
@@ -104,14 +106,19 @@ impl<const N: usize> Node<'_, N> {
     pub fn best_response(&mut self, duals: &mut [f64], flows_out: &mut [[f64; N]]) -> Assignment<N> {
         let present = self.usable_part(self.others[self.j]);
         let mut best = (
-            self.cost_of(&present, |k, offers, dual| {
-                (duals[k], flows_out[k]) = (dual, flows(offers, dual, self.demand.quantities[k]));
+            self.cost_of(&present, |k, offers, dual, wanted| {
+                (duals[k], flows_out[k]) = (dual, flows(offers, dual, wanted));
             }),
             present,
         );
         self.steps += 2 * N;
         // By duality, no set of suppliers costs less than this value minus their gains.
-        let value: f64 = duals.iter().zip(&self.demand.quantities).map(|(dual, quantity)| dual * quantity).sum();
+        let mut value: f64 = duals.iter().zip(&self.demand.quantities).map(|(dual, quantity)| dual * quantity).sum();
+        if let Some(fairness) = self.fairness {
+            for ((dual, &quantity), costs) in duals.iter().zip(&self.demand.quantities).zip(self.costs) {
+                value -= fairness.rest(quantity) * larger(dual - costs.shortage * self.demand.priority, 0.0);
+            }
+        }
         let margin = LEAST_GAIN * (value.abs() + best.0.abs());
         let shortlist = self.shortlist(&present, duals);
         let (mut has_changed, mut tried) = (false, 0);
@@ -120,7 +127,7 @@ impl<const N: usize> Node<'_, N> {
                 return false;
             }
             if let Some(assignment) = assignment().filter(|assignment| assignment.links() != present.links()) {
-                let cost = self.cost_of(&assignment, |_, _, _| {});
+                let cost = self.cost_of(&assignment, |_, _, _, _| {});
                 tried += 2 * N;
                 if cost < best.0 - margin {
                     (best, has_changed) = ((cost, assignment), true);
@@ -143,7 +150,7 @@ impl<const N: usize> Node<'_, N> {
         }
         self.steps += tried;
         if has_changed {
-            self.cost_of(&best.1, |k, offers, dual| flows_out[k] = flows(offers, dual, self.demand.quantities[k]));
+            self.cost_of(&best.1, |k, offers, dual, wanted| flows_out[k] = flows(offers, dual, wanted));
         }
         // An idle lender would use up the warehouse's allowance.
         let mut chosen = best.1;
@@ -179,6 +186,7 @@ impl<const N: usize> Node<'_, N> {
             return has_room.then(|| assignment.with(Link { source: lender, site, length }));
         }
         let length = self.routing.loan_length(
+            self.scenario,
             &self.sources[lender],
             &self.sources[assignment.links[0].source],
             self.demand.node,
@@ -204,9 +212,9 @@ impl<const N: usize> Node<'_, N> {
         Offer { cost, spare: larger(stock.spare, 0.0), elasticity: stock.elasticity }
     }
 
-    /// The node's least cost under an assignment. `each` is told every commodity's offers and marginal cost.
+    /// The node's least cost under an assignment. `each` is told every commodity's offers, marginal cost and demand.
     #[inline]
-    fn cost_of(&self, assignment: &Assignment<N>, mut each: impl FnMut(usize, &[Offer; N], f64)) -> f64 {
+    fn cost_of(&self, assignment: &Assignment<N>, mut each: impl FnMut(usize, &[Offer; N], f64, f64)) -> f64 {
         let mut total = 0.0;
         for (k, (costs, &quantity)) in self.costs.iter().zip(&self.demand.quantities).enumerate() {
             let offers: [Offer; N] = std::array::from_fn(|slot| {
@@ -220,8 +228,9 @@ impl<const N: usize> Node<'_, N> {
                     Offer::NONE
                 }
             });
-            let (dual, cost) = clear(offers, quantity, costs.shortage * self.demand.priority);
-            each(k, &offers, dual);
+            let (dual, cost, wanted) =
+                clear_fairly(offers, quantity, costs.shortage * self.demand.priority, self.fairness);
+            each(k, &offers, dual, wanted);
             total += cost;
         }
         total
@@ -271,7 +280,9 @@ impl<const N: usize> Node<'_, N> {
     fn relay_for(&self, lender: usize) -> Option<usize> {
         let lender = Some(&self.sources[lender]).filter(|source| source.direct.is_infinite())?;
         let hubs = self.sources.iter().enumerate().filter(|hub| self.is_usable[hub.1.site]);
-        let ways = hubs.filter_map(|(at, hub)| Some((self.routing.loan_length(lender, hub, self.demand.node)?, at)));
+        let ways = hubs.filter_map(|(at, hub)| {
+            Some((self.routing.loan_length(self.scenario, lender, hub, self.demand.node)?, at))
+        });
         ways.min_by(|a, b| a.0.total_cmp(&b.0)).map(|way| way.1)
     }
 }

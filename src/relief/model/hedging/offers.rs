@@ -3,6 +3,8 @@
 //! Under the quadratic term, a site's cost for one more unit is flat up to the stock that the copy would hold anyway,
 //! and rises in a straight line after that. The best flows make those marginal costs equal.
 
+use crate::relief::Fairness;
+
 /// One site's marginal cost curve for one node.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Offer {
@@ -68,6 +70,26 @@ pub(super) fn clear<const N: usize>(mut offers: [Offer; N], demand: f64, penalty
         margin * (offer.spare + 0.5 * margin * offer.elasticity)
     };
     (dual, dual * demand - offers.iter().map(gain).sum::<f64>())
+}
+
+/// As [`clear`], and also the demand that the offers are held against: only its first share, if the offers do not meet
+/// that at the plain penalty.
+#[inline]
+pub(super) fn clear_fairly<const N: usize>(
+    offers: [Offer; N],
+    demand: f64,
+    penalty: f64,
+    fairness: Option<Fairness>,
+) -> (f64, f64, f64) {
+    let (dual, cost) = clear(offers, demand, penalty);
+    if let Some(fairness) = fairness.filter(|_| dual >= penalty) {
+        let first = fairness.share * demand;
+        let (dual, cost) = clear(offers, first, fairness.weight * penalty);
+        if dual > penalty {
+            return (dual, cost + fairness.rest(demand) * penalty, first);
+        }
+    }
+    (dual, cost, demand)
 }
 
 /// What each offer sends at the marginal cost that [`clear`] found. Offers that cost just that much send the rest.

@@ -3,12 +3,12 @@ use std::sync::Arc;
 use rand::{Rng, SeedableRng};
 
 use super::copies::ReliefCopies;
-use super::offers::{Offer, clear, flows};
+use super::offers::{Offer, clear_fairly, flows};
 use super::routing::Routing;
 use crate::program::{CopySolver, Integrality, Problem, Random, SharedColumn};
 use crate::relief::model::ReliefProblem;
 use crate::relief::model::network::Network;
-use crate::relief::{Instance, Plan, Shipment, Warehouse, audit, random_small_instance};
+use crate::relief::{Fairness, Instance, Plan, Shipment, Warehouse, audit, random_small_instance};
 use crate::solve::tests::{seeds, slack, solved};
 use crate::solver::{Clock, Effort, Model};
 
@@ -35,7 +35,8 @@ fn shared_columns(problem: &ReliefProblem) -> Vec<SharedColumn> {
 #[test]
 fn the_closed_form_is_as_cheap_as_any_split_on_a_grid() {
     let mut random = Random::seed_from_u64(1);
-    for _ in 0..300 {
+    for round in 0..600 {
+        let fairness = (round >= 300).then_some(Fairness { share: 0.6, weight: 3.0 });
         let mut draw = |most: f64| (random.random_range(-0.2..1.0_f64).max(0.0) * most).round();
         let offers = [0; 2].map(|_| Offer { cost: draw(9.0), spare: draw(8.0), elasticity: 0.2 + draw(2.0) });
         let (demand, penalty) = (draw(20.0), draw(14.0));
@@ -43,10 +44,11 @@ fn the_closed_form_is_as_cheap_as_any_split_on_a_grid() {
             let own = |(offer, x): (&Offer, f64)| {
                 offer.cost * x + (x - offer.spare).max(0.0).powi(2) / offer.elasticity / 2.0
             };
-            offers.iter().zip(sent).map(own).sum::<f64>() + penalty * (demand - sent[0] - sent[1])
+            let lacking = fairness.map_or(0.0, |_| 2.0 * (0.6 * demand - sent[0] - sent[1]).max(0.0));
+            offers.iter().zip(sent).map(own).sum::<f64>() + penalty * (demand - sent[0] - sent[1] + lacking)
         };
-        let (dual, cost) = clear(offers, demand, penalty);
-        let sent = flows(&offers, dual, demand);
+        let (dual, cost, wanted) = clear_fairly(offers, demand, penalty, fairness);
+        let sent = flows(&offers, dual, wanted);
         assert!(sent[0] >= 0.0 && sent[1] >= 0.0 && sent[0] + sent[1] <= demand + 1e-12);
         assert!((cost_of(sent) - cost).abs() < 1e-9, "{offers:?} {demand} {penalty}");
         let grid = (0..=40).flat_map(|a| (0..=40 - a).map(move |b| [a, b].map(|part| demand * f64::from(part) / 40.0)));
@@ -59,7 +61,11 @@ fn the_closed_form_is_as_cheap_as_any_split_on_a_grid() {
 #[test]
 fn a_fast_copy_costs_what_its_recourse_does_and_never_less_than_the_exact_copy() {
     let mut loans = 0;
-    for (seed, mut instance) in seeds(24).flat_map(|seed| under_each_rule(seed).map(move |instance| (seed, instance))) {
+    for (seed, mut instance) in seeds(48).flat_map(|seed| under_each_rule(seed).map(move |instance| (seed, instance))) {
+        if seed % 48 >= 24 {
+            instance.damage_random_roads(seed);
+            instance.rules.fairness = (seed % 3 > 0).then_some(Fairness { share: 0.6, weight: 4.0 });
+        }
         instance.sizes[0].capacity = 1e7;
         instance.scenarios.truncate(1);
         let problem = ReliefProblem::new(Arc::new(instance.clone()));
@@ -116,7 +122,7 @@ fn the_consensus_step_keeps_the_first_stages_rules() {
             }
             2 => instance.rules.existing = vec![(2, 0)],
             3 => (instance.max_distance, instance.rules.max_warehouses) = (1e6, Some(2)),
-            _ => {}
+            _ => instance.limit_random_sites(seed),
         }
         let (problem, mut random) = (ReliefProblem::new(Arc::new(instance)), Random::seed_from_u64(seed));
         let (shared, mip) = (shared_columns(&problem), problem.first_stage());

@@ -9,16 +9,16 @@ use std::rc::Rc;
 
 use super::keys::Route;
 use super::network::Network;
+use super::roads::Roads;
 use super::transport::Transport;
 use crate::program::{Evaluated, Recourse};
-use crate::relief::Scenario;
 use region::{Menu, Region};
 
 pub(super) struct RecourseSolver<'a> {
     network: &'a Network,
     first_stage: &'a [f64],
     open_sites: Vec<usize>,
-    /// By node, once asked for.
+    /// By node, once asked for, over undamaged roads.
     menus: Vec<Option<Rc<Menu>>>,
     transports: Vec<Transport>,
     pub steps: usize,
@@ -33,16 +33,11 @@ impl<'a> RecourseSolver<'a> {
     }
 
     /// `None` if a node that must have a warehouse in reach has none.
-    pub fn evaluate(
-        &mut self,
-        scenario: &Scenario,
-        hint: Option<&Recourse>,
-        gap: f64,
-        nodes: usize,
-    ) -> Option<Evaluated> {
-        let network = self.network;
-        let menus: Vec<_> = scenario.demands.iter().map(|demand| self.menu(demand.node)).collect();
-        if menus.iter().any(|menu| menu.choices.is_empty()) {
+    pub fn evaluate(&mut self, index: usize, hint: Option<&Recourse>, gap: f64, nodes: usize) -> Option<Evaluated> {
+        let roads = Roads::new(self.network, index);
+        let Roads { network, scenario, .. } = roads;
+        let menus: Vec<_> = (0..scenario.demands.len()).map(|j| self.menu(roads, j)).collect();
+        if menus.iter().enumerate().any(|(j, menu)| menu.routes.is_empty() && roads.is_covered(j)) {
             return None;
         }
         let hinted: Vec<_> = hint.into_iter().flat_map(|hint| Route::opened_by(hint)).collect();
@@ -57,7 +52,7 @@ impl<'a> RecourseSolver<'a> {
         let regions = regions(&menus);
         for members in &regions {
             let members = members.iter().map(|&j| (&scenario.demands[j], &*menus[j])).collect();
-            let mut region = Region::new(network, scenario, self.first_stage, members, &mut self.transports);
+            let mut region = Region::new(roads, self.first_stage, members, &mut self.transports);
             let (rules, constant) = (&network.instance.rules, holding / regions.len() as f64);
             let (cost, bound) = if network.is_linear {
                 let all = several::all_routes(&region);
@@ -81,13 +76,19 @@ impl<'a> RecourseSolver<'a> {
         Some(evaluated)
     }
 
-    fn menu(&mut self, node: usize) -> Rc<Menu> {
-        let build = || {
-            let menu = Menu::new(self.network, node, &self.open_sites);
+    fn menu(&mut self, roads: Roads, j: usize) -> Rc<Menu> {
+        let node = roads.scenario.demands[j].node;
+        let mut build = || {
+            let menu = Menu::new(roads, j, &self.open_sites);
             self.steps += 60 * menu.routes.len() + 200;
             Rc::new(menu)
         };
-        Rc::clone(self.menus[node].get_or_insert_with(build))
+        let is_used = |other| other == self.network.instance.place_of(node) || self.open_sites.contains(&other);
+        if roads.scenario.roads.touches(is_used) {
+            build()
+        } else {
+            Rc::clone(self.menus[node].get_or_insert_with(build))
+        }
     }
 }
 

@@ -1,10 +1,10 @@
 //! Nodes that compete for the same stock, and the ways to supply each.
 
 use crate::program::Recourse;
+use crate::relief::Demand;
 use crate::relief::model::keys::{Key, Route};
-use crate::relief::model::network::Network;
+use crate::relief::model::roads::Roads;
 use crate::relief::model::transport::Transport;
-use crate::relief::{Demand, Scenario};
 
 /// The most choices listed for one warehouse and node. Past it, only the nearest lenders are combined.
 const MOST_CHOICES: usize = 300;
@@ -21,13 +21,13 @@ pub(super) struct Menu {
 }
 
 impl Menu {
-    pub fn new(network: &Network, node: usize, open_sites: &[usize]) -> Self {
-        let rules = &network.instance.rules;
-        let routes = network.routes(node, |site| open_sites.binary_search(&site).is_ok());
+    pub fn new(roads: Roads, j: usize, open_sites: &[usize]) -> Self {
+        let rules = &roads.network.instance.rules;
+        let routes = roads.routes(j, |site| open_sites.binary_search(&site).is_ok());
         let (mut choices, mut abridged, mut first) = (Vec::new(), false, 0);
         for through_hub in routes.chunk_by(|a, b| a.hub == b.hub).filter(|_| rules.suppliers == 1) {
             let mut loans: Vec<_> = (first + 1..first + through_hub.len()).collect();
-            loans.sort_by(|&a, &b| network.length(routes[a]).total_cmp(&network.length(routes[b])));
+            loans.sort_by(|&a, &b| roads.length(routes[a]).total_cmp(&roads.length(routes[b])));
             // One more lender never hurts, unless it uses up the warehouse's allowance.
             let most = rules.lenders.min(loans.len());
             let least = if rules.lenders_per_warehouse { 0 } else { most };
@@ -47,7 +47,7 @@ impl Menu {
         if rules.suppliers > 1 {
             choices.extend((0..routes.len()).map(|route| vec![route]));
         }
-        if routes.is_empty() && !network.instance.needs_cover(node) {
+        if routes.is_empty() {
             choices.push(Vec::new());
         }
         let mut sources: Vec<_> = routes.iter().map(|route| route.source()).collect();
@@ -77,17 +77,18 @@ pub(super) struct Region<'a> {
 
 impl<'a> Region<'a> {
     pub fn new(
-        network: &Network,
-        scenario: &Scenario,
+        roads: Roads,
         first_stage: &[f64],
         demands: Vec<(&Demand, &'a Menu)>,
         transports: &'a mut [Transport],
     ) -> Self {
+        let Roads { network, scenario, .. } = roads;
         let mut sites: Vec<_> = demands.iter().flat_map(|demand| &demand.1.sources).copied().collect();
         sites.sort_unstable();
         sites.dedup();
         for (k, transport) in transports.iter_mut().enumerate() {
             transport.clear();
+            transport.fairness = network.instance.rules.fairness;
             transport.demand.extend(demands.iter().map(|demand| demand.0.quantities[k]));
             transport.penalty.extend(demands.iter().map(|demand| scenario.costs[k].shortage * demand.0.priority));
             transport.supply.extend(
@@ -98,7 +99,7 @@ impl<'a> Region<'a> {
         }
         let member = |(demand, menu): (&Demand, &'a Menu)| {
             let costs = |&route: &Route| {
-                let supplier = network.supplier(route);
+                let supplier = roads.supplier(route);
                 scenario.costs.iter().map(move |costs| supplier.cheapest(costs) - costs.holding)
             };
             let source = menu.routes.iter().map(|route| sites.partition_point(|&site| site < route.source())).collect();
@@ -202,12 +203,15 @@ impl<'a> Region<'a> {
                     recourse.extend((flow > 0.0).then_some((route.flow(k).pack(), flow)));
                 }
             }
-            let shortages = self.transports.iter().map(|transport| transport.shortage(j)).enumerate();
-            recourse.extend(
-                shortages
-                    .filter(|short| short.1 > 0.0)
-                    .map(|(commodity, short)| (Key::Short { node: member.node, commodity }.pack(), short)),
-            );
+            for (commodity, transport) in self.transports.iter().enumerate() {
+                let (node, short) = (member.node, transport.shortage(j));
+                let of_share = transport.fairness.map_or(0.0, |fairness| fairness.lacking(short, transport.demand[j]));
+                let parts = [
+                    (Key::Short { node, commodity }, short - of_share),
+                    (Key::ShortOfShare { node, commodity }, of_share),
+                ];
+                recourse.extend(parts.into_iter().filter(|part| part.1 > 0.0).map(|(key, short)| (key.pack(), short)));
+            }
         }
         for (commodity, left) in left.into_iter().enumerate() {
             let surplus = self.sites.iter().zip(left).filter(|surplus| surplus.1 > 0.0);

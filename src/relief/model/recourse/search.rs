@@ -164,7 +164,7 @@ impl Search<'_, '_> {
 fn savings(region: &Region, j: usize) -> f64 {
     let arcs = j * region.sites.len()..(j + 1) * region.sites.len();
     let saved = |t: &Transport| {
-        arcs.clone().filter(|&arc| t.flow[arc] > 0.0).map(|arc| t.flow[arc] * (t.penalty[j] - t.cost[arc])).sum::<f64>()
+        arcs.clone().filter(|&arc| t.flow[arc] > 0.0).map(|arc| t.flow[arc] * (t.worth(j) - t.cost[arc])).sum::<f64>()
     };
     region.transports.iter().map(saved).sum()
 }
@@ -180,19 +180,24 @@ fn appraise(region: &Region, j: usize, choice: usize, savings: f64) -> Appraisal
     let (sites, commodities) = (region.sites.len(), region.transports.len());
     let mut appraisal = Appraisal { choice, lagrangian_cost: 0.0, loss: savings, reserve: 0.0 };
     for (k, transport) in region.transports.iter().enumerate().filter(|(_, transport)| transport.demand[j] > 0.0) {
-        let (demand, penalty) = (transport.demand[j], transport.penalty[j]);
+        let (demand, penalty, worth) = (transport.demand[j], transport.penalty[j], transport.worth(j));
         let offer = |route: usize| member.cost[route * commodities + k] + transport.source_dual[member.source[route]];
-        appraisal.lagrangian_cost += demand * penalty;
+        appraisal.lagrangian_cost += transport.shortage_cost(j, demand);
         for (at, &route) in routes.iter().enumerate() {
             // Routes are drawn on cheapest first, each up to its source's stock.
             let cheaper =
                 routes.iter().enumerate().filter(|&(other_at, &other)| (offer(other), other_at) < (offer(route), at));
             let taken: f64 = cheaper.map(|(_, &other)| transport.supply[member.source[other]]).sum();
             let drawn = (demand - taken).min(transport.supply[member.source[route]]).max(0.0);
-            appraisal.lagrangian_cost -= drawn * (penalty - offer(route)).max(0.0);
+            let gain = (penalty - offer(route)).max(0.0);
+            appraisal.lagrangian_cost -= drawn * gain;
+            if let Some(fairness) = transport.fairness {
+                let of_share = (fairness.share * demand - taken).min(drawn).max(0.0);
+                appraisal.lagrangian_cost -= of_share * ((fairness.weight * penalty - offer(route)).max(0.0) - gain);
+            }
             appraisal.reserve += demand * (offer(route) - penalty);
             appraisal.loss -= transport.flow[j * sites + member.source[route]]
-                * (penalty - member.cost[route * commodities + k]).max(0.0);
+                * (worth - member.cost[route * commodities + k]).max(0.0);
         }
     }
     appraisal

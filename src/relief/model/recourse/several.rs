@@ -103,7 +103,7 @@ impl Search<'_, '_> {
                     let (flow, cost) = (transport.flow[j * sites + source], transport.cost[j * sites + source]);
                     let is_this_route = flow > 0.0 && member.cost[at * commodities + k] == cost;
                     if is_this_route && !std::mem::replace(&mut is_credited[source * commodities + k], true) {
-                        *saving.get_or_insert(0.0) += flow * (transport.penalty[j] - cost);
+                        *saving.get_or_insert(0.0) += flow * (transport.worth(j) - cost);
                     }
                 }
                 used.extend(saving.map(|saving| (saving, j, at)));

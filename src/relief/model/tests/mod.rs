@@ -1,5 +1,7 @@
 //! The model and its fast paths against the article's literal model, on seeded small instances.
 
+mod conflicts;
+mod damage_and_fairness;
 mod literal;
 mod options;
 mod splits;

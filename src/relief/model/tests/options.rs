@@ -42,7 +42,7 @@ const OPTIONS: [(&str, Change); 12] = [
 
 /// Returns the optimum.
 #[track_caller]
-fn check(instance: &Instance, methods: &[&str], case: &str) -> Option<f64> {
+pub(super) fn check(instance: &Instance, methods: &[&str], case: &str) -> Option<f64> {
     let (relief, optimum) = (ReliefProblem::new(Arc::new(instance.clone())), written_out::optimum(instance));
     for method in methods {
         let (outcome, case) = (solved(&problem(instance), &[method, "search.patience=2"]), format!("{case}, {method}"));

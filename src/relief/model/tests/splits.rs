@@ -2,6 +2,7 @@
 
 use rand::{Rng, SeedableRng};
 
+use super::damage_and_fairness::with_any_options;
 use super::options::with_some_options;
 use super::{ReliefProblem, problem};
 use crate::program::{CutRequest, Cuts, Evaluation, Problem, Random, Region, Subgradient};
@@ -47,6 +48,8 @@ fn thin_plan(relief: &ReliefProblem, random: &mut Random) -> Vec<f64> {
         if random.random_bool(0.85) {
             point[network.size_column(site, network.sizes().end - 1)] = 1.0;
             network.commodities().for_each(|k| point[network.stock_column(site, k)] = random.random_range(0.0..9.0));
+            let fitting = (network.instance.nodes[site].capacity / network.volume_at(&point, site)).min(1.0);
+            network.commodities().for_each(|k| point[network.stock_column(site, k)] *= fitting);
         }
     }
     point
@@ -55,8 +58,11 @@ fn thin_plan(relief: &ReliefProblem, random: &mut Random) -> Vec<f64> {
 #[test]
 fn the_lowest_part_brackets_the_best_recourse_at_every_first_stage() {
     let (mut were_split, mut were_closed) = (0, 0);
-    for seed in seeds(48) {
-        let ((mut instance, case), random) = (with_some_options(seed), &mut Random::seed_from_u64(seed));
+    let plain = seeds(48).map(|seed| (seed, with_some_options(seed)));
+    for (seed, made) in plain.chain(seeds(48).map(|seed| (seed, with_any_options(seed)))) {
+        let ((mut instance, case), random) = (made, &mut Random::seed_from_u64(seed));
+        // A random plan need not cover every place, least of all where roads are barred.
+        instance.rules.must_cover &= instance.barred_moves.is_empty();
         instance.rules.lenders = [1, 0, 1, 2][random.random_range(0..4)];
         instance.sizes.iter_mut().for_each(|size| size.capacity = size.capacity.max(60.0));
         let relief = ReliefProblem::new(instance.into());
