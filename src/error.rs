@@ -44,6 +44,8 @@ pub struct Diagnostic {
     pub line: Option<usize>,
     /// The column's name or number.
     pub column: Option<String>,
+    /// The cell of a workbook, such as `B5`.
+    pub cell: Option<String>,
     /// What is wrong.
     pub message: String,
     /// What to do about it.
@@ -52,7 +54,7 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { file: None, line: None, column: None, message: message.into(), remedy: remedy.into() }
+        Self { file: None, line: None, column: None, cell: None, message: message.into(), remedy: remedy.into() }
     }
 
     pub(crate) fn in_file(mut self, file: impl AsRef<Path>) -> Self {
@@ -69,6 +71,11 @@ impl Diagnostic {
         self.column = Some(column.into());
         self
     }
+
+    /// Puts this where `other` is.
+    pub(crate) fn at_place_of(self, other: &Self) -> Self {
+        Self { message: self.message, remedy: self.remedy, ..other.clone() }
+    }
 }
 
 impl fmt::Display for Diagnostic {
@@ -80,6 +87,9 @@ impl fmt::Display for Diagnostic {
             }
             if let Some(column) = &self.column {
                 write!(f, ", column {column}")?;
+            }
+            if let Some(cell) = &self.cell {
+                write!(f, ", cell {cell}")?;
             }
             write!(f, ": ")?;
         }

@@ -15,11 +15,13 @@ class Fault:
     file: str | None = None
     line: int | None = None
     column: str | None = None
+    cell: str | None = None
 
     def __str__(self) -> str:
         line = "" if self.line is None else f":{self.line}"
         column = "" if self.column is None else f", column {self.column}"
-        place = "" if self.file is None else f"{self.file}{line}{column}: "
+        cell = "" if self.cell is None else f", cell {self.cell}"
+        place = "" if self.file is None else f"{self.file}{line}{column}{cell}: "
         return f"{place}{self.message}\n  remedy: {self.remedy}"
 
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::currency::Currency;
 use crate::error::{Diagnostic, Error, Result, nearest};
 
 /// Faults past this many in one file are counted, not listed.
@@ -15,6 +16,8 @@ pub(crate) struct Findings {
     warnings: Vec<Diagnostic>,
     /// Readings that are likely but not certain. They stand only where the user is told of them.
     doubts: Vec<Diagnostic>,
+    /// Where each currency was first seen.
+    currencies: Vec<(Currency, Diagnostic)>,
 }
 
 impl Findings {
@@ -41,6 +44,29 @@ impl Findings {
 
     pub(super) fn doubt(&mut self, doubt: Diagnostic) {
         self.doubts.push(doubt);
+    }
+
+    pub(super) fn see_currency(&mut self, currency: Currency, place: impl FnOnce(Diagnostic) -> Diagnostic) {
+        if self.currencies.iter().all(|seen| seen.0 != currency) {
+            self.currencies.push((currency, place(Diagnostic::new("", ""))));
+        }
+    }
+
+    /// Warns of each currency that is not `own`, or where that is empty, not the first one seen.
+    pub fn compare_currencies(&mut self, own: &str) {
+        let seen = std::mem::take(&mut self.currencies);
+        let Some(first) = seen.first() else { return };
+        let own = if own.is_empty() { first.0.sign() } else { own };
+        for (currency, place) in seen.iter().filter(|seen| !seen.0.may_be(own)) {
+            let (sign, own) = (currency.sign(), quoted(own));
+            let message = format!("amounts in {sign} are added to those in {own} as they stand, with no conversion");
+            self.warn(Diagnostic::new(message, "give all costs in one currency").at_place_of(place));
+        }
+    }
+
+    /// Lets a reader that knows more say where each error and warning is.
+    pub fn locate_all(&mut self, locate: impl Fn(&mut Diagnostic)) {
+        self.errors.iter_mut().chain(&mut self.warnings).for_each(locate);
     }
 
     /// The value, or nothing once its faults are noted.
@@ -88,6 +114,13 @@ pub(crate) fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{FFFD}' } else { c }).collect();
     let rest = if text.chars().nth(LONGEST).is_some() { "…" } else { "" };
     format!("\"{shown}{rest}\"")
+}
+
+/// The first few of `count` things, for a message.
+pub(crate) fn some_of(things: impl IntoIterator<Item = String>, count: usize) -> String {
+    const NAMED: usize = 5;
+    let named = things.into_iter().take(NAMED).collect::<Vec<_>>().join(", ");
+    if count > NAMED { format!("{named} and {} more", count - NAMED) } else { named }
 }
 
 /// A remedy that starts with the nearest known name, if one is near.

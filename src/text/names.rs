@@ -9,8 +9,12 @@ use crate::error::Diagnostic;
 const LONGEST_NAME: usize = 200;
 
 /// Characters that come along with pasted text and cannot be seen.
-pub(super) fn is_invisible(c: char) -> bool {
+fn is_invisible(c: char) -> bool {
     matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{AD}' | '\u{202A}'..='\u{202E}')
+}
+
+pub(super) fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || is_invisible(c))
 }
 
 /// The form in which names are compared. It undoes what word processors do to apostrophes and hyphens.
@@ -31,14 +35,44 @@ pub(crate) fn fold_key(key: &str) -> String {
     fold(key).replace([' ', '_', '-'], "")
 }
 
+const TOTALS: [&str; 10] =
+    ["total", "totals", "subtotal", "sum", "totale", "totaux", "suma", "somme", "summe", "gesamt"];
+
 /// Whether this is what a spreadsheet calls the row that adds up the others.
 pub(crate) fn is_total(name: &str) -> bool {
-    ["total", "totals", "grand total", "sum"].contains(&fold(name).trim_end_matches(':'))
+    let name = fold(name);
+    TOTALS.contains(&name.trim_end_matches(':').trim_start_matches("grand "))
+}
+
+/// Whether a row of totals might have this name, as something else might too.
+pub(super) fn may_be_total(name: &str) -> bool {
+    let is_telling = |word: &str| TOTALS.contains(&word) || ["all", "overall", "combined"].contains(&word);
+    fold(name).split(|c: char| !c.is_alphanumeric()).any(is_telling)
+}
+
+/// Stands in a cell for a formula that was never worked out.
+pub(super) const UNCALCULATED: &str = "#UNCALCULATED!";
+
+/// The fault of a cell that holds a spreadsheet's error, such as `#N/A` or `#REF!`, in place of a value.
+pub(super) fn error_value(text: &str) -> Option<Diagnostic> {
+    if text == UNCALCULATED {
+        let remedy = "open the workbook in a spreadsheet program, have it work out all formulas (Ctrl+Alt+F9 in \
+                      Excel, Ctrl+Shift+F9 in LibreOffice), and save it";
+        return Some(Diagnostic::new("the formula was saved without its result", remedy));
+    }
+    let word = text.strip_prefix('#').and_then(|rest| rest.strip_suffix(['!', '?']));
+    let is_error = ["#N/A", "#N/D", "#NV"].contains(&text)
+        || word.is_some_and(|word| word.contains(char::is_uppercase) && !word.contains(char::is_lowercase))
+        || text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok());
+    let message = || format!("{} is a spreadsheet's error, not a value", quoted(text));
+    is_error.then(|| Diagnostic::new(message(), "mend the formula that gave it, or type the value"))
 }
 
 /// Refuses what cannot serve as the name of a node, scenario, commodity or size.
 pub(crate) fn check_name(name: &str, kind: &str) -> Result<(), Diagnostic> {
-    if name.chars().nth(LONGEST_NAME).is_some() {
+    if let Some(fault) = error_value(name) {
+        Err(fault)
+    } else if name.chars().nth(LONGEST_NAME).is_some() {
         let message = format!("the {kind} name {} is longer than {LONGEST_NAME} characters", quoted(name));
         Err(Diagnostic::new(message, "shorten it, or look for a missing separator"))
     } else if fold(name).is_empty() {
@@ -86,6 +120,11 @@ impl NameIndex {
 
     pub fn find(&self, name: &str) -> Option<usize> {
         self.exact.get(name).or_else(|| self.folded.get(&fold(name))).copied()
+    }
+
+    /// One name, or several with commas between them.
+    pub fn find_listed(&self, text: &str) -> Option<Vec<usize>> {
+        self.find(text).map(|at| vec![at]).or_else(|| text.split(',').map(|name| self.find(name)).collect())
     }
 
     /// The fault of using a name that is not here.

@@ -1,15 +1,14 @@
 //! One number, as a spreadsheet shows it.
 
+use super::currency::Currency;
 use super::quoted;
 use crate::error::Diagnostic;
 
 /// Larger values are slips or stand-ins for infinity, and would ruin the solver's arithmetic.
 const LARGEST: f64 = 1e15;
 
-const CURRENCIES: [&str; 19] = [
-    "US$", "CA$", "MX$", "R$", "C$", "A$", "$", "€", "£", "¥", "₹", "USD", "EUR", "GBP", "CAD", "MXN", "CHF", "JPY",
-    "INR",
-];
+/// A formula's rounding may carry its result so far past the end of a range.
+const NOISE: f64 = 1e-12;
 
 /// What a number stands for, which sets its range.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,6 +17,8 @@ pub(crate) enum Kind {
     Signed,
     /// A quantity, cost or distance.
     Amount,
+    /// An amount, or a time such as `2:30`.
+    Hours,
     /// From 0 to 1, or a percentage.
     Share,
     /// Not negative, or a percentage.
@@ -27,10 +28,16 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
+    pub fn of_distance(unit: &str) -> Self {
+        if unit == "hour" { Self::Hours } else { Self::Amount }
+    }
+
     pub fn check(self, value: f64) -> Result<f64, Diagnostic> {
         let (low, high, remedy) = match self {
             Self::Signed => (f64::MIN, f64::MAX, "write a finite number"),
-            Self::Amount | Self::Weight => (0.0, LARGEST, "write a number from 0 to 1e15, in a larger unit if need be"),
+            Self::Amount | Self::Hours | Self::Weight => {
+                (0.0, LARGEST, "write a number from 0 to 1e15, in a larger unit if need be")
+            }
             Self::Share => (0.0, 1.0, "write a share such as 0.8, or a percentage with its sign such as 80%"),
             Self::Latitude => (-90.0, 90.0, "write decimal degrees, and check that lat and lon are not swapped"),
             Self::Longitude => (-180.0, 180.0, "write decimal degrees, negative west of Greenwich"),
@@ -38,9 +45,12 @@ impl Kind {
         let message = match self {
             // Adding zero turns −0 into 0.
             _ if (low..=high).contains(&value) => return Ok(value + 0.0),
+            _ if (low - NOISE..=high + NOISE).contains(&value) => return Ok(value.clamp(low, high)),
             _ if !value.is_finite() => "the number is not finite".to_owned(),
-            Self::Amount | Self::Weight if value < 0.0 => format!("{} is negative", super::number_text(value)),
-            Self::Amount | Self::Weight => format!("{value:e} is too large"),
+            Self::Amount | Self::Hours | Self::Weight if value < 0.0 => {
+                format!("{} is negative", super::number_text(value))
+            }
+            Self::Amount | Self::Hours | Self::Weight => format!("{value:e} is too large"),
             _ => format!("{} is outside {low} to {high}", super::number_text(value)),
         };
         Err(Diagnostic::new(message, remedy))
@@ -65,6 +75,9 @@ impl Readings {
                 Some(_) => {}
             }
         }
+        if let Some(hours) = (kind == Kind::Hours).then(|| clock_hours(text)).flatten() {
+            return Self { point: Some(hours), comma: Some(hours) };
+        }
         let text: &str = &text.chars().map(half_width).collect::<String>();
         Parts::of(text, kind, in_percent)
             .map_or_else(Self::default, |parts| Self { point: parts.value('.', ','), comma: parts.value(',', '.') })
@@ -78,6 +91,19 @@ impl Readings {
             (Some(value), _) | (_, Some(value)) => kind.check(value).map(Settled::Value),
         }
     }
+}
+
+/// `2:30` or `2:30:00` as 2.5.
+fn clock_hours(text: &str) -> Option<f64> {
+    let (hours, rest) = text.split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "00"));
+    let sixtieths = |part: &str| part.parse::<u8>().ok().filter(|&count| count < 60 && part.len() == 2).map(f64::from);
+    Some(f64::from(hours.parse::<u32>().ok()?) + (60.0 * sixtieths(minutes)? + sixtieths(seconds)?) / 3600.0)
+}
+
+/// Whether the text is a number in any spelling.
+pub(super) fn is_number(text: &str) -> bool {
+    Readings::of(text, Kind::Signed, false) != Readings::default() || clock_hours(text).is_some()
 }
 
 pub(super) enum Settled {
@@ -114,6 +140,7 @@ fn not_a_number(text: &str) -> Diagnostic {
     }
     let remedy = match text {
         _ if text.contains('%') => "write the amount itself; only shares and weights may be percentages",
+        _ if clock_hours(text).is_some() => "write a number; a time is read only as a distance in hours",
         _ if text.starts_with(['#', '=']) => "mend the spreadsheet's formula, and save its value",
         _ => "write a number such as 1234.5, with no unit",
     };
@@ -133,7 +160,7 @@ impl<'a> Parts<'a> {
         // A leading apostrophe is how a spreadsheet marks a number stored as text.
         let mut rest = text.trim().trim_start_matches('\'');
         let (mut signs, mut negative) = (0, false);
-        let mut money = strip_currency(&mut rest);
+        let mut money = Currency::strip(&mut rest);
         if let Some(inner) = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
             (rest, signs, negative) = (inner.trim(), 1, true);
         }
@@ -148,7 +175,7 @@ impl<'a> Parts<'a> {
         if let Some(unsigned) = rest.strip_suffix('-') {
             (rest, signs, negative) = (unsigned, signs + 1, true);
         }
-        money = money || strip_currency(&mut rest);
+        money = money || Currency::strip(&mut rest);
         let compass = match kind {
             Kind::Latitude => Some(['N', 'S']),
             Kind::Longitude => Some(['E', 'W']),
@@ -204,14 +231,4 @@ impl<'a> Parts<'a> {
 /// East Asian keyboards type digits and signs in full width.
 fn half_width(c: char) -> char {
     if ('！'..='～').contains(&c) { char::from((u32::from(c) - 0xFEE0) as u8) } else { c }
-}
-
-fn strip_currency(text: &mut &str) -> bool {
-    let bare = CURRENCIES.iter().find_map(|sign| text.strip_prefix(sign).or_else(|| text.strip_suffix(sign)));
-    bare.inspect(|bare| *text = bare.trim()).is_some()
-}
-
-/// Whether a header's unit, as in `fixed cost ($)`, leaves the numbers' meaning as it is.
-pub(super) fn is_currency(unit: &str) -> bool {
-    CURRENCIES.iter().any(|sign| sign.eq_ignore_ascii_case(unit))
 }

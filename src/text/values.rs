@@ -28,7 +28,7 @@ fn read(path: &Path, findings: &mut Findings) -> Option<Vec<(String, f64)>> {
         _ => {
             let fault =
                 Diagnostic::new("the table has no header that names its columns", "start it with: variable,value");
-            findings.error(fault.in_file(path).at_line(table.header_line()));
+            findings.error(table.place_at_header(fault));
             return None;
         }
     };

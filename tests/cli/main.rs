@@ -18,3 +18,4 @@ mod running;
 mod samples;
 mod solve;
 mod support;
+mod workbooks;

@@ -27,7 +27,7 @@ fn plan_table(path: &Path, headers: &[&str], findings: &mut Findings) -> Option<
     }
     let book = findings.keep(Workbook::open(path))?;
     let sheet = book.find("plan").or(book.sheet_names().next()).unwrap_or("plan");
-    Table::from_text(&book.place(sheet), &findings.keep(book.text(sheet))?, headers, findings)
+    Table::read_sheet(&book, sheet, headers, findings)
 }
 
 fn warehouses(path: &Path, names: &Names, findings: &mut Findings) -> Option<Vec<Warehouse>> {

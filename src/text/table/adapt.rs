@@ -1,73 +1,93 @@
-//! Fits a table that was made for another purpose: its own column names, and only some of its rows.
+//! Fits a table that was made for another purpose: its own column names, its own shape, and only some of its rows.
 
-use std::path::Path;
-
-use super::{Table, synonyms};
+use super::columns::Header;
+use super::{Alias, Derived, Line, Row, Table};
 use crate::error::Diagnostic;
-use crate::text::{Findings, fold, fold_key, quoted, suggest};
+use crate::text::names::error_value;
+use crate::text::{NameIndex, fold, is_total, quoted, suggest};
 
 impl Table {
-    /// As [`Table::read`], for text that is in memory. `path` names it in messages.
-    pub fn from_text(path: &Path, text: &str, expected: &[&str], findings: &mut Findings) -> Option<Self> {
-        Self::parse(path, text, expected, findings).map_err(|fault| findings.error(fault.in_file(path))).ok()
-    }
-
-    /// Whether [`Table::column`] would find this column. It stays free.
-    pub fn has(&self, name: &str) -> bool {
-        let keys: Vec<String> = std::iter::once(name).chain(synonyms(name).iter().copied()).map(fold_key).collect();
-        let fits = |column: usize| keys.contains(&self.keys[column]) || fold(&self.headers[column]) == fold(name);
-        self.alias(name).is_some() || self.unused().any(fits)
-    }
-
-    pub fn has_unused_columns(&self) -> bool {
-        self.unused().next().is_some()
-    }
-
-    pub(super) fn alias(&self, name: &str) -> Option<usize> {
-        self.aliases.iter().find(|alias| fold_key(&alias.0) == fold_key(name)).map(|alias| alias.1)
-    }
-
-    /// Whether some columns were named by [`Table::rename`]. The others are then ignored on purpose.
+    /// Whether some columns were named by [`Table::rename`].
     pub fn is_mapped(&self) -> bool {
-        !self.aliases.is_empty()
+        self.is_mapped
     }
 
-    /// Lets the column under `header` be found as `name`. Messages keep the header.
-    pub fn rename(&mut self, header: &str, name: &str) -> Result<(), Diagnostic> {
-        let column = self.headed(header)?;
-        self.aliases.push((name.to_owned(), column));
-        self.used[column] = true;
+    /// Lets the column under a header be found as `name`. Several columns are joined, with spaces between them.
+    pub fn rename(&mut self, headers: &[String], name: &str) -> Result<(), Diagnostic> {
+        let columns = headers.iter().map(|header| self.headed(header)).collect::<Result<Vec<_>, _>>()?;
+        self.is_mapped = true;
+        match columns[..] {
+            [] => {}
+            [column] => self.aliases.push(Alias { name: name.to_owned(), column, is_used: false }),
+            [first, ..] => {
+                let mut texts = vec![String::new(); self.starts.len() / self.width + 1];
+                for row in self.rows() {
+                    let parts = columns.iter().map(|&column| row.cell(column)).filter(|part| !part.is_empty());
+                    let broken = parts.clone().find(|part| error_value(part).is_some());
+                    texts[row.line.stored as usize] =
+                        broken.map_or_else(|| parts.collect::<Vec<_>>().join(" "), str::to_owned);
+                }
+                self.derive(name, Derived::Joined { first, texts });
+            }
+        }
         Ok(())
+    }
+
+    fn derive(&mut self, name: &str, column: Derived) {
+        self.aliases.push(Alias { name: name.to_owned(), column: self.headers.len(), is_used: false });
+        self.headers.push(Header { is_used: true, ..Header::new(name) });
+        self.derived.push(column);
     }
 
     /// Keeps the rows that have one of `values` under `header`.
     pub fn keep_rows(&mut self, header: &str, values: &[String]) -> Result<(), Diagnostic> {
         let (column, values) = (self.headed(header)?, values.iter().map(|value| fold(value)).collect::<Vec<_>>());
-        let (mut cells, mut starts, mut lines) = (String::new(), vec![0], Vec::new());
-        for row in self.rows().filter(|row| values.contains(&fold(row.cell(column)))) {
-            for column in 0..self.headers.len() {
-                cells += row.stored(column);
-                starts.push(cells.len() as u32);
-            }
-            lines.push(row.line() as u32);
+        if let Some(fault) = self.rows().find_map(|row| Some(row.place(error_value(row.cell(column))?, column))) {
+            return Err(fault);
         }
-        if lines.is_empty() {
+        self.retain(|row| values.contains(&fold(row.cell(column))));
+        if self.lines.is_empty() {
             let fault = Diagnostic::new("no row has the value that `where` asks for", "check its spelling");
             return Err(self.place(fault, column));
         }
-        (self.cells, self.starts, self.lines) = (cells, starts, lines);
-        self.used[column] = true;
         Ok(())
     }
 
-    fn headed(&self, header: &str) -> Result<usize, Diagnostic> {
-        let found: Vec<usize> = (0..self.headers.len()).filter(|&at| fold(&self.headers[at]) == fold(header)).collect();
+    pub fn retain(&mut self, mut keeps: impl FnMut(Row) -> bool) {
+        self.lines = self.rows().filter(|&row| keeps(row)).map(|row| row.line).collect();
+    }
+
+    /// Reads a table that lacks the column `key`, and has a column for each of `names` instead, as if it had a row for
+    /// each of their filled cells, with the name under `key` and the cell under `value`. Says whether it was such.
+    pub fn gather(&mut self, key: &str, names: &NameIndex, value: &str) -> bool {
+        let is_named = |header: &Header| names.find(&header.text).is_some() && !is_total(&header.text);
+        let columns: Vec<usize> = self.unused().filter(|&column| is_named(&self.headers[column])).collect();
+        if columns.is_empty() || self.has(key) || self.has(value) {
+            return false;
+        }
+        let cells = self.rows().flat_map(|row| columns.iter().map(move |&column| (row, column)));
+        let filled = cells.filter(|(row, column)| !row.cell(*column).is_empty());
+        self.lines = filled.map(|(row, column)| Line { gathered: column as u32, ..row.line }).collect();
+        columns.iter().for_each(|&column| self.headers[column].is_used = true);
+        let is_absent = |name: &&str| self.headers().all(|header| fold(header) != fold(name));
+        let absent: Vec<String> = names.names().take(200).filter(is_absent).map(str::to_owned).collect();
+        self.missed.extend(absent);
+        self.derive(key, Derived::GatheredHeader);
+        self.derive(value, Derived::GatheredValue);
+        true
+    }
+
+    /// Marks the column as used.
+    fn headed(&mut self, header: &str) -> Result<usize, Diagnostic> {
+        let found: Vec<usize> = (0..self.width).filter(|&at| fold(self.header(at)) == fold(header)).collect();
         let (message, remedy) = match found[..] {
-            [column] => return Ok(column),
-            [] => ("is missing", suggest(header, self.headers.iter().map(String::as_str), "correct the mapping")),
+            [column] => {
+                self.headers[column].is_used = true;
+                return Ok(column);
+            }
+            [] => ("is missing", suggest(header, self.headers(), "correct the mapping")),
             _ => ("stands twice", "rename one".to_owned()),
         };
-        let fault = Diagnostic::new(format!("the mapped column {} {message}", quoted(header)), remedy);
-        Err(fault.in_file(&self.path).at_line(self.header_line))
+        Err(self.place_at_header(Diagnostic::new(format!("the mapped column {} {message}", quoted(header)), remedy)))
     }
 }

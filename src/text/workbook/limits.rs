@@ -9,7 +9,7 @@ use crate::error::Diagnostic;
 
 /// The limits of one table in a text file, which here hold for the workbook as a whole.
 pub(super) const MAX_BYTES: u64 = 256 << 20;
-pub(super) const MAX_CELLS: u64 = 50_000_000;
+const MAX_CELLS: u64 = 50_000_000;
 /// The shortest XML of one shared string, `<si/>`.
 const LEAST_STRING_BYTES: u64 = 5;
 

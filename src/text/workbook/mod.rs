@@ -1,10 +1,13 @@
 //! Workbooks: `.xlsx` and `.ods` are read, `.xlsx` is written.
 
+mod grid;
+mod layout;
 mod limits;
 mod read;
 #[cfg(test)]
 mod tests;
 mod write;
 
+pub(super) use grid::{Form, Grid, GridRow, cell_name};
 pub(crate) use read::{Workbook, is_workbook};
-pub(crate) use write::{Entry, Sheet, workbook_bytes};
+pub(crate) use write::{DropDown, Entry, Offer, Sheet, workbook_bytes};

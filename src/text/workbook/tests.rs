@@ -7,11 +7,21 @@ use super::*;
 use crate::error::Result;
 use crate::text::{Findings, Kind, Numbers, Table};
 
-fn first_sheet(bytes: &[u8]) -> Result<String> {
+fn opened(bytes: &[u8]) -> Result<Workbook> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), bytes).unwrap();
-    let book = Workbook::open(file.path())?;
-    book.text(book.sheet_names().next().unwrap())
+    Workbook::open(file.path())
+}
+
+fn first_grid(bytes: &[u8]) -> Result<Grid> {
+    let book = opened(bytes)?;
+    book.grid(book.sheet_names().next().unwrap())
+}
+
+/// The filled cells, with commas between them.
+fn first_sheet(bytes: &[u8]) -> Result<String> {
+    let line = |row: &GridRow| row.cells.iter().map(|cell| &*cell.text).collect::<Vec<_>>().join(",");
+    Ok(first_grid(bytes)?.rows.iter().map(line).collect::<Vec<_>>().join("\n"))
 }
 
 fn made(fill: impl FnOnce(&mut rust_xlsxwriter::Worksheet)) -> Vec<u8> {
@@ -48,10 +58,10 @@ fn names_stay_text_and_rows_keep_their_numbers() {
     let names = ["007", "=1+1", "1e5", "a,\"b\"", "true", "'=x", "-5"];
     let rows = names.iter().map(|&name| vec![Entry::Text(name.into()), Entry::Number(1.234)]).collect();
     let headers = vec!["node".into(), "quantity".into()];
-    let sheet = Sheet { name: "a".into(), comments: vec!["node, quantity".into()], headers, name_columns: 1, rows };
-    let text = first_sheet(&workbook_bytes(&[sheet]).unwrap()).unwrap();
-    let findings = &mut Findings::default();
-    let table = Table::from_text("a".as_ref(), &text, &["node"], findings).unwrap();
+    let comments = vec!["node, quantity".into()];
+    let sheet = Sheet { name: "a".into(), comments, headers, name_columns: 1, rows, ..Sheet::default() };
+    let (book, findings) = (opened(&workbook_bytes(&[sheet]).unwrap()).unwrap(), &mut Findings::default());
+    let table = Table::read_sheet(&book, "a", &["node"], findings).unwrap();
     assert_eq!(table.rows().map(|row| row.cell(0)).collect::<Vec<_>>(), names);
     let first = table.rows().next().unwrap();
     assert_eq!(
@@ -67,14 +77,28 @@ fn dates_and_times_never_pass_for_numbers() {
         page.write_datetime_with_format(0, 0, day, &Format::new().set_num_format("yyyy-mm-dd")).unwrap();
         page.write_number_with_format(0, 2, 0.25, &Format::new().set_num_format("[h]:mm")).unwrap();
     });
-    assert_eq!(first_sheet(&bytes).unwrap(), "2024-03-01,,6:00");
+    assert_eq!(first_sheet(&bytes).unwrap(), "2024-03-01,6:00");
 }
 
 #[test]
-fn shares_under_a_percent_sign_are_refused() {
-    let with = |number: f64| made(|page| drop(page.write(0, 0, "survival (%)").unwrap().write(1, 0, number)));
-    assert_refused(&with(0.8), "may be shares or percentages");
-    assert_eq!(first_sheet(&with(80.0)).unwrap(), "survival (%)\n80");
+fn an_ods_sheet_shows_its_merged_and_hidden_cells_and_its_formats() {
+    let cell = |attributes: &str| format!("<table:table-cell {attributes}/>");
+    let first = [
+        cell("table:number-rows-spanned=\"2\" office:value-type=\"percentage\" office:value=\"0.7\""),
+        cell("office:value-type=\"time\" office:time-value=\"PT26H30M00S\""),
+    ];
+    let second = cell("office:value-type=\"currency\" office:currency=\"EUR\" office:value=\"5\"");
+    let bytes = ods(&format!(
+        "<table:table-column/><table:table-column table:visibility=\"collapse\"/>\
+         <table:table-row>{}</table:table-row>\
+         <table:table-row table:visibility=\"filter\"><table:covered-table-cell/>{second}</table:table-row>",
+        first.concat()
+    ));
+    assert_eq!(first_sheet(&bytes).unwrap(), "0.7,26:30\n0.7,5");
+    let Grid { rows, hidden_rows, hidden_columns, .. } = first_grid(&bytes).unwrap();
+    assert_eq!([&hidden_rows[0], &hidden_columns[0]], [&(1..2), &(1..2)]);
+    let forms: Vec<_> = rows[1].cells.iter().map(|cell| (cell.form, cell.is_merged)).collect();
+    assert!(matches!(forms[..], [(Form::Percent, true), (Form::Money(euro), false)] if euro.sign() == "EUR"));
 }
 
 #[test]
@@ -99,7 +123,7 @@ fn the_limits_hold_for_what_is_unpacked() {
     assert_refused(&archive(&[("xl/padding.xml", &" ".repeat(257 << 20))]), "unpacks to more than");
     assert_refused(&archive(&[("xl/sharedStrings.xml", "<sst uniqueCount=\"99999999999\"></sst>")]), "declares more");
     let far_apart = made(|page| drop(page.write(0, 0, 1).unwrap().write(1_000_000, 16_000, 2)));
-    assert!(first_sheet(&far_apart).unwrap().len() < 2 << 20);
+    assert_eq!(first_sheet(&far_apart).unwrap(), "1\n2");
 }
 
 #[test]

@@ -13,6 +13,13 @@ pub(super) struct Ration {
     pub people: f64,
 }
 
+impl Ration {
+    /// 0 for what nobody needs.
+    pub fn people_per_unit(self) -> f64 {
+        if self.units > 0.0 { self.people / self.units } else { 0.0 }
+    }
+}
+
 enum Layout {
     Wide,
     Long { commodity: usize },
@@ -79,6 +86,12 @@ impl Amounts {
         row.reaches(&self.columns, findings);
         let cells = self.columns.iter().map(|&column| numbers.optional(row, Some(column), findings).unwrap_or(0.0));
         let (mut cells, count): (Vec<f64>, _) = (cells.collect(), commodities.names().len());
+        if let Some((&column, _)) =
+            self.columns.iter().zip(&cells).find(|&(&at, &amount)| row.is_merged(at) && amount > 0.0)
+        {
+            let message = "the cell is merged with others, so its quantity may be for each or for all together";
+            findings.error(row.place(Diagnostic::new(message, "unmerge them, and give each its own quantity"), column));
+        }
         match &self.layout {
             Layout::Wide => {
                 cells.resize(count, 0.0);

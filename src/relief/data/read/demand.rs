@@ -3,18 +3,62 @@
 use super::amounts::{Amounts, OTHER_HEADERS, add_to};
 use super::{Folder, MAX_NODES, Manifest, Names, Seen};
 use crate::error::Diagnostic;
-use crate::relief::{Demand, Instance};
-use crate::text::{Findings, Table, quoted};
+use crate::relief::{Demand, Instance, Scenario};
+use crate::text::{Findings, NameIndex, Table, fold_key, quoted};
 
 const ADD_UP: &str = "merge the two rows, or set add_repeated_rows = true to add such rows up";
+/// Columns of numbers that describe a place, and are no scenario.
+const OF_A_PLACE: [&str; 7] = ["population", "households", "code", "area", "total", "average", "%"];
+/// Owned stock within this share of a whole number is that number, less a formula's rounding.
+const NOISE: f64 = 1e-12;
 
-pub(super) fn table(folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<Table> {
-    let commodities = manifest.instance.commodities.iter().map(|commodity| commodity.name.as_str());
-    let headers: Vec<&str> = ["scenario", "node"].into_iter().chain(commodities).chain(OTHER_HEADERS).collect();
-    if !folder.has("demand") {
-        return folder.table("demand", &headers[..headers.len() - OTHER_HEADERS.len()], findings);
+/// The table with a row for each scenario and place, also where it has a column for each of the one or the other.
+pub(super) fn table(
+    folder: &Folder,
+    manifest: &Manifest,
+    scenarios: Option<&[Scenario]>,
+    findings: &mut Findings,
+) -> Option<Table> {
+    let commodities = &manifest.instance.commodities;
+    let mut headers = vec!["scenario", "node"];
+    headers.extend(commodities.iter().map(|commodity| commodity.name.as_str()));
+    if folder.has("demand") {
+        headers.extend(OTHER_HEADERS);
+        headers.extend(scenarios.into_iter().flatten().map(|scenario| scenario.name.as_str()).take(MAX_NODES));
     }
-    folder.table("demand", &headers, findings)
+    let mut table = folder.table("demand", &headers, findings)?;
+    if commodities.iter().any(|commodity| table.has(&commodity.name)) {
+        return Some(table);
+    }
+    let value = match (&commodities[..], &manifest.rations[..]) {
+        _ if table.has("commodity") => "quantity",
+        ([only], [None]) => &only.name,
+        _ => "people",
+    };
+    let scenarios = match scenarios {
+        Some(listed) => NameIndex::new("scenario", "", listed.iter().map(|scenario| &scenario.name)),
+        None => NameIndex::new("scenario", "", headers_of_numbers(&table)),
+    };
+    let is_gathered = table.gather("scenario", &scenarios, value)
+        || folder.nodes.as_ref().is_some_and(|nodes| table.gather("node", nodes, value));
+    if is_gathered && value == "people" && commodities.len() == 1 {
+        let remedy = "add a column commodity if they are quantities";
+        findings.warn(table.place_at_header(Diagnostic::new("the numbers of this table are read as people", remedy)));
+    }
+    Some(table)
+}
+
+/// What may be scenarios in a table without a column for their names. A single one is more likely misnamed.
+fn headers_of_numbers(table: &Table) -> Vec<&str> {
+    let is_of_numbers = |&column: &usize| {
+        let header = fold_key(table.header(column));
+        !header.is_empty()
+            && ["node", "lat", "lon"].iter().all(|name| Some(column) != table.peek(name))
+            && !OF_A_PLACE.iter().any(|word| header.contains(word))
+            && table.rows().any(|row| row.holds_number(column))
+    };
+    let headers: Vec<&str> = table.unread_columns().filter(is_of_numbers).map(|column| table.header(column)).collect();
+    if headers.len() > 1 { headers } else { Vec::new() }
 }
 
 /// `scenario` is that column, which the scenarios' names may have come from.
@@ -57,7 +101,7 @@ pub(super) fn read(
             let message = format!("{} has demand, but is not a demand point", quoted(row.cell(node_column)));
             let remedy = match manifest.has_two_node_tables {
                 true => "add it to the places, or remove the row",
-                false => "set its demand_point to true in nodes.csv, or remove the row",
+                false => "set its demand_point to true among the nodes, or remove the row",
             };
             findings.error(row.place(Diagnostic::new(message, remedy), node_column));
         }
@@ -103,6 +147,7 @@ pub(super) fn read_stock(
 ) -> Option<()> {
     let headers: Vec<&str> = ["node"].into_iter().chain(names.commodities.names()).chain(OTHER_HEADERS).collect();
     let mut table = folder.optional_table("stock", &headers, findings)?;
+    table.gather("node", &names.nodes, "quantity");
     let amounts = Amounts::find(&mut table, &names.commodities, findings);
     let column = table.required("node", findings)?;
     table.note_unused(findings);
@@ -112,7 +157,12 @@ pub(super) fn read_stock(
     for row in table.rows() {
         let node = row.name(column, &names.nodes, findings);
         let amount = amounts.of(row, &mut numbers, &names.commodities, findings);
-        let Some((node, (commodity, quantities))) = node.zip(amount) else { continue };
+        let Some((node, (commodity, mut quantities))) = node.zip(amount) else { continue };
+        for (quantity, _) in quantities.iter_mut().zip(&instance.commodities).filter(|pair| pair.1.whole) {
+            if (*quantity - quantity.round()).abs() <= NOISE * quantity.max(1.0) {
+                *quantity = quantity.round();
+            }
+        }
         if !manifest.add_repeated_rows && !seen.is_new((node, commodity), row, &keys, findings) {
             continue;
         }

@@ -1,7 +1,7 @@
 //! distances.csv, as a list of pairs or a matrix.
 
 use super::road_damage::DamagedPairs;
-use super::{Folder, Names, Seen, UNREACHABLE};
+use super::{Folder, Names, Seen, UNREACHABLE, missing_pairs};
 use crate::error::Diagnostic;
 use crate::relief::Instance;
 use crate::text::{Findings, Kind, NameIndex, Numbers, Row, Table, quoted};
@@ -24,12 +24,11 @@ pub(super) fn read(folder: &Folder, names: &Names, instance: &mut Instance, find
     let Some(mut table) = folder.optional_table("distances", &expected, findings) else { return true };
     let count = instance.nodes.len();
     let mut given = Given { count, distances: vec![f64::NAN; count * count], damaged: DamagedPairs::default() };
-    let is_pair_header = |header: &String| ["to", "distance"].iter().any(|name| header.eq_ignore_ascii_case(name));
-    let headers = &table.headers()[1..];
-    let node_headers = headers.iter().filter(|header| names.nodes.find(header).is_some()).count();
-    let pair_headers = table.headers().iter().filter(|header| is_pair_header(header)).count();
+    let is_pair_header = |header: &&str| ["to", "distance"].iter().any(|name| header.eq_ignore_ascii_case(name));
+    let node_headers = table.headers().skip(1).filter(|header| names.nodes.find(header).is_some()).count();
+    let pair_headers = table.headers().filter(is_pair_header).count();
     if !table.is_mapped() && node_headers > 0 && pair_headers < 2 {
-        read_matrix(&table, &names.nodes, &mut given, findings);
+        read_matrix(&mut table, &names.nodes, &instance.distance_unit, &mut given, findings);
     } else {
         read_pairs(&mut table, names, &instance.distance_unit, &mut given, findings);
     }
@@ -46,6 +45,8 @@ pub(super) fn read(folder: &Folder, names: &Names, instance: &mut Instance, find
         }
     }
     given.damaged.apply(instance);
+    let is_given = |a: usize, b: usize| [a * count + b, b * count + a].iter().any(|&at| !given.distances[at].is_nan());
+    missing_pairs::warn(instance, is_given, table.path(), findings);
     uses_coordinates
 }
 
@@ -94,7 +95,7 @@ fn read_pairs(table: &mut Table, names: &Names, unit: &str, given: &mut Given, f
         table.column("distance", findings).or_else(|| spellings.find_map(|name| table.column(&name, findings)));
     let (distance, ends) = (distance.or_else(|| table.required("distance", findings))?, ends?);
     table.note_unused(findings);
-    let mut numbers = Numbers::new(table, [distance], Kind::Amount, findings);
+    let mut numbers = Numbers::new(table, [distance], Kind::of_distance(unit), findings);
     let mut seen = Seen::new();
     for row in table.rows() {
         let pair = row.name(ends[0], nodes, findings).zip(row.name(ends[1], nodes, findings));
@@ -109,14 +110,16 @@ fn read_pairs(table: &mut Table, names: &Names, unit: &str, given: &mut Given, f
 }
 
 /// Rows are from and columns are to. The one column that is not headed by a node holds the rows' names.
-fn read_matrix(table: &Table, nodes: &NameIndex, given: &mut Given, findings: &mut Findings) {
-    let targets: Vec<Option<usize>> = table.headers().iter().map(|header| nodes.find(header)).collect();
-    let label = targets.iter().position(Option::is_none).unwrap_or(0);
+fn read_matrix(table: &mut Table, nodes: &NameIndex, unit: &str, given: &mut Given, findings: &mut Findings) {
+    let targets: Vec<Option<usize>> = table.headers().map(|header| nodes.find(header)).collect();
+    let filled: Vec<usize> = table.unread_columns().collect();
+    let label = filled.iter().copied().find(|&column| targets[column].is_none()).unwrap_or(0);
     let mut taken = vec![false; given.count];
     let mut columns = Vec::new();
     for (column, target) in targets.iter().enumerate().filter(|&(column, _)| column != label) {
-        let header = &table.headers()[column];
+        let header = table.header(column);
         match *target {
+            None if filled.binary_search(&column).is_err() || !table.rows().any(|row| row.holds_number(column)) => {}
             None => findings
                 .error(table.place(nodes.unknown(if findings.error_count() < 99 { header } else { "" }), column)),
             Some(to) if std::mem::replace(&mut taken[to], true) => {
@@ -126,7 +129,9 @@ fn read_matrix(table: &Table, nodes: &NameIndex, given: &mut Given, findings: &m
             Some(to) => columns.push((column, to)),
         }
     }
-    let mut numbers = Numbers::new(table, columns.iter().map(|column| column.0), Kind::Amount, findings);
+    columns.iter().map(|column| column.0).chain([label]).for_each(|column| table.claim(column));
+    table.note_unused(findings);
+    let mut numbers = Numbers::new(table, columns.iter().map(|column| column.0), Kind::of_distance(unit), findings);
     let mut seen = Seen::new();
     for row in table.rows() {
         let from = row.name(label, nodes, findings).filter(|&from| seen.is_new(from, row, &[label], findings));

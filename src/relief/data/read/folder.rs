@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::key_sheet;
+use super::key_sheet::KeySheet;
 use super::mapping::Mapping;
-use crate::error::{Diagnostic, Result, nearest};
-use crate::text::{Findings, Table, Workbook, fold_key, is_workbook, quoted, read_text, suggest};
+use super::unread;
+use crate::error::{Diagnostic, Result};
+use crate::text::{Findings, NameIndex, Notes, Table, Workbook, fold_key, is_workbook, quoted, read_text, suggest};
 
 pub(super) const TABLES: [&str; 16] = [
     "nodes",
@@ -30,13 +31,16 @@ pub(super) const TABLES: [&str; 16] = [
 /// A folder's file of this name belongs to `model.priority_file`, and one of these may be the user's own notes.
 const ONLY_IF_MAPPED: [&str; 3] = ["priorities", "phases", "per_person"];
 /// A stray file is compared with so many of [`TABLES`]. The others are rare, and close to common words.
-const USUAL_TABLES: usize = 9;
+pub(super) const USUAL_TABLES: usize = 9;
+/// The tables that list names, where a name alone may be a whole row.
+const LISTS: [&str; 7] = ["nodes", "depots", "places", "scenarios", "commodities", "sizes", "phases"];
 
 enum Location {
     File(PathBuf),
     Sheet(Rc<Workbook>, String),
 }
 
+#[derive(Default)]
 pub(super) struct Folder {
     /// What the user named: a folder, a TOML file or a workbook.
     origin: PathBuf,
@@ -44,13 +48,16 @@ pub(super) struct Folder {
     book: Option<Rc<Workbook>>,
     tables: BTreeMap<&'static str, Location>,
     mappings: BTreeMap<&'static str, Mapping>,
+    /// Empty unless it is a workbook whose manifest has been read.
+    pub keys: KeySheet,
+    /// Once they are read.
+    pub nodes: Option<NameIndex>,
 }
 
 impl Folder {
     pub fn open(path: &Path, findings: &mut Findings) -> Result<Self> {
         let dir = if path.is_dir() || !path.exists() { path } else { path.parent().unwrap_or(path) };
-        let mut folder =
-            Self { origin: path.to_owned(), dir: dir.to_owned(), book: None, tables: [].into(), mappings: [].into() };
+        let mut folder = Self { origin: path.to_owned(), dir: dir.to_owned(), ..Self::default() };
         if is_workbook(path) {
             folder.list_sheets(Rc::new(Workbook::open(path)?), findings);
         } else {
@@ -82,7 +89,7 @@ impl Folder {
                 _ => {}
             }
         }
-        self.remark_on(strays, &TABLES[..USUAL_TABLES], findings);
+        unread::note_files(strays, self, findings);
         Ok(())
     }
 
@@ -91,34 +98,27 @@ impl Folder {
         for name in book.sheet_names() {
             match table_called(name) {
                 // A template has a sheet for every table, and most stay as they came.
-                Some(_) if book.text(name).is_ok_and(|text| text.lines().filter(|l| !l.is_empty()).count() <= 1) => {}
-                Some(known) => self.add(known, Location::Sheet(Rc::clone(&book), name.to_owned()), findings),
-                None => strays.push((name.to_owned(), book.place(name))),
+                Some(_) if book.is_blank(name) => {}
+                Some(known) => {
+                    self.add(known, Location::Sheet(Rc::clone(&book), name.to_owned()), findings);
+                    if book.is_hidden(name) && !unread::is_result(&book) {
+                        let remedy = "delete it if it should not count, and show it if it should";
+                        let note = Diagnostic::new("this sheet is hidden, and counts like the others", remedy);
+                        findings.warn(note.in_file(book.place(name)));
+                    }
+                }
+                None => strays.push(name),
             }
         }
+        unread::note_sheets(strays, &book, self, findings);
         self.book = Some(book);
-        self.remark_on(strays, &TABLES, findings);
-    }
-
-    fn remark_on(&self, strays: Vec<(String, PathBuf)>, tables: &[&'static str], findings: &mut Findings) {
-        for (stem, path) in strays {
-            let Some(near) = nearest(&stem, tables.iter().copied()).filter(|near| !self.has(near)) else { continue };
-            let warning = match self.book {
-                Some(_) => Diagnostic::new("this sheet is not read", format!("did you mean {near}? Then rename it")),
-                None => Diagnostic::new(
-                    "this file is not read",
-                    format!("did you mean {near}.csv? Then save it as CSV under that name"),
-                ),
-            };
-            findings.warn(warning.in_file(path));
-        }
     }
 
     fn add(&mut self, stem: &'static str, location: Location, findings: &mut Findings) {
         let path = location.path();
         if let Some(other) = self.tables.insert(stem, location) {
             let message = format!("{} holds the same table", other.path().display());
-            findings.error(Diagnostic::new(message, "move one of the two out of the folder").in_file(path));
+            findings.error(Diagnostic::new(message, "keep one of the two").in_file(path));
         }
     }
 
@@ -166,8 +166,8 @@ impl Folder {
         self.tables.contains_key(stem)
     }
 
-    pub fn is_mapped(&self, stem: &str) -> bool {
-        self.mappings.contains_key(stem)
+    pub fn is_workbook(&self) -> bool {
+        self.book.is_some()
     }
 
     /// Whether the tables are the CSV files of format 1 under their own names.
@@ -185,9 +185,12 @@ impl Folder {
     }
 
     /// instance.toml, or the sheet of keys and values written out as TOML.
-    pub fn manifest_text(&self, findings: &mut Findings) -> Option<String> {
+    pub fn manifest_text(&mut self, findings: &mut Findings) -> Option<String> {
         match self.book {
-            Some(_) => key_sheet::as_toml(self.table("instance", &["key", "value"], findings)?, findings),
+            Some(_) => {
+                self.keys = KeySheet::read(self.table("instance", &["key", "value"], findings)?, findings)?;
+                Some(self.keys.as_toml())
+            }
             None => findings.keep(read_text(&self.path("instance"))),
         }
     }
@@ -215,12 +218,13 @@ impl Folder {
             expected.iter().copied().chain(mapping.into_iter().flat_map(Mapping::headers)).collect();
         let mut table = match self.tables.get(stem)? {
             Location::File(path) => Table::read(path, &expected, findings),
-            Location::Sheet(book, sheet) => {
-                Table::from_text(&book.place(sheet), &findings.keep(book.text(sheet))?, &expected, findings)
-            }
+            Location::Sheet(book, sheet) => Table::read_sheet(book, sheet, &expected, findings),
         }?;
+        if stem != "instance" {
+            table.drop_notes(if LISTS.contains(&stem) { Notes::Prose } else { Notes::AnyText }, findings);
+        }
         if let Some(mapping) = mapping {
-            mapping.apply(&mut table, findings)?;
+            mapping.apply(&mut table, self.nodes.as_ref(), findings)?;
         }
         if table.rows().len() == 0 {
             let note = Diagnostic::new("the table has no rows", "check that it was saved whole");

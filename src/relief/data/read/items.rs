@@ -3,9 +3,9 @@
 use toml::de::{DeTable, DeValue};
 
 use super::section::{Section, Source};
-use super::{Folder, Seen};
+use super::{Folder, Seen, UNLIMITED, declaring_rows};
 use crate::error::Diagnostic;
-use crate::text::{Findings, Kind, NameIndex, Numbers, Table, check_name, fold_key, quoted};
+use crate::text::{Findings, Kind, NameIndex, Numbers, Row, Table, check_name, fold, fold_key, quoted};
 
 /// The most commodities, the most sizes and the most phases.
 const MAX_ITEMS: usize = 50;
@@ -50,10 +50,11 @@ impl List {
         let mut sections = self.sections(source, top, findings)?;
         if sections.is_empty() && folder.has(self.table) {
             let headers = [&[self.kind], self.keys].concat();
-            sections = self.rows(folder.table(self.table, &headers, findings)?, findings)?;
-        } else if folder.is_mapped(self.table) || folder.has(self.table) && !folder.is_plain() {
-            let fault = Diagnostic::new(format!("there are [[{}]] sections too", self.kind), "keep one of the two");
-            findings.error(fault.in_file(folder.path(self.table)));
+            sections = self.rows(folder.table(self.table, &headers, findings)?, folder, findings)?;
+        } else if folder.has(self.table) {
+            let message = format!("the table is not read, since the instance has sections for each {} too", self.kind);
+            let fault = Diagnostic::new(message, "keep one of the two").in_file(folder.path(self.table));
+            if folder.is_plain() { findings.warn(fault) } else { findings.error(fault) }
         }
         if let Some(extra) = sections.get(MAX_ITEMS) {
             let message = format!("{} is given {} times", self.kind, sections.len());
@@ -85,7 +86,7 @@ impl List {
         let sections = values.map(|value| match value.get_ref() {
             DeValue::Table(table) => Some(Section::new(source, table, value.span().start, keys, findings)),
             _ => {
-                let remedy = format!("write [[{kind}]] sections, each with keys of {}", keys.join(", "));
+                let remedy = format!("give each {kind} a section or a row of its own, with {}", keys.join(", "));
                 findings.error(
                     source.place(Diagnostic::new(format!("{kind} is not a section"), remedy), value.span().start),
                 );
@@ -96,7 +97,7 @@ impl List {
     }
 
     /// A section for each row, with a key for each cell that is filled in.
-    fn rows(&self, mut table: Table, findings: &mut Findings) -> Option<Vec<Section>> {
+    fn rows(&self, mut table: Table, folder: &Folder, findings: &mut Findings) -> Option<Vec<Section>> {
         let name = if table.has("name") { "name" } else { self.kind };
         let name = table.required(name, findings);
         let others = self.keys[1..].iter().filter_map(|&key| Some((key, table.column(key, findings)?)));
@@ -111,14 +112,30 @@ impl List {
         let kinds = columns.iter().filter_map(|&(key, column)| Some((column, kind(key)?)));
         let mut numbers = Numbers::of_kinds(&table, kinds, Kind::Amount, findings);
         let all: Vec<usize> = columns.iter().map(|column| column.1).collect();
-        let sections = table.rows().take(10 * MAX_ITEMS).map(|row| {
+        if table.rows().len() == 0 {
+            return Some(Vec::new());
+        }
+        let rows = declaring_rows(&table, all[0], self.kind, MAX_ITEMS, findings)?;
+        let is_bare = |row: &&Row| all[1..].iter().all(|&column| row.cell(column).is_empty());
+        if let Some(row) =
+            rows.iter().find(is_bare).filter(|_| self.kind == "size" && !rows.iter().all(|row| is_bare(&row)))
+        {
+            let message =
+                format!("{} has a name only, so it is a size without a cost or a limit", quoted(row.cell(all[0])));
+            let remedy = "give its fixed_cost, with 0 if that is meant; if it is a note, start it with # and a space";
+            let fault = row.place(Diagnostic::new(message, remedy), all[0]);
+            if folder.has("site_costs") { findings.warn(fault) } else { findings.error(fault) }
+        }
+        let sections = rows.iter().map(|&row| {
             row.reaches(&all, findings);
-            let mut section = Section::of_row(&table, row, self.keys);
+            let mut section = Section::of_row(row, &columns, self.keys);
             for &(key, column) in columns.iter().filter(|column| !row.cell(column.1).is_empty()) {
+                let text = row.cell(column);
                 let value: toml::Value = match (key, kind(key)) {
                     ("whole", _) => row.flag(column, findings).unwrap_or(false).into(),
+                    ("capacity" | "max_distance", _) if fold(text) == UNLIMITED || text.contains(':') => text.into(),
                     (_, Some(kind)) => numbers.get_as(row, column, kind, findings).unwrap_or(1.0).into(),
-                    (_, None) => row.cell(column).into(),
+                    (_, None) => row.text(column, findings).unwrap_or_default().into(),
                 };
                 section.set(key, &value);
             }
@@ -163,7 +180,8 @@ pub(super) fn complete_commodities(
 ) {
     read_per_person(folder, items, findings);
     let is_common = |key: &str| fold_key(key) == fold_key("every_commodity");
-    let misshapen = || Diagnostic::new("every_commodity is not a section", "write such as every_commodity.volume = 1");
+    let misshapen =
+        || Diagnostic::new("every_commodity is not a section", "give it keys such as every_commodity.volume");
     for (_, value) in top.iter().filter(|(key, _)| is_common(key.get_ref())) {
         let DeValue::Table(table) = value.get_ref() else {
             return findings.error(source.place(misshapen(), value.span().start));
@@ -190,7 +208,7 @@ fn read_per_person(folder: &Folder, items: &mut Items, findings: &mut Findings) 
         if let Some((at, value)) = row.name(columns[0], &names, findings).zip(numbers.get(row, columns[1], findings))
             && seen.is_new(at, row, &columns[..1], findings)
         {
-            let mut own = Section::of_row(&table, row, COMMODITIES.keys);
+            let mut own = Section::of_row(row, &[(key, columns[1])], COMMODITIES.keys);
             own.set(key, &value.into());
             items[at].1.fall_back_on(&own);
         }

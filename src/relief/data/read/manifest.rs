@@ -13,7 +13,7 @@ use crate::error::Diagnostic;
 use crate::relief::data::geography::KM_PER_MILE;
 use crate::relief::{Commodity, Instance, RecourseCosts, RescuePhase, Size};
 use crate::settings::{Document, Settings};
-use crate::text::{Findings, NameIndex, fold, fold_key, quoted};
+use crate::text::{Findings, Kind, NameIndex, fold, fold_key, quoted};
 
 const MAX_BYTES: usize = 1 << 20;
 /// Each is a column of the report.
@@ -35,6 +35,7 @@ const KEYS: &[&str] = &[
     "normalize_probabilities",
     "add_repeated_rows",
     "only_commodities",
+    "shortage_factor",
     "commodity",
     "every_commodity",
     "size",
@@ -52,6 +53,7 @@ pub(super) struct Manifest {
     pub add_repeated_rows: bool,
     pub has_two_node_tables: bool,
     pub lacks_volume: bool,
+    pub shortage_factor: f64,
     /// The commodities to keep once all is read, unless it is all of them.
     pub only_commodities: Option<Vec<usize>>,
     /// By commodity.
@@ -90,9 +92,13 @@ impl Manifest {
             [COMMODITIES, SIZES, PHASES].map(|list| list.read(&source, &table, folder, findings));
         let (mut commodities, mut sizes, mut phases) = (commodities?, sizes?, phases?);
         if commodities.is_empty() {
-            let remedy =
-                "write [[commodity]] sections, or fill in a table of commodities, with a name and costs for each";
-            findings.error(source.place(Diagnostic::new("no commodity is given", remedy), 0));
+            let (stem, remedy) = match folder.is_workbook() {
+                true => ("commodities", "fill in this sheet, with a name and costs for each"),
+                false => {
+                    ("instance", "write [[commodity]] sections or commodities.csv, with a name and costs for each")
+                }
+            };
+            findings.error(Diagnostic::new("no commodity is given", remedy).in_file(folder.path(stem)));
             return None;
         }
         if sizes.is_empty() {
@@ -127,7 +133,7 @@ impl Manifest {
 
     fn read_top(&mut self, top: &Section, folder: &Folder, findings: &mut Findings) {
         if let Some(format) = top.number("format", findings).filter(|&format| format != FORMAT as f64) {
-            let fault = Diagnostic::new(format!("there is no format {format}"), format!("write format = {FORMAT}"));
+            let fault = Diagnostic::new(format!("there is no format {format}"), format!("write {FORMAT}"));
             top.refuse("format", fault, findings);
         }
         top.require(&["distance_unit"], findings);
@@ -140,12 +146,13 @@ impl Manifest {
         let mut speed_kmh = None;
         for (key, km_per_unit) in speeds.into_iter().filter(|speed| top.has(speed.0)) {
             if distance_unit != "hour" || speed_kmh.is_some() {
-                let fault = Diagnostic::new("this speed has no use", "give one speed, with distance_unit = \"hour\"");
+                let fault =
+                    Diagnostic::new("this speed has no use", "give one speed, and only where distance_unit is hour");
                 top.refuse(key, fault, findings);
             }
             speed_kmh = top.positive(key, findings).map(|speed| speed * km_per_unit);
         }
-        let mut delivery_limits = top.numbers("delivery_limits", findings);
+        let mut delivery_limits = top.numbers("delivery_limits", Kind::of_distance(&distance_unit), findings);
         delivery_limits.sort_by(f64::total_cmp);
         delivery_limits.dedup();
         if delivery_limits.len() > MOST_DELIVERY_LIMITS {
@@ -156,24 +163,25 @@ impl Manifest {
             name: top.text("name", findings).unwrap_or_else(|| folder.name()),
             description: top.text("description", findings).unwrap_or_default(),
             currency: top.text("currency", findings).unwrap_or_default(),
-            max_distance: self.limit(top, "max_distance", findings),
+            max_distance: self.limit(top, "max_distance", Kind::of_distance(&distance_unit), findings),
             distance_unit,
             detour_factor,
             speed_kmh,
             delivery_limits,
             ..Instance::default()
         };
+        self.shortage_factor = top.positive("shortage_factor", findings).unwrap_or(1.0);
         self.detour_is_overridden = top.is_overridden("detour_factor");
         self.normalize_probabilities = top.flag("normalize_probabilities", findings).unwrap_or(false);
         self.add_repeated_rows = top.flag("add_repeated_rows", findings).unwrap_or(false);
     }
 
-    fn limit(&mut self, section: &Section, key: &'static str, findings: &mut Findings) -> f64 {
+    fn limit(&mut self, section: &Section, key: &'static str, kind: Kind, findings: &mut Findings) -> f64 {
         if !section.has(key) {
             self.defaults.insert(key, "unlimited");
             return f64::INFINITY;
         }
-        section.number(key, findings).unwrap_or(0.0)
+        section.limit(key, kind, findings).unwrap_or(0.0)
     }
 
     fn cost(&mut self, section: &Section, key: &'static str, findings: &mut Findings) -> f64 {
@@ -185,7 +193,7 @@ impl Manifest {
 
     fn add_size(&mut self, name: &str, section: &Section, findings: &mut Findings) {
         let (capacity, fixed_cost) =
-            (self.limit(section, "capacity", findings), self.cost(section, "fixed_cost", findings));
+            (self.limit(section, "capacity", Kind::Amount, findings), self.cost(section, "fixed_cost", findings));
         self.instance.sizes.push(Size { name: name.to_owned(), capacity, fixed_cost });
     }
 
@@ -221,10 +229,11 @@ impl Manifest {
     }
 
     fn add_phases(&mut self, phases: &Items, findings: &mut Findings) {
+        let kind = Kind::of_distance(&self.instance.distance_unit);
         for (name, section) in phases {
             self.instance.phases.push(RescuePhase {
                 name: name.clone(),
-                max_distance: section.number("max_distance", findings).unwrap_or(f64::INFINITY),
+                max_distance: section.limit("max_distance", kind, findings).unwrap_or(f64::INFINITY),
                 priority: section.number("priority", findings).unwrap_or(1.0),
             });
         }
@@ -242,8 +251,8 @@ impl Manifest {
         let names = NameIndex::new("commodity", "the instance", self.instance.commodities.iter().map(|c| &c.name));
         let mut kept = Vec::new();
         for name in top.texts("only_commodities", findings) {
-            match names.find(&name) {
-                Some(at) => kept.push(at),
+            match names.find_listed(&name) {
+                Some(found) => kept.extend(found),
                 None => top.refuse("only_commodities", names.unknown(&name), findings),
             }
         }
@@ -280,8 +289,7 @@ fn distance_unit(top: &Section, findings: &mut Findings) -> &'static str {
         Some("km" | "kilometre" | "kilometres" | "kilometer" | "kilometers") => "km",
         Some("hour" | "hours" | "h") => "hour",
         Some(other) => {
-            let fault =
-                Diagnostic::new(format!("unknown unit {}", quoted(other)), "write \"mile\", \"km\" or \"hour\"");
+            let fault = Diagnostic::new(format!("unknown unit {}", quoted(other)), "write mile, km or hour");
             top.refuse("distance_unit", fault, findings);
             "mile"
         }

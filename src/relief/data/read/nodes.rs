@@ -1,37 +1,39 @@
 //! The nodes, from one table or from two, and site_costs.csv.
 
-use std::path::PathBuf;
-
 use super::{Folder, MAX_NODES, Manifest, Names, Seen, declaring_rows};
 use crate::error::Diagnostic;
+use crate::relief::data::geography::{KM_PER_MILE, great_circle_miles};
 use crate::relief::{Instance, Node};
-use crate::text::{Findings, Kind, NameIndex, Numbers, Row, Table, is_total, quoted};
+use crate::text::{Findings, Kind, NameIndex, Numbers, Row, Table, quoted};
 
-/// The table that lists the demand points, and the line of each node there.
-pub(super) struct Lines(pub PathBuf, pub Vec<usize>);
+/// A depot and a place of one name that lie so many km apart draw a warning, and at the second figure are refused.
+const NAMESAKES_KM: (f64, f64) = (20.0, 50.0);
 
-pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<(Vec<Node>, Lines)> {
+/// The nodes, and where each is listed, as the place of a fault that has no message yet.
+type Listed = (Vec<Node>, Vec<Diagnostic>);
+
+pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<Listed> {
     if !manifest.has_two_node_tables {
         for stem in ["depots", "places"].into_iter().filter(|stem| folder.has(stem)) {
             let note = Diagnostic::new("this table is not read, since there is one of nodes", "keep one of the two");
             findings.warn(note.in_file(folder.path(stem)));
         }
-        return read_table("nodes", folder, manifest, findings)
-            .map(|(nodes, lines)| (nodes, Lines(folder.path("nodes"), lines)));
+        return read_table("nodes", folder, manifest, findings);
     }
     let [depots, places] = ["depots", "places"].map(|stem| read_table(stem, folder, manifest, findings));
-    let ((mut nodes, mut lines), (places, place_lines)) = (depots?, places?);
+    let ((mut nodes, mut listings), (places, listed)) = (depots?, places?);
     let depots = NameIndex::new("node", "the depots", nodes.iter().map(|node| &node.name));
     nodes.iter_mut().for_each(|depot| depot.demand_point = false);
-    for (place, line) in places.into_iter().zip(place_lines) {
+    for (place, listing) in places.into_iter().zip(listed) {
         // A name in both tables is one node, at the depot's coordinates.
         if let Some(at) = depots.find(&place.name) {
             let depot = &mut nodes[at];
-            (depot.demand_point, depot.location, lines[at]) =
-                (place.demand_point, depot.location.or(place.location), line);
+            check_namesakes(depot, &place, &listing, findings);
+            (depot.demand_point, depot.location, listings[at]) =
+                (place.demand_point, depot.location.or(place.location), listing);
         } else {
             nodes.push(Node { candidate: false, ..place });
-            lines.push(line);
+            listings.push(listing);
         }
     }
     if nodes.len() > MAX_NODES {
@@ -39,21 +41,26 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
         findings.error(Diagnostic::new(message, format!("list {MAX_NODES} at most")).in_file(folder.path("places")));
         return None;
     }
-    Some((nodes, Lines(folder.path("places"), lines)))
+    Some((nodes, listings))
 }
 
-/// The nodes, and the line of each.
-fn read_table(
-    stem: &str,
-    folder: &Folder,
-    manifest: &Manifest,
-    findings: &mut Findings,
-) -> Option<(Vec<Node>, Vec<usize>)> {
+fn check_namesakes(depot: &Node, place: &Node, listed_at: &Diagnostic, findings: &mut Findings) {
+    let km = depot.location.zip(place.location).map_or(0.0, |(a, b)| KM_PER_MILE * great_circle_miles(a, b));
+    if km > NAMESAKES_KM.0 {
+        let message = format!("{} is also a depot, {km:.0} km away, and one name is one spot", quoted(&place.name));
+        let fault = Diagnostic::new(message, "rename one if they are two, or else correct the coordinates");
+        let fault = fault.at_place_of(listed_at);
+        if km > NAMESAKES_KM.1 { findings.error(fault) } else { findings.warn(fault) }
+    }
+}
+
+fn read_table(stem: &str, folder: &Folder, manifest: &Manifest, findings: &mut Findings) -> Option<Listed> {
     let mut table = folder.table(stem, &["node", "lat", "lon"], findings)?;
     let name = table.required("node", findings);
     let coordinates = coordinate_columns(&mut table, folder.has("distances"), findings);
-    let [candidate, demand_point, population] =
-        ["candidate", "demand_point", "population"].map(|header| table.column(header, findings));
+    let candidate = (stem != "places").then(|| table.column("candidate", findings)).flatten();
+    let demand_point = (stem != "depots").then(|| table.column("demand_point", findings)).flatten();
+    let population = table.column("population", findings);
     let capacity = (stem != "places").then(|| table.column("capacity", findings)).flatten();
     table.note_unused(findings);
     let name = name?;
@@ -67,12 +74,7 @@ fn read_table(
     let columns = coordinates.into_iter().flat_map(|(lat, lon)| [lat, lon]).chain(candidate).chain(demand_point);
     let columns: Vec<usize> = columns.collect();
     for &row in &rows {
-        // A footnote or a sum must not pass for a node.
         row.reaches(&columns, findings);
-        if is_total(row.cell(name)) {
-            findings
-                .error(row.place(Diagnostic::new("this is a row of totals", "remove it, or rename the node"), name));
-        }
         let is_blank = |(lat, lon): (usize, usize)| row.cell(lat).is_empty() && row.cell(lon).is_empty();
         let location =
             coordinates.filter(|&pair| !(folder.has("distances") && is_blank(pair))).and_then(|(lat, lon)| {
@@ -98,7 +100,7 @@ fn read_table(
     for column in [candidate, demand_point].into_iter().flatten() {
         check_blank_flags(&rows, column, findings);
     }
-    Some((nodes, rows.iter().map(|row| row.line()).collect()))
+    Some((nodes, rows.iter().map(|row| row.place(Diagnostic::new("", ""), name)).collect()))
 }
 
 fn coordinate_columns(table: &mut Table, optional: bool, findings: &mut Findings) -> Option<(usize, usize)> {
@@ -130,6 +132,7 @@ pub(super) fn read_site_costs(
 ) -> Option<()> {
     let headers = ["node", "size", "fixed_cost"];
     let mut table = folder.optional_table("site_costs", &headers, findings)?;
+    _ = table.gather("size", &names.sizes, "fixed_cost") || table.gather("node", &names.nodes, "fixed_cost");
     let columns = table.all_required(headers, findings)?;
     table.note_unused(findings);
     let mut numbers = Numbers::new(&table, [columns[2]], Kind::Amount, findings);

@@ -1,5 +1,7 @@
 //! Weights on the shortage cost, from the settings and from the instance's own table.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 use super::rules::{find, in_setting};
@@ -31,6 +33,11 @@ pub(super) fn apply(
         if set.insert((None, node, None), weight).is_some() {
             findings.error(in_setting(&key, Diagnostic::new("the node is given twice", "keep one spelling")));
         }
+    }
+    let whole_path = |path: &Path| path.canonicalize().ok();
+    let in_folder = folder.path("priorities");
+    if model.priority_file.as_deref().is_some_and(|path| whole_path(path) == whole_path(&in_folder)) {
+        findings.withdraw_warnings(&in_folder);
     }
     if let Some(table) = model.priority_file.as_ref().and_then(|path| Table::read(path, &HEADERS, findings)) {
         read(table, names, &mut set, findings);

@@ -1,7 +1,5 @@
 //! The `model` settings, resolved against an instance.
 
-use std::path::Path;
-
 use super::Names;
 use crate::error::Diagnostic;
 use crate::relief::{ANY_NUMBER, Instance, Rules};
@@ -22,8 +20,13 @@ pub(super) fn find(key: &str, name: &str, names: &NameIndex, findings: &mut Find
 }
 
 pub(super) fn apply(model: &ModelSettings, names: &Names, instance: &mut Instance, findings: &mut Findings) {
-    let mut closed: Vec<usize> =
-        model.closed.iter().filter_map(|name| find("model.closed", name, &names.nodes, findings)).collect();
+    let mut closed = Vec::new();
+    for name in &model.closed {
+        match names.nodes.find_listed(name) {
+            Some(found) => closed.extend(found),
+            None => findings.error(in_setting("model.closed", names.nodes.unknown(name))),
+        }
+    }
     closed.sort_unstable();
     closed.dedup();
     let mut existing: Vec<(usize, usize)> = Vec::new();
@@ -34,7 +37,7 @@ pub(super) fn apply(model: &ModelSettings, names: &Names, instance: &mut Instanc
         let (fault, remedy) = if closed.contains(&node) {
             ("is in model.closed too", "remove it from one of the two")
         } else if !instance.nodes[node].candidate {
-            ("is not a candidate site", "set its candidate to true in nodes.csv")
+            ("is not a candidate site", "list it among the depots, or set its candidate to true")
         } else if existing.iter().any(|other| other.0 == node) {
             ("is given twice", "keep one")
         } else {
@@ -71,7 +74,7 @@ pub(super) fn apply(model: &ModelSettings, names: &Names, instance: &mut Instanc
 }
 
 /// Names each demand point that no site which may open can reach. The demand must have been read.
-pub(super) fn check_coverage(instance: &Instance, file: &Path, lines: &[usize], findings: &mut Findings) {
+pub(super) fn check_coverage(instance: &Instance, listings: &[Diagnostic], findings: &mut Findings) {
     let may_open =
         |&site: &usize| instance.nodes[site].candidate && instance.rules.closed.binary_search(&site).is_err();
     let sites: Vec<usize> = (0..instance.nodes.len()).filter(may_open).collect();
@@ -95,13 +98,13 @@ pub(super) fn check_coverage(instance: &Instance, file: &Path, lines: &[usize], 
         if !instance.rules.must_cover {
             let note =
                 Diagnostic::new(message + ", so its demand goes short", "check its distances if that is not meant");
-            findings.warn(note.in_file(file).at_line(lines[at]));
+            findings.warn(note.at_place_of(&listings[at]));
             continue;
         }
-        let leave_out = if has_demand[at] { "remove its rows from demand.csv and " } else { "" };
+        let leave_out = if has_demand[at] { "remove its rows of demand and " } else { "" };
         let remedy = format!(
-            "raise max_distance{also}, set model.out_of_reach = \"shortage\", make a node near it a candidate, or {leave_out}set its demand_point to false"
+            "raise max_distance{also}, set model.out_of_reach to shortage, make a node near it a candidate, or {leave_out}set its demand_point to false"
         );
-        findings.error(Diagnostic::new(message, remedy).in_file(file).at_line(lines[at]));
+        findings.error(Diagnostic::new(message, remedy).at_place_of(&listings[at]));
     }
 }

@@ -1,11 +1,11 @@
 //! scenarios.csv, and the tables that hold a row per scenario.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Folder, MAX_SCENARIOS, Manifest, Names, Seen, declaring_rows};
 use crate::error::Diagnostic;
 use crate::relief::{Instance, Scenario};
-use crate::text::{Findings, Kind, Numbers, Table, check_name, fold, is_total, quoted};
+use crate::text::{Findings, Kind, Numbers, Table, check_name, fold, is_total, quoted, some_of};
 
 const COSTS: [&str; 4] = ["transport_cost", "transshipment_cost", "holding_cost", "shortage_cost"];
 
@@ -14,7 +14,7 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
     let mut table = folder.table("scenarios", &["scenario", "probability"], findings)?;
     let name = table.required("scenario", findings);
     // Beside an unknown column the probabilities are more likely misnamed than left out.
-    let is_optional = table.is_mapped() || !table.has_unused_columns();
+    let is_optional = table.is_mapped() || table.unread_columns().next().is_none();
     let probability =
         if is_optional { table.column("probability", findings) } else { table.required("probability", findings) };
     table.note_unused(findings);
@@ -22,14 +22,6 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
     let kind = if manifest.normalize_probabilities { Kind::Weight } else { Kind::Share };
     let mut numbers = Numbers::new(&table, probability, kind, findings);
     let rows = declaring_rows(&table, name, "scenario", MAX_SCENARIOS, findings)?;
-    // "Total" may also name a scenario, so only a probability of about 1 marks the sum.
-    if let ([_, _, .., last], Some(column)) = (&rows[..], probability)
-        && is_total(last.cell(name))
-        && numbers.get_as(*last, column, Kind::Weight, &mut Findings::default()).is_some_and(|sum| sum >= 0.99)
-    {
-        findings
-            .error(last.place(Diagnostic::new("this is a row of totals", "remove it, or rename the scenario"), name));
-    }
     if is_optional && probability.is_none()
         || probability.is_some_and(|at| rows.iter().all(|row| row.cell(at).is_empty()))
     {
@@ -47,7 +39,7 @@ pub(super) fn read(folder: &Folder, manifest: &Manifest, findings: &mut Findings
 
     let sum: f64 = scenarios.iter().map(|scenario| scenario.probability).sum();
     let message = format!("the probabilities add up to {}", (sum * 1e9).round() / 1e9);
-    let remedy = "make them add up to 1, or rescale them with --set instance.normalize_probabilities=true";
+    let remedy = "make them add up to 1, or set normalize_probabilities to true to rescale them";
     if manifest.normalize_probabilities && sum > 0.0 {
         scenarios.iter_mut().for_each(|scenario| scenario.probability /= sum);
     } else if sum == 0.0 {
@@ -67,11 +59,22 @@ pub(super) fn named_in(
     manifest: &Manifest,
     findings: &mut Findings,
 ) -> Option<Vec<Scenario>> {
-    let mut seen = FxHashSet::default();
-    let names = demand.rows().map(|row| row.cell(column));
-    let names: Vec<&str> = names
-        .filter(|name| check_name(name, "scenario").is_ok() && !is_total(name) && seen.insert(fold(name)))
-        .collect();
+    let (mut names, mut spellings, mut firsts) = (Vec::new(), FxHashSet::default(), FxHashMap::default());
+    for row in demand.rows().filter(|row| spellings.insert(row.cell(column))) {
+        let name = row.cell(column);
+        if check_name(name, "scenario").is_err() || is_total(name) {
+            continue;
+        }
+        // With no list of scenarios, nothing says whether two spellings are one disaster.
+        let first = *firsts.entry(fold(name)).or_insert(name);
+        if first == name {
+            names.push(name);
+        } else {
+            let message = format!("{} and {} are taken for one scenario", quoted(first), quoted(name));
+            let remedy = "spell it one way, or add the year to the names if they are two";
+            findings.warn(row.place(Diagnostic::new(message, remedy), column));
+        }
+    }
     if !(1..=MAX_SCENARIOS).contains(&names.len()) {
         let message = format!("the table names {} scenarios", names.len());
         findings.error(demand.place(Diagnostic::new(message, format!("name from 1 to {MAX_SCENARIOS}")), column));
@@ -81,7 +84,8 @@ pub(super) fn named_in(
 }
 
 fn equally_likely(names: Vec<&str>, table: &Table, manifest: &Manifest, findings: &mut Findings) -> Vec<Scenario> {
-    let message = format!("no probabilities are given, so the {} scenarios named here are equally likely", names.len());
+    let named = some_of(names.iter().copied().map(quoted), names.len());
+    let message = format!("no probabilities are given, so the {} scenarios are equally likely: {named}", names.len());
     let remedy = "give a table of scenarios with a probability for each, if that is not meant";
     findings.warn(Diagnostic::new(message, remedy).in_file(table.path()));
     names.iter().map(|name| scenario(name, 1.0 / names.len() as f64, manifest)).collect()
@@ -100,6 +104,7 @@ pub(super) fn read_survival(
 ) -> Option<()> {
     let headers: Vec<&str> = ["scenario", "node", "survival"].into_iter().chain(names.commodities.names()).collect();
     let mut table = folder.optional_table("survival", &headers, findings)?;
+    _ = table.gather("scenario", &names.scenarios, "survival") || table.gather("node", &names.nodes, "survival");
     let common = table.column("survival", findings);
     let own: Vec<Option<usize>> = names.commodities.names().map(|name| table.column(name, findings)).collect();
     let keys = table.all_required(["scenario", "node"], findings);
@@ -148,7 +153,7 @@ pub(super) fn read_costs(
     let columns = COSTS.map(|name| table.column(name, findings));
     if columns.iter().all(Option::is_none) {
         let fault = Diagnostic::new("the table has no column of costs", format!("add any of {}", COSTS.join(", ")));
-        findings.error(fault.in_file(table.path()).at_line(table.header_line()));
+        findings.error(table.place_at_header(fault));
     }
     table.note_unused(findings);
     let keys = keys?;

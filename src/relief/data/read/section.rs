@@ -1,11 +1,12 @@
 //! One section of instance.toml or one row that stands for it, with the settings that override it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
 
+use super::UNLIMITED;
 use crate::error::Diagnostic;
-use crate::text::{Findings, Kind, Row, Table, fold_key, parse_number, quoted, suggest};
+use crate::text::{Findings, Kind, Row, fold, fold_key, parse_number, quoted, suggest};
 
 /// A parsed file, for turning positions into lines.
 pub(super) struct Source<'a> {
@@ -27,7 +28,7 @@ impl<'a> Source<'a> {
     }
 
     fn origin(&self, offset: usize) -> Origin {
-        Origin::File(self.path.to_owned(), self.line(offset))
+        Origin::File(self.place(Diagnostic::new("", ""), offset))
     }
 }
 
@@ -65,10 +66,10 @@ impl Scalar {
         }
     }
 
-    fn number(&self) -> Result<f64, Diagnostic> {
+    fn number(&self, kind: Kind) -> Result<f64, Diagnostic> {
         match self {
-            Self::Number(value) => Kind::Amount.check(*value),
-            Self::Text(text) => parse_number(text, Kind::Amount),
+            Self::Number(value) => kind.check(*value),
+            Self::Text(text) => parse_number(text, kind),
             _ => Err(Diagnostic::new("the value is not a number", "write one such as 1234.5")),
         }
     }
@@ -77,15 +78,15 @@ impl Scalar {
         match self {
             Self::Text(text) => Ok(text.clone()),
             Self::Number(value) => Ok(value.to_string()),
-            _ => Err(Diagnostic::new("the value is not text", "put it in double quotes")),
+            _ => Err(Diagnostic::new("the value is not text", "give a word or a name")),
         }
     }
 }
 
 #[derive(Clone)]
 enum Origin {
-    /// A file and a line.
-    File(PathBuf, usize),
+    /// A line or a cell, as the place of a fault that has no message yet.
+    File(Diagnostic),
     /// The full key of a setting.
     Setting(String),
 }
@@ -95,6 +96,8 @@ pub(super) struct Section {
     /// The known key, its value and where that came from. Overrides come last.
     entries: Vec<(&'static str, Scalar, Origin)>,
     keys: &'static [&'static str],
+    /// For a row: the cell of each key that its table has a column for.
+    cells: Vec<(&'static str, Origin)>,
 }
 
 impl Section {
@@ -105,20 +108,26 @@ impl Section {
         keys: &'static [&'static str],
         findings: &mut Findings,
     ) -> Self {
-        let mut section = Self { start: source.origin(start), entries: Vec::new(), keys };
+        let mut section = Self { start: source.origin(start), entries: Vec::new(), keys, cells: Vec::new() };
         for (key, value) in table {
             section.add(key.get_ref(), Scalar::parsed(value.get_ref()), source.origin(key.span().start), findings);
         }
         section
     }
 
-    /// An empty section, whose faults are placed at this row.
-    pub fn of_row(table: &Table, row: Row, keys: &'static [&'static str]) -> Self {
-        Self { start: Origin::File(table.path().to_owned(), row.line()), entries: Vec::new(), keys }
+    /// An empty section, whose faults are placed in this row. `columns` has the column of each key, and at least one.
+    pub fn of_row(row: Row, columns: &[(&'static str, usize)], keys: &'static [&'static str]) -> Self {
+        let cell = |column: usize| Origin::File(row.place(Diagnostic::new("", ""), column));
+        let cells = columns.iter().map(|&(key, column)| (key, cell(column))).collect();
+        Self { start: cell(columns[0].1), entries: Vec::new(), keys, cells }
+    }
+
+    fn cell(&self, key: &str) -> &Origin {
+        self.cells.iter().find(|cell| cell.0 == key).map_or(&self.start, |cell| &cell.1)
     }
 
     pub fn set(&mut self, key: &'static str, value: &toml::Value) {
-        self.entries.push((key, Scalar::of(value), self.start.clone()));
+        self.entries.push((key, Scalar::of(value), self.cell(key).clone()));
     }
 
     /// Takes the other's value for each key that has none here.
@@ -157,7 +166,7 @@ impl Section {
 
     fn place(&self, mut fault: Diagnostic, origin: &Origin) -> Diagnostic {
         match origin {
-            Origin::File(path, line) => fault.in_file(path).at_line(*line),
+            Origin::File(place) => fault.at_place_of(place),
             Origin::Setting(key) => {
                 fault.message = format!("setting {}: {}", key.escape_debug(), fault.message);
                 fault
@@ -171,7 +180,7 @@ impl Section {
 
     /// Reports a fault at a key, or at the section's start where the key is absent.
     pub fn refuse(&self, key: &str, mut fault: Diagnostic, findings: &mut Findings) {
-        let origin = self.entry(key).map_or(&self.start, |entry| &entry.2);
+        let origin = self.entry(key).map_or(self.cell(key), |entry| &entry.2);
         if matches!(origin, Origin::File(..)) {
             fault.message = format!("{key}: {}", fault.message);
         }
@@ -180,11 +189,11 @@ impl Section {
 
     pub fn require(&self, keys: &[&str], findings: &mut Findings) {
         for key in keys.iter().filter(|key| self.entry(key).is_none()) {
-            self.refuse(
-                key,
-                Diagnostic::new("the key is missing", format!("add a line {key} = …, or fill in that column")),
-                findings,
-            );
+            let fault = match self.cells.is_empty() {
+                true => Diagnostic::new("the key is missing", format!("give {key} a value")),
+                false => Diagnostic::new("the value is missing", format!("fill it in, in a column {key}")),
+            };
+            self.refuse(key, fault, findings);
         }
     }
 
@@ -197,7 +206,15 @@ impl Section {
     }
 
     pub fn number(&self, key: &str, findings: &mut Findings) -> Option<f64> {
-        self.entry(key)?.1.number().map_err(|fault| self.refuse(key, fault, findings)).ok()
+        self.entry(key)?.1.number(Kind::Amount).map_err(|fault| self.refuse(key, fault, findings)).ok()
+    }
+
+    /// A number, or infinity where the value says that there is no limit.
+    pub fn limit(&self, key: &str, kind: Kind, findings: &mut Findings) -> Option<f64> {
+        match &self.entry(key)?.1 {
+            Scalar::Text(text) if fold(text) == UNLIMITED => Some(f64::INFINITY),
+            value => value.number(kind).map_err(|fault| self.refuse(key, fault, findings)).ok(),
+        }
     }
 
     /// A number that is a divisor or a factor.
@@ -213,8 +230,8 @@ impl Section {
         self.entry(key)?.1.text().map_err(|fault| self.refuse(key, fault, findings)).ok()
     }
 
-    pub fn numbers(&self, key: &str, findings: &mut Findings) -> Vec<f64> {
-        self.list(key, Scalar::number, findings)
+    pub fn numbers(&self, key: &str, kind: Kind, findings: &mut Findings) -> Vec<f64> {
+        self.list(key, |item| item.number(kind), findings)
     }
 
     pub fn texts(&self, key: &str, findings: &mut Findings) -> Vec<String> {
@@ -222,7 +239,7 @@ impl Section {
     }
 
     /// A single value is a list of one.
-    fn list<T>(&self, key: &str, read: fn(&Scalar) -> Result<T, Diagnostic>, findings: &mut Findings) -> Vec<T> {
+    fn list<T>(&self, key: &str, read: impl Fn(&Scalar) -> Result<T, Diagnostic>, findings: &mut Findings) -> Vec<T> {
         let items = match self.entry(key).map(|entry| &entry.1) {
             None => &[],
             Some(Scalar::List(items)) => items.as_slice(),
@@ -236,7 +253,11 @@ impl Section {
         if let Scalar::Flag(flag) = self.entry(key)?.1 {
             return Some(flag);
         }
-        self.refuse(key, Diagnostic::new("the value is neither true nor false", "write one, without quotes"), findings);
+        self.refuse(
+            key,
+            Diagnostic::new("the value is neither true nor false", "write the bare word true or false"),
+            findings,
+        );
         None
     }
 }

@@ -6,6 +6,7 @@ mod fuzz;
 mod generate;
 mod planner;
 mod read;
+mod sheets;
 
 use tempfile::TempDir;
 

@@ -223,5 +223,5 @@ fn the_template_says_what_it_lacks_and_the_example_is_whole() {
     assert_eq!((instance.rules.suppliers, instance.total_owned(0), notes), (ANY_NUMBER, 3000.0, Vec::new()));
     sheets.iter_mut().find(|sheet| sheet.name == "demand").unwrap().rows[1][1] =
         crate::text::Entry::Text("Gul Bay".into());
-    assert_says(read_workbook(&sheets), "book.xlsx[demand]:5, column place: unknown node \"Gul Bay\"");
+    assert_says(read_workbook(&sheets), "book.xlsx[demand]:5, column place, cell B5: unknown node \"Gul Bay\"");
 }

@@ -85,7 +85,7 @@ fn contradictions_are_refused() {
 #[test]
 fn footnotes_and_totals_never_pass_for_data() {
     for (at, footer, part) in [
-        (1, "Source: census", "nodes.csv:7, column candidate: the row ends"),
+        (1, "Fir", "nodes.csv:7, column candidate: the row ends"),
         (1, "Total,true", "row of totals"),
         (3, "TOTAL,1", "row of totals"),
         (4, "Total,,58,15", "remove the row of totals"),
@@ -93,6 +93,9 @@ fn footnotes_and_totals_never_pass_for_data() {
     ] {
         assert_refused(&[(SAMPLE[at].0, &[SAMPLE[at].1, footer].concat())], "", &[part]);
     }
+    let noted = [("nodes.csv", &*[SAMPLE[1].1, "Source: census"].concat())];
+    assert_eq!(read_sample(&noted, "").unwrap().0, sample(""));
+    assert!(warnings(&noted, "").contains("nodes.csv:7, column node: \"Source: census\" is taken for a note"));
     assert!(warnings(&[("survival.csv", "scenario,node,survival\n")], "").contains("no rows"));
 }
 
@@ -104,7 +107,7 @@ fn pasted_toml_reads_as_typed() {
 
 #[test]
 fn a_node_out_of_reach_is_named() {
-    let parts = ["nodes.csv:4: \"Cedar\" has no candidate site within reach", "\"Birch\" at 20.0"];
+    let parts = ["nodes.csv:4, column node: \"Cedar\" has no candidate site within reach", "\"Birch\" at 20.0"];
     assert_refused(&[], "instance.max_distance = 19", &parts);
     assert_refused(&[], "model.closed = ['Dale', 'Elm']", &["\"Elm\" has no candidate site"]);
 }
@@ -112,7 +115,7 @@ fn a_node_out_of_reach_is_named() {
 #[test]
 fn the_remedy_for_a_node_out_of_reach_leads_to_a_valid_instance() {
     let reach = "instance.max_distance = 19";
-    assert_refused(&[], reach, &["or remove its rows from demand.csv and set its demand_point to false"]);
+    assert_refused(&[], reach, &["or remove its rows of demand and set its demand_point to false"]);
     let demand = ("demand.csv", "scenario,node,water,food\nwild,Birch,8,0\n");
     assert_refused(&[demand], reach, &["a candidate, or set its demand_point to false"]);
     let nodes = "node,candidate,demand_point\nAsh,1,1\nBirch,1,1\nCedar,0,0\nDale,1,1\nElm,1,1\n";
