@@ -44,8 +44,8 @@ pub struct Diagnostic {
     pub line: Option<usize>,
     /// The column's name or number.
     pub column: Option<String>,
-    /// The cell of a workbook, such as `B5`.
-    pub cell: Option<String>,
+    /// In a workbook: the column's position, counted from 0.
+    pub(crate) sheet_column: Option<u16>,
     /// What is wrong.
     pub message: String,
     /// What to do about it.
@@ -54,7 +54,14 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { file: None, line: None, column: None, cell: None, message: message.into(), remedy: remedy.into() }
+        Self {
+            file: None,
+            line: None,
+            column: None,
+            sheet_column: None,
+            message: message.into(),
+            remedy: remedy.into(),
+        }
     }
 
     pub(crate) fn in_file(mut self, file: impl AsRef<Path>) -> Self {
@@ -70,6 +77,15 @@ impl Diagnostic {
     pub(crate) fn in_column(mut self, column: impl Into<String>) -> Self {
         self.column = Some(column.into());
         self
+    }
+
+    pub(crate) fn at_cell(self, line: usize, column: usize) -> Self {
+        Self { sheet_column: u16::try_from(column).ok(), ..self.at_line(line) }
+    }
+
+    /// The cell, such as `B5`, if the fault is in a workbook.
+    pub fn cell(&self) -> Option<String> {
+        Some(format!("{}{}", rust_xlsxwriter::column_number_to_name(self.sheet_column?), self.line?))
     }
 
     /// Puts this where `other` is.
@@ -88,7 +104,7 @@ impl fmt::Display for Diagnostic {
             if let Some(column) = &self.column {
                 write!(f, ", column {column}")?;
             }
-            if let Some(cell) = &self.cell {
+            if let Some(cell) = self.cell() {
                 write!(f, ", cell {cell}")?;
             }
             write!(f, ": ")?;

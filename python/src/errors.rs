@@ -22,7 +22,7 @@ fn instance<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> 
 }
 
 pub(crate) fn fault<'py>(py: Python<'py>, diagnostic: &Diagnostic) -> PyResult<Bound<'py, PyAny>> {
-    let Diagnostic { message, remedy, file, line, column, cell, .. } = diagnostic;
+    let Diagnostic { message, remedy, file, line, column, .. } = diagnostic;
     let file = file.as_deref().map(std::path::Path::as_os_str);
-    py.import("hedgerow.errors")?.call_method1("Fault", (message, remedy, file, line, column, cell))
+    py.import("hedgerow.errors")?.call_method1("Fault", (message, remedy, file, line, column, diagnostic.cell()))
 }

@@ -50,7 +50,12 @@ pub(crate) fn check(problem: &dyn Problem, settings: &Settings) -> Result<()> {
 
 /// The share of a time limit that is the solve's own.
 pub(crate) fn solve_share(settings: &Settings) -> f64 {
-    if settings.analysis.enabled { SOLVE / (SOLVE + claims(settings)) } else { 1.0 }
+    SOLVE / (SOLVE + if settings.analysis.enabled { claims(settings) } else { later_claims(settings) })
+}
+
+/// Of the solves at other shortage costs, which come last.
+fn later_claims(settings: &Settings) -> f64 {
+    f64::from(settings.output.sensitivity) * SOLVE
 }
 
 fn claims(settings: &Settings) -> f64 {
@@ -59,6 +64,7 @@ fn claims(settings: &Settings) -> f64 {
         + f64::from(analysis.values) * (SHORT + WAIT_AND_SEE)
         + f64::from(analysis.two_step) * SHORT
         + f64::from(settings.sample.scenarios.is_some() && analysis.replications > 0) * (REPLICATIONS + SHORT)
+        + later_claims(settings)
 }
 
 /// An analysis under way.

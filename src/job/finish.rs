@@ -5,13 +5,14 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::load::Relief;
-use super::{Job, Loaded};
+use super::{Job, Loaded, sensitivity};
 use crate::program::{Blend, Mip, Problem};
-use crate::relief::{Instance, Plan, Shipment};
+use crate::relief::{Accounts, Instance, Plan, Shipment};
+use crate::settings::Settings;
 use crate::solve::{Agreement, Answer, Outcome, Resolution, Status, own_fault, relative_gap};
 use crate::solver::Clock;
 use crate::store::{self, Choice, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
-use crate::{Error, Result, relief, report, smps};
+use crate::{Diagnostic, Error, Result, relief, report, smps};
 
 /// An evaluation within this gap is reported as exact.
 const SHOWN_GAP: f64 = 1e-7;
@@ -54,6 +55,7 @@ impl Finished {
             seconds: outcome.seconds,
             iterations: outcome.iterations,
             notes: notes(job, &outcome),
+            warnings: warnings(loaded),
             settings: settings.clone(),
             trace: outcome.trace,
             agreement: choices(loaded, &outcome.agreement),
@@ -74,13 +76,15 @@ impl Finished {
             }
             (None, _) => {}
         }
-        if let Some((relief, loaded)) = record.relief.as_mut().zip(loaded.relief.as_ref())
-            && let Some((today, note)) = loaded.today()?
-        {
-            relief.today = Some(today.clone());
-            record.notes.extend(note.clone());
+        if let Some((relief, loaded)) = record.relief.as_mut().zip(loaded.relief.as_ref()) {
+            relief.people_per_unit.clone_from(&loaded.people_per_unit);
+            if let Some((today, note)) = loaded.today()? {
+                relief.today = Some(today.clone());
+                record.notes.extend(note.clone());
+            }
         }
         settle_bound(&mut record)?;
+        sensitivity::add_trials(job, &mut record);
         let provenance = Provenance {
             command: command.to_owned(),
             scenarios: problem.tree().scenarios.len(),
@@ -142,6 +146,16 @@ impl Finished {
     }
 }
 
+/// Those of reading, and a relief instance's likely slips. A report is passed on, so it names no folder.
+fn warnings(loaded: &Loaded) -> Vec<String> {
+    let slips = loaded.relief.as_ref().map_or_else(Vec::new, |relief| relief::likely_slips(&relief.instance));
+    let sentence = |warning: &Diagnostic| {
+        let file = warning.file.as_deref().and_then(Path::file_name).map(Into::into);
+        Diagnostic { file, ..warning.clone() }.to_string().replacen("\n  remedy:", ". Remedy:", 1) + "."
+    };
+    loaded.warnings.iter().chain(&slips).map(sentence).map(|text| text.replace("?.", "?")).collect()
+}
+
 fn notes(job: &Job, outcome: &Outcome) -> Vec<String> {
     let mut notes = Vec::from_iter(outcome.message.clone());
     if outcome.failed_model.is_some() {
@@ -186,15 +200,7 @@ fn add_audited_plan(record: &mut Record, instance: &Instance, (plan, shipments):
         let listed: String = breaches.iter().take(10).map(|breach| format!("\n  {breach}")).collect();
         own_fault(format!("the solver's plan failed its audit:{listed}"))
     })?;
-    let risk = &record.settings.risk;
-    let cost = if risk.cvar_weight > 0.0 {
-        let first_stage = accounts.expected.facilities + accounts.expected.purchase;
-        let scenarios = accounts.scenarios.iter().zip(&instance.scenarios);
-        let later = scenarios.map(|(account, scenario)| (account.costs.total() - first_stage, scenario.probability));
-        first_stage + Blend { weight: risk.cvar_weight, level: risk.cvar_level }.of(later.collect()).0
-    } else {
-        accounts.expected.total()
-    };
+    let cost = plan_cost(instance, &accounts, &record.settings);
     record.objective = Some(agreed_cost(cost, record.objective, resolution(cost, Some(instance)))?);
     let outcome = |(scenario, account): (&relief::Scenario, &relief::ScenarioAccount)| ScenarioOutcome {
         scenario: scenario.name.clone(),
@@ -202,8 +208,20 @@ fn add_audited_plan(record: &mut Record, instance: &Instance, (plan, shipments):
         objective: account.costs.total(),
     };
     record.outcomes = instance.scenarios.iter().zip(&accounts.scenarios).map(outcome).collect();
-    record.relief = Some(ReliefRecord { instance: instance.clone(), plan, shipments, accounts, today: None });
+    let (instance, (today, people_per_unit, sensitivity)) = (instance.clone(), Default::default());
+    record.relief = Some(ReliefRecord { instance, plan, shipments, accounts, today, people_per_unit, sensitivity });
     Ok(())
+}
+
+/// The objective, from the audit's accounts.
+pub(super) fn plan_cost(instance: &Instance, accounts: &Accounts, Settings { risk, .. }: &Settings) -> f64 {
+    if risk.cvar_weight == 0.0 {
+        return accounts.expected.total();
+    }
+    let first_stage = accounts.expected.facilities + accounts.expected.purchase;
+    let scenarios = accounts.scenarios.iter().zip(&instance.scenarios);
+    let later = scenarios.map(|(account, scenario)| (account.costs.total() - first_stage, scenario.probability));
+    first_stage + Blend { weight: risk.cvar_weight, level: risk.cvar_level }.of(later.collect()).0
 }
 
 /// A relief plan's shortage is a difference of demand and shipments, so rounding leaves a trace of the whole demand's

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use crate::analysis::{self, Subject};
 use crate::program::Problem;
-use crate::relief::{self, Instance, ReliefProblem, Scenario};
+use crate::relief::{self, Instance, Reading, ReliefProblem, Scenario};
 use crate::settings::Settings;
 use crate::store::{self, Fingerprint};
 use crate::{Diagnostic, Error, Result, smps};
@@ -80,6 +80,9 @@ pub(crate) fn remake(recipe: &[u8]) -> Result<Arc<dyn Problem>> {
 pub(crate) struct Relief {
     pub instance: Arc<Instance>,
     pub problem: Arc<ReliefProblem>,
+    /// As in [`Reading`].
+    pub(super) people_per_unit: Option<Vec<f64>>,
+    pub(super) shortage_factor: f64,
     /// Evaluated when it is first asked for.
     pub(super) today: OnceLock<Option<super::decision::Baseline>>,
 }
@@ -120,21 +123,23 @@ fn relief_folder(path: &Path) -> Option<&Path> {
 /// A relief instance and its warnings, without the model, which on thousands of nodes takes far longer to build.
 /// None if `path` is of another kind.
 pub(crate) fn read_relief(path: &Path, settings: &Settings) -> Option<Result<(Instance, Vec<Diagnostic>)>> {
-    relief_folder(path).filter(|folder| folder.exists()).map(|folder| sampled_instance(folder, settings))
+    let folder = relief_folder(path).filter(|folder| folder.exists())?;
+    Some(sampled_instance(folder, settings).map(|reading| (reading.instance, reading.warnings)))
 }
 
-fn sampled_instance(folder: &Path, settings: &Settings) -> Result<(Instance, Vec<Diagnostic>)> {
-    let (mut instance, warnings) = relief::read_instance(folder, settings)?;
+fn sampled_instance(folder: &Path, settings: &Settings) -> Result<Reading> {
+    let mut reading = relief::read_in_full(folder, settings)?;
+    let instance = &mut reading.instance;
     match settings.sample.scenarios {
-        Some(count) if settings.sample.storms => instance = relief::resample_storms(&instance, count, settings.seed)?,
+        Some(count) if settings.sample.storms => *instance = relief::resample_storms(instance, count, settings.seed)?,
         Some(count) => instance.scenarios = draw(&instance.scenarios, count, settings.seed)?,
         None => {}
     }
-    Ok((instance, warnings))
+    Ok(reading)
 }
 
 fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
-    let (instance, warnings) = sampled_instance(folder, settings)?;
+    let Reading { instance, warnings, people_per_unit, shortage_factor } = sampled_instance(folder, settings)?;
     // Where no stock may move, the barred moves change nothing, and so must not change the hash.
     let files = match instance.rules.may_move || instance.barred_moves.is_empty() {
         true => store::instance_copy(&instance),
@@ -167,7 +172,7 @@ fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
     Ok(Loaded {
         name: instance.name.clone(),
         problem: problem.clone(),
-        relief: Some(Relief { instance, problem, today: OnceLock::new() }),
+        relief: Some(Relief { instance, problem, people_per_unit, shortage_factor, today: OnceLock::new() }),
         warnings,
         sampled: settings.sample.scenarios.is_some(),
         problem_hash: problem_hash(&input_hash, &rules, settings),

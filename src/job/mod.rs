@@ -5,6 +5,7 @@ mod finish;
 mod first_stage;
 mod load;
 mod run;
+mod sensitivity;
 
 pub(crate) use finish::Finished;
 pub(crate) use load::{Loaded, load, load_given, read_relief, remake};

@@ -287,7 +287,10 @@ pub(crate) fn run_hash(loaded: &Loaded, settings: &Settings, neighbours: &[PathB
     portable.model.priority_file = None;
     let starts = neighbours.iter().map(|folder| folder.join(solution_file(loaded)));
     let files: Vec<PathBuf> = portable.ph.rho_file.take().into_iter().chain(starts).collect();
-    let hash = Fingerprint::default().with(&loaded.problem_hash).with(portable.to_toml()?);
+    // A setting that format 1 lacks must not change the hash of a run that does not use it.
+    let hash = Fingerprint::default()
+        .with(&loaded.problem_hash)
+        .with(portable.to_toml()?.replace("sensitivity = false\n", ""));
     Ok(files.iter().filter(|file| file.is_file()).try_fold(hash, |hash, file| hash.with_file(file))?.finish())
 }
 

@@ -1,7 +1,7 @@
 //! The text that ends a run on the terminal.
 
-use super::{decision, tables, words};
-use crate::relief::{Instance, Service, service};
+use super::{assumptions, decision, shortfall, spending, tables, words};
+use crate::relief::service;
 use crate::store::{Record, ReliefRecord};
 
 /// The most first-stage variables that are listed.
@@ -76,30 +76,35 @@ pub(super) fn headline(record: &Record) -> Vec<(&'static str, String)> {
     facts
 }
 
+/// What stands below the [`headline`] on a page.
+pub(super) fn explanations(record: &Record) -> Vec<String> {
+    let mut lines =
+        vec![format!("Status: {}. Method: {}.", words::status(record.status), words::keyword(record.method))];
+    lines.extend(record.relief.as_ref().map(|_| "These costs are money and the shortage penalty together.".to_owned()));
+    if record.objective.is_some() && record.bound.is_some() {
+        lines.push(
+            "No solution is better than the bound, so the gap is the most that a longer search could gain.".into(),
+        );
+    }
+    [lines, record.notes.clone()].concat()
+}
+
 fn plan(relief: &ReliefRecord) -> String {
-    let service = service_line(&relief.instance, &service(&relief.instance, &relief.accounts));
     let mut shown = vec![
         tables::sites(relief),
-        tables::costs(relief),
+        spending::table(relief),
         decision::against_today(relief),
         decision::delivery_by_phase(relief),
     ];
     shown.extend(relief.today.as_ref().map(|_| decision::delivery_by_commodity(relief)));
     let shown: String =
         shown.iter().filter(|table| !table.rows.is_empty()).map(|table| table.terminal() + "\n").collect();
-    let lines: Vec<_> =
-        decision::sentences(relief).into_iter().chain(decision::reach_line(relief)).chain([service]).collect();
+    let benefit = decision::benefit(relief, &service(&relief.instance, &relief.accounts));
+    let mut lines = vec![spending::approval(relief), decision::steps(relief), benefit, spending::afterwards(relief)];
+    lines.extend(decision::travel(relief));
+    lines.extend(shortfall::worst_scenario(relief).map(|worst| shortfall::worst_sentence(relief, worst)));
+    lines.extend(assumptions::verdicts(relief));
     format!("\n{shown}{}\n", lines.join("\n"))
-}
-
-pub(super) fn service_line(instance: &Instance, service: &Service) -> String {
-    let Some(share) = service.total.overall.share() else { return "No scenario has demand.".into() };
-    let mut line = format!("The plan meets {} of the expected demand", words::percent(share));
-    if let Some(&node) = service.worst_nodes.first() {
-        let share = words::percent(service.nodes[node].overall.share().unwrap_or(0.0));
-        line += &format!("; {} is served worst, with {share}", words::printable(&instance.nodes[node].name));
-    }
-    line + "."
 }
 
 fn first_stage(record: &Record) -> String {

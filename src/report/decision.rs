@@ -1,31 +1,12 @@
 //! What to open, buy and move, how soon supplies then arrive, and what that gains over today.
 
+use super::goods::{listed, quantity_of};
 use super::table::{Cell, Table};
 use super::tables::{goods, in_currency, total_stock, with_unit};
-use super::words::{counted, grouped, money, percent, printable, significant};
-use crate::relief::{Accounts, Delivery, Instance, Plan, Shipment, delivery};
+use super::words::{counted, distance_units as units, grouped, percent, significant};
+use super::{shortfall, spending};
+use crate::relief::{Accounts, Delivery, Instance, Plan, Service, Shipment, delivery};
 use crate::store::ReliefRecord;
-
-/// A sentence names so many sites or purchases, and counts the rest.
-const MOST_NAMED: usize = 5;
-
-fn listed(mut names: Vec<String>) -> String {
-    if names.len() > MOST_NAMED + 1 {
-        let rest = names.split_off(MOST_NAMED).len();
-        names.push(format!("{rest} more"));
-    }
-    let separator = if names.iter().any(|name| name.contains(", ")) { "; " } else { ", " };
-    let last = names.pop().unwrap_or_default();
-    printable(&if names.is_empty() { last } else { format!("{} and {last}", names.join(separator)) })
-}
-
-fn units(instance: &Instance) -> &'static str {
-    match instance.distance_unit.as_str() {
-        "hour" => "hours",
-        "km" => "km",
-        _ => "miles",
-    }
-}
 
 fn length(value: Option<f64>) -> Cell {
     value.map_or(Cell::Empty, |value| Cell::rounded(value, if value < 100.0 { 2 } else { 0 }))
@@ -43,39 +24,58 @@ fn bought(relief: &ReliefRecord) -> Vec<f64> {
     total_stock(relief).into_iter().enumerate().map(|pair| beyond(pair).unwrap_or(0.0)).collect()
 }
 
-/// The decision, and then what comes of it.
-pub(super) fn sentences(relief: &ReliefRecord) -> [String; 2] {
+/// What to open, buy and move.
+pub(super) fn steps(relief: &ReliefRecord) -> String {
     let instance = &relief.instance;
     let mut steps = site_steps(relief);
     let purchases = bought(relief).into_iter().zip(&instance.commodities).filter(|pair| pair.0 > 0.0);
-    let purchases: Vec<_> =
-        purchases.map(|(more, what)| format!("{} of {}", goods(what, more).shown(), with_unit(what))).collect();
+    let purchases: Vec<_> = purchases.map(|(more, what)| quantity_of(what, more)).collect();
     steps.push(if purchases.is_empty() { "Buy nothing.".into() } else { format!("Buy {}.", listed(purchases)) });
     if relief.today.is_some() {
-        steps.push(match relief.plan.moves.len() {
-            0 => "Leave the stock that you own where it is.".into(),
-            count => format!("Make {} of the stock that you own.", counted(count, "move")),
+        let moved = instance.commodities.iter().enumerate().map(|(at, what)| (what, moved(relief, at)));
+        let moved: Vec<_> = moved.filter(|pair| pair.1 > 0.0).map(|(what, sum)| quantity_of(what, sum)).collect();
+        steps.push(match moved.is_empty() {
+            true => "Leave the stock that you own where it is.".into(),
+            false => format!("Of the stock that you own, move {}.", listed(moved)),
         });
     }
+    steps.join(" ")
+}
 
-    let cost = relief.accounts.expected.total();
-    let mut outcome = format!("The expected cost is {}", money(instance, cost));
-    if let Some(today) = relief.today.as_ref().map(|today| today.accounts.expected.total()) {
-        let (change, side) = ((today - cost).abs(), if cost <= today { "less" } else { "more" });
-        outcome += &match change / today {
-            share if share < 1e-9 || share.is_nan() => ", the same as today".to_owned(),
-            share => {
-                format!(", which is {} ({}%) {side} than today", money(instance, change), significant(100.0 * share, 2))
-            }
-        };
+fn moved(relief: &ReliefRecord, commodity: usize) -> f64 {
+    relief.plan.moves.iter().filter(|one| one.commodity == commodity).map(|one| one.quantity).sum()
+}
+
+/// What the money buys.
+pub(super) fn benefit(relief: &ReliefRecord, service: &Service) -> String {
+    let Some(met) = service.total.overall.share() else { return "No scenario has demand.".into() };
+    let (text, today) = if relief.people_per_unit.is_some() {
+        let planned = shortfall::expected(relief, &relief.accounts);
+        let [served, all] = [planned.served(), planned.need].map(shortfall::people);
+        let today = relief.today.as_ref().map(|today| shortfall::expected(relief, &today.accounts).served());
+        (format!("On average, {served} of {all} people in need then get every item"), today.map(shortfall::people))
+    } else {
+        let today = relief.today.as_ref().and_then(|today| overall(&relief.instance, &today.shipments).met);
+        (format!("On average, {} of the demand is then met", percent(met)), today.map(percent))
+    };
+    format!("{text}{}.", today.map(|today| format!(", against {today} today")).unwrap_or_default())
+}
+
+/// How far supplies travel. The longest way and the shares within the limits are left to the table against today.
+pub(super) fn travel(relief: &ReliefRecord) -> Option<String> {
+    let (instance, units) = (&relief.instance, units(&relief.instance));
+    let delivered = overall(instance, &relief.shipments);
+    let mut line = format!("Supplies travel {} {units} on average", length(Some(delivered.mean?)).shown());
+    if let Some(today) = &relief.today {
+        let mean = overall(instance, &today.shipments).mean;
+        line.extend(mean.map(|mean| format!(", against {} today", length(Some(mean)).shown())));
+        return Some(line + ".");
     }
-    if let Some(mean) = overall(instance, &relief.shipments).mean {
-        outcome += &format!(". Supplies travel {} {} on average", length(Some(mean)).shown(), units(instance));
-        if let Some(today) = relief.today.as_ref().and_then(|today| overall(instance, &today.shipments).mean) {
-            outcome += &format!(", against {} today", length(Some(today)).shown());
-        }
+    line += &format!(", and {} at most", length(delivered.worst).shown());
+    for (limit, share) in instance.delivery_limits.iter().zip(delivered.within) {
+        line += &format!("; {} of the demand arrives within {}", percent(share?), significant(*limit, 6));
     }
-    [steps.join(" "), outcome + "."]
+    Some(line + ".")
 }
 
 /// A site with stock or an existing warehouse is open already.
@@ -94,17 +94,23 @@ fn site_steps(relief: &ReliefRecord) -> Vec<String> {
     for open in &plan.warehouses {
         match before.iter().find(|earlier| earlier.0 == open.node) {
             None => opened.push(sized(open.node, open.size)),
-            Some(earlier) if earlier.1 != open.size => resized.push(sized(open.node, open.size)),
+            Some(earlier) if earlier.1 != open.size => {
+                let [from, to] = [earlier.1, open.size].map(|size| &instance.sizes[size].name);
+                resized.push(format!("{} from {from} to {to}", name(open.node)));
+            }
             Some(_) => kept.push(name(open.node)),
         }
     }
     let is_left = |earlier: &&(usize, usize)| plan.warehouses.iter().all(|open| open.node != earlier.0);
     let left = before.iter().filter(is_left).map(|earlier| name(earlier.0)).collect();
-    let steps = [("Open", opened), ("Resize", resized), ("Keep", kept), ("Empty", left)];
-    let steps = steps.into_iter().filter(|step| !step.1.is_empty());
-    let steps: Vec<_> = steps
-        .map(|(verb, names)| format!("{verb} {}: {}.", counted(names.len(), "warehouse"), listed(names)))
-        .collect();
+    let step = |verb: &str, article: &str, names: Vec<String>| match names.len() {
+        0 => None,
+        1 => Some(format!("{verb} {article} warehouse at {}.", listed(names))),
+        count => Some(format!("{verb} {}: {}.", counted(count, "warehouse"), listed(names))),
+    };
+    let resized = (!resized.is_empty()).then(|| format!("Change the size of {}.", listed(resized)));
+    let steps = [step("Open", "a", opened), resized, step("Keep", "the", kept), step("Empty", "the", left)];
+    let steps: Vec<_> = steps.into_iter().flatten().collect();
     if steps.is_empty() { vec!["Open no warehouse.".into()] } else { steps }
 }
 
@@ -117,17 +123,32 @@ pub(super) fn against_today(relief: &ReliefRecord) -> Table {
         let (costs, delivered, units) = (accounts.expected, overall(instance, shipments), units(instance));
         let in_percent = |share: Option<f64>| share.map(|share| 100.0 * share);
         let decimals = if today.accounts.expected.total() < 1000.0 { 2 } else { 0 };
+        let money = |name: &str, sum: f64| (in_currency(instance, name), Some(sum), decimals);
         let mut rows = vec![
-            (in_currency(instance, "Expected cost"), Some(costs.total()), decimals),
-            (in_currency(instance, "Spent before the season"), Some(costs.facilities + costs.purchase), decimals),
+            money("Spent before the season", spending::before(&costs)),
+            money("Spent afterwards, on average", spending::after(&costs)),
+            money("Spent in all", spending::in_all(&costs)),
             ("Warehouses".to_owned(), Some(plan.warehouses.len() as f64), 0),
+        ];
+        if relief.people_per_unit.is_some() {
+            rows.push((
+                "People served, on average".to_owned(),
+                Some(shortfall::expected(relief, accounts).served()),
+                0,
+            ));
+        }
+        rows.extend([
             ("Demand met (%)".to_owned(), in_percent(delivered.met), 1),
             (format!("Mean delivery ({units})"), delivered.mean, 2),
             (format!("Worst delivery ({units})"), delivered.worst, 2),
-        ];
+        ]);
         for (limit, share) in instance.delivery_limits.iter().zip(delivered.within) {
             rows.push((format!("Demand met within {} {units} (%)", significant(*limit, 6)), in_percent(share), 1));
         }
+        rows.extend([
+            money("Shortage penalty, which nobody pays", costs.shortage),
+            money("Expected cost", costs.total()),
+        ]);
         rows
     };
     let planned = figures(&relief.plan, &relief.accounts, &relief.shipments);
@@ -141,7 +162,7 @@ pub(super) fn against_today(relief: &ReliefRecord) -> Table {
         });
         table.push([Cell::text(name), Cell::rounded(before, decimals), Cell::rounded(after, decimals), change]);
     }
-    table
+    table.with_note("The expected cost is spending and penalty together. It serves to compare plans.")
 }
 
 pub(super) fn purchases(relief: &ReliefRecord) -> Table {
@@ -154,8 +175,7 @@ pub(super) fn purchases(relief: &ReliefRecord) -> Table {
         in_currency(instance, "Purchase cost"),
     ]);
     for (at, (commodity, more)) in instance.commodities.iter().zip(bought(relief)).enumerate() {
-        let moved = relief.plan.moves.iter().filter(|one| one.commodity == at).map(|one| one.quantity).sum();
-        let quantities = [instance.total_owned(at), moved, more].map(|quantity| goods(commodity, quantity));
+        let quantities = [instance.total_owned(at), moved(relief, at), more].map(|quantity| goods(commodity, quantity));
         table.push(
             [Cell::text(with_unit(commodity))]
                 .into_iter()
@@ -224,16 +244,4 @@ fn deliveries<'a>(
         table.push([Cell::text(name)].into_iter().chain(lengths).chain(shares));
     }
     table
-}
-
-/// The worst delivery and the shares within the limits, where there is no table against today to give them.
-pub(super) fn reach_line(relief: &ReliefRecord) -> Option<String> {
-    let (instance, units) = (&relief.instance, units(&relief.instance));
-    let delivered = overall(instance, &relief.shipments);
-    let worst = delivered.worst.filter(|_| relief.today.is_none())?;
-    let mut line = format!("The longest delivery is {} {units}", length(Some(worst)).shown());
-    for (limit, share) in instance.delivery_limits.iter().zip(delivered.within) {
-        line += &format!("; {} of the demand arrives within {}", percent(share?), significant(*limit, 6));
-    }
-    Some(line + ".")
 }

@@ -1,6 +1,8 @@
 //! Figures, tables and pages, drawn from finished runs. Nothing here solves or writes a file.
 
 mod analysis;
+mod assumptions;
+mod briefing;
 mod closing;
 mod compare;
 mod decision;
@@ -8,11 +10,14 @@ mod draw;
 mod experiment;
 mod figures;
 mod geojson;
+mod goods;
 mod labels;
 mod options;
 mod page;
 mod plot;
 mod run;
+mod shortfall;
+mod spending;
 mod table;
 mod tables;
 #[cfg(test)]

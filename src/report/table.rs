@@ -64,6 +64,8 @@ pub(super) struct Table {
     pub rows: Vec<Vec<Cell>>,
     /// If given, a wide table is shown in bands, each of which repeats so many leading columns.
     key_columns: Option<usize>,
+    /// Stands below the table for readers, and not in its files.
+    pub note: Option<&'static str>,
 }
 
 impl Table {
@@ -76,14 +78,18 @@ impl Table {
         Self { key_columns: Some(key_columns), ..self }
     }
 
+    pub fn with_note(self, note: &'static str) -> Self {
+        Self { note: Some(note), ..self }
+    }
+
     /// Tables of about equal width, each with `most` columns at most beside the keys. Nothing if it fits as it is.
-    fn bands(&self, most: usize) -> Option<Vec<Self>> {
+    pub fn bands(&self, most: usize) -> Option<Vec<Self>> {
         let keys = self.key_columns?;
         let others: Vec<usize> = (keys..self.headings.len()).collect();
         let band = |own: &[usize]| {
             let columns = || (0..keys).chain(own.iter().copied());
             let rows = self.rows.iter().map(|row| columns().map(|at| row[at].clone()).collect()).collect();
-            Self { headings: columns().map(|at| self.headings[at].clone()).collect(), rows, key_columns: None }
+            Self { headings: columns().map(|at| self.headings[at].clone()).collect(), rows, ..Self::default() }
         };
         (others.len() > most)
             .then(|| others.chunks(others.len().div_ceil(others.len().div_ceil(most))).map(band).collect())
@@ -100,8 +106,13 @@ impl Table {
         Self {
             headings: self.headings.clone(),
             key_columns: self.key_columns,
+            note: self.note,
             rows: self.rows.iter().take(rows.end).skip(rows.start).cloned().collect(),
         }
+    }
+
+    pub fn key_columns(&self) -> usize {
+        self.key_columns.unwrap_or(0)
     }
 
     fn numeric_columns(&self) -> Vec<bool> {

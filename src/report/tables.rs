@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::spending;
 use super::table::{Cell, Table};
 use crate::relief::{Commodity, CostParts, Instance, Served, Service, Warehouse};
 use crate::settings::Settings;
@@ -78,8 +79,7 @@ pub(super) fn costs(relief: &ReliefRecord) -> Table {
     let mut table = Table::new(["Part", &in_currency(&relief.instance, "Expected cost"), "Share (%)"]);
     let mut rows: Vec<_> = PART_NAMES.into_iter().zip(parts(expected)).collect();
     if !relief.instance.owned.is_empty() {
-        let bought = expected.purchase - relief.accounts.moving;
-        rows[1].1 = if bought < NEGLIGIBLE * expected.total() { 0.0 } else { bought };
+        rows[1].1 = spending::on_purchases(relief);
         rows.insert(2, ("Moving stock", relief.accounts.moving));
     }
     for (name, cost) in rows.into_iter().chain([("Total", expected.total())]) {
@@ -144,15 +144,18 @@ pub(super) fn service_by_node(instance: &Instance, service: &Service) -> Table {
 /// The costliest first.
 pub(super) fn service_by_scenario(relief: &ReliefRecord, service: &Service) -> Table {
     let instance = &relief.instance;
-    let headings = ["Scenario", "Probability", &in_currency(instance, "Total cost")].map(String::from);
-    let mut table = Table::new(headings.into_iter().chain(met_headings(instance))).in_bands(1);
+    let headings = ["Scenario".into(), "Probability".into(), in_currency(instance, "Total cost")];
+    let parts = ["Money", "Penalty"].map(|part| in_currency(instance, part));
+    let mut table = Table::new(headings.into_iter().chain(parts).chain(met_headings(instance))).in_bands(1);
     let cost = |scenario: usize| relief.accounts.scenarios[scenario].costs.total();
     let mut order: Vec<usize> = (0..instance.scenarios.len()).collect();
     order.sort_by(|a, b| cost(*b).total_cmp(&cost(*a)));
     for at in order {
         let scenario = &instance.scenarios[at];
         let cells = [Cell::text(&scenario.name), Cell::amount(scenario.probability), Cell::amount(cost(at))];
-        table.push(cells.into_iter().chain(met_cells(&service.scenarios[at])));
+        let costs = &relief.accounts.scenarios[at].costs;
+        let parts = [spending::in_all(costs), costs.shortage].map(Cell::amount);
+        table.push(cells.into_iter().chain(parts).chain(met_cells(&service.scenarios[at])));
     }
     table
 }

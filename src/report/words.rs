@@ -61,6 +61,19 @@ pub(super) fn money(instance: &Instance, amount: f64) -> String {
     format!("{} {}", short(amount), printable(&instance.currency)).trim_end().to_owned()
 }
 
+/// `25,563,918 USD`.
+pub(super) fn amount(instance: &Instance, amount: f64) -> String {
+    format!("{} {}", significant(amount, 3), printable(&instance.currency)).trim_end().to_owned()
+}
+
+pub(super) fn distance_units(instance: &Instance) -> &'static str {
+    match instance.distance_unit.as_str() {
+        "hour" => "hours",
+        "km" => "km",
+        _ => "miles",
+    }
+}
+
 /// [`short`], with this many significant digits.
 pub(super) fn compact(value: f64, digits: i32) -> String {
     match SUFFIXES.iter().find(|(unit, _)| (unit * (1.0 - 0.5 * 0.1_f64.powi(digits))..1e15).contains(&value.abs())) {

@@ -65,7 +65,11 @@ impl Settings {
         let defaults = leaves(&Self::default())?;
         let changed = leaves(self)?.into_iter().filter(|leaf| !defaults.contains(leaf));
         Ok(changed
-            .filter(|leaf| ["model", "instance"].contains(&leaf.key[0].as_str()) || leaf.key == ["sample", "storms"])
+            .filter(|leaf| {
+                ["model", "instance"].contains(&leaf.key[0].as_str())
+                    || leaf.key == ["sample", "storms"]
+                    || leaf.key == ["output", "sensitivity"]
+            })
             .map(|l| l.dotted_key())
             .collect())
     }

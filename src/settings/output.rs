@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Tables that are too large to write unasked.
+/// What is too large or too slow to write unasked.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -11,4 +11,6 @@ pub struct OutputSettings {
     pub scenarios: bool,
     /// Whether the consensus and the multipliers of every hedging iteration are written.
     pub iterates: bool,
+    /// Whether a relief instance is also solved at half and at double its shortage costs.
+    pub sensitivity: bool,
 }

@@ -23,7 +23,7 @@ pub(crate) fn read(folder: &Path) -> Result<Record> {
     let Listing { files } = read_json(&folder.join(SUMMARY))?;
     let details: Details = read_json(&folder.join(DETAILS))?;
     let settings = Settings::from_file(folder.join(SETTINGS))?;
-    let relief = summary.costs.map(|_| read_relief(folder, &settings)).transpose()?;
+    let relief = summary.costs.map(|_| read_relief(folder, &settings, &summary)).transpose()?;
     let analysis = Some(folder.join(ANALYSIS)).filter(|path| settings.analysis.enabled && path.is_file());
     let analysis = analysis.map(|path| read_json(&path)).transpose()?;
     let has_solution = summary.objective.is_some() && relief.is_none();
@@ -37,6 +37,7 @@ pub(crate) fn read(folder: &Path) -> Result<Record> {
         seconds: summary.seconds,
         iterations: summary.iterations,
         notes: summary.notes,
+        warnings: summary.warnings,
         settings,
         trace: read_rows(&folder.join(TRACE))?,
         agreement: details.agreement,
@@ -68,7 +69,7 @@ pub(super) fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
     rows.map_err(|error| Diagnostic::new(format!("the file is damaged: {error}"), RESTORE).in_file(path).into())
 }
 
-fn read_relief(folder: &Path, settings: &Settings) -> Result<ReliefRecord> {
+fn read_relief(folder: &Path, settings: &Settings, summary: &Summary) -> Result<ReliefRecord> {
     // The copy has the `instance` settings and the sample in it already, so only the rules apply.
     let copy = folder.join(INSTANCE);
     let priority_file = Some(copy.join(PRIORITIES)).filter(|path| path.exists());
@@ -89,5 +90,6 @@ fn read_relief(folder: &Path, settings: &Settings) -> Result<ReliefRecord> {
     let today = instance.today().map(|(lenient, plan)| {
         audited(&lenient, &plan, TODAY_SHIPMENTS).map(|(shipments, accounts)| Today { plan, shipments, accounts })
     });
-    Ok(ReliefRecord { today: today.transpose()?, instance, plan, shipments, accounts })
+    let (people_per_unit, sensitivity) = (summary.people_per_unit.clone(), summary.sensitivity.clone());
+    Ok(ReliefRecord { today: today.transpose()?, instance, plan, shipments, accounts, people_per_unit, sensitivity })
 }

@@ -21,6 +21,8 @@ pub(crate) struct Record {
     pub iterations: usize,
     /// Sentences that qualify the figures: risk aversion, sampling, why there is no solution.
     pub notes: Vec<String>,
+    /// About the input, each with its place and remedy.
+    pub warnings: Vec<String>,
     pub settings: Settings,
     pub trace: Vec<Progress>,
     pub agreement: Vec<Choice>,
@@ -57,4 +59,22 @@ pub(crate) struct ReliefRecord {
     pub accounts: Accounts,
     /// Where stock is owned.
     pub today: Option<Today>,
+    /// By commodity, if each has a ration.
+    pub people_per_unit: Option<Vec<f64>>,
+    /// Empty unless it was asked for.
+    pub sensitivity: Vec<Trial>,
+}
+
+/// A relief plan beside the best one found when all shortage costs are multiplied by `factor`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Trial {
+    pub factor: f64,
+    /// The objective of the run's own plan at those costs.
+    pub kept_cost: f64,
+    pub best_cost: f64,
+    pub bound: Option<f64>,
+    /// Of the best plan, as is what follows: each site with its size.
+    pub warehouses: Vec<(String, String)>,
+    pub spent_before: f64,
+    pub met: Option<f64>,
 }

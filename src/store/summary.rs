@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Choice, FORMAT, Record, ScenarioOutcome};
+use super::{Choice, FORMAT, Record, ScenarioOutcome, Trial};
 use crate::relief::{CostParts, Delivery, Instance, Shipment, delivery};
 use crate::settings::Method;
 use crate::solve::{Status, relative_gap};
@@ -28,6 +28,12 @@ pub(crate) struct Summary {
     pub delivery: Option<Deliveries>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub today: Option<TodaySummary>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub people_per_unit: Option<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sensitivity: Vec<Trial>,
+    #[serde(default)]
+    pub warnings: Vec<String>,
     pub notes: Vec<String>,
     pub versions: BTreeMap<String, String>,
     #[serde(flatten)]
@@ -110,6 +116,9 @@ impl Summary {
                     delivery: Deliveries::of(instance, &today.shipments),
                 })
             }),
+            people_per_unit: record.relief.as_ref().and_then(|relief| relief.people_per_unit.clone()),
+            sensitivity: record.relief.as_ref().map_or_else(Vec::new, |relief| relief.sensitivity.clone()),
+            warnings: record.warnings.clone(),
             notes: record.notes.clone(),
             versions: versions.into_iter().map(|(name, version)| (name.to_owned(), version)).collect(),
             provenance: provenance.clone(),

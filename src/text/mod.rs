@@ -20,5 +20,7 @@ pub(crate) use number::{Kind, parse_number};
 pub(crate) use numbers::Numbers;
 pub(crate) use table::{Notes, Row, Table};
 pub(crate) use values::read_named_values;
-pub(crate) use workbook::{DropDown, Entry, Offer, Sheet, Workbook, is_workbook, workbook_bytes};
+pub(crate) use workbook::{
+    DropDown, Entry, Offer, PAGE_COLUMNS, Part, Sheet, Workbook, document_bytes, is_workbook, workbook_bytes,
+};
 pub(crate) use write::{CsvText, number_text, spreadsheet_safe};

@@ -126,7 +126,10 @@ impl<'a> Numbers<'a> {
             self.overall.comma.is_none() && self.table.separator().map_or(has_comma, |mark| mark == b',');
         // No program that writes the shortest form of a number ends it with a zero.
         let is_plain_decimal = !has_comma && !text.ends_with('0');
-        if !(point_is_likely && is_plain_decimal) && !std::mem::replace(&mut self.ambiguity_reported, true) {
+        if point_is_likely && is_plain_decimal {
+            return Some(point);
+        }
+        if !std::mem::replace(&mut self.ambiguity_reported, true) {
             let mut fault = row.place(ambiguous(text, point, comma), column);
             if self.table.separator().is_none() {
                 fault.remedy = "the cell holds text; format it as a number, and type the number again".to_owned();

@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::currency::Currency;
-use super::workbook::{Form, cell_name};
+use super::workbook::Form;
 use crate::error::Diagnostic;
 use columns::Header;
 pub(crate) use row::Row;
@@ -133,9 +133,8 @@ impl Table {
         match (label, self.separator) {
             (Some(label), Some(_)) => fault.in_column(label),
             (None, Some(_)) => fault.in_column((column + 1).to_string()),
-            (label, None) => {
-                Diagnostic { column: label.map(str::to_owned), cell: Some(cell_name(line, column)), ..fault }
-            }
+            (Some(label), None) => fault.in_column(label).at_cell(line, column),
+            (None, None) => fault.at_cell(line, column),
         }
     }
 }

@@ -31,7 +31,11 @@ fn owned_stock_is_moved_where_that_pays_and_compared_with_today() {
     let moves = sandbox.table("a/tables/moves.csv");
     assert_eq!((moves.len(), &*moves[0]["To"]), (1, "West"));
     assert_near(moves[0]["Cost (EUR)"].parse().unwrap(), 0.8);
-    for part in ["Open 1 warehouse: West. Empty 1 warehouse: East. Buy nothing.", "0.2 EUR (1.7%) less than today"] {
+    for part in [
+        "Open a warehouse at West. Empty the warehouse at East. Buy nothing.",
+        "Approve 5.8 EUR",
+        "comes to 11.8 EUR, against 12 EUR today",
+    ] {
         assert!(said.contains(part) && sandbox.read("a/report.html").contains(part), "{said}");
     }
     sandbox.succeeds("plot a --out a.svg");

@@ -69,3 +69,37 @@ fn our_own_workbooks_draw_no_warning() {
         assert_eq!(sandbox.succeeds(&format!("check {book}")).err, "", "{book}");
     }
 }
+
+#[test]
+fn the_report_opens_with_the_money_and_counts_people() {
+    // One season in two, 100 people in East need water and soap. The budget buys a shed, 20 litres and 10 soaps.
+    let sandbox = Sandbox::new();
+    sandbox.write("towns/demand.csv", "scenario,node,people,Female (%)\nwild,East,100,51\n");
+    let soap = "people_per_unit = 5\n[[commodity]]\nname = 'soap bar'\nvolume = 1\npurchase_cost = 1\nwhole = true\n\
+                transport_cost = 0\nshortage_cost = 3\nunits_per_person = 0.5\n[[size]]";
+    sandbox.edit("towns/instance.toml", "[[size]]", soap);
+    sandbox.succeeds("solve towns --set model.budget=35 --set output.sensitivity=true --out a");
+    let page = sandbox.read("a/report.html");
+    let in_order = [
+        "Approve 35 of the budget of 35 to spend before the season: 5 for warehouses and 30 for purchases.",
+        "On average, 10 of 50 people in need then get every item.",
+        "Buy 20 litres of water and 10 soap bars.",
+        "cost a further 5 on average, so spending comes to 40.",
+        "The worst scenario is wild, with a chance of 50%. Of 100 people in need, 80 go without at least one item.",
+        "class=\"short\"",
+        "At half the shortage cost, the decision changes: the best plan found spends 25 before the season",
+        "At double the shortage cost, the decision holds",
+        "<li>demand.csv:1, column Female (%): the column",
+        "Lower bound",
+    ];
+    let places = in_order.map(|part| page.find(part).unwrap_or_else(|| panic!("the page lacks {part}")));
+    assert!(places.is_sorted(), "{places:?}");
+    // At half, soap is not worth its price: 25 + 5 to hold + half of 50 short at 1.5, against 40 + half of 40 at 1.5.
+    let half = &sandbox.summary("a")["sensitivity"][0];
+    assert_near(half["best_cost"].as_f64().unwrap(), 67.5);
+    assert_near(half["kept_cost"].as_f64().unwrap(), 70.0);
+    let total = sandbox.table("a/tables/spending.csv").pop().unwrap();
+    assert_near(total["Money"].parse().unwrap(), 40.0);
+    assert_near(total["Penalty"].parse().unwrap(), 60.0);
+    sandbox.refuses("solve vendor --set output.sensitivity=true", &["a setting of relief instances"]);
+}

@@ -10,9 +10,11 @@ const WIDEST_RANGE: f64 = 1e10;
 
 /// Sizes and totals, and warnings of likely slips.
 pub(crate) fn describe(instance: &Instance) -> (String, Vec<Diagnostic>) {
-    let warnings =
-        [swapped_coordinates(instance), stray_nodes(instance), poor_bargains(instance), extreme_ranges(instance)];
-    ([overview(instance), totals(instance), worth(instance)].join("\n"), warnings.concat())
+    ([overview(instance), totals(instance), worth(instance)].join("\n"), likely_slips(instance))
+}
+
+pub(crate) fn likely_slips(instance: &Instance) -> Vec<Diagnostic> {
+    [swapped_coordinates(instance), stray_nodes(instance), poor_bargains(instance), extreme_ranges(instance)].concat()
 }
 
 /// Rounded for reading, with thousands separators.
@@ -198,7 +200,7 @@ fn swapped_coordinates(instance: &Instance) -> Vec<Diagnostic> {
         return Vec::new();
     };
     let message = format!("latitude and longitude may be swapped: {reason}");
-    vec![Diagnostic::new(message, "check the lat and lon columns of nodes.csv")]
+    vec![Diagnostic::new(message, "check the columns lat and lon")]
 }
 
 /// Single nodes far from the rest, which a swap or a change of sign would bring among them.
@@ -217,7 +219,7 @@ fn stray_nodes(instance: &Instance) -> Vec<Diagnostic> {
             ];
             let (_, slip) = mends.into_iter().find(|mend| away(mend.0) < away((lat, lon)) / 3.0)?;
             let message = format!("{} lies far from the other nodes: {slip}", quoted(&instance.nodes[node].name));
-            Some(Diagnostic::new(message, "check its row in nodes.csv"))
+            Some(Diagnostic::new(message, "check its lat and lon"))
         });
     strays.take(10).collect()
 }
@@ -236,7 +238,7 @@ fn poor_bargains(instance: &Instance) -> Vec<Diagnostic> {
             warnings.push(Diagnostic::new(message, "check that shortage_cost is per unit, in the same currency"));
         }
         if instance.scenarios.iter().flat_map(|scenario| &scenario.demands).all(|demand| demand.quantities[at] == 0.0) {
-            warnings.push(Diagnostic::new(format!("no scenario has demand for {name}"), "check demand.csv"));
+            warnings.push(Diagnostic::new(format!("no scenario has demand for {name}"), "check the table of demand"));
         }
         if !instance.rules.may_buy && instance.total_owned(at) == 0.0 {
             let message = format!("no {name} is owned, and none may be bought");

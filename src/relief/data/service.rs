@@ -45,7 +45,7 @@ pub(crate) struct Service {
 
 impl Instance {
     /// What a unit of each commodity counts for in a figure over all of them.
-    pub(super) fn commodity_weights(&self) -> Vec<f64> {
+    pub fn commodity_weights(&self) -> Vec<f64> {
         let all_priced = self.commodities.iter().all(|commodity| commodity.purchase_cost > 0.0);
         self.commodities.iter().map(|commodity| if all_priced { commodity.purchase_cost } else { 1.0 }).collect()
     }

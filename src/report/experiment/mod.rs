@@ -12,7 +12,6 @@ use super::labels::setting_label;
 use super::page::Report;
 use super::table::{Cell, Table};
 use super::{Axis, Figure, Files, PlotOptions, draw, plot, words};
-use crate::relief::service;
 use crate::store::Record;
 use crate::{Diagnostic, Error, Result};
 
@@ -74,7 +73,7 @@ pub(crate) fn experiment_files(title: &str, runs: &[Run], plots: &[OrderedPlot])
     let mapped = medians.min_by_key(|(_, record)| std::cmp::Reverse(lends(record)));
     if let Some((case, record @ Record { relief: Some(relief), .. })) = mapped {
         report.heading(&format!("Scenario by scenario: {}", case.label));
-        report.picker(relief, &service(&relief.instance, &relief.accounts))?;
+        report.picker(relief)?;
         report.keep_figure("map", figures::map::map(record, &PlotOptions::default()))?;
     }
     let mut names = Names::default();

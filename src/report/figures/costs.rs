@@ -7,7 +7,7 @@ use crate::Result;
 use crate::report::draw::*;
 use crate::report::table::{Cell, Table};
 use crate::report::tables::{PART_NAMES, parts, share};
-use crate::report::{PlotOptions, words};
+use crate::report::{PlotOptions, spending, words};
 use crate::store::Record;
 
 /// Neighbours differ in lightness, so that a stack reads in grey.
@@ -22,8 +22,13 @@ pub(super) const PART_COLOURS: [Colour; 6] = [
 
 pub(super) const BLEND_NOTE: &str = "The parts add up to the expected cost, not to the risk-adjusted objective.";
 
+/// The shortage is the one part that is not money.
+fn part_labels() -> [&'static str; 6] {
+    PART_NAMES.map(|name| if name == "Shortage" { "Shortage penalty" } else { name })
+}
+
 pub(super) fn parts_legend(canvas: &mut Canvas, left: f64) {
-    let keys = PART_COLOURS.into_iter().zip(PART_NAMES).map(|(colour, name)| (Key::Patch(colour), name.to_owned()));
+    let keys = PART_COLOURS.into_iter().zip(part_labels()).map(|(colour, name)| (Key::Patch(colour), name.to_owned()));
     legend(canvas, left, &keys.collect::<Vec<_>>());
 }
 
@@ -59,7 +64,7 @@ pub(crate) fn costs(record: &Record, options: &PlotOptions) -> Result<Drawing> {
     let (costs, total) = (parts(expected), expected.total());
     let notes = costs.map(|cost| (words::short(cost), share(cost, total).map(words::percent).unwrap_or_default()));
     let mut canvas = Canvas::new(options.points());
-    let (panel, middles) = rows_panel(&mut canvas, &PART_NAMES, 15.0, &Scale::from_zero(costs), 58.0);
+    let (panel, middles) = rows_panel(&mut canvas, &part_labels(), 15.0, &Scale::from_zero(costs), 58.0);
     let mut data = Table::new(["part", "expected_cost", "share"]);
     for (at, y) in middles.into_iter().enumerate() {
         canvas.rectangle((panel.left, y - 5.0), (panel.across(costs[at]), y + 5.0), PART_COLOURS[at]);
@@ -68,6 +73,8 @@ pub(crate) fn costs(record: &Record, options: &PlotOptions) -> Result<Drawing> {
         data.push([Cell::text(PART_NAMES[at]), Cell::exact(costs[at]), Cell::exact(share(costs[at], total))]);
     }
     panel.label_x(&mut canvas, &format!("Expected cost, {} in all", words::short(total)));
+    let [money, penalty] = [spending::in_all(expected), expected.shortage].map(words::short);
+    canvas.footnote(&format!("Of that, {money} is money and {penalty} is penalty."));
     if words::is_risk_averse(record) {
         canvas.footnote(BLEND_NOTE);
     }

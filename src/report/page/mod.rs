@@ -6,7 +6,6 @@ use super::Files;
 use super::figures::Drawing;
 use super::table::{Table, escape_html};
 use super::words::counted;
-use crate::relief::Service;
 use crate::store::ReliefRecord;
 use crate::{Error, Result};
 
@@ -58,14 +57,22 @@ impl Report {
         self.add(&format!("<p>{}</p>\n", escape_html(text)));
     }
 
+    /// Unless it is empty.
+    pub fn list(&mut self, items: &[String]) {
+        let html: String = items.iter().map(|item| format!("<li>{}</li>\n", escape_html(item))).collect();
+        if !html.is_empty() {
+            self.add(&format!("<ul>\n{html}</ul>\n"));
+        }
+    }
+
     pub fn facts(&mut self, facts: &[(&str, String)]) {
         let fact =
             |(name, value): &(&str, String)| format!("<div><dt>{name}</dt><dd>{}</dd></div>", escape_html(value));
         self.add(&format!("<dl class=\"facts\">{}</dl>\n", facts.iter().map(fact).collect::<String>()));
     }
 
-    pub fn picker(&mut self, relief: &ReliefRecord, service: &Service) -> Result<()> {
-        self.add(&picker::picker(relief, service)?);
+    pub fn picker(&mut self, relief: &ReliefRecord) -> Result<()> {
+        self.add(&picker::picker(relief)?);
         Ok(())
     }
 
@@ -123,6 +130,7 @@ impl Report {
             let rest = if rows > MOST_ROWS { format!("; tables/{name}.csv has all {rows}") } else { String::new() };
             self.folded(&(more + &rest), &table.part(OPEN_ROWS..MOST_ROWS));
         }
+        table.note.iter().for_each(|note| self.add(&format!("<p class=\"note\">{}</p>\n", escape_html(note))));
         self.keep_table(name, table)
     }
 

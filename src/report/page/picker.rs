@@ -6,21 +6,21 @@
 use std::collections::BTreeMap;
 
 use crate::Result;
-use crate::relief::{Node, Service, Shipment};
+use crate::relief::{Node, Shipment};
 use crate::report::draw::{Colour, NAVY, Point, RUST, units};
-use crate::report::figures::map::{self, Arrow, HEAD, Map, PAGE_WIDTH, Traffic};
+use crate::report::figures::map::{self, Arrow, HEAD, Map, PAGE_WIDTH, Sector, Traffic};
 use crate::report::table::{Cell, Table, escape_html};
-use crate::report::{PlotOptions, tables, words};
+use crate::report::{PlotOptions, shortfall, spending, tables, words};
 use crate::store::ReliefRecord;
 
 const MOST_SCENARIOS: usize = 1000;
 /// Beyond this many shipments in all, a page with a map leaves their tables out.
 const MOST_SHIPMENTS: usize = 5000;
 
-pub(super) fn picker(relief: &ReliefRecord, service: &Service) -> Result<String> {
+pub(super) fn picker(relief: &ReliefRecord) -> Result<String> {
     let scenarios = &relief.instance.scenarios;
     let traffic = map::traffic(relief);
-    let first = map::featured(relief, &traffic);
+    let first = shortfall::worst_scenario(relief).unwrap_or(0);
     let offered = offered(relief, first);
     let map = Map::new(relief, PlotOptions { width: Some(PAGE_WIDTH), ..PlotOptions::default() }.points(), &traffic);
     let mut shipments: Vec<Vec<&Shipment>> = vec![Vec::new(); scenarios.len()];
@@ -35,15 +35,16 @@ pub(super) fn picker(relief: &ReliefRecord, service: &Service) -> Result<String>
         let (selected, fallback) = if at == first { (" selected", " first") } else { ("", "") };
         let name = escape_html(&scenarios[at].name);
         let probability = words::significant(scenarios[at].probability, 3);
-        let cost = escape_html(&words::money(&relief.instance, relief.accounts.scenarios[at].costs.total()));
-        let met = service.scenarios[at].overall.share();
-        let met = met.map_or("no demand".into(), |share| format!("{} of demand met", words::percent(share)));
-        options += &format!("<option class=\"{digits}\"{selected}>{name} (cost {cost})</option>\n");
+        let costs = &relief.accounts.scenarios[at].costs;
+        let [money, penalty] =
+            [spending::in_all(costs), costs.shortage].map(|sum| escape_html(&words::money(&relief.instance, sum)));
+        let met = shortfall::outcome(relief, &shortfall::in_scenario(relief, &relief.accounts, at));
+        options += &format!("<option class=\"{digits}\"{selected}>{name} ({met})</option>\n");
         if let Some(map) = &map {
             layers += &format!("<g class=\"layer {digits}{fallback}\">{}</g>\n", layer(map, &traffic[at]));
         }
         details += &format!(
-            "<div class=\"layer {digits}{fallback}\"><h3>{name}: probability {probability}, total cost {cost}, {met}</h3>{}</div>\n",
+            "<div class=\"layer {digits}{fallback}\"><h3>{name}: {met}</h3><p>Probability {probability}. Spending comes to {money}, and the penalty to {penalty}.</p>{}</div>\n",
             routes(relief, &shipments[at]),
         );
     }
@@ -54,7 +55,10 @@ pub(super) fn picker(relief: &ReliefRecord, service: &Service) -> Result<String>
         .map(hide)
         .collect();
     let picture = match &map {
-        Some(map) => map.draw(None, "").svg_with(&layers)?.replace("</svg>", &(tooltips(relief, map) + "</svg>")),
+        Some(map) => {
+            let svg = map.draw(None, "").svg_with(&layers)?.replace("</svg>", &(tooltips(relief, map) + "</svg>"));
+            format!("<div class=\"table map\">{svg}</div>")
+        }
         None => "<p class=\"note\">There is no map, because the nodes have no coordinates.</p>".into(),
     };
     let mut notes = String::new();
@@ -114,7 +118,15 @@ fn layer(map: &Map, traffic: &Traffic) -> String {
         let kind = if arrow.lateral { "lateral" } else { "direct" };
         format!("<path class=\"{kind}\" d=\"M{from}Q{control} {to}\" stroke-width=\"{}\"/>", units(arrow.width))
     };
-    map.circles(traffic).into_iter().map(circle).chain(map.arrows(traffic).into_iter().map(arrow)).collect()
+    let sector = |sector: Sector| {
+        let [centre, start, middle, end] = [sector.centre, sector.rim(0.0), sector.rim(0.5), sector.rim(1.0)]
+            .map(|(x, y)| format!("{} {}", units(x), units(y)));
+        // One arc cannot close a whole circle.
+        let arc = format!("A{0} {0} 0 0 1 ", units(sector.radius));
+        format!("<path class=\"short\" d=\"M{centre}L{start}{arc}{middle}{arc}{end}z\"/>")
+    };
+    let circles = map.circles(traffic).into_iter().map(circle).chain(map.sectors(traffic).into_iter().map(sector));
+    circles.chain(map.arrows(traffic).into_iter().map(arrow)).collect()
 }
 
 /// A row for each route in use, with a column for each commodity.
@@ -126,7 +138,7 @@ fn routes(relief: &ReliefRecord, shipments: &[&Shipment]) -> String {
         let quantities = routes.entry(route).or_insert_with(|| vec![None; instance.commodities.len()]);
         *quantities[shipment.commodity].get_or_insert(0.0) += shipment.quantity;
     }
-    let headings = ["Node", "Warehouse", "Lender"].map(String::from);
+    let headings = ["Place", "Warehouse", "Lender"].map(String::from);
     let mut table =
         Table::new(headings.into_iter().chain(instance.commodities.iter().map(tables::with_unit))).in_bands(3);
     let name = |node: Option<usize>| node.map_or(Cell::Empty, |node| Cell::text(&instance.nodes[node].name));

@@ -66,7 +66,7 @@ fn a_risk_averse_objective_is_not_called_the_expected_cost() {
     record.settings.risk.cvar_weight = 0.5;
     record.objective = Some(987_654_321.0);
     let text = closing_report(&record);
-    assert!(text.contains("Risk-adjusted cost  987,654,321.00") && text.contains("Expected cost"), "{text}");
+    assert!(text.contains("Risk-adjusted cost  987,654,321.00") && !text.contains("Expected cost"), "{text}");
     assert_eq!(text.matches("987,654,321").count(), 1);
 }
 

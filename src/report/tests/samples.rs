@@ -56,6 +56,7 @@ pub(super) fn general(optimum: f64, maximises: bool) -> Record {
         seconds: 9.0,
         iterations: 29,
         notes: Vec::new(),
+        warnings: Vec::new(),
         settings: Settings::default(),
         trace,
         agreement: (0..120).map(choice).collect(),
@@ -90,7 +91,8 @@ pub(super) fn relief(instance: Instance) -> Record {
         objective: account.costs.total(),
     });
     record.outcomes = outcomes.collect();
-    record.relief = Some(ReliefRecord { instance, plan, shipments, accounts, today: None });
+    let (today, people_per_unit, sensitivity) = Default::default();
+    record.relief = Some(ReliefRecord { instance, plan, shipments, accounts, today, people_per_unit, sensitivity });
     record
 }
 

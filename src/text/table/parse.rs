@@ -9,7 +9,7 @@ use super::records::Records;
 use super::{ABSENT, Line, Table};
 use crate::error::Diagnostic;
 use crate::text::number::is_number;
-use crate::text::workbook::{Form, Grid, GridRow, cell_name};
+use crate::text::workbook::{Form, Grid, GridRow};
 use crate::text::{Findings, Workbook, fold_key, quoted, read_text};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
@@ -31,7 +31,7 @@ impl Table {
         if let Some((line, column)) = grid.only_zero_formulas {
             let remedy = "if they should not be, have a spreadsheet program work them out again, and save the workbook";
             let note = Diagnostic::new("all formulas of this sheet were saved with the result 0", remedy);
-            findings.warn(Diagnostic { cell: Some(cell_name(line, column)), ..note.in_file(&path).at_line(line) });
+            findings.warn(note.in_file(&path).at_cell(line, column));
         }
         Self::of_grid(&path, grid, expected).map_err(|fault| findings.error(fault.in_file(&path))).ok()
     }

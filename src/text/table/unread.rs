@@ -32,8 +32,8 @@ pub(crate) enum Notes {
 }
 
 impl Table {
-    /// Takes out the rows that are notes or headings, with a warning.
-    pub fn drop_notes(&mut self, notes: Notes, findings: &mut Findings) {
+    /// Takes out the rows that are notes or headings, with a warning. A known name is neither.
+    pub fn drop_notes(&mut self, notes: Notes, is_name: impl Fn(&str) -> bool, findings: &mut Findings) {
         let lone = |row: Row| {
             let mut filled = row.filled();
             let column = filled.next().filter(|_| filled.next().is_none())?;
@@ -48,10 +48,7 @@ impl Table {
             let is_below = Some(row.line()) > last_full;
             is_set_apart |= is_below && previous > self.header_line && row.line() > previous + 1;
             previous = row.line();
-            // The last row of a triangular matrix is a name alone.
-            let Some(column) = lone(row).filter(|&at| self.headers().all(|header| header != row.cell(at))) else {
-                continue;
-            };
+            let Some(column) = lone(row).filter(|&column| !is_name(row.cell(column))) else { continue };
             let (text, stands_out) = (row.cell(column), last_full.is_some() && is_below && !lone_rows_above);
             let words = text.split_whitespace().count();
             let is_note = is_marked_as_note(text)

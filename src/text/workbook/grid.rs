@@ -14,6 +14,7 @@ use crate::text::number_text;
 
 /// What a cell takes beside its text, as counted against the limit of bytes.
 const CELL_BYTES: usize = 8;
+const MOST_COLUMNS: usize = 1 << 14;
 
 /// How a cell holds and shows its value.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -97,7 +98,7 @@ impl Grid {
     /// Gives each cell of a merged area the value that the area shows. A title or a note stays one cell.
     pub(super) fn fill(&mut self, merged: &[Area]) -> Result<(), Diagnostic> {
         let width = self.rows.iter().filter_map(|row| row.cells.last()).map(|cell| cell.column + 1).max().unwrap_or(0);
-        for Area { rows, columns } in merged {
+        for Area { rows, columns } in merged.iter().filter(|area| !area.columns.is_empty()) {
             let [top, end] = [rows.start, rows.end].map(|row| self.rows.partition_point(|one| one.line <= row));
             let Some(first) = self.rows.get(top).filter(|first| first.line == rows.start + 1) else { continue };
             let Ok(at) = first.cells.binary_search_by_key(&columns.start, |cell| cell.column) else { continue };
@@ -109,7 +110,7 @@ impl Grid {
                 let [from, to] = [columns.start, last].map(|column| cells.partition_point(|c| c.column < column));
                 let copy =
                     |column| GridCell { column, is_merged: row > top || column > columns.start, ..shown.clone() };
-                cells.splice(from..to.max(from), (columns.start..last).map(copy));
+                cells.splice(from..to, (columns.start..last).map(copy));
             }
         }
         Ok(())
@@ -120,13 +121,6 @@ impl Grid {
         let mut rows = self.rows.iter().filter(|row| !row.is_comment());
         rows.next().is_some_and(|first| first.cells.iter().any(|cell| is_number(&cell.text))) || rows.next().is_some()
     }
-}
-
-const MOST_COLUMNS: usize = 1 << 14;
-
-/// `B5`, for line 5 and the column 1.
-pub(in crate::text) fn cell_name(line: usize, column: usize) -> String {
-    format!("{}{line}", rust_xlsxwriter::column_number_to_name(column.min(MOST_COLUMNS - 1) as u16))
 }
 
 fn cell_text(value: &Data) -> String {

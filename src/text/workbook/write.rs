@@ -13,7 +13,8 @@ use crate::text::write::without_guard;
 const MOST_ROWS: usize = 1_048_576;
 const LONGEST_SHEET_NAME: usize = 31;
 /// In characters.
-const COLUMN_WIDTHS: RangeInclusive<usize> = 14..=60;
+const COLUMN_WIDTHS: RangeInclusive<usize> = 10..=60;
+const LEAST_NAME_WIDTH: usize = 18;
 /// Comments wrap at this many characters, or at the table's width if that is more.
 const COMMENT_WIDTH: usize = 110;
 /// In points.
@@ -21,7 +22,7 @@ const LINE_HEIGHT: f64 = 15.0;
 /// A drop-down serves so many rows, and offers as many names.
 const CHOICE_ROWS: u32 = 2000;
 const A4: u8 = 9;
-pub(super) const MUTED: Color = Color::RGB(0x5D_66_70);
+const MUTED: Color = Color::RGB(0x5D_66_70);
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Entry {
@@ -61,6 +62,11 @@ impl Entry {
             Self::Flag(flag) => page.write_boolean_with_format(row, column, *flag, &format),
         }
         .map(drop)
+    }
+
+    /// In a column of so many characters.
+    pub(super) fn height(&self, width: usize) -> f64 {
+        if let Self::Text(text) = self { wrapped_height(text, width) } else { LINE_HEIGHT }
     }
 
     fn width(&self) -> usize {
@@ -168,30 +174,37 @@ pub(super) fn wrapped_height(text: &str, width: usize) -> f64 {
 fn fill(page: &mut Worksheet, sheet: &Sheet) -> Result<(), XlsxError> {
     set_up(page, &sheet.name)?;
     page.set_landscape().set_hidden(sheet.is_hidden);
-    let plain = Format::new().set_align(FormatAlign::Top);
-    let name = plain.clone().set_num_format("@");
-    let heading = Format::new().set_bold().set_border_bottom(FormatBorder::Thin);
     let width_of = |(column, header): (usize, &String)| {
         let widths = sheet.rows.iter().filter_map(|row| row.get(column)).map(Entry::width);
-        (widths.fold(header.chars().count(), usize::max) + 2).clamp(*COLUMN_WIDTHS.start(), *COLUMN_WIDTHS.end())
+        let least = if column < sheet.name_columns { LEAST_NAME_WIDTH } else { *COLUMN_WIDTHS.start() };
+        (widths.fold(header.chars().count(), usize::max) + 2).clamp(least, *COLUMN_WIDTHS.end())
     };
     let mut widths: Vec<usize> = sheet.headers.iter().enumerate().map(width_of).collect();
     if !sheet.comments.is_empty() {
         write_comments(page, &sheet.comments, &mut widths)?;
     }
-    (0..).zip(widths).try_for_each(|(column, width)| page.set_column_width(column, width as f64).map(drop))?;
+    (0..).zip(&widths).try_for_each(|(column, &width)| page.set_column_width(column, width as f64).map(drop))?;
+    let has_text = |column: usize| sheet.rows.iter().any(|row| matches!(row.get(column), Some(Entry::Text(_))));
     let top = sheet.comments.len() as u32;
-    for (column, header) in (0..).zip(&sheet.headers) {
-        page.write_string_with_format(top, column, header, &heading)?;
-        if usize::from(column) < sheet.name_columns {
-            page.set_column_format(column, &name)?;
-        }
+    let mut formats = Vec::new();
+    for (column, header) in sheet.headers.iter().enumerate() {
+        let is_name = column < sheet.name_columns;
+        let aligned =
+            Format::new().set_align(if is_name || has_text(column) { FormatAlign::Left } else { FormatAlign::Right });
+        let heading = aligned.clone().set_bold().set_border_bottom(FormatBorder::Thin);
+        page.write_string_with_format(top, column as u16, header, &heading)?;
+        let format = aligned.set_align(FormatAlign::Top).set_num_format(if is_name { "@" } else { "General" });
+        page.set_column_format(column as u16, &format)?;
+        formats.push(format);
     }
     page.set_freeze_panes(top + 1, 0)?.set_repeat_rows(top, top)?;
     for (row, entries) in (top + 1..).zip(&sheet.rows) {
-        for (column, entry) in (0..).zip(entries) {
-            let format = if usize::from(column) < sheet.name_columns { &name } else { &plain };
+        for (column, (entry, format)) in (0..).zip(entries.iter().zip(&formats)) {
             entry.write(page, row, column, format.clone())?;
+        }
+        let height = entries.iter().zip(&widths).map(|(entry, &width)| entry.height(width)).fold(0.0, f64::max);
+        if height > LINE_HEIGHT {
+            page.set_row_height(row, height)?;
         }
     }
     Ok(())

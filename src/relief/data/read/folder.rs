@@ -221,7 +221,9 @@ impl Folder {
             Location::Sheet(book, sheet) => Table::read_sheet(book, sheet, &expected, findings),
         }?;
         if stem != "instance" {
-            table.drop_notes(if LISTS.contains(&stem) { Notes::Prose } else { Notes::AnyText }, findings);
+            let known = NameIndex::new("name", "", &expected);
+            let is_name = |text: &str| self.nodes.iter().chain([&known]).any(|names| names.find(text).is_some());
+            table.drop_notes(if LISTS.contains(&stem) { Notes::Prose } else { Notes::AnyText }, is_name, findings);
         }
         if let Some(mapping) = mapping {
             mapping.apply(&mut table, self.nodes.as_ref(), findings)?;

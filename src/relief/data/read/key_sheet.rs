@@ -69,7 +69,7 @@ impl KeySheet {
     /// Names the cell of a fault that is on a line of [`Self::as_toml`], or is of a setting that the sheet gave.
     pub fn locate(&self, fault: &mut Diagnostic, settings: &Settings) {
         let is_its_cause = |(assignment, place): &&(Assignment, Diagnostic)| match fault.file {
-            Some(_) => fault.cell.is_none() && (&fault.file, fault.line) == (&place.file, place.line),
+            Some(_) => fault.sheet_column.is_none() && (&fault.file, fault.line) == (&place.file, place.line),
             None => {
                 let key = fault.message.strip_prefix("setting ").and_then(|rest| Some(rest.split_once(": ")?.0));
                 key.is_some_and(|key| assignment.dotted_key() == key)

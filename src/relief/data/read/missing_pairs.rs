@@ -13,17 +13,18 @@ pub(in crate::relief::data) fn forgotten(
 ) -> Vec<(usize, usize)> {
     let nodes = &instance.nodes;
     let serves = |from: usize, to: usize| nodes[from].candidate && nodes[to].demand_point;
-    let pairs = || (0..nodes.len()).flat_map(|to| (0..to).map(move |from| (from, to)));
-    let deliveries = pairs().filter(|&(a, b)| serves(a, b) || serves(b, a));
-    let between_depots =
-        pairs().filter(|&(a, b)| [a, b].iter().all(|&at| nodes[at].candidate && !nodes[at].demand_point));
+    let is_only_a_depot = |at: usize| nodes[at].candidate && !nodes[at].demand_point;
     let mut forgotten = Vec::new();
-    for (is_needed, pairs) in [(true, deliveries.collect::<Vec<_>>()), (false, between_depots.collect())] {
-        let given = pairs.iter().filter(|&&(a, b)| is_given(a, b)).count();
+    // Those that deliveries need, and then those between depots.
+    for is_needed in [true, false] {
+        let pairs = (0..nodes.len()).flat_map(|b| (0..b).map(move |a| (a, b))).filter(|&(a, b)| match is_needed {
+            true => serves(a, b) || serves(b, a),
+            false => is_only_a_depot(a) && is_only_a_depot(b),
+        });
         // A table with a few pairs only corrects the estimates from the coordinates.
-        let is_nearly_whole = 2 * given > pairs.len();
+        let is_nearly_whole = 2 * pairs.clone().filter(|&(a, b)| is_given(a, b)).count() > pairs.clone().count();
         let matters = |a: usize, b: usize| is_nearly_whole || (is_needed && instance.distance(a, b).is_infinite());
-        let left_out = pairs.into_iter().filter(|&(a, b)| !is_given(a, b) && matters(a, b));
+        let left_out = pairs.filter(|&(a, b)| !is_given(a, b) && matters(a, b));
         forgotten.extend(left_out.map(|(a, b)| if serves(a, b) { (a, b) } else { (b, a) }));
     }
     forgotten

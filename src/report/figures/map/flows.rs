@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::report::draw::Point;
+use crate::report::shortfall;
 use crate::report::tables::NEGLIGIBLE;
 use crate::store::ReliefRecord;
 
@@ -13,6 +14,8 @@ pub(crate) const HEAD: Point = (4.2, 1.9);
 pub(crate) struct Traffic {
     /// Node and volume.
     pub demands: Vec<(usize, f64)>,
+    /// The nodes that go short, with the share of their need that is unmet.
+    pub shortfalls: BTreeMap<usize, f64>,
     /// Volume by whether it is lent, origin and destination. Lent stock has two legs, unless its warehouse uses it.
     pub legs: BTreeMap<(bool, usize, usize), f64>,
 }
@@ -21,7 +24,9 @@ pub(crate) struct Traffic {
 pub(crate) fn traffic(relief: &ReliefRecord) -> Vec<Traffic> {
     let instance = &relief.instance;
     let mut all = vec![Traffic::default(); instance.scenarios.len()];
-    for (traffic, scenario) in all.iter_mut().zip(&instance.scenarios) {
+    for (at, (traffic, scenario)) in all.iter_mut().zip(&instance.scenarios).enumerate() {
+        let places = shortfall::by_node(relief, &relief.accounts, at).into_iter().filter(|place| place.1.unmet > 0.0);
+        traffic.shortfalls = places.map(|(node, place)| (node, place.unmet_share())).collect();
         // A node's phases make one circle.
         let by_node = scenario.demands.chunk_by(|a, b| a.node == b.node);
         traffic.demands = by_node
@@ -39,13 +44,28 @@ pub(crate) fn traffic(relief: &ReliefRecord) -> Vec<Traffic> {
 }
 
 /// The scenario to show first: the one with the most lending, or else the most demand, weighted by probability.
-pub(crate) fn featured(relief: &ReliefRecord, traffic: &[Traffic]) -> usize {
+pub(super) fn featured(relief: &ReliefRecord, traffic: &[Traffic]) -> usize {
     let weight = |at: usize| {
         let lent: f64 = traffic[at].legs.iter().filter(|leg| leg.0.0).map(|leg| leg.1).sum();
         let needed: f64 = traffic[at].demands.iter().map(|demand| demand.1).sum();
         [lent, needed].map(|volume| volume * relief.instance.scenarios[at].probability)
     };
     (0..traffic.len()).reduce(|best, other| if weight(other) > weight(best) { other } else { best }).unwrap_or(0)
+}
+
+/// The part of a demand's circle that is unmet, clockwise from the top.
+pub(crate) struct Sector {
+    pub centre: Point,
+    pub radius: f64,
+    pub share: f64,
+}
+
+impl Sector {
+    /// The point so far along its arc, from 0 to 1.
+    pub fn rim(&self, along: f64) -> Point {
+        let (sin, cos) = (std::f64::consts::TAU * self.share * along).sin_cos();
+        (self.centre.0 + self.radius * sin, self.centre.1 - self.radius * cos)
+    }
 }
 
 /// A quadratic curve that ends where its head begins.

@@ -6,7 +6,8 @@ mod view;
 
 use std::collections::BTreeSet;
 
-pub(crate) use flows::{Arrow, HEAD, Traffic, featured, traffic};
+use flows::featured;
+pub(crate) use flows::{Arrow, HEAD, Sector, Traffic, traffic};
 use view::View;
 
 use super::{Drawing, nothing_to_draw, relief_of};
@@ -22,6 +23,7 @@ pub(crate) const PAGE_WIDTH: f64 = 183.0;
 /// Up to this many nodes all get a label, and fit a journal's column.
 const FEW_NODES: usize = 20;
 const DOT: f64 = 1.0;
+const SHORT: Colour = plotters::style::RGBColor(0xb2, 0x18, 0x2b);
 
 pub(crate) fn map(record: &Record, options: &PlotOptions) -> Result<Drawing> {
     let relief = relief_of(record)?;
@@ -57,6 +59,8 @@ pub(crate) struct Map<'a> {
     width: f64,
     /// By node: where it is drawn, and its marker's radius.
     pub spots: Vec<Option<(Point, f64)>>,
+    /// By node: the radius of its largest circle with a shortfall, on which no label could be read.
+    short_radii: Vec<f64>,
     largest_demand: f64,
     largest_flow: f64,
     /// Every pair of nodes that some arrow joins, and whether it is lateral.
@@ -72,10 +76,17 @@ impl<'a> Map<'a> {
         let largest_demand = demands.fold(f64::MIN_POSITIVE, f64::max);
         let largest_flow = traffic.iter().flat_map(|one| one.legs.values().copied()).fold(f64::MIN_POSITIVE, f64::max);
         let roads = traffic.iter().flat_map(|one| one.legs.keys().copied()).collect();
-        let mut map = Self { relief, view, width, spots, largest_demand, largest_flow, roads };
+        let short_radii = vec![0.0; relief.instance.nodes.len()];
+        let mut map = Self { relief, view, width, spots, short_radii, largest_demand, largest_flow, roads };
         for warehouse in &relief.plan.warehouses {
             let radius = map.size_radius(warehouse.size);
             map.spots[warehouse.node] = map.spots[warehouse.node].map(|spot| (spot.0, radius));
+        }
+        for one in traffic {
+            for &demand in one.demands.iter().filter(|demand| one.shortfalls.contains_key(&demand.0)) {
+                let radius = map.circle(demand).map_or(0.0, |circle| circle.1);
+                map.short_radii[demand.0] = map.short_radii[demand.0].max(radius);
+            }
         }
         Some(map)
     }
@@ -89,12 +100,20 @@ impl<'a> Map<'a> {
 
     /// The centre and radius of each demand's circle. A circle always shows round its node's marker.
     pub fn circles(&self, traffic: &Traffic) -> Vec<(Point, f64)> {
-        let largest = 6.0 + self.width / 45.0;
-        let circle = |&(node, volume): &(usize, f64)| {
-            let (centre, marker) = self.spots[node]?;
-            Some((centre, (largest * (volume / self.largest_demand).sqrt()).hypot(1.3 * marker + 0.8)))
+        traffic.demands.iter().filter_map(|&demand| self.circle(demand)).collect()
+    }
+
+    fn circle(&self, (node, volume): (usize, f64)) -> Option<(Point, f64)> {
+        let (largest, (centre, marker)) = (6.0 + self.width / 45.0, self.spots[node]?);
+        Some((centre, (largest * (volume / self.largest_demand).sqrt()).hypot(1.3 * marker + 0.8)))
+    }
+
+    pub fn sectors(&self, traffic: &Traffic) -> Vec<Sector> {
+        let sector = |&demand: &(usize, f64)| {
+            let (share, (centre, radius)) = (*traffic.shortfalls.get(&demand.0)?, self.circle(demand)?);
+            Some(Sector { centre, radius, share })
         };
-        traffic.demands.iter().filter_map(circle).collect()
+        traffic.demands.iter().filter_map(sector).collect()
     }
 
     pub fn arrows(&self, traffic: &Traffic) -> Vec<Arrow> {
@@ -117,6 +136,10 @@ impl<'a> Map<'a> {
         for (centre, radius) in traffic.iter().flat_map(|traffic| self.circles(traffic)) {
             canvas.disc(centre, radius, AMBER, 0.35);
             canvas.ring(centre, radius, Pen::solid(AMBER, 0.4));
+        }
+        for sector in traffic.iter().flat_map(|traffic| self.sectors(traffic)) {
+            let rim = (0..=32).map(|step| sector.rim(f64::from(step) / 32.0));
+            canvas.area(rim.chain([sector.centre]).collect::<Vec<_>>(), SHORT, 0.7);
         }
         for arrow in traffic.iter().flat_map(|traffic| self.arrows(traffic)) {
             let pen = if arrow.lateral { Pen::dashed(RUST, arrow.width) } else { Pen::solid(NAVY, arrow.width) };
@@ -158,7 +181,8 @@ impl<'a> Map<'a> {
         order.sort_by(|a, b| rank[*b].total_cmp(&rank[*a]));
         for node in order.into_iter().take(120) {
             let (font, reach) = if rank[node] > 3.0 { (Font::SMALL, 25.0) } else { (Font::MINOR, 11.0) };
-            if let Some(spot) = self.spots[node] {
+            if let Some((centre, radius)) = self.spots[node] {
+                let spot = (centre, radius.max(self.short_radii[node]));
                 labels.place(canvas, spot, &font.fit(&nodes[node].name, 75.0), font, reach);
             }
         }
@@ -171,6 +195,7 @@ impl<'a> Map<'a> {
             |size: usize| (Key::Marker(INK, Marker::Square, self.size_radius(size)), instance.sizes[size].name.clone());
         let mut keys: Vec<_> = used.map(key).collect();
         keys.push((Key::Marker(blend(PAPER, AMBER, 0.5), Marker::Circle, 3.6), "demand".into()));
+        keys.push((Key::Marker(SHORT, Marker::Circle, 3.6), "share unmet".into()));
         keys.push((Key::Line(Pen::solid(NAVY, 1.2)), "direct".into()));
         if shipments.iter().any(|shipment| shipment.source.is_some()) {
             keys.push((Key::Line(Pen::dashed(RUST, 1.2)), "lateral".into()));
@@ -200,6 +225,7 @@ fn data(relief: &ReliefRecord, scenario: &str, traffic: &Traffic) -> Table {
     }
     for (node, volume) in &traffic.demands {
         add("demand", *node, "", "", Some(*volume));
+        traffic.shortfalls.get(node).iter().for_each(|&share| add("unmet", *node, "", "", Some(share * volume)));
     }
     for (&(lateral, from, to), volume) in &traffic.legs {
         add(if lateral { "lateral" } else { "direct" }, from, &instance.nodes[to].name, "", Some(*volume));
