@@ -42,9 +42,13 @@ fn scenarios(record: &Record, instance: &Instance) -> String {
         text += &format!(" The plan gives extra weight to the worst {tail}% of outcomes.");
     }
     let damaging = scenarios.iter().filter(|scenario| !scenario.damage.is_empty()).count();
-    text + &match damaging {
+    text += &match damaging {
         0 => " No stock is destroyed.".to_owned(),
         count => format!(" Some stock is destroyed in {count} of them."),
+    };
+    text + &match scenarios.iter().filter(|scenario| !scenario.roads.is_empty()).count() {
+        0 => " No road is damaged.".to_owned(),
+        count => format!(" Roads are cut or slowed in {count} of them."),
     }
 }
 
@@ -59,8 +63,12 @@ fn penalties(instance: &Instance) -> String {
         scenario.demands.iter().any(|demand| instance.urgency(demand) != 1.0)
             || scenario.costs.iter().zip(&instance.commodities).any(|(own, usual)| own.shortage != usual.costs.shortage)
     });
+    if let Some(fairness) = instance.rules.fairness {
+        let [share, weight] = [100.0 * fairness.share, fairness.weight].map(|figure| significant(figure, 3));
+        text += &format!(" For fairness, the first {share}% of each place's need counts {weight} times as much.");
+    }
     if varies {
-        text += " It differs for some places, phases or scenarios.";
+        text += " The penalty differs for some places, phases or scenarios.";
     }
     text
 }

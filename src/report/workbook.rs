@@ -56,8 +56,7 @@ pub(super) fn workbook(
     } else {
         comments.push("The shipments are too many for this workbook, and are in shipments.csv.");
     }
-    let rows: usize =
-        instance.scenarios.iter().map(|scenario| 1 + scenario.demands.len() + scenario.damage.len()).sum();
+    let rows: usize = instance.scenarios.iter().map(|scenario| 1 + scenario.rows()).sum();
     if rows.max(instance.distances.len() / 2) <= MOST_ROWS {
         sheets.extend(instance_sheets(instance));
     } else {

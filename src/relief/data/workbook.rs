@@ -13,7 +13,7 @@ macro_rules! template {
         [$(($name, include_str!(concat!("../../../assets/template/", $name, ".csv")))),+]
     };
 }
-const TEMPLATE: [(&str, &str); 14] = template![
+const TEMPLATE: [(&str, &str); 15] = template![
     "instance",
     "commodities",
     "depots",
@@ -24,6 +24,7 @@ const TEMPLATE: [(&str, &str); 14] = template![
     "stock",
     "sizes",
     "survival",
+    "delays",
     "phases",
     "priorities",
     "site_costs",

@@ -11,13 +11,14 @@ const REMARKS: [&str; 6] = ["note", "notes", "comment", "comments", "remark", "r
 const MOST_WARNINGS: usize = 20;
 
 /// Words in a header that tell of a value which the model has, and where that is given.
-const HOMES: [(&[&str], &str); 8] = [
+const HOMES: [(&[&str], &str); 9] = [
     (&["probability", "likelihood", "chance"], "a probability belongs in the table scenarios"),
     (&["priority"], "a priority belongs in the table priorities"),
     (&["survival", "damage", "loss"], "stock that a disaster destroys belongs in the table survival"),
     (&["fixedcost", "rent"], "a depot's cost belongs in the table sizes or site_costs"),
     (&["stock", "owned", "inventory"], "what you own belongs in the table stock"),
     (&["existing", "closed", "status"], "depots that exist or are closed belong in model.existing and model.closed"),
+    (&["capacity", "space"], "a limit on space belongs in the column capacity of depots or sizes"),
     (&["phase"], "phases must be listed in the table phases first"),
     (&["year"], "if it tells disasters of one name apart, make it a part of the scenario's name"),
 ];

@@ -58,6 +58,7 @@ pub(super) fn read_delays(
 ) -> Option<()> {
     let headers = ["scenario", "node", "factor"];
     let mut table = folder.optional_table("delays", &headers, findings)?;
+    _ = table.gather("scenario", &names.scenarios, "factor") || table.gather("node", &names.nodes, "factor");
     let columns = table.all_required(headers, findings)?;
     table.note_unused(findings);
     let (keys, column) = (&columns[..2], columns[2]);
