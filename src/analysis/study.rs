@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use super::Analysis;
+use super::{Analysis, OwnDomains};
 use crate::program::Problem;
 use crate::settings::Settings;
 use crate::solve::{Answer, Outcome, Recipe, Request, Status};
@@ -20,6 +20,14 @@ pub(super) const REPLICATIONS: f64 = 6.0;
 pub(crate) struct Subject {
     pub problem: Arc<dyn Problem>,
     pub recipe: Option<Recipe>,
+    pub own_domains: OwnDomains,
+}
+
+impl Subject {
+    /// A problem that only this rank has.
+    pub(super) fn local(problem: Arc<dyn Problem>) -> Self {
+        Self { problem, recipe: None, own_domains: OwnDomains::default() }
+    }
 }
 
 pub(crate) struct Study<'a> {

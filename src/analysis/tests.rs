@@ -20,7 +20,7 @@ fn vendor_sample(count: usize, seed: u64) -> Listed {
 
 /// With the first stage that was analysed.
 fn analysed(problem: Listed, changes: &[&str]) -> (Analysis, Vec<f64>) {
-    let subject = |problem: Listed| Subject { problem: Arc::new(problem), recipe: None };
+    let subject = |problem: Listed| Subject::local(Arc::new(problem));
     let study = Study {
         subject: subject(problem),
         settings: &settings(changes),

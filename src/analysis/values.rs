@@ -40,7 +40,7 @@ impl Inquiry<'_> {
             }
         }
         if settings.two_step && subject.problem.first_stage().has_integers() && self.begin("the two-step heuristic") {
-            let fixed = Subject { problem: with_integers_fixed(&subject.problem, &mean.first_stage), recipe: None };
+            let fixed = Subject::local(with_integers_fixed(&subject.problem, &mean.first_stage));
             let solved = self.run(&fixed, SHORT, |mut request| {
                 request.start = Some(mean);
                 solve::run(request)
@@ -57,11 +57,16 @@ impl Inquiry<'_> {
         if !self.begin("the mean-value problem") {
             return Ok(None);
         }
-        let Some(problem) = mean_value_problem(&self.study.subject.problem) else {
-            self.note("The scenarios differ in their variables or constraints, so they have no mean-value problem.");
+        let Subject { problem, own_domains, .. } = &self.study.subject;
+        let Some(mean) = mean_value_problem(problem) else {
+            self.note(
+                "The scenarios differ in their variables or constraints, so they have no mean-value problem. \
+                 Constraints that share only a number count as different unless they have the same variables.",
+            );
             return Ok(None);
         };
-        let solved = self.run(&Subject { problem, recipe: None }, SHORT, solve::run)?;
+        let mean = own_domains.mean(&**problem).restate(&mean).unwrap_or(mean);
+        let solved = self.run(&Subject::local(mean), SHORT, solve::run)?;
         match self.range(&solved) {
             Some(range) => (self.found.ev, self.found.intervals.ev) = self.shown(range),
             None => self.explain("The mean-value problem", &solved, true),
@@ -82,7 +87,10 @@ impl Inquiry<'_> {
         // The run's own gap is in every figure, so a much narrower one here would gain nothing.
         let own_gap = Some(optimum[1] - optimum[0]).filter(|gap| gap.is_finite()).unwrap_or(0.0);
         let width = (0.2 * own_gap).max(self.study.settings.gap * optimum[1].abs());
-        let ranges = self.ask(subject, WAIT_AND_SEE, |request| solve::wait_and_see(request, known, width))?;
+        let restated = subject.own_domains.restate(&subject.problem).map(Subject::local);
+        let ranges = self.ask(restated.as_ref().unwrap_or(subject), WAIT_AND_SEE, |request| {
+            solve::wait_and_see(request, known, width)
+        })?;
         let tree = subject.problem.tree();
         let likely = || ranges.iter().zip(&tree.scenarios).filter(|(_, leaf)| leaf.probability > 0.0);
         if let Some((_, leaf)) = likely().find(|(range, _)| range[1] == f64::NEG_INFINITY) {

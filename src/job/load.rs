@@ -10,7 +10,7 @@ use rand::distr::weighted::WeightedIndex;
 use rand_chacha::ChaCha8Rng;
 use serde_json::json;
 
-use crate::analysis::{self, Subject};
+use crate::analysis::{self, OwnDomains, Subject};
 use crate::program::Problem;
 use crate::relief::{self, Instance, Reading, ReliefProblem, Scenario};
 use crate::settings::Settings;
@@ -30,6 +30,7 @@ pub(crate) struct Loaded {
     /// Whether the scenarios are a sample of the instance's.
     pub sampled: bool,
     pub unknown: smps::UnknownColumns,
+    own_domains: OwnDomains,
     pub input_hash: String,
     /// Equal for two loads whose solutions and bounds hold for each other.
     pub problem_hash: String,
@@ -52,7 +53,7 @@ impl Loaded {
     pub fn subject(&self, settings: &Settings) -> Subject {
         let path = std::path::absolute(&self.path).ok().map(PathBuf::into_os_string);
         let recipe = postcard::to_stdvec(&(path, toml::to_string(settings).ok(), &self.problem_hash)).ok();
-        Subject { problem: Arc::clone(&self.problem), recipe }
+        Subject { problem: Arc::clone(&self.problem), recipe, own_domains: self.own_domains.clone() }
     }
 }
 
@@ -179,6 +180,7 @@ fn load_relief(folder: &Path, settings: &Settings) -> Result<Loaded> {
         path: folder.to_owned(),
         models: None,
         unknown: smps::UnknownColumns::default(),
+        own_domains: OwnDomains::default(),
         input_hash,
     })
 }
@@ -196,7 +198,7 @@ fn load_program(path: &Path, models: Option<&str>, settings: &Settings) -> Resul
         Some(models) => smps::read_given(&path.to_string_lossy(), models, settings),
         None => smps::read(path, settings),
     }?;
-    let of_models = models.into_iter().fold(Fingerprint::default(), Fingerprint::with);
+    let of_models = models.map(smps::identity).into_iter().fold(Fingerprint::default(), Fingerprint::with);
     let input_hash = read.files.iter().try_fold(of_models, |hash, file| hash.with_file(file))?.finish();
     let sample = json!(read.sampled.then_some((settings.sample.scenarios, settings.seed)));
     let variant = if read.reinterpreted { json!([sample, "reinterpreted"]) } else { sample };
@@ -207,6 +209,7 @@ fn load_program(path: &Path, models: Option<&str>, settings: &Settings) -> Resul
         warnings: read.warnings,
         sampled: read.sampled,
         unknown: read.unknown,
+        own_domains: read.own_domains,
         problem_hash: problem_hash(&input_hash, &variant, settings),
         path: path.to_owned(),
         models: models.map(Arc::from),

@@ -1,77 +1,138 @@
 //! Problems made from a two-stage one for comparison: its mean-value problem, and itself with its integers given.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::pairing::Pattern;
 use super::{FastHedging, Methods, Mip, Names, Problem, Tree};
 
 /// The problem with one scenario, whose every number is the mean of the scenarios'.
-/// `None` if the scenarios do not have the same variables and constraints, by name.
+/// `None` unless the scenarios plainly have the same variables and constraints.
 pub(crate) fn mean_value_problem(problem: &Arc<dyn Problem>) -> Option<Arc<dyn Problem>> {
-    if let Some(own) = problem.own_mean() {
-        return Some(own);
-    }
-    let (tree, names) = (problem.tree(), problem.scenario_names(0));
-    let (columns, rows) = (places(&names.columns)?, places(&names.rows)?);
-    let mut mean =
-        Mip { integer: problem.scenario(0).integer, keys: (0..columns.len() as u64).collect(), ..Mip::default() };
-    [mean.cost, mean.lower, mean.upper] = [0; 3].map(|_| vec![0.0; columns.len()]);
-    let (mut sides, mut terms) = (vec![[0.0; 2]; rows.len()], vec![std::collections::BTreeMap::new(); rows.len()]);
-    let (total, mut seen) = (tree.total_probability(), 0.0);
-    for (scenario, leaf) in tree.scenarios.iter().enumerate().filter(|(_, leaf)| leaf.probability > 0.0) {
-        let (mip, own) = (problem.scenario(scenario), problem.scenario_names(scenario));
-        let (column_of, row_of) = (matched(&own.columns, &columns)?, matched(&own.rows, &rows)?);
-        seen += leaf.probability;
-        // A running mean leaves a number that never varies exactly as it is.
-        let blend = |mean: &mut f64, value: f64| {
-            *mean = if mean.is_finite() { *mean + leaf.probability / seen * (value - *mean) } else { *mean };
-        };
-        blend(&mut mean.offset, mip.offset);
-        for (own, &column) in column_of.iter().enumerate() {
-            blend(&mut mean.cost[column], mip.cost[own]);
-            blend(&mut mean.lower[column], mip.lower[own]);
-            blend(&mut mean.upper[column], mip.upper[own]);
+    problem.own_mean().or_else(|| mean_of(&**problem, None))
+}
+
+/// The mean of the scenarios' models. `counted_rows` has how the names of rows begin that only count them, where that is
+/// known; otherwise any name that ends with a number may be such a one.
+pub(crate) fn mean_of(problem: &dyn Problem, counted_rows: Option<&[String]>) -> Option<Arc<dyn Problem>> {
+    let tree = problem.tree();
+    let likely = || tree.scenarios.iter().enumerate().filter(|(_, leaf)| leaf.probability > 0.0);
+    // Zeros leave out terms and even columns, so the others are matched to the scenario that has most.
+    let size = |&scenario: &usize| {
+        let mip = problem.scenario(scenario);
+        (mip.columns(), mip.entries.len(), Reverse(scenario))
+    };
+    let fullest = likely().map(|(scenario, _)| scenario).max_by_key(size)?;
+    let (fullest, names) = (problem.scenario(fullest), problem.scenario_names(fullest));
+    let pattern = Pattern::new(&fullest, &names, tree.widths[0], counted_rows)?;
+
+    let mut columns = vec![[Mean::default(); 3]; fullest.columns()];
+    let (mut offset, mut integer) = (Mean::default(), fullest.integer.clone());
+    let mut rows = vec![([Mean::default(); 2], BTreeMap::new()); fullest.rows()];
+    for (scenario, leaf) in likely() {
+        let (mip, weight) = (problem.scenario(scenario), leaf.probability);
+        let (column_of, row_of) = pattern.pair(&mip, &problem.scenario_names(scenario))?;
+        let mut own_column = vec![None; columns.len()];
+        column_of.iter().enumerate().for_each(|(own, &column)| own_column[column] = Some(own));
+        for (column, [cost, lower, upper]) in columns.iter_mut().enumerate() {
+            cost.add(own_column[column].map_or(0.0, |own| mip.cost[own]), weight);
+            let Some(own) = own_column[column] else { continue };
+            lower.add(mip.lower[own], weight);
+            upper.add(mip.upper[own], weight);
+            integer[column] &= mip.integer[own];
         }
         for (own, &row) in row_of.iter().enumerate() {
-            blend(&mut sides[row][0], mip.row_lower[own]);
-            blend(&mut sides[row][1], mip.row_upper[own]);
+            let ([lower, upper], terms) = &mut rows[row];
+            let zero_so_far = Mean { value: 0.0, weight: lower.weight };
+            lower.add(mip.row_lower[own], weight);
+            upper.add(mip.row_upper[own], weight);
             let given: FxHashMap<_, _> = mip.row(own).iter().map(|&(column, a)| (column_of[column], a)).collect();
-            given.keys().for_each(|&column| _ = terms[row].entry(column).or_insert(0.0));
-            terms[row].iter_mut().for_each(|(column, mean)| blend(mean, given.get(column).copied().unwrap_or(0.0)));
+            given.keys().for_each(|&column| _ = terms.entry(column).or_insert(zero_so_far));
+            terms.iter_mut().for_each(|(column, mean)| mean.add(given.get(column).copied().unwrap_or(0.0), weight));
+        }
+        offset.add(mip.offset, weight);
+    }
+    let mut scenario = Mip { offset: offset.value, ..Mip::default() };
+    for ([cost, lower, upper], integer) in columns.into_iter().zip(integer) {
+        scenario.add_column(cost.value, lower.value, upper.value, integer);
+    }
+    for ([lower, upper], terms) in rows {
+        scenario.add_row(lower.value, upper.value, terms.into_iter().map(|(column, mean)| (column, mean.value)));
+    }
+    Some(Arc::new(MeanValueProblem {
+        tree: Tree::two_stage(tree.widths[0], [("mean".to_owned(), tree.total_probability())]),
+        first_stage: (problem.first_stage().clone(), problem.first_stage_names()),
+        scenario: (scenario, names),
+        maximises: problem.maximises(),
+    }))
+}
+
+/// A running mean, which leaves a number that never varies exactly as it is.
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    value: f64,
+    weight: f64,
+}
+
+impl Mean {
+    fn add(&mut self, value: f64, weight: f64) {
+        self.weight += weight;
+        if self.value.is_finite() {
+            self.value += weight / self.weight * (value - self.value);
         }
     }
-    sides.into_iter().zip(terms).for_each(|([lower, upper], terms)| mean.add_row(lower, upper, terms));
-    let (first_stage, tree) =
-        (problem.first_stage().clone(), Tree::two_stage(tree.widths[0], [("mean".to_owned(), total)]));
-    Some(Arc::new(Variant { original: Arc::clone(problem), first_stage, only: Some((tree, mean)) }))
+}
+
+struct MeanValueProblem {
+    tree: Tree,
+    first_stage: (Mip, Names),
+    scenario: (Mip, Names),
+    maximises: bool,
+}
+
+impl Problem for MeanValueProblem {
+    fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    fn first_stage(&self) -> &Mip {
+        &self.first_stage.0
+    }
+
+    fn scenario(&self, _: usize) -> Mip {
+        self.scenario.0.clone()
+    }
+
+    fn first_stage_names(&self) -> Names {
+        self.first_stage.1.clone()
+    }
+
+    fn scenario_names(&self, _: usize) -> Names {
+        self.scenario.1.clone()
+    }
+
+    fn maximises(&self) -> bool {
+        self.maximises
+    }
 }
 
 /// The problem with its first stage's integers held at these values.
 pub(crate) fn with_integers_fixed(problem: &Arc<dyn Problem>, values: &[f64]) -> Arc<dyn Problem> {
     let first_stage = problem.first_stage().with_integers_fixed(values);
-    Arc::new(Variant { original: Arc::clone(problem), first_stage, only: None })
-}
-
-/// `None` if a name is used twice.
-fn places(names: &[String]) -> Option<FxHashMap<&str, usize>> {
-    Some(names.iter().map(String::as_str).zip(0..).collect::<FxHashMap<_, _>>()).filter(|all| all.len() == names.len())
-}
-
-fn matched(names: &[String], places: &FxHashMap<&str, usize>) -> Option<Vec<usize>> {
-    (names.len() == places.len()).then(|| names.iter().map(|name| places.get(name.as_str()).copied()).collect())?
+    Arc::new(Variant { original: Arc::clone(problem), first_stage })
 }
 
 struct Variant {
     original: Arc<dyn Problem>,
     first_stage: Mip,
-    /// The one scenario that replaces the original's.
-    only: Option<(Tree, Mip)>,
 }
 
 impl Problem for Variant {
     fn tree(&self) -> &Tree {
-        self.only.as_ref().map_or_else(|| self.original.tree(), |only| &only.0)
+        self.original.tree()
     }
 
     fn first_stage(&self) -> &Mip {
@@ -79,7 +140,7 @@ impl Problem for Variant {
     }
 
     fn scenario(&self, scenario: usize) -> Mip {
-        self.only.as_ref().map_or_else(|| self.original.scenario(scenario), |only| only.1.clone())
+        self.original.scenario(scenario)
     }
 
     fn first_stage_names(&self) -> Names {
@@ -95,10 +156,10 @@ impl Problem for Variant {
     }
 
     fn methods(&self) -> Methods<'_> {
-        if self.only.is_none() { self.original.methods() } else { Methods::default() }
+        self.original.methods()
     }
 
     fn fast_hedging(&self) -> Option<&dyn FastHedging> {
-        self.original.fast_hedging().filter(|_| self.only.is_none())
+        self.original.fast_hedging()
     }
 }

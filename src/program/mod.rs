@@ -9,6 +9,7 @@ mod locks;
 mod mean;
 mod methods;
 mod mip;
+mod pairing;
 mod problem;
 mod ranges;
 mod recourse;
@@ -26,7 +27,7 @@ pub(crate) use big_m::tighten_big_ms;
 pub(crate) use clusters::halve;
 pub(crate) use extensive::Extensive;
 pub(crate) use locks::Locks;
-pub(crate) use mean::{mean_value_problem, with_integers_fixed};
+pub(crate) use mean::{mean_of, mean_value_problem, with_integers_fixed};
 pub(crate) use methods::{
     ConsensusStep, CopySolver, CutRequest, Cuts, Evaluated, Evaluation, Evaluator, FastHedging, Integrality, Lean,
     Methods, Neighbours, Random, Restriction, Rounding, ScenarioCut, ScenarioModels, Separator, SharedColumn, Strategy,

@@ -1,5 +1,6 @@
 //! A problem given as one whole model for each scenario, as mpi-sppy writes it.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,7 +16,8 @@ use super::nonants::{self, Nonants};
 use super::random::check_total;
 use super::staged::Spread;
 use super::unknown::UnknownColumns;
-use crate::program::{Leaf, Mip, Names, Problem, Tree};
+use crate::analysis::{Domain, OwnDomains};
+use crate::program::{Leaf, Mip, Names, Problem, Tree, mean_of};
 use crate::{Diagnostic, Result};
 
 pub(super) const UNUSED_RHO: &str = "the folder's rho files are not used unless asked for";
@@ -30,19 +32,35 @@ pub(super) struct Folder {
     first_stage: Mip,
     first_names: Names,
     /// A sample may hold one of them several times.
-    scenarios: Vec<Arc<(Mip, Names)>>,
+    scenarios: Vec<Arc<Scenario>>,
+    /// See [`super::given::Header`].
+    counted_rows: Option<Vec<String>>,
+}
+
+struct Scenario {
+    mip: Mip,
+    names: Names,
+    /// Of the first-stage columns that this scenario alone would allow more.
+    own_domains: Vec<Domain>,
 }
 
 /// The model with the variables of its path first, as the nodes know them.
-fn arrange(nodes: &Nodes, Visit { model, path, shared, .. }: Visit) -> (Mip, Names) {
+fn arrange(nodes: &Nodes, Visit { model, path, shared, aliases, .. }: Visit) -> Scenario {
+    let mut own_domains = Vec::new();
     let (mut mip, mut names) = (Mip { offset: model.sign() * model.offset, ..Mip::default() }, Names::default());
     let mut position = vec![None; model.columns.len()];
     for ((name, merged), own) in nodes.variables(&path).zip(shared) {
         let Column { lower, upper, integer, .. } = merged.unwrap_or(Column { upper: 0.0, ..Column::default() });
         let column =
             mip.add_column(own.map_or(0.0, |own| model.sign() * model.columns[own].cost), lower, upper, integer);
-        own.iter().for_each(|&own| position[own] = Some(column));
-        names.columns.push(name.to_owned());
+        names.columns.push(aliases.get(name).map_or(name, String::as_str).to_owned());
+        let Some(own) = own else { continue };
+        position[own] = Some(column);
+        let Column { lower, upper, integer, .. } = model.columns[own];
+        let domain = Domain { column, lower, upper, integer };
+        if column < nodes.nodes[0].columns.len() && domain != Domain::of(&mip, column) {
+            own_domains.push(domain);
+        }
     }
     let place = |((placed, own), name): ((Option<usize>, &Column), &String)| {
         placed.unwrap_or_else(|| {
@@ -58,7 +76,7 @@ fn arrange(nodes: &Nodes, Visit { model, path, shared, .. }: Visit) -> (Mip, Nam
         mip.add_row(lower, upper, terms);
         names.rows.push(name.clone());
     }
-    (mip, names)
+    Scenario { mip, names, own_domains }
 }
 
 /// What a row says, for comparing rows.
@@ -95,15 +113,17 @@ impl Gathered {
     }
 
     /// The problem and the warnings about it. There is at least one scenario.
-    fn finish(self) -> Parsed<(Folder, Vec<Diagnostic>)> {
+    fn finish(self, is_generated: &dyn Fn(&str) -> bool) -> Parsed<(Folder, Vec<Diagnostic>)> {
         let Self { nodes, leaves, visits } = self;
         let tree = Tree { widths: nodes.nodes.iter().map(|node| node.columns.len()).collect(), scenarios: leaves };
         let mut warnings = Vec::from_iter(check_total("the scenarios", tree.total_probability())?);
-        warnings.extend(nodes.check_names(&visits)?);
+        warnings.extend(nodes.check_names(&visits, is_generated)?);
         let maximise = visits[0].model.maximise;
-        let reinterpreted = nodes.respelt || visits.iter().any(|visit| visit.model.maximises_by_comment);
+        let reinterpreted = nodes.respelt || visits.iter().any(|visit| visit.model.reinterpreted);
         let whole = visits.into_iter().map(|visit| arrange(&nodes, visit)).collect();
-        let folder = Folder { unknown: nodes.unknown_columns(), reinterpreted, ..Folder::split(tree, maximise, whole) };
+        let split = Folder::split(tree, maximise, whole);
+        let mut folder = Folder { unknown: nodes.unknown_columns(), reinterpreted, ..split };
+        folder.first_names.columns = nodes.variables(&[0]).map(|variable| variable.0.to_owned()).collect();
         Ok((folder, warnings))
     }
 }
@@ -113,17 +133,23 @@ impl Folder {
     pub fn read(files: &[ScenarioFiles], warnings: &mut Vec<Diagnostic>) -> Result<Self> {
         let mut gathered = Gathered::default();
         let mut model_warnings: Vec<Diagnostic> = Vec::new();
+        let mut generated = true;
         for scenario in files {
             let (path, model) = (&scenario.model, model_file::read(&scenario.model, &mut model_warnings)?);
             gathered.check_sense(&model).map_err(|fault| fault.in_file(path))?;
             let nonants = nonants::parse(&scenario.nonants, &load(&scenario.nonants)?)?;
+            generated &= model.written_by_pyomo && nonants.written_by_mpi_sppy;
             let added = gathered.add(&scenario.name, model, &nonants, files.len());
             added.map_err(|fault| fault.in_file(&scenario.nonants))?;
         }
         let mut said = FxHashSet::default();
         warnings.extend(model_warnings.into_iter().filter(|warning| said.insert(warning.remedy.clone())));
         let place = |note: Diagnostic| note.in_file(&files[0].nonants);
-        let (folder, notes) = gathered.finish().map_err(place)?;
+        // mpi-sppy's rho files repeat the names, so they show one that was changed afterwards.
+        let rho = files.iter().filter_map(|scenario| scenario.rho.as_ref());
+        let repeated: LazyCell<String, _> = LazyCell::new(|| rho.filter_map(|file| load(file).ok()).collect());
+        let is_generated = |name: &str| generated && (repeated.is_empty() || repeated.contains(&format!("\n{name},")));
+        let (folder, notes) = gathered.finish(&is_generated).map_err(place)?;
         warnings.extend(notes.into_iter().map(place));
         if let Some(rho) = files.iter().find_map(|scenario| scenario.rho.as_ref()) {
             warnings.push(Diagnostic::new(UNUSED_RHO, "set ph.rho_file to one of them to use its values").in_file(rho));
@@ -131,7 +157,11 @@ impl Folder {
         Ok(folder)
     }
 
-    pub fn given(scenarios: Vec<GivenScenario>, warnings: &mut Vec<Diagnostic>) -> Parsed<Self> {
+    pub fn given(
+        scenarios: Vec<GivenScenario>,
+        counted_rows: Option<Vec<String>>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Parsed<Self> {
         let (mut gathered, mut names, count) = (Gathered::default(), FxHashSet::default(), scenarios.len());
         if count == 0 {
             return Err(Diagnostic::new("there are no scenarios", "give at least one"));
@@ -150,18 +180,18 @@ impl Folder {
                 ..fault
             })?;
         }
-        let (folder, notes) = gathered.finish()?;
+        let (folder, notes) = gathered.finish(&|_| false)?;
         warnings.extend(notes);
-        Ok(folder)
+        Ok(Self { counted_rows, ..folder })
     }
 
     /// Moves to the first stage the mean cost of its columns, and the rows on them that every scenario has.
-    fn split(tree: Tree, maximise: bool, whole: Vec<(Mip, Names)>) -> Self {
+    fn split(tree: Tree, maximise: bool, whole: Vec<Scenario>) -> Self {
         let width = tree.widths[0];
         let early = |mip: &Mip, row| mip.row(row).iter().all(|term| term.0 < width).then(|| row_content(mip, row));
         let mut costs = vec![Spread::EMPTY; width + 1];
         let mut counts = FxHashMap::<_, usize>::default();
-        for ((mip, _), leaf) in whole.iter().zip(&tree.scenarios) {
+        for (Scenario { mip, .. }, leaf) in whole.iter().zip(&tree.scenarios) {
             let own = mip.cost[..width].iter().chain([&mip.offset]);
             costs.iter_mut().zip(own).for_each(|(spread, &cost)| spread.add(cost, leaf.probability));
             let contents: FxHashSet<_> = (0..mip.rows()).filter_map(|row| early(mip, row)).collect();
@@ -169,7 +199,7 @@ impl Folder {
         }
         let is_common =
             |mip: &Mip, row| early(mip, row).is_some_and(|content| counts[&content] == tree.scenarios.len());
-        let part = |(mip, names): &(Mip, Names), columns: usize, common: bool| {
+        let part = |Scenario { mip, names, .. }: &Scenario, columns: usize, common: bool| {
             let mut part = (Mip::default(), Names { columns: names.columns[..columns].to_vec(), rows: Vec::new() });
             (0..columns).for_each(|j| _ = part.0.add_column(mip.cost[j], mip.lower[j], mip.upper[j], mip.integer[j]));
             for row in (0..mip.rows()).filter(|&row| is_common(mip, row) == common) {
@@ -181,11 +211,11 @@ impl Folder {
         let (mut first_stage, first_names) = part(&whole[0], width, true);
         first_stage.cost = costs[..width].iter().map(Spread::mean).collect();
         first_stage.offset = costs[width].mean();
-        let later = |whole: (Mip, Names)| {
-            let (mut mip, names) = part(&whole, whole.0.columns(), false);
-            mip.offset = whole.0.offset - first_stage.offset;
+        let later = |whole: Scenario| {
+            let (mut mip, names) = part(&whole, whole.mip.columns(), false);
+            mip.offset = whole.mip.offset - first_stage.offset;
             mip.cost.iter_mut().zip(&first_stage.cost).for_each(|(cost, counted)| *cost -= counted);
-            Arc::new((mip, names))
+            Arc::new(Scenario { mip, names, ..whole })
         };
         let scenarios = whole.into_iter().map(later).collect();
         Self {
@@ -196,7 +226,12 @@ impl Folder {
             first_stage,
             first_names,
             scenarios,
+            counted_rows: None,
         }
+    }
+
+    pub fn own_domains(&self) -> OwnDomains {
+        OwnDomains::new(&self.first_stage, self.scenarios.iter().map(|scenario| scenario.own_domains.clone()))
     }
 
     pub fn sample(&self, count: usize, seed: u64) -> Parsed<Self> {
@@ -220,7 +255,7 @@ impl Problem for Folder {
     }
 
     fn scenario(&self, scenario: usize) -> Mip {
-        self.scenarios[scenario].0.clone()
+        self.scenarios[scenario].mip.clone()
     }
 
     fn first_stage_names(&self) -> Names {
@@ -228,10 +263,14 @@ impl Problem for Folder {
     }
 
     fn scenario_names(&self, scenario: usize) -> Names {
-        self.scenarios[scenario].1.clone()
+        self.scenarios[scenario].names.clone()
     }
 
     fn maximises(&self) -> bool {
         self.maximise
+    }
+
+    fn own_mean(&self) -> Option<Arc<dyn Problem>> {
+        mean_of(self, Some(self.counted_rows.as_ref()?))
     }
 }

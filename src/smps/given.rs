@@ -1,5 +1,8 @@
-//! Scenarios that another language hands over in memory, each as one whole model.
+//! Scenarios that another language hands over, each as one whole model.
+//!
+//! The text is a line of JSON with the [`Header`], and one with the list of scenarios.
 
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use super::lines::{INFINITE, Parsed, quoted};
@@ -11,12 +14,35 @@ use crate::Diagnostic;
 type Limits = (Option<f64>, Option<f64>);
 
 #[derive(Deserialize)]
-pub(crate) struct GivenScenario {
+pub(super) struct Header {
+    /// How the names of rows begin that only count them, such as those of a list. Without it, any number may.
+    pub counted_rows: Option<Vec<String>>,
+}
+
+pub(super) fn parse(text: &str) -> Parsed<(Header, Vec<GivenScenario>)> {
+    let fault =
+        |error| Diagnostic::new(format!("the models cannot be taken over: {error}"), "give only finite numbers");
+    let mut lines = text.lines();
+    let header = serde_json::from_str(lines.next().unwrap_or_default()).map_err(fault)?;
+    Ok((header, serde_json::from_str(lines.next().unwrap_or_default()).map_err(fault)?))
+}
+
+/// The part of the text that tells the problem from others. That is the scenarios, or a further line that states them
+/// without their zeros and fixed variables' terms, as the checkpoints of Hedgerow 0.1.0 know them.
+pub(crate) fn identity(text: &str) -> &str {
+    text.lines().next_back().unwrap_or_default()
+}
+
+#[derive(Deserialize)]
+pub(super) struct GivenScenario {
     pub(super) name: String,
     /// None if all scenarios are equally likely.
     probability: Option<f64>,
     /// Each node's name and variables, from the root on.
     nodes: Vec<(String, Vec<String>)>,
+    /// See [`Nonants::aliases`].
+    #[serde(default)]
+    aliases: FxHashMap<String, String>,
     maximise: bool,
     offset: f64,
     /// Name, cost, bounds, and whether it is an integer.
@@ -56,7 +82,8 @@ impl GivenScenario {
                 model.add_row(&name, Constraint::new(sense, limit, terms.clone()));
             }
         }
-        Ok((model, Nonants { probability: self.probability, nodes: self.nodes }))
+        let Self { probability, nodes, aliases, .. } = self;
+        Ok((model, Nonants { probability, nodes, aliases, ..Nonants::default() }))
     }
 }
 

@@ -5,20 +5,23 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::lines::{INFINITE, Parsed, finite, limit, quoted};
+use super::lp_headings::Headings;
 use super::lp_tokens::{Keyword, Token, Tokens, is_keyword};
 use super::model::{Constraint, Model, Sense};
 use crate::{Diagnostic, Result};
 
 pub(super) fn parse(path: &Path, text: &str) -> Result<Model> {
-    let mut reader = Reader { tokens: Tokens::new(text), model: Model::default() };
+    let mut reader = Reader { tokens: Tokens::new(text), model: Model::default(), headings: Headings::new(text) };
     reader.sections().map_err(|fault| fault.in_file(path).at_line(reader.tokens.line()))?;
     reader.model.expand_semi().map_err(|fault| fault.in_file(path))?;
+    reader.model.reinterpreted |= reader.model.column_names.names.iter().any(|name| name.contains(['+', '-']));
     Ok(reader.model)
 }
 
 struct Reader<'a> {
     tokens: Tokens<'a>,
     model: Model,
+    headings: Headings<'a>,
 }
 
 /// Terms with each column once, and a constant.
@@ -32,7 +35,7 @@ fn reversed(sense: Sense) -> Sense {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     fn sections(&mut self) -> Parsed {
         let Token::Keyword(Keyword::Objective { maximise }) = self.tokens.peek() else {
             if matches!(self.tokens.peek(), Token::Label(label) if is_keyword(label)) {
@@ -47,9 +50,12 @@ impl Reader<'_> {
         let (terms, constant) = self.sum()?;
         terms.into_iter().for_each(|(column, cost)| self.model.columns[column].cost = cost);
         self.model.offset = constant;
-        let mut section = None;
         loop {
-            match (self.tokens.peek(), section) {
+            if self.headings.is_variable(&self.tokens, &self.model.column_names)? {
+                self.tokens.take_as_name();
+                self.model.reinterpreted = true;
+            }
+            match (self.tokens.peek(), self.headings.section()) {
                 (Token::Keyword(Keyword::End), _) => {
                     self.tokens.advance();
                     let is_last = self.tokens.peek() == Token::EndOfFile;
@@ -65,7 +71,7 @@ impl Reader<'_> {
                 }
                 (Token::Keyword(Keyword::Objective { .. }), _) => return Err(self.expected("only one objective")),
                 (Token::Keyword(keyword), _) => {
-                    section = Some(keyword);
+                    self.headings.enter(keyword, self.tokens.text());
                     self.tokens.advance();
                 }
                 (_, Some(Keyword::Rows)) => self.row()?,
@@ -88,9 +94,17 @@ impl Reader<'_> {
     }
 
     fn label(&mut self) -> Option<String> {
-        let Token::Label(name) = self.tokens.peek() else { return None };
-        self.tokens.advance();
+        let (name, after) = self.label_ahead()?;
+        self.tokens = after;
         Some(name.to_owned())
+    }
+
+    /// The label ahead, and the tokens after it. `c1:25` is a label and a number, unless a variable has that name.
+    fn label_ahead(&self) -> Option<(&'a str, Tokens<'a>)> {
+        match self.tokens.peek() {
+            Token::Label(name) => Some((name, self.tokens.following())),
+            _ => self.tokens.split_label().filter(|_| self.model.column_names.get(self.tokens.text()).is_none()),
+        }
     }
 
     /// The product of the signs ahead, if there are any.
@@ -151,7 +165,8 @@ impl Reader<'_> {
                 factor *= finite(self.tokens.text())?;
                 self.tokens.advance();
             }
-            if has_number && !matches!(self.tokens.peek(), Token::Name(_)) {
+            let begins_row = || self.tokens.begins_line() && self.label_ahead().is_some();
+            if has_number && (!matches!(self.tokens.peek(), Token::Name(_)) || begins_row()) {
                 constant += factor;
             } else {
                 let column = self.variable()?;
@@ -171,7 +186,7 @@ impl Reader<'_> {
         if limits.is_empty() || matches!(self.tokens.peek(), Token::Comparison(_)) {
             limits.push((self.comparison()?, self.number()?));
             // What follows on the same line would be taken for the next row, and this one misread.
-            if !self.tokens.begins_line() && !matches!(self.tokens.peek(), Token::Label(_) | Token::EndOfFile) {
+            if !self.tokens.begins_line() && self.tokens.peek() != Token::EndOfFile && self.label_ahead().is_none() {
                 return Err(self.expected("the variables on the left and one number on the right"));
             }
         }
@@ -207,6 +222,7 @@ impl Reader<'_> {
         if is_keyword(self.tokens.text()) && self.model.column_names.get(self.tokens.text()).is_none() {
             return Err(self.expected("a section's keyword at the very start of its line"));
         }
+        self.headings.note_declared(&self.tokens);
         let column = self.variable()?;
         let own = &mut self.model.columns[column];
         own.semi |= kind == Keyword::SemiContinuous;

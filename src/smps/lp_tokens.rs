@@ -14,6 +14,9 @@ pub(super) enum Keyword {
     End,
 }
 
+/// How far a bracket's partner is looked for.
+const LONGEST_NAME: usize = 1_000;
+
 /// Longer spellings come before those that they begin with.
 const KEYWORDS: &[(&[&str], Keyword)] = &[
     (&["minimize", "minimise", "minimum", "min"], Keyword::Objective { maximise: false }),
@@ -51,20 +54,21 @@ pub(super) enum Token<'a> {
 
 #[derive(Clone)]
 pub(super) struct Tokens<'a> {
+    /// The text from the token ahead on, and after it.
+    ahead: &'a str,
     rest: &'a str,
     token: Token<'a>,
-    text: &'a str,
     line: usize,
     begins_line: bool,
-    indents_keywords: bool,
+    /// The blanks before the token ahead, and before the file's first.
+    indent: usize,
+    margin: Option<usize>,
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        let mut tokens =
-            Self { rest: text, token: Token::EndOfFile, text: "", line: 1, begins_line: true, indents_keywords: false };
-        tokens.advance();
-        tokens
+        let token = Token::EndOfFile;
+        Self { ahead: text, rest: text, token, line: 1, begins_line: true, indent: 0, margin: None }.following()
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -73,7 +77,7 @@ impl<'a> Tokens<'a> {
 
     /// The token ahead, as it is written.
     pub fn text(&self) -> &'a str {
-        self.text
+        &self.ahead[..self.ahead.len() - self.rest.len()]
     }
 
     pub fn line(&self) -> usize {
@@ -84,9 +88,34 @@ impl<'a> Tokens<'a> {
         self.begins_line
     }
 
+    /// Whether the token ahead begins its line further in than the file's first keyword.
+    pub fn is_indented(&self) -> bool {
+        self.begins_line && Some(self.indent) > self.margin
+    }
+
+    /// The tokens after the one ahead.
+    pub fn following(&self) -> Self {
+        let mut following = self.clone();
+        following.advance();
+        following
+    }
+
+    /// Takes the keyword ahead for a variable's name.
+    pub fn take_as_name(&mut self) {
+        self.token = Token::Name(self.text());
+    }
+
+    /// The name ahead as a label and a number, as `c1:25` may be, if it can be read so.
+    pub fn split_label(&self) -> Option<(&'a str, Self)> {
+        let Token::Name(name) = self.token else { return None };
+        let (label, after) = name.split_once(':')?;
+        let is_plain = !after.contains(':') && label.matches(['(', '[']).count() == label.matches([')', ']']).count();
+        is_plain.then(|| (label, Self { rest: &self.ahead[label.len() + 1..], ..self.clone() }.following()))
+    }
+
     pub fn advance(&mut self) {
-        let (is_first, line_before) = (self.text.is_empty(), self.line);
-        let mut indented = false;
+        let line_before = self.line;
+        self.indent = 0;
         while let Some(next) = self.rest.chars().next() {
             let skipped = match next {
                 '\\' => self.rest.find('\n').unwrap_or(self.rest.len()),
@@ -99,18 +128,17 @@ impl<'a> Tokens<'a> {
             };
             self.line +=
                 if next == '/' { self.rest[..skipped].matches('\n').count() } else { usize::from(next == '\n') };
-            indented = next != '\n';
+            self.indent = if next == '\n' { 0 } else { self.indent + 1 };
             self.rest = &self.rest[skipped..];
         }
-        self.begins_line = is_first || self.line > line_before;
-        self.indents_keywords |= is_first && indented;
-        let keyword = if self.begins_line { self.keyword(indented && !self.indents_keywords) } else { None };
+        self.begins_line = self.margin.is_none() || self.line > line_before;
+        let margin = *self.margin.get_or_insert(self.indent);
+        let keyword = if self.begins_line { self.keyword(self.indent > 0 && margin == 0) } else { None };
         let (token, length) = keyword.unwrap_or_else(|| next_token(self.rest));
-        self.token = token;
-        (self.text, self.rest) = self.rest.split_at(length);
+        (self.token, self.ahead, self.rest) = (token, self.rest, &self.rest[length..]);
     }
 
-    /// A variable may be called `bin` or `end`. Writers indent variables and not keywords, so an indented
+    /// A variable may be called `bin` or `end`. Most writers indent variables and not keywords, so an indented
     /// word is a keyword only if no variable can have that name, or if the file's first keyword is indented too.
     fn keyword(&self, indented: bool) -> Option<(Token<'a>, usize)> {
         let spellings = KEYWORDS.iter().flat_map(|(words, keyword)| words.iter().map(move |word| (*word, *keyword)));
@@ -159,8 +187,33 @@ fn number_length(bytes: &[u8]) -> usize {
     exponent + bytes[exponent..].iter().take_while(|byte| byte.is_ascii_digit()).count()
 }
 
+/// A name ends at a blank or an operator, unless that is within its brackets or is the colon of a time of day.
+fn name_length(rest: &str) -> usize {
+    let (mut depth, mut cut) = (0_usize, None);
+    for (at, c) in rest.char_indices() {
+        match c {
+            '(' | '[' => depth += 1,
+            ')' | ']' => {
+                depth = depth.saturating_sub(1);
+                cut = cut.filter(|_| depth > 0);
+            }
+            ':' if is_clock_colon(rest.as_bytes(), at) => {}
+            '+' | '-' | '<' | '>' | '=' | ':' | '^' | '*' if depth > 0 => cut = cut.or(Some(at)),
+            '+' | '-' | '<' | '>' | '=' | ':' | '^' | '*' => return at,
+            _ if c.is_whitespace() || c == '\\' || (depth > 0 && at > LONGEST_NAME) => return cut.unwrap_or(at),
+            _ => {}
+        }
+    }
+    cut.unwrap_or(rest.len())
+}
+
+fn is_clock_colon(bytes: &[u8], at: usize) -> bool {
+    let digits_after = bytes[at + 1..].iter().take(3).take_while(|byte| byte.is_ascii_digit()).count();
+    bytes[..at].last().is_some_and(u8::is_ascii_digit) && digits_after == 2
+}
+
 fn word(rest: &str) -> (Token<'_>, usize) {
-    let length = rest.find(|c: char| c.is_whitespace() || "+-<>=:\\^*".contains(c)).unwrap_or(rest.len());
+    let length = name_length(rest);
     let begins_comment = rest[..length].ends_with('/') && rest[length..].starts_with('*');
     let length = length - usize::from(begins_comment);
     let (name, tail) = rest.split_at(length);

@@ -6,6 +6,7 @@ mod folder;
 mod given;
 mod lines;
 mod lp;
+mod lp_headings;
 mod lp_tokens;
 mod model;
 mod model_file;
@@ -31,11 +32,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use files::recognises;
+pub(crate) use given::identity;
 pub(crate) use source::Source;
 pub(crate) use unknown::UnknownColumns;
 pub(crate) use write_mps::{export_mps, mps_text};
 pub(crate) use write_smps::export_smps;
 
+use crate::analysis::OwnDomains;
 use crate::program::{Problem, Ranges};
 use crate::settings::Settings;
 use crate::{Diagnostic, Result};
@@ -44,6 +47,7 @@ use crate::{Diagnostic, Result};
 pub(crate) struct Read {
     pub name: String,
     pub problem: Arc<dyn Problem>,
+    pub own_domains: OwnDomains,
     pub warnings: Vec<Diagnostic>,
     /// Every file that the problem depends on.
     pub files: Vec<PathBuf>,
@@ -59,16 +63,17 @@ pub(crate) fn read(path: &Path, settings: &Settings) -> Result<Read> {
     sampled(Source::open(path)?, settings)
 }
 
-/// Takes a JSON list of [`given::GivenScenario`], and samples it if the settings ask.
+/// Takes the text that [`given`] describes, and samples it if the settings ask.
 pub(crate) fn read_given(name: &str, models: &str, settings: &Settings) -> Result<Read> {
     sampled(Source::given(name, models)?, settings)
 }
 
 fn sampled(source: Source, settings: &Settings) -> Result<Read> {
-    let problem = source.problem(settings.sample.scenarios, settings.seed)?;
+    let (problem, own_domains) = source.problem_and_domains(settings.sample.scenarios, settings.seed)?;
     let (unknown, reinterpreted) = (source.unknown_columns(), source.reinterpreted());
     let Source { name, mut warnings, files, .. } = source;
     warnings.retain(|warning| settings.ph.rho_file.is_none() || warning.message != folder::UNUSED_RHO);
     warnings.extend(Ranges::of(&*problem).warnings);
-    Ok(Read { name, problem, warnings, files, sampled: settings.sample.scenarios.is_some(), unknown, reinterpreted })
+    let sampled = settings.sample.scenarios.is_some();
+    Ok(Read { name, problem, own_domains, warnings, files, sampled, unknown, reinterpreted })
 }

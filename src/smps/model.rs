@@ -8,8 +8,10 @@ use crate::Diagnostic;
 #[derive(Debug, Default)]
 pub(super) struct Model {
     pub maximise: bool,
-    /// Whether only PuLP's comment says so.
-    pub maximises_by_comment: bool,
+    /// See [`super::Source::reinterpreted`].
+    pub reinterpreted: bool,
+    /// Whether the file says that Pyomo wrote it, which leaves out fixed and unused variables.
+    pub written_by_pyomo: bool,
     pub offset: f64,
     pub columns: Vec<Column>,
     pub rows: Vec<Constraint>,

@@ -11,7 +11,10 @@ use crate::{Diagnostic, Result};
 pub(super) fn read(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
     let text = load(path)?;
     let begins_as_lp = matches!(Tokens::new(&text).peek(), Token::Keyword(Keyword::Objective { .. }));
-    if begins_as_lp || is_kind(path, &["lp"]) { lp::parse(path, &text) } else { mps::parse(path, &text, warnings) }
+    let is_lp = begins_as_lp || is_kind(path, &["lp"]);
+    let model = if is_lp { lp::parse(path, &text) } else { mps::parse(path, &text, warnings) }?;
+    let written_by_pyomo = text.lines().next().is_some_and(|line| line.contains("Source") && line.contains("Pyomo"));
+    Ok(Model { written_by_pyomo, ..model })
 }
 
 /// The model as a time and a stoch file refer to it: with a row for the objective, and each row's terms in order.

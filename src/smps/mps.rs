@@ -12,7 +12,7 @@ pub(super) fn parse(path: &Path, text: &str, warnings: &mut Vec<Diagnostic>) -> 
     let (mut reader, ended) = scan(path, text, Reader::default)?;
     let mut notes = Vec::from_iter(reader.repeats.warning());
     if let Some(line) = maximising_comment(text).filter(|_| !reader.states_sense) {
-        (reader.model.maximise, reader.model.maximises_by_comment) = (true, true);
+        (reader.model.maximise, reader.model.reinterpreted) = (true, true);
         let message = "the objective is maximised, as PuLP's comment says";
         notes.push(
             Diagnostic::new(message, "state it in an OBJSENSE section, which other solvers read too").at_line(line),

@@ -1,11 +1,11 @@
 //! The tree nodes of a folder of per-scenario models, and each model's columns for their variables.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lines::{Parsed, quoted};
 use super::model::{Column, Index, Model};
 use super::nonants::Nonants;
-use super::spelling::{find_columns, near_matches};
+use super::spelling::{family, find_columns, most_alike, near_matches};
 use super::unknown::UnknownColumns;
 use crate::Diagnostic;
 
@@ -35,12 +35,24 @@ pub(super) struct Visit {
     pub path: Vec<usize>,
     /// The model's column for each variable on the path.
     pub shared: Vec<Option<usize>>,
+    /// See [`Nonants::aliases`].
+    pub aliases: FxHashMap<String, String>,
+}
+
+impl Visit {
+    /// The names of the model's columns that are on no list.
+    fn unlisted(&self) -> impl Iterator<Item = &str> {
+        let listed: FxHashSet<usize> = self.shared.iter().flatten().copied().collect();
+        let columns = self.model.column_names.names.iter().enumerate();
+        columns.filter(move |(column, _)| !listed.contains(column)).map(|(_, name)| name.as_str())
+    }
 }
 
 impl Nodes {
     pub fn visit(&mut self, scenario: &str, nonants: &Nonants, model: Model) -> Parsed<Visit> {
         let path = self.add_path(nonants)?;
-        let listed: Vec<&str> = self.variables(&path).map(|variable| variable.0).collect();
+        let own_name = |(name, _)| nonants.aliases.get(name).map_or(name, String::as_str);
+        let listed: Vec<&str> = self.variables(&path).map(own_name).collect();
         let shared = find_columns(&listed, &model.column_names)?;
         let is_respelt = |(name, column): (&&str, &Option<usize>)| model.column_names.get(name) != *column;
         self.respelt |= listed.iter().zip(&shared).any(is_respelt);
@@ -54,7 +66,7 @@ impl Nodes {
                 }
             }
         }
-        Ok(Visit { scenario: scenario.to_owned(), model, path, shared })
+        Ok(Visit { scenario: scenario.to_owned(), model, path, shared, aliases: nonants.aliases.clone() })
     }
 
     fn add_path(&mut self, nonants: &Nonants) -> Parsed<Vec<usize>> {
@@ -70,10 +82,15 @@ impl Nodes {
                 self.nodes.push(Node { parent, names, columns: vec![None; variables.len()] });
             }
             let node = &self.nodes[position];
-            let same = variables.len() == node.columns.len() && variables.iter().all(|v| node.names.get(v).is_some());
-            if !same || node.parent != parent {
-                let message =
-                    format!("the node {} has other variables or another parent in an earlier scenario", quoted(name));
+            let added = variables.iter().find(|variable| node.names.get(variable).is_none());
+            let lacking = node.names.names.iter().find(|variable| !seen.contains(variable.as_str()));
+            let difference = match (added, lacking) {
+                (Some(added), _) => Some(format!("other variables, and not {},", quoted(added))),
+                (_, Some(lacking)) => Some(format!("other variables, such as {},", quoted(lacking))),
+                _ => (node.parent != parent || variables.len() != node.columns.len()).then(|| "another parent".into()),
+            };
+            if let Some(difference) = difference {
+                let message = format!("the node {} has {difference} in an earlier scenario", quoted(name));
                 return Err(Diagnostic::new(message, "describe a node alike in all its scenarios"));
             }
             path.push(position);
@@ -102,10 +119,11 @@ impl Nodes {
         columns
     }
 
-    /// Refuses names that seem misspelt, and warns of the other listed variables that some model lacks.
-    pub fn check_names(&self, visits: &[Visit]) -> Parsed<Vec<Diagnostic>> {
+    /// Refuses names that seem wrong, and warns of the other listed variables that some model lacks.
+    /// `is_generated` tells whether a name was listed by the program that wrote the models.
+    pub fn check_names(&self, visits: &[Visit], is_generated: &dyn Fn(&str) -> bool) -> Parsed<Vec<Diagnostic>> {
         visits.iter().try_for_each(|visit| self.check_spelling(visit, visits))?;
-        Ok(self.check_unknown()?.into_iter().chain(self.check_partly_absent(visits)).collect())
+        Ok(self.check_unknown(visits, is_generated)?.into_iter().chain(self.check_partly_absent(visits)).collect())
     }
 
     /// A misspelt name would leave its variable free to differ by scenario, and the optimum too good.
@@ -115,15 +133,12 @@ impl Nodes {
         if absent.is_empty() {
             return Ok(());
         }
-        let listed: FxHashSet<usize> = visit.shared.iter().flatten().copied().collect();
-        let columns = visit.model.column_names.names.iter().enumerate();
-        let unlisted = columns.filter(|(column, _)| !listed.contains(column)).map(|(_, name)| name.as_str());
         let has_both = |other: &Visit, name: &str, near: &str| {
             let near = other.model.column_names.get(near);
             let mut variables = self.variables(&other.path).zip(&other.shared);
             near.is_some() && variables.any(|(own, column)| own.0 == name && column.is_some() && *column != near)
         };
-        let mut suspects = near_matches(&absent, unlisted);
+        let mut suspects = near_matches(&absent, visit.unlisted());
         match suspects.find(|&(name, near)| !all.iter().any(|other| has_both(other, name, near))) {
             None => Ok(()),
             Some((name, near)) => {
@@ -136,16 +151,30 @@ impl Nodes {
         }
     }
 
-    /// If no model has any variable of a node, the names do not match.
-    fn check_unknown(&self) -> Parsed<Option<Diagnostic>> {
-        let describe = |(node, place): (usize, usize)| {
-            let name = &self.nodes[node].names.names[place];
-            format!("no model has {}, a variable of node {}", quoted(name), quoted(&self.names.names[node]))
+    /// A listed name that no model has must plainly be of a variable that was left out for being fixed or unused.
+    fn check_unknown(&self, visits: &[Visit], is_generated: &dyn Fn(&str) -> bool) -> Parsed<Option<Diagnostic>> {
+        let name_of = |(node, place): (usize, usize)| self.nodes[node].names.names[place].as_str();
+        let describe = |variable: (usize, usize)| {
+            let (name, node) = (quoted(name_of(variable)), quoted(&self.names.names[variable.0]));
+            format!("no model has {name}, a variable of node {node}")
         };
-        let is_empty: Vec<_> = self.nodes.iter().map(|node| node.columns.iter().all(Option::is_none)).collect();
-        if let Some(variable) = self.unknown().find(|variable| is_empty[variable.0]) {
-            let remedy = "write the models with symbolic labels, so that the names match";
-            return Err(Diagnostic::new(describe(variable), remedy));
+        let unknown: Vec<_> = self.unknown().collect();
+        for of_node in unknown.chunk_by(|a, b| a.0 == b.0) {
+            let (node, Node { names, columns, .. }) = (of_node[0].0, &self.nodes[of_node[0].0]);
+            let Some(visit) = visits.iter().find(|visit| visit.path.contains(&node)) else { continue };
+            // Where the rest of a family is found, and none of it is off the lists, nothing else can be meant.
+            let found = names.names.iter().zip(columns).filter(|variable| variable.1.is_some());
+            let mut whole_families: FxHashSet<_> = found.map(|variable| family(variable.0)).collect();
+            visit.unlisted().for_each(|name| _ = whole_families.remove(family(name)));
+            let is_left_out =
+                |name| of_node.len() < columns.len() && (whole_families.contains(family(name)) || is_generated(name));
+            if let Some(&variable) = of_node.iter().find(|&&variable| !is_left_out(name_of(variable))) {
+                let nearest = most_alike(name_of(variable), visit.unlisted());
+                let nearest = nearest.map(|near| format!("; the nearest that is not listed is {}", quoted(near)));
+                let remedy = "list it as the models' files spell it, and write those with symbolic labels; if it is \
+                              fixed or unused, take it off the lists";
+                return Err(Diagnostic::new(describe(variable) + &nearest.unwrap_or_default(), remedy));
+            }
         }
         Ok(self.unknown().next().map(|first| {
             let (first, count) = (describe(first), self.unknown().count());

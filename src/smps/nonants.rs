@@ -2,16 +2,22 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::lines::{Parsed, quoted};
 use crate::{Diagnostic, Result};
 
+#[derive(Default)]
 pub(super) struct Nonants {
     /// None if all scenarios are equally likely.
     pub probability: Option<f64>,
     /// Each node's name and variables, from the root on.
     pub nodes: Vec<(String, Vec<String>)>,
+    /// This scenario's own name for a node's variable, where it has another.
+    pub aliases: FxHashMap<String, String>,
+    /// Whether the file has all that mpi-sppy writes, so that its names come from the model itself.
+    pub written_by_mpi_sppy: bool,
 }
 
 pub(super) fn parse(path: &Path, text: &str) -> Result<Nonants> {
@@ -42,5 +48,6 @@ fn interpret(json: &Value) -> Parsed<Nonants> {
     if nodes.first().is_none_or(|(name, _)| name != "ROOT") {
         return Err(Diagnostic::new("there is no node ROOT", "list the first stage under treeData.nodes.ROOT.nonAnts"));
     }
-    Ok(Nonants { probability, nodes })
+    let written_by_mpi_sppy = json.pointer("/treeData/nodes/ROOT/condProb").is_some();
+    Ok(Nonants { probability, nodes, written_by_mpi_sppy, ..Nonants::default() })
 }

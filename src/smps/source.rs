@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::files::{Layout, load, locate, stem};
 use super::folder::Folder;
-use super::given::GivenScenario;
 use super::staged::{Staged, Triple};
 use super::unknown::UnknownColumns;
-use super::{model_file, stoch, time};
+use super::{given, model_file, stoch, time};
+use crate::analysis::OwnDomains;
 use crate::program::Problem;
 use crate::{Diagnostic, Result};
 
@@ -50,11 +50,9 @@ impl Source {
     }
 
     pub(super) fn given(name: &str, models: &str) -> Result<Self> {
-        let scenarios: Vec<GivenScenario> = serde_json::from_str(models).map_err(|error| {
-            Diagnostic::new(format!("the models cannot be taken over: {error}"), "give only finite numbers")
-        })?;
+        let (header, scenarios) = given::parse(models)?;
         let mut warnings = Vec::new();
-        let contents = Contents::Folder(Arc::new(Folder::given(scenarios, &mut warnings)?));
+        let contents = Contents::Folder(Arc::new(Folder::given(scenarios, header.counted_rows, &mut warnings)?));
         Ok(Self { name: name.to_owned(), warnings, files: Vec::new(), origin: name.into(), contents })
     }
 
@@ -68,18 +66,32 @@ impl Source {
     /// Whether Hedgerow 0.1.0 read these files as another problem, so that its solutions and bounds do not hold.
     pub(super) fn reinterpreted(&self) -> bool {
         match &self.contents {
-            Contents::Triple(triple) => triple.core.maximises_by_comment,
+            Contents::Triple(triple) => triple.core.reinterpreted,
             Contents::Folder(folder) => folder.reinterpreted,
         }
     }
 
     /// The whole problem, or a sample of that many equally likely scenarios.
     pub fn problem(&self, sample: Option<usize>, seed: u64) -> Result<Arc<dyn Problem>> {
+        Ok(self.problem_and_domains(sample, seed)?.0)
+    }
+
+    pub(super) fn problem_and_domains(
+        &self,
+        sample: Option<usize>,
+        seed: u64,
+    ) -> Result<(Arc<dyn Problem>, OwnDomains)> {
         let place = |fault: Diagnostic| fault.in_file(&self.origin);
-        Ok(match (&self.contents, sample) {
-            (Contents::Triple(triple), _) => Arc::new(Staged::new(Arc::clone(triple), sample, seed).map_err(place)?),
+        let folder = match (&self.contents, sample) {
+            (Contents::Triple(triple), _) => {
+                let staged = Staged::new(Arc::clone(triple), sample, seed).map_err(place)?;
+                let domains = staged.own_domains();
+                return Ok((Arc::new(staged), domains));
+            }
             (Contents::Folder(folder), Some(count)) => Arc::new(folder.sample(count, seed).map_err(place)?),
-            (Contents::Folder(folder), None) => folder.clone(),
-        })
+            (Contents::Folder(folder), None) => Arc::clone(folder),
+        };
+        let domains = folder.own_domains();
+        Ok((folder, domains))
     }
 }

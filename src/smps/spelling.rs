@@ -60,8 +60,22 @@ pub(super) fn find_columns(listed: &[&str], columns: &Index) -> Parsed<Vec<Optio
     Ok(found)
 }
 
-/// The runs of letters and of digits, in lower case.
+/// What comes before the name's index: `open` of `open(New_York)`, and `x` of `x_1_` and of `x1`.
+pub(super) fn family(name: &str) -> &str {
+    let end = name.find(['(', '[', '{', '#']).or_else(|| name.find(|c: char| c.is_ascii_digit()));
+    name[..end.unwrap_or(name.len())].trim_end_matches('_')
+}
+
+/// The most alike of the names, however far it is.
+pub(super) fn most_alike<'a>(name: &str, others: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let short = |name: &str| name.chars().take(100).collect::<String>().to_lowercase();
+    let likeness = |other: &str| strsim::normalized_damerau_levenshtein(&short(name), &short(other));
+    others.take(20_000).map(|other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+}
+
+/// The runs of letters and of digits, in lower case, without the serial number that linopy puts after a `#`.
 fn words(name: &str) -> Vec<String> {
+    let name = name.rsplit_once('#').filter(|parts| parts.1.parse::<u64>().is_ok()).map_or(name, |parts| parts.0);
     let letters: Vec<char> = name.to_lowercase().chars().collect();
     let runs = letters.chunk_by(|a, b| (a.is_alphabetic(), a.is_numeric()) == (b.is_alphabetic(), b.is_numeric()));
     runs.filter(|run| run[0].is_alphanumeric()).map(String::from_iter).collect()

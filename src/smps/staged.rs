@@ -9,7 +9,8 @@ use super::lines::Parsed;
 use super::model::{Constraint, Model, Sense};
 use super::random::{Randomness, Target};
 use super::time::Periods;
-use crate::program::{Mip, Names, Problem, Tree};
+use crate::analysis::{Domain, OwnDomains};
+use crate::program::{Mip, Names, Problem, Tree, mean_of};
 
 /// The contents of the three files.
 pub(super) struct Triple {
@@ -223,6 +224,32 @@ impl Staged {
         self.template.add_row(lower, upper, terms);
     }
 
+    pub fn own_domains(&self) -> OwnDomains {
+        let (Triple { periods, random, .. }, first) = (&*self.triple, &self.first_stage);
+        let bound = |(slot, target): (usize, &Target)| match *target {
+            Target::Lower(column) | Target::Upper(column) if periods.of_column[column] == 0 => {
+                let place = self.columns[..first.columns()].binary_search(&column).ok()?;
+                Some((place, slot, matches!(target, Target::Upper(_))))
+            }
+            _ => None,
+        };
+        let mut bounds: Vec<_> = random.targets.iter().enumerate().filter_map(bound).collect();
+        bounds.sort_unstable();
+        let of_scenario = |scenario| {
+            let values = self.values(scenario);
+            let of_column = |sides: &[(usize, usize, bool)]| {
+                let mut domain = Domain::of(first, sides[0].0);
+                for &(_, slot, is_upper) in sides {
+                    *if is_upper { &mut domain.upper } else { &mut domain.lower } = values[slot];
+                }
+                domain
+            };
+            bounds.chunk_by(|a, b| a.0 == b.0).map(of_column).collect()
+        };
+        let scenarios = if bounds.is_empty() { 0 } else { self.tree().scenarios.len() };
+        OwnDomains::new(first, (0..scenarios).map(of_scenario))
+    }
+
     fn names(&self, columns: &[usize], rows: &[usize]) -> Names {
         let core = &self.triple.core;
         Names {
@@ -283,6 +310,11 @@ impl Problem for Staged {
 
     fn maximises(&self) -> bool {
         self.triple.core.maximise
+    }
+
+    /// Every scenario has the core's rows, whatever they are called.
+    fn own_mean(&self) -> Option<Arc<dyn Problem>> {
+        mean_of(self, Some(&[]))
     }
 }
 

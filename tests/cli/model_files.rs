@@ -23,6 +23,8 @@ fn each_has_its_optimum_and_warns_of_a_guess() {
         ("smps-list-file/bakery.smps", 60.0, ""),
         ("scenario-line-with-bound", 60.0, "is ignored"),
         ("period-name-with-blank", 60.0, ""),
+        ("lp-clock-names", 30.0, ""),
+        ("lp-keyword-name", 10.0, ""),
     ];
     let sandbox = sandbox();
     for (case, optimum, warning) in cases {
@@ -53,4 +55,39 @@ fn a_value_that_no_file_holds_is_written_nowhere() {
 fn rho_files_are_called_unused_only_if_they_are() {
     let line = "check files/nonants-underscore --set ph.rho_file=files/nonants-underscore/scen0_rho.csv";
     assert_eq!(sandbox().succeeds(line).err, "");
+}
+
+#[test]
+fn a_listed_name_that_matches_nothing_is_refused() {
+    assert!(sandbox().exits(2, "solve files/unmatched-first-stage --out run").err.contains("only `size(a)#0`"));
+}
+
+/// Buy at 1 now or at 2.5 later, for a demand of 20 or 40. With the higher demand, only 12 can be bought now.
+#[test]
+fn a_scenario_known_in_advance_has_only_its_own_bounds() {
+    let sandbox = Sandbox::new();
+    let model = |demand: u8, more: &str| format!("min\n X + 2.5 Y\nst\n D: X + Y >= {demand}\n{more}\nend\n");
+    let nonants = r#"{"scenProb": 0.5, "treeData": {"nodes": {"ROOT": {"nonAnts": ["X"]}}}}"#;
+    for (folder, low, high) in [
+        ("bound", model(20, "bounds\n X <= 100"), model(40, "bounds\n X <= 12")),
+        ("row", model(20, " most: X <= 100"), model(40, " most: X <= 12")),
+        ("whole", model(20, "").replace("20", "20.5"), model(40, "bounds\n X <= 12\ngeneral\n X")),
+    ] {
+        for (name, text) in [("low", low), ("high", high)] {
+            sandbox.write(&format!("{folder}/{name}.lp"), &text);
+            sandbox.write(&format!("{folder}/{name}_nonants.json"), nonants);
+        }
+    }
+    sandbox.write("smps/p.lp", &model(20, "bounds\n X <= 100"));
+    sandbox.write("smps/p.tim", "PERIODS EXPLICIT\n T1\n T2\nCOLUMNS\n X T1\n Y T2\nENDATA\n");
+    sandbox
+        .write("smps/p.sto", "SCENARIOS\n SC low ROOT 0.5 T2\n SC high ROOT 0.5 T2\n RHS D 40\n UP BND X 12\nENDATA\n");
+    for (case, low, mean) in [("bound", 20.0, 30.0), ("row", 20.0, 30.0), ("smps", 20.0, 30.0), ("whole", 20.5, 30.625)]
+    {
+        sandbox.succeeds(&format!("analyze {case} --threads 1 --out run --force"));
+        let found: serde_json::Value = serde_json::from_str(&sandbox.read("run/analysis.json")).unwrap();
+        assert_near(found["ws"].as_f64().unwrap(), 0.5 * (low + 12.0 + 2.5 * 28.0));
+        assert_near(found["ev"].as_f64().unwrap(), mean);
+        assert_eq!(found["mean_value_infeasible"], true, "{case}");
+    }
 }

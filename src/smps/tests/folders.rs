@@ -121,14 +121,14 @@ fn folders_that_do_not_fit_together_are_refused() {
     assert_refused(pair(FIRST, &SECOND.replace("min", "max"), &["x"]), "one sense");
     assert_refused(pair(FIRST, SECOND, &["x[1]"]), "no model has `x[1]`");
     assert_refused(pair(FIRST, SECOND, &["x", "x"]), "listed twice");
-    assert!(pair(FIRST, SECOND, &["x", "v"]).unwrap().warnings[0].message.contains("no model has `v`"));
+    assert_refused(pair(FIRST, SECOND, &["x", "v"]), "no model has `v`");
     let with = |json: &str| {
         let own = nonants(0.5, &[("ROOT", &["x"])]);
         Source::open(
             folder([("a.lp", FIRST), ("a_nonants.json", &own), ("b.lp", SECOND), ("b_nonants.json", json)]).path(),
         )
     };
-    assert_refused(with(&nonants(0.5, &[("ROOT", &["y"])])), "other variables");
+    assert_refused(with(&nonants(0.5, &[("ROOT", &["y"])])), "other variables, and not `y`");
     assert_refused(with(&nonants(0.1, &[("ROOT", &["x"])])), "add up to 0.6");
     assert_refused(with(&nonants(0.5, &[])), "no node ROOT");
     assert_refused(with("{}"), "scenProb");

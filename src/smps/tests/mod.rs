@@ -7,6 +7,8 @@ mod faults;
 mod folders;
 mod fuzz;
 mod listed_names;
+mod lp_names;
+mod means;
 mod published;
 mod trees;
 
