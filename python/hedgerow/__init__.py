@@ -1,9 +1,9 @@
 """Progressive hedging for stochastic mixed-integer programs, on HiGHS."""
 
 from . import _native
-from ._figures import Figure, plot
+from ._figures import Figure
 from ._hooks import Iteration, RhoContext
-from ._result import Result, read
+from ._result import Result, plot, read
 from ._scenarios import Scenarios, from_pyomo
 from ._solving import analyze, evaluate, solve, solve_pyomo
 from .errors import Fault, FileError, HedgerowError, HedgerowWarning, InputError, SolverError

@@ -5,14 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, TypedDict
+from typing import TypedDict
 
 from . import _json, _native, _tables
-from ._result import Result
 from .errors import FileError
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 Limits = tuple[float | None, float | None]
 
@@ -56,20 +52,7 @@ class Figure:
         return self.svg
 
 
-def plot(
-    results: Result | Sequence[Result] | Mapping[str, Result],
-    figure: str = "convergence",
-    out: str | PathLike[str] | None = None,
-    **options: Unpack[PlotOptions],
-) -> Figure:
-    """Draws a figure as `hedgerow plot` does, and writes it to `out` if that is given.
-
-    The keys of a dict of results are their labels. The results in a list are labelled by the settings that differ.
-    """
-    if isinstance(results, Mapping):
-        options.setdefault("labels", [str(label) for label in results])
-        results = list(results.values())
-    runs = [result._native for result in ([results] if isinstance(results, Result) else results)]
+def draw(runs: list[_native.RunResult], figure: str, out: str | PathLike[str] | None, options: PlotOptions) -> Figure:
     drawn = Figure(runs, _json.encode({"figure": figure, **options}))
     if out is not None:
         drawn.save(out)

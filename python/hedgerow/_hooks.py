@@ -5,15 +5,12 @@ from __future__ import annotations
 import json
 import math
 import numbers
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .errors import Fault, HedgerowWarning, InputError
-
-# From a hook, past the function that calls the compiled module and the public one, to the user's line.
-_USER_FRAME = 4
+from ._warnings import warn
+from .errors import Fault, InputError
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,7 @@ class Hooks:
         self._rule = rule
 
     def warn(self, fault: Fault) -> None:
-        warnings.warn(str(fault), HedgerowWarning, stacklevel=_USER_FRAME)
+        warn(fault)
 
     def iteration(self, row: str) -> bool:
         """Whether to end the run."""

@@ -11,15 +11,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _native, _tables
-from ._scenarios import Model, named
+from . import _figures, _native, _scenarios, _tables
+from ._figures import Figure, PlotOptions
+from ._matrix import Model
 from ._tables import Table
 from .errors import InputError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-    from ._figures import Figure, PlotOptions
 
 _HEDGING_HEADER = "run,iteration,seconds,objective,primal_residual,dual_residual,rho,fixed,disputed"
 
@@ -133,25 +132,21 @@ class Result:
 
     def load_into(self, models: Mapping[str, Model] | Sequence[Model] | None = None) -> dict[str, Model]:
         """Sets the variables of the models that were solved, or of others like them, and returns them by scenario."""
-        from . import _pyomo
-
         if self.objective is None:
             raise InputError.of(f"the run has no solution: its status is {self.status}", "see the result's `notes`")
-        targets = self.models if models is None else named(models)
+        targets = self.models if models is None else _scenarios.named(models)
         if not targets:
             raise InputError.of("this result has no Pyomo models of its own", "give a dict of models by scenario")
         for name in targets.keys() - self.scenarios.keys():
             remedy = "name the models as in the result's `scenarios`; a folder has them under `output.scenarios`"
             raise InputError.of(f"the result has no values for a scenario `{name}`", remedy)
-        _pyomo.load({name: (model, self.scenarios[name]) for name, model in targets.items()})
+        _scenarios.load({name: (model, self.scenarios[name]) for name, model in targets.items()})
         return dict(targets)
 
     def plot(
         self, figure: str = "convergence", out: str | PathLike[str] | None = None, **options: Unpack[PlotOptions]
     ) -> Figure:
         """Draws a figure of this run. See `hedgerow.plot`."""
-        from ._figures import plot
-
         return plot([self], figure, out, **options)
 
     def __repr__(self) -> str:
@@ -173,3 +168,20 @@ class Result:
 def read(folder: str | PathLike[str]) -> Result:
     """Reads a result folder that the command or `Result.save` wrote."""
     return Result(_native.read(folder))
+
+
+def plot(
+    results: Result | Sequence[Result] | Mapping[str, Result],
+    figure: str = "convergence",
+    out: str | PathLike[str] | None = None,
+    **options: Unpack[PlotOptions],
+) -> Figure:
+    """Draws a figure as `hedgerow plot` does, and writes it to `out` if that is given.
+
+    The keys of a dict of results are their labels. The results in a list are labelled by the settings that differ.
+    """
+    if isinstance(results, Mapping):
+        options.setdefault("labels", [str(label) for label in results])
+        results = list(results.values())
+    runs = [result._native for result in ([results] if isinstance(results, Result) else results)]
+    return _figures.draw(runs, figure, out, options)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import json
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import inspect
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
+from . import _handover, _probabilities
+from ._matrix import FirstStage, Matrix, Model
+from ._mpisppy import VariableProbability
+from ._probabilities import Probabilities, labelled
+from ._warnings import warn
 from .errors import Fault, InputError
 
-Model = Any
-"""A Pyomo ConcreteModel."""
-Source = Callable[..., Model] | Sequence[Model] | Mapping[str, Model]
-Probabilities = Sequence[float] | Mapping[str, float]
-FirstStage = Iterable[Any] | Callable[[Model], Any]
+Source = Callable[..., Model] | Iterable[Model] | Mapping[str, Model]
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ def from_pyomo(
     *,
     probabilities: Probabilities | None = None,
     first_stage: FirstStage | None = None,
+    variable_probability: VariableProbability | None = None,
     name: str = "pyomo",
 ) -> Scenarios:
     """Takes over Pyomo models, without changing them.
@@ -42,89 +44,110 @@ def from_pyomo(
 
     `probabilities` and `first_stage` stand in for what mpi-sppy attaches to a model. Without either kind of
     probability, the scenarios are equally likely. `first_stage` lists variables or their names, indexed or single,
-    or is a function that gives them for a model.
+    or is a function that gives them for a model. `variable_probability` is mpi-sppy's function of that name.
     """
     from . import _pyomo
 
-    models = _models(scenario_creator, scenario_names, creator_kwargs or {})
-    if first_stage is not None and not callable(first_stage):
-        first_stage = _pyomo.listed(first_stage)
-    given = _probabilities(probabilities, list(models))
-    scenarios = []
-    for scenario, model in models.items():
-        try:
-            own = given.get(scenario, getattr(model, "_mpisppy_probability", "uniform"))
-            scenarios.append({"name": scenario, "probability": _probability(own), **_pyomo.matrix(model, first_stage)})
-        except InputError as error:
-            faults = (Fault(f"scenario `{scenario}`: {fault.message}", fault.remedy) for fault in error.faults)
-            raise InputError(faults) from None
-    return Scenarios(name, models, json.dumps(scenarios, default=float, check_circular=False))
+    # mpi-sppy's ADMM wrappers have it beside their scenario creator.
+    wrapper = getattr(scenario_creator, "__self__", None)
+    reader = _pyomo.Reader(first_stage, variable_probability or getattr(wrapper, "var_prob_list", None))
+    if isinstance(scenario_names, Set) and probabilities is not None and labelled(probabilities) is None:
+        raise InputError.of("`scenario_names` is a set, which has no order for the probabilities", "give a list")
+    models, matrices = _converted(_arrivals(scenario_creator, scenario_names, creator_kwargs or {}), reader.matrix)
+    reader.finish()
+    return Scenarios(name, models, _handover.text(matrices, _probabilities.by_scenario(probabilities, matrices)))
 
 
-def named(models: Sequence[Model] | Mapping[str, Model]) -> dict[str, Model]:
+def named(models: Iterable[Model] | Mapping[str, Model]) -> dict[str, Model]:
     """The models by their keys, or by their own names if those differ, or else as scenario1, scenario2 and so on."""
-    if isinstance(models, Mapping):
-        return _distinct([str(name) for name in models], list(models.values()))
-    models = list(models)
-    names = [str(getattr(model, "name", "")) for model in models]
-    if len(set(names)) < len(names):
-        names = [f"scenario{number}" for number in range(1, len(models) + 1)]
-    return _distinct(names, models)
+    pairs = labelled(models) or [(None, model) for model in models]
+    return dict(zip(_names(pairs), (model for _, model in pairs), strict=True))
 
 
-def _models(source: Source, names: Iterable[str] | None, keywords: Mapping[str, Any]) -> dict[str, Model]:
+def load(solutions: Mapping[str, tuple[Model, Mapping[str, float]]]) -> None:
+    """Sets each scenario's variables, or none if a model lacks one or would have to hold two values."""
+    from . import _pyomo
+
+    holders: dict[Hashable, tuple[str, float]] = {}
+    checked = []
+    for scenario, (model, found) in solutions.items():
+        values = {name: value for name, value in found.items() if not name.endswith(_handover.STAND_IN)}
+        identities = _pyomo.identities(model, values)
+        for name, value in values.items():
+            if name not in identities:
+                message = f"the model of `{scenario}` has no variable `{name}`"
+                raise InputError.of(message, "give the model that was solved")
+            other, held = holders.setdefault(identities[name], (scenario, value))
+            if held != value:
+                message = f"scenarios `{other}` and `{scenario}` have one `{name}`, which cannot hold both their values"
+                raise InputError.of(message, "load one scenario at a time, as load_into({scenario: model})")
+        checked.append((model, values))
+    for model, values in checked:
+        _pyomo.load(model, values)
+
+
+def _arrivals(
+    source: Source, names: Iterable[str] | None, keywords: Mapping[str, Any]
+) -> Iterable[tuple[str | None, Model]]:
+    """Each model with its name, if that is given. A creator makes the next only when it is asked for."""
     if hasattr(source, "component_objects"):
         raise InputError.of("this is one model", "give a list with a model for each scenario")
-    if names is None:
-        if callable(source):
-            raise InputError.of("a scenario creator needs `scenario_names`", "give a list of names after it")
-        return named(source)
     if isinstance(names, str):
         raise InputError.of("`scenario_names` is one name", "give a list of names")
-    names = list(names)
     if callable(source):
-        models = [source(name, **keywords) for name in names]
-    elif isinstance(source, Mapping):
+        if names is None:
+            raise InputError.of("a scenario creator needs `scenario_names`", "give a list of names after it")
+        return ((str(name), source(name, **keywords)) for name in names)
+    if keywords:
+        warn(Fault("`creator_kwargs` is not used, since there is no scenario creator", "leave it out"))
+    pairs = labelled(source)
+    if pairs is not None and names is not None:
         raise InputError.of("a dict of models has its names already", "leave `scenario_names` out")
-    elif all(isinstance(name, str) for name in names):
-        models = list(source)
-    else:
+    models = source if pairs is None else [model for _, model in pairs]
+    if not inspect.isgenerator(models) and not isinstance(models, map):
+        models = list(models)
+        if len(set(map(id, models))) < len(models):
+            remedy = "give each scenario a copy of its own, or give a function that changes the model and returns it"
+            raise InputError.of("one model is given for several scenarios, so all would be its last state", remedy)
+    if names is None:
+        return pairs or ((None, model) for model in models)
+    names = list(names)
+    if not all(isinstance(name, str) for name in names):
         raise InputError.of("`scenario_names` must be text", "give probabilities by keyword, as probabilities=[...]")
-    if len(models) != len(names):
-        raise InputError.of(f"there are {len(models)} models and {len(names)} names", "give a name for each model")
-    return _distinct([str(name) for name in names], models)
+    return _paired(names, iter(models))
 
 
-def _distinct(names: list[str], models: list[Model]) -> dict[str, Model]:
-    by_name: dict[str, Model] = {}
-    for name, model in zip(names, models, strict=True):
-        if name in by_name or not name:
+def _paired(names: list[str], models: Iterator[Model]) -> Iterator[tuple[str, Model]]:
+    count = 0
+    for count, model in enumerate(models, 1):
+        if count <= len(names):
+            yield str(names[count - 1]), model
+    if count != len(names):
+        raise InputError.of(f"there are {count} models and {len(names)} names", "give a name for each model")
+
+
+def _converted(
+    arrivals: Iterable[tuple[str | None, Model]], convert: Callable[[Model], Matrix]
+) -> tuple[dict[str, Model], dict[str, Matrix]]:
+    """Converts each model as it arrives, since the next may be the same object in another state."""
+    pairs, matrices = [], []
+    for name, model in arrivals:
+        pairs.append((name, model))
+        try:
+            matrices.append(convert(model))
+        except InputError as error:
+            where = f"scenario `{name or _names(pairs)[-1]}`"
+            raise InputError(Fault(f"{where}: {fault.message}", fault.remedy) for fault in error.faults) from None
+    names = _names(pairs)
+    return dict(zip(names, (model for _, model in pairs), strict=True)), dict(zip(names, matrices, strict=True))
+
+
+def _names(pairs: Sequence[tuple[str | None, Model]]) -> list[str]:
+    names = [str(getattr(model, "name", "")) if name is None else name for name, model in pairs]
+    is_given = any(name is not None for name, _ in pairs)
+    if not is_given and (len(set(names)) < len(names) or "" in names):
+        return [f"scenario{number}" for number in range(1, len(pairs) + 1)]
+    for name, count in Counter(names).items():
+        if count > 1 or not name:
             raise InputError.of(f"the scenario name `{name}` is empty or used twice", "give each its own name")
-        by_name[name] = model
-    return by_name
-
-
-def _probabilities(given: Probabilities | None, names: list[str]) -> dict[str, object]:
-    if given is None:
-        return {}
-    if isinstance(given, Mapping):
-        by_name: dict[str, object] = {str(name): value for name, value in given.items()}
-        for odd in sorted(by_name.keys() ^ set(names)):
-            raise InputError.of(f"`{odd}` is not both a scenario and a key of `probabilities`", "give one for each")
-        return by_name
-    if len(given) != len(names):
-        raise InputError.of(f"there are {len(names)} scenarios and {len(given)} probabilities", "give one for each")
-    return dict(zip(names, given, strict=True))
-
-
-def _probability(value: Any) -> float | None:
-    if value is None or (isinstance(value, str) and value == "uniform"):
-        return None
-    try:
-        # A Pyomo parameter gives its value when it is called.
-        number = float(value() if callable(value) else value)
-    except (TypeError, ValueError):
-        number = math.nan
-    if not 0 <= number <= 1:
-        raise InputError.of(f"its probability is {value!r}", "give a number from 0 to 1")
-    return number
+    return names

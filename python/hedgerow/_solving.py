@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import difflib
 import tempfile
-import warnings
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -12,9 +11,13 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from . import _json, _native, _tables
 from ._hooks import Callback, Hooks, RhoRule
+from ._matrix import FirstStage
+from ._mpisppy import VariableProbability
+from ._probabilities import Probabilities
 from ._result import Result
-from ._scenarios import FirstStage, Probabilities, Scenarios, Source, from_pyomo
-from .errors import Fault, HedgerowWarning, InputError
+from ._scenarios import Scenarios, Source, from_pyomo
+from ._warnings import warn
+from .errors import Fault, InputError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -23,8 +26,6 @@ Instance = str | PathLike[str] | Scenarios
 
 # The options that are settings of the same name.
 _FLAGS = ("method", "time_limit", "gap", "threads", "seed")
-# Past the public function, to the user's line.
-_USER_FRAME = 3
 
 
 class Options(TypedDict, total=False):
@@ -68,6 +69,7 @@ def solve_pyomo(
     *,
     probabilities: Probabilities | None = None,
     first_stage: FirstStage | None = None,
+    variable_probability: VariableProbability | None = None,
     name: str = "pyomo",
     **options: Unpack[Options],
 ) -> Result:
@@ -79,6 +81,7 @@ def solve_pyomo(
         creator_kwargs,
         probabilities=probabilities,
         first_stage=first_stage,
+        variable_probability=variable_probability,
         name=name,
     )
     return _run("solve", scenarios, options)
@@ -169,7 +172,7 @@ def _run(command: object, instance: Instance, options: Options) -> Result:
     result = Result(native, scenarios.models if scenarios else None)
     # The result is worth more than either piece of news, so neither is an exception.
     if unwritten is not None:
-        warnings.warn(f"the result could not be saved: {unwritten}", HedgerowWarning, stacklevel=_USER_FRAME)
+        warn(f"the result could not be saved: {unwritten}")
     if result.status == "failed":
-        warnings.warn(f"the run failed: {' '.join(result.notes)}", HedgerowWarning, stacklevel=_USER_FRAME)
+        warn(f"the run failed: {' '.join(result.notes)}")
     return result
