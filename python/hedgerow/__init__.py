@@ -4,8 +4,8 @@ from . import _native
 from ._figures import Figure
 from ._hooks import Iteration, RhoContext
 from ._result import Result, plot, read
-from ._scenarios import Scenarios, from_pyomo
-from ._solving import analyze, evaluate, solve, solve_pyomo
+from ._scenarios import Scenarios, from_models, from_pyomo
+from ._solving import analyze, evaluate, solve, solve_pyomo, to_pyomo
 from .errors import Fault, FileError, HedgerowError, HedgerowWarning, InputError, SolverError
 
 __version__ = _native.VERSION
@@ -24,9 +24,11 @@ __all__ = [
     "SolverError",
     "analyze",
     "evaluate",
+    "from_models",
     "from_pyomo",
     "plot",
     "read",
     "solve",
     "solve_pyomo",
+    "to_pyomo",
 ]

@@ -10,6 +10,7 @@ from typing import Any
 from ._matrix import Column, Listed, Matrix
 from .errors import InputError
 
+FILE = "models.jsonl"
 STAND_IN = " (of other scenarios)"
 """Ends the name of a shared variable in a scenario that has no part in it."""
 
@@ -25,6 +26,12 @@ def text(matrices: Mapping[str, Matrix], probabilities: Mapping[str, float | Non
     return "\n".join(json.dumps(line, default=float, check_circular=False) for line in lines)
 
 
+def as_file(name: str, text: str) -> str:
+    """The text as it is kept in a folder."""
+    header, scenarios = text.split("\n")[:2]
+    return f"{json.dumps({'format': 1, 'name': name, **json.loads(header)})}\n{scenarios}\n"
+
+
 def _scenario(name: str, probability: float | None, matrix: Matrix, shared: Mapping[Hashable, str]) -> dict[str, Any]:
     nodes, aliases, columns = [], {}, list(matrix.columns)
     for node in matrix.nodes:
@@ -36,7 +43,7 @@ def _scenario(name: str, probability: float | None, matrix: Matrix, shared: Mapp
                 columns.append(Column(aliases[common], 0.0, (None, None), False))
             elif own.name != common:
                 aliases[common] = own.name
-    scenario = {"name": name, "probability": probability, "nodes": nodes, "maximise": matrix.maximise}
+    scenario: dict[str, Any] = {"name": name, "probability": probability, "nodes": nodes, "maximise": matrix.maximise}
     scenario |= {"offset": matrix.offset, "columns": columns, "rows": matrix.rows}
     return scenario | {"aliases": aliases} if aliases else scenario
 

@@ -6,8 +6,10 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from .errors import InputError
+
 Model = Any
-"""A Pyomo ConcreteModel or Block."""
+"""A Pyomo ConcreteModel or Block, a highspy Highs, a PuLP LpProblem or a linopy Model."""
 FirstStage = Iterable[Any] | Callable[[Model], Any]
 Limits = tuple[float | None, float | None]
 
@@ -42,6 +44,15 @@ class Node(NamedTuple):
     conditional_probability: object = 1.0
 
 
+class Origin(NamedTuple):
+    """The relief instance that a model was made from."""
+
+    order: str
+    """What the compiled module loads it by."""
+    first_stage: tuple[str, ...]
+    """The model's name for each of its first-stage columns."""
+
+
 @dataclass
 class Omitted:
     """What Pyomo leaves out of a model for being zero or fixed. The mean of the scenarios needs it."""
@@ -68,3 +79,8 @@ class Matrix:
     probability: object = None
     """The one that the model carries itself."""
     omitted: Omitted = field(default_factory=Omitted)
+
+
+def unsupported(what: str) -> InputError:
+    remedy = "state it with one linear objective, linear constraints, bounds and integer variables"
+    return InputError.of(f"the model has {what}, which Hedgerow does not support", remedy)

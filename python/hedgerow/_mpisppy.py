@@ -18,7 +18,7 @@ def nodes(model: Model, variable_probability: VariableProbability | None) -> lis
     masks = getattr(getattr(model, "_mpisppy_data", None), "prob0_mask", {})
     path, seen = [], set()
     for node in sorted(model._mpisppy_node_list, key=lambda node: node.stage):
-        main, mask = list(node.nonant_vardata_list), masks.get(node.name)
+        main, mask = list(node.nonant_vardata_list), masks.get(node.name, 1.0)
         untied |= {id(one) for one in getattr(node, "surrogate_vardatas", ())}
         untied |= {id(one) for at, one in enumerate(main) if hasattr(mask, "__len__") and mask[at] == 0}
         untied |= {id(one) for one in main if _is_admm_dummy(one)}

@@ -32,7 +32,9 @@ class Reader:
     def __init__(
         self, first_stage: FirstStage | None, variable_probability: _mpisppy.VariableProbability | None = None
     ) -> None:
-        self._first_stage = first_stage if first_stage is None or callable(first_stage) else listed(first_stage)
+        # A Pyomo variable can be called too.
+        is_function = callable(first_stage) and not _is_single(first_stage)
+        self._first_stage = first_stage if first_stage is None or is_function else listed(first_stage)
         self._variable_probability = variable_probability
         self._blocks: list[Model] = []
         # The variables that a scenario takes from outside its model and does not share, each with that model.
@@ -41,10 +43,15 @@ class Reader:
     def matrix(self, model: Model) -> Matrix:
         _check_components(model)
         nodes, columns = self._nodes(model), _Columns()
-        shared = {columns.index(variable) for _, variables in nodes for variable in variables}
+        shared = {
+            columns.index(one, own.name)
+            for node, members in nodes
+            for own, one in zip(node.variables, members, strict=True)
+        }
         objective, constraints = _objective(model), list(model.component_data_objects(Constraint, active=True))
         offset, indices, costs = columns.linear(objective, objective.expr)
-        rows, omitted = [], Omitted()
+        rows: list[Row] = []
+        omitted = Omitted()
         for constraint in constraints:
             row, holds = _row(constraint, columns)
             # A row without variables stays if it is broken, so that the scenario is found infeasible.
@@ -58,14 +65,14 @@ class Reader:
         if fixed:
             _add_fixed_terms(omitted, fixed, objective, constraints, columns)
         omitted.columns = [column for one in variables if one not in columns for column in _unused(one)]
-        lists = (one for one in model.component_objects(Constraint, active=True) if isinstance(one, ConstraintList))
+        families = {id(family): family for family in (one.parent_component() for one in constraints)}.values()
         return Matrix(
             nodes=[node for node, _ in nodes],
             maximise=objective.sense == maximize,
             offset=offset,
             columns=columns.described(dict(zip(indices, costs, strict=True))),
             rows=rows,
-            counted_rows={f"{one.name}[" for one in lists},
+            counted_rows={f"{one.name}[" for one in families if isinstance(one, ConstraintList)},
             probability=getattr(model, "_mpisppy_probability", None),
             omitted=omitted,
         )
@@ -109,8 +116,9 @@ class Reader:
         variables = list({id(one): one for entry in entries for one in _variables(model, entry)}.values())
         if not variables:
             raise InputError.of("`first_stage` has no variables", "list those that all scenarios share")
+        names = [variable.name for variable in variables]
         within = "" if model.parent_block() is None else f"{model.name}."
-        return [(Node("ROOT", [Listed(one.name.removeprefix(within), one.name) for one in variables]), variables)]
+        return [(Node("ROOT", [Listed(name.removeprefix(within), name) for name in names]), variables)]
 
 
 class _Columns:
@@ -124,11 +132,11 @@ class _Columns:
     def __contains__(self, variable: Variable) -> bool:
         return id(variable) in self._indices
 
-    def index(self, variable: Variable) -> int:
+    def index(self, variable: Variable, name: str = "") -> int:
         index = self._indices.setdefault(id(variable), len(self.variables))
         if index == len(self.variables):
             self.variables.append(variable)
-            self.names.append(variable.name)
+            self.names.append(name or variable.name)
         return index
 
     def linear(self, owner: Any, expression: Any) -> tuple[float, list[int], list[float]]:
@@ -204,13 +212,12 @@ def _check_bounds(variable: Variable, limits: Limits) -> None:
 
 def _limits(component: Any) -> Limits:
     try:
-        limits = component.bounds if component.ctype is Var else (component.lb, component.ub)
+        lower, upper = component.bounds if component.ctype is Var else (component.lb, component.ub)
     except (TypeError, ValueError) as error:
         raise InputError.of(f"`{component.name}` has a wrong limit: {error}", "give a finite number") from None
-    if any(limit is not None and not math.isfinite(limit) for limit in limits):
+    if not (math.isfinite(lower or 0) and math.isfinite(upper or 0)):
         raise InputError.of(f"`{component.name}` has a limit that is not a number", "check its data for NaN")
-    lower, upper = (None if limit is None else _plain(limit) for limit in limits)
-    return lower, upper
+    return None if lower is None else _plain(lower), None if upper is None else _plain(upper)
 
 
 def _row(constraint: Any, columns: _Columns) -> tuple[Row, bool]:
@@ -271,8 +278,11 @@ def _objective(model: Model) -> Any:
 
 def listed(entries: Any) -> list[Any]:
     """A list of entries, also where a single name, variable or slice is given."""
-    single = isinstance(entries, (str, IndexedComponent_slice)) or hasattr(entries, "ctype")
-    return [entries] if single else list(entries)
+    return [entries] if _is_single(entries) else list(entries)
+
+
+def _is_single(entry: Any) -> bool:
+    return isinstance(entry, (str, IndexedComponent_slice)) or hasattr(entry, "ctype")
 
 
 def _variables(model: Model, entry: Any) -> Iterable[Variable]:
@@ -287,11 +297,10 @@ def _variables(model: Model, entry: Any) -> Iterable[Variable]:
 
 
 def identities(model: Model, names: Iterable[str]) -> dict[str, Hashable]:
-    """For those of the names that the model has, what tells its variable from those of other models."""
     return {name: id(variable) for name, variable in _named(model, names).items()}
 
 
-def load(model: Model, values: Mapping[str, float]) -> None:
+def load(model: Model, values: Mapping[str, float], is_optimal: bool) -> None:
     for name, variable in _named(model, values).items():
         variable.set_value(values[name], skip_validation=True)
 

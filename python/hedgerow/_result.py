@@ -5,13 +5,14 @@ from __future__ import annotations
 import base64
 import html
 import json
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _figures, _native, _scenarios, _tables
+from . import _figures, _native, _pickling, _scenarios, _tables
 from ._figures import Figure, PlotOptions
 from ._matrix import Model
 from ._tables import Table
@@ -43,7 +44,10 @@ class Result:
         self.notes: list[str] = self.summary["notes"]
         """What qualifies the figures, or why there is no solution."""
         self.models: dict[str, Model] = dict(models or {})
-        """The Pyomo models that were solved, by scenario."""
+        """The models that were solved, by scenario."""
+
+    def __reduce__(self) -> tuple[type[Result], tuple[_native.RunResult, dict[str, Model]]]:
+        return Result, (self._native, _pickling.picklable(self.models))
 
     @cached_property
     def _files(self) -> dict[str, bytes]:
@@ -78,8 +82,20 @@ class Result:
     @cached_property
     def outcomes(self) -> Table:
         """Each scenario's probability, and the objective if it happens. In a deeper tree, each child of the root's."""
+        if "outcomes.csv" in self._files:
+            return self._table("outcomes.csv", "")
         outcomes = json.loads(self._files["details.json"])["outcomes"]
         return _tables.table({key: [one[key] for one in outcomes] for key in ("scenario", "probability", "objective")})
+
+    @cached_property
+    def failure_probability(self) -> float | None:
+        """The probability of the scenarios that have no recourse to the first stage, or None if that is not known."""
+        if self.objective is not None:
+            return 0.0
+        outcomes = _tables.rows(self._columns("outcomes.csv", "status"))
+        if not outcomes or any(outcome["status"] == "unknown" for outcome in outcomes):
+            return None
+        return math.fsum(outcome["probability"] for outcome in outcomes if outcome["status"] == "infeasible")
 
     @cached_property
     def trace(self) -> Table:
@@ -130,17 +146,23 @@ class Result:
             raise InputError.of("this run has no solution to replace the result with", "choose another folder")
         return Path(folder)
 
-    def load_into(self, models: Mapping[str, Model] | Sequence[Model] | None = None) -> dict[str, Model]:
+    def load_into(
+        self, models: Mapping[str, Model] | Sequence[Model] | _scenarios.Scenarios | None = None
+    ) -> dict[str, Model]:
         """Sets the variables of the models that were solved, or of others like them, and returns them by scenario."""
         if self.objective is None:
             raise InputError.of(f"the run has no solution: its status is {self.status}", "see the result's `notes`")
+        if isinstance(models, _scenarios.Scenarios):
+            models = models.models
         targets = self.models if models is None else _scenarios.named(models)
         if not targets:
-            raise InputError.of("this result has no Pyomo models of its own", "give a dict of models by scenario")
+            raise InputError.of("this result has no models of its own", "give a dict of models by scenario")
         for name in targets.keys() - self.scenarios.keys():
             remedy = "name the models as in the result's `scenarios`; a folder has them under `output.scenarios`"
             raise InputError.of(f"the result has no values for a scenario `{name}`", remedy)
-        _scenarios.load({name: (model, self.scenarios[name]) for name, model in targets.items()})
+        _scenarios.load(
+            {name: (model, self.scenarios[name]) for name, model in targets.items()}, self.status == "optimal"
+        )
         return dict(targets)
 
     def plot(

@@ -1,4 +1,4 @@
-"""A stochastic program that is given as one Pyomo model for each scenario."""
+"""A stochastic program that is given as one model for each scenario."""
 
 from __future__ import annotations
 
@@ -6,14 +6,16 @@ import inspect
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
-from . import _handover, _probabilities
-from ._matrix import FirstStage, Matrix, Model
+from . import _handover, _pickling, _probabilities, _tools
+from ._matrix import FirstStage, Matrix, Model, Origin
 from ._mpisppy import VariableProbability
 from ._probabilities import Probabilities, labelled
 from ._warnings import warn
-from .errors import Fault, InputError
+from .errors import Fault, FileError, InputError
 
 Source = Callable[..., Model] | Iterable[Model] | Mapping[str, Model]
 
@@ -25,6 +27,47 @@ class Scenarios:
     name: str
     models: dict[str, Model] = field(repr=False)
     _json: str = field(repr=False)
+    _origin: Origin | None = field(default=None, repr=False)
+
+    def write(self, folder: str | PathLike[str], *, force: bool = False) -> Path:
+        """Writes a folder that the `hedgerow` command takes as an instance. One that is not empty needs `force`."""
+        path = Path(folder)
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            if (path / "instance.toml").exists():
+                raise InputError([Fault("the folder holds a relief instance", "choose another folder", str(path))])
+            if not force and any(path.iterdir()):
+                raise InputError([Fault("the folder is not empty", "choose another, or give force=True", str(path))])
+            partial = path / f".{_handover.FILE}.partial"
+            partial.write_text(_handover.as_file(self.name, self._json), encoding="utf-8")
+            partial.replace(path / _handover.FILE)
+        except OSError as error:
+            raise FileError(error.errno, error.strerror, str(path)) from None
+        return path
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"models": _pickling.picklable(self.models)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An instance that Hedgerow 0.1.0 pickled has no header.
+        vars(self).update(state, _json=state["_json"] if "\n" in state["_json"] else "{}\n" + state["_json"])
+
+
+def from_models(
+    models: Source,
+    first_stage: FirstStage | None = None,
+    probabilities: Probabilities | None = None,
+    *,
+    scenario_names: Iterable[str] | None = None,
+    name: str = "models",
+) -> Scenarios:
+    """Takes over a model of highspy, PuLP, linopy or Pyomo for each scenario, without changing them.
+
+    `models` is a list, a dict by scenario, or a function that makes the model for each of `scenario_names`.
+    `first_stage` lists variables or their names, or is a function that gives them for a model. Without
+    `probabilities`, the scenarios are equally likely.
+    """
+    return from_pyomo(models, scenario_names, probabilities=probabilities, first_stage=first_stage, name=name)
 
 
 def from_pyomo(
@@ -46,33 +89,31 @@ def from_pyomo(
     probability, the scenarios are equally likely. `first_stage` lists variables or their names, indexed or single,
     or is a function that gives them for a model. `variable_probability` is mpi-sppy's function of that name.
     """
-    from . import _pyomo
-
     # mpi-sppy's ADMM wrappers have it beside their scenario creator.
     wrapper = getattr(scenario_creator, "__self__", None)
-    reader = _pyomo.Reader(first_stage, variable_probability or getattr(wrapper, "var_prob_list", None))
+    reader = _tools.Reader(first_stage, variable_probability or getattr(wrapper, "var_prob_list", None))
     if isinstance(scenario_names, Set) and probabilities is not None and labelled(probabilities) is None:
         raise InputError.of("`scenario_names` is a set, which has no order for the probabilities", "give a list")
     models, matrices = _converted(_arrivals(scenario_creator, scenario_names, creator_kwargs or {}), reader.matrix)
     reader.finish()
-    return Scenarios(name, models, _handover.text(matrices, _probabilities.by_scenario(probabilities, matrices)))
+    text = _handover.text(matrices, _probabilities.by_scenario(probabilities, matrices))
+    return Scenarios(name, models, text, getattr(next(iter(models.values()), None), "_hedgerow_origin", None))
 
 
 def named(models: Iterable[Model] | Mapping[str, Model]) -> dict[str, Model]:
     """The models by their keys, or by their own names if those differ, or else as scenario1, scenario2 and so on."""
-    pairs = labelled(models) or [(None, model) for model in models]
+    given = labelled(models)
+    pairs: Sequence[tuple[str | None, Model]] = [(None, model) for model in models] if given is None else given
     return dict(zip(_names(pairs), (model for _, model in pairs), strict=True))
 
 
-def load(solutions: Mapping[str, tuple[Model, Mapping[str, float]]]) -> None:
+def load(solutions: Mapping[str, tuple[Model, Mapping[str, float]]], is_optimal: bool) -> None:
     """Sets each scenario's variables, or none if a model lacks one or would have to hold two values."""
-    from . import _pyomo
-
     holders: dict[Hashable, tuple[str, float]] = {}
     checked = []
     for scenario, (model, found) in solutions.items():
         values = {name: value for name, value in found.items() if not name.endswith(_handover.STAND_IN)}
-        identities = _pyomo.identities(model, values)
+        identities = _tools.tool(model).identities(model, values)
         for name, value in values.items():
             if name not in identities:
                 message = f"the model of `{scenario}` has no variable `{name}`"
@@ -83,14 +124,14 @@ def load(solutions: Mapping[str, tuple[Model, Mapping[str, float]]]) -> None:
                 raise InputError.of(message, "load one scenario at a time, as load_into({scenario: model})")
         checked.append((model, values))
     for model, values in checked:
-        _pyomo.load(model, values)
+        _tools.tool(model).load(model, values, is_optimal)
 
 
 def _arrivals(
     source: Source, names: Iterable[str] | None, keywords: Mapping[str, Any]
 ) -> Iterable[tuple[str | None, Model]]:
     """Each model with its name, if that is given. A creator makes the next only when it is asked for."""
-    if hasattr(source, "component_objects"):
+    if _tools.tool_name(source) is not None:
         raise InputError.of("this is one model", "give a list with a model for each scenario")
     if isinstance(names, str):
         raise InputError.of("`scenario_names` is one name", "give a list of names")

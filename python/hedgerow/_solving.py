@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import difflib
-import tempfile
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from . import _json, _native, _tables
+from . import _json, _native, _plans
 from ._hooks import Callback, Hooks, RhoRule
-from ._matrix import FirstStage
+from ._matrix import FirstStage, Model
 from ._mpisppy import VariableProbability
 from ._probabilities import Probabilities
 from ._result import Result
 from ._scenarios import Scenarios, Source, from_pyomo
 from ._warnings import warn
-from .errors import Fault, InputError
+from .errors import InputError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -46,7 +45,7 @@ class Options(TypedDict, total=False):
 
 
 def solve(instance: Instance, **options: Unpack[Options]) -> Result:
-    """Solves anything that `hedgerow solve` takes, or what `from_pyomo` made.
+    """Solves anything that `hedgerow solve` takes, or what `from_pyomo` or `from_models` made.
 
     Keywords:
         method, time_limit, gap, threads, seed, config: as the command's flags.
@@ -92,35 +91,34 @@ def analyze(instance: Instance, **options: Unpack[Options]) -> Result:
     return _run("analyze", instance, options)
 
 
-def evaluate(
-    instance: Instance, plan: str | PathLike[str] | Result | Mapping[str, Any], **options: Unpack[Options]
-) -> Result:
+def evaluate(instance: Instance, plan: _plans.Plan, **options: Unpack[Options]) -> Result:
     """Evaluates a first stage exactly: that of a plan.csv or solution.csv, of a result, or a dict like its own."""
-    if not isinstance(plan, (Result, Mapping)):
-        return _run({"evaluate": plan}, instance, options)
-    if isinstance(plan, Result) and plan.objective is None:
-        raise InputError.of("the result has no solution to evaluate", "give one that has an objective")
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "plan.csv")
-        file.write_bytes(_plan_csv(plan))
-        try:
-            return _run({"evaluate": file}, instance, options)
-        except InputError as error:
-            # The user never saw this file.
-            faults = (Fault(one.message, one.remedy) if one.file == str(file) else one for one in error.faults)
-            raise InputError(faults) from None
+    with _plans.as_file(plan, instance._origin if isinstance(instance, Scenarios) else None) as file:
+        return _run({"evaluate": file}, instance, options)
 
 
-def _plan_csv(plan: Result | Mapping[str, Any]) -> bytes:
-    if isinstance(plan, Result):
-        return plan._files.get("plan.csv") or plan._files["solution.csv"]
-    lines: list[list[object]]
-    if all(isinstance(site, Mapping) for site in plan.values()):
-        headings = list(dict.fromkeys(["size", *(key for site in plan.values() for key in site)]))
-        lines = [["node", *headings], *([node, *(site.get(key, 0) for key in headings)] for node, site in plan.items())]
-    else:
-        lines = [["variable", "value"], *([name, value] for name, value in plan.items())]
-    return _tables.csv_text(lines).encode()
+def to_pyomo(
+    instance: str | PathLike[str],
+    *,
+    config: str | PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> dict[str, Model]:
+    """A Pyomo model for each scenario of anything that `hedgerow solve` takes, with the probabilities and the tree.
+
+    `config` and `settings` choose the model's options as in `solve`. `solve_pyomo` takes the dict as it is.
+    """
+    from . import _building
+
+    if not isinstance(instance, (str, PathLike)):
+        raise InputError.of(f"the instance is a {type(instance).__name__}", "give the path of its folder or file")
+    # A plan may be read for these models from another working folder.
+    options: Options = {"config": config and Path(config).absolute(), "settings": settings}
+    _check(options)
+    order = _order("solve", Path(instance).absolute(), options)
+    description, faults = _native.describe(order)
+    for fault in faults:
+        warn(fault)
+    return _building.models(description, order)
 
 
 def _check(options: Options) -> None:
@@ -152,23 +150,27 @@ def _unset(value: object) -> object:
     return "none" if value is None else value
 
 
-def _run(command: object, instance: Instance, options: Options) -> Result:
-    _check(options)
-    scenarios = instance if isinstance(instance, Scenarios) else None
-    rho, callback = options.get("rho"), options.get("callback")
+def _order(command: object, instance: str | PathLike[str], options: Options) -> str:
     order = {
         "command": command,
-        "instance": scenarios.name if scenarios else instance,
+        "instance": instance,
         "config": options.get("config"),
         "settings": _settings(options),
         "out": options.get("out"),
         "force": bool(options.get("force")),
         "resume": bool(options.get("resume")),
-        "callback": callback is not None,
-        "rho": callable(rho),
+        "callback": options.get("callback") is not None,
+        "rho": callable(options.get("rho")),
     }
-    hooks = Hooks(callback, rho if callable(rho) else None)
-    native, unwritten = _native.run(_json.encode(order), scenarios._json if scenarios else None, hooks)
+    return _json.encode(order)
+
+
+def _run(command: object, instance: Instance, options: Options) -> Result:
+    _check(options)
+    scenarios, rho = instance if isinstance(instance, Scenarios) else None, options.get("rho")
+    order = _order(command, instance.name if isinstance(instance, Scenarios) else instance, options)
+    hooks = Hooks(options.get("callback"), rho if callable(rho) else None)
+    native, unwritten = _native.run(order, scenarios._json if scenarios else None, hooks)
     result = Result(native, scenarios.models if scenarios else None)
     # The result is worth more than either piece of news, so neither is an exception.
     if unwritten is not None:

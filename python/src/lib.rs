@@ -11,7 +11,7 @@ use hedgerow::embedding;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use errors::exception;
+use errors::{exception, fault};
 
 #[pyclass(frozen, module = "hedgerow._native")]
 struct RunResult(embedding::RunResult);
@@ -53,11 +53,24 @@ fn plot<'py>(
     Ok((PyBytes::new(py, &picture), data))
 }
 
+#[pyfunction]
+fn describe<'py>(py: Python<'py>, order: &str) -> PyResult<(String, Vec<Bound<'py, PyAny>>)> {
+    let (description, warnings) = py.detach(|| embedding::describe(order)).map_err(exception)?;
+    Ok((description, warnings.iter().map(|warning| fault(py, warning)).collect::<PyResult<_>>()?))
+}
+
+#[pyfunction]
+fn first_stage(py: Python<'_>, order: &str, plan: PathBuf) -> PyResult<Vec<f64>> {
+    py.detach(|| embedding::first_stage(order, &plan)).map_err(exception)
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<RunResult>()?;
     module.add_function(wrap_pyfunction!(solving::run, module)?)?;
+    module.add_function(wrap_pyfunction!(describe, module)?)?;
+    module.add_function(wrap_pyfunction!(first_stage, module)?)?;
     module.add_function(wrap_pyfunction!(read, module)?)?;
     module.add_function(wrap_pyfunction!(plot, module)?)
 }

@@ -50,7 +50,7 @@ pub(super) fn run(arguments: Arguments, quiet: bool) -> Result<Exit> {
         display.update(state);
     };
     let job = Job { loaded: &loaded, settings: &settings, started, stop, observer, announce: &|_| {} };
-    let finished = job.evaluate(&arguments.plan)?;
+    let finished = job.with_outcomes(job.evaluate(&arguments.plan)?, &arguments.plan)?;
     drop((watchdog, display));
     super::solve::conclude(finished, folder.as_ref(), |finished| describe(&finished.record))
 }

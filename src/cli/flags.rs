@@ -59,7 +59,7 @@ impl LimitFlags {
 impl InstanceFlags {
     /// The defaults, then the instance's own, then the config, then the command's own `flags`, then `--set`.
     pub fn settings(&self, defaults: &Settings, flags: Vec<Assignment>) -> Result<Settings> {
-        let mut assignments = crate::relief::own_settings(&self.instance);
+        let mut assignments = crate::job::own_settings(&self.instance);
         if let Some(path) = &self.config {
             assignments.extend(Document::read(path)?.settings());
         }

@@ -27,10 +27,10 @@ pub trait Listener: Sync {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Order {
+pub(super) struct Order {
     command: Command,
     /// The instance's path, or the name of the models that come with the order.
-    instance: PathBuf,
+    pub instance: PathBuf,
     config: Option<PathBuf>,
     /// Dotted keys and their values, of which a later one wins.
     settings: Vec<(String, toml::Value)>,
@@ -51,7 +51,13 @@ enum Command {
 }
 
 impl Order {
-    fn settings(&self) -> Result<Settings> {
+    pub fn parse(order: &str) -> Result<Self> {
+        let remedy = "check the types of the arguments and settings";
+        Ok(serde_json::from_str(order)
+            .map_err(|error| Diagnostic::new(format!("an argument cannot be used: {error}"), remedy))?)
+    }
+
+    pub fn settings(&self) -> Result<Settings> {
         let config = self.config.as_deref().map(Document::read).transpose()?;
         let mut assignments = crate::relief::own_settings(&self.instance);
         assignments.extend(config.iter().flat_map(Document::settings));
@@ -75,9 +81,7 @@ pub fn run(
     listener: &dyn Listener,
 ) -> Result<(RunResult, Result<()>)> {
     let started = Instant::now();
-    let order: Order = serde_json::from_str(order).map_err(|error| {
-        Diagnostic::new(format!("an argument cannot be used: {error}"), "check the types of the arguments and settings")
-    })?;
+    let order = Order::parse(order)?;
     let settings = order.settings()?;
     let loaded = match models {
         Some(models) => job::load_given(&order.instance.to_string_lossy(), models, &settings),
@@ -94,7 +98,7 @@ pub fn run(
     let rho = |variable: &RhoContext| listener.rho(variable);
     let extras = Extras { rho: order.rho.then_some(&rho), scenario_solutions: true };
     let mut finished = match (&order.command, &folder) {
-        (Command::Evaluate(plan), _) => job.evaluate_with(plan, extras),
+        (Command::Evaluate(plan), _) => job.with_outcomes(job.evaluate_with(plan, extras)?, plan),
         (_, Some(folder)) if order.resume => job.solve_with(Some(folder), Origin::resume(folder, &loaded)?, extras),
         (_, folder) => job.solve_with(folder.as_ref(), Origin::default(), extras),
     }?;

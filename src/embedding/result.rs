@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::job::Finished;
 use crate::report::{self, PlotOptions};
-use crate::store::{self, Files, Folder, Kind};
+use crate::store::{Files, Folder, Kind};
 use crate::{Diagnostic, Error, Result};
 
 /// A run that has ended, or was read from its folder.
@@ -37,7 +37,7 @@ impl RunResult {
     /// # Errors
     /// [`Error::Failure`] if one cannot be laid out.
     pub fn files(&self, of_report: bool) -> Result<Files> {
-        if of_report { report::run_files(&self.0.record) } else { store::result_files(&self.0.record) }
+        if of_report { report::run_files(&self.0.record) } else { self.0.result_files() }
     }
 
     /// Writes a result folder, and says whether it did: a stopped run with no solution replaces no result.

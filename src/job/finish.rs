@@ -5,13 +5,13 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::load::Relief;
-use super::{Job, Loaded, sensitivity};
+use super::{Job, Loaded, outcomes, sensitivity};
 use crate::program::{Blend, Mip, Problem};
 use crate::relief::{Accounts, Instance, Plan, Shipment};
 use crate::settings::Settings;
 use crate::solve::{Agreement, Answer, Outcome, Resolution, Status, own_fault, relative_gap};
 use crate::solver::Clock;
-use crate::store::{self, Choice, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
+use crate::store::{self, Choice, Files, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
 use crate::{Diagnostic, Error, Result, relief, report, smps};
 
 /// An evaluation within this gap is reported as exact.
@@ -27,6 +27,8 @@ pub(crate) struct Finished {
     pub record: Record,
     pub(super) keeps_checkpoint: bool,
     pub(super) resumed: bool,
+    /// The table of [`Job::with_outcomes`].
+    pub(super) outcomes_alone: Option<String>,
     provenance: Provenance,
     failed_model: Option<Mip>,
 }
@@ -95,7 +97,14 @@ impl Finished {
             run_hash,
             plan_bound: None,
         };
-        Ok(Self { record, keeps_checkpoint: false, resumed: false, provenance, failed_model: outcome.failed_model })
+        Ok(Self {
+            record,
+            keeps_checkpoint: false,
+            resumed: false,
+            outcomes_alone: None,
+            provenance,
+            failed_model: outcome.failed_model,
+        })
     }
 
     /// Says of a given first stage how much a better recourse could still change its objective.
@@ -113,7 +122,14 @@ impl Finished {
     pub fn read(folder: &Path) -> Result<Self> {
         let record = store::read(folder)?;
         let Summary { provenance, .. } = store::read_json(&folder.join(store::SUMMARY))?;
-        Ok(Self { record, keeps_checkpoint: false, resumed: false, provenance, failed_model: None })
+        let outcomes_alone = outcomes::read(folder)?;
+        Ok(Self { record, keeps_checkpoint: false, resumed: false, outcomes_alone, provenance, failed_model: None })
+    }
+
+    /// All files that [`Finished::read`] needs but the summary.
+    pub fn result_files(&self) -> Result<Files> {
+        let outcomes = self.outcomes_alone.clone().map(|table| (outcomes::FILE.to_owned(), table.into_bytes()));
+        Ok(store::result_files(&self.record)?.into_iter().chain(outcomes).collect())
     }
 
     pub fn summary(&self) -> Summary {
@@ -122,12 +138,12 @@ impl Finished {
 
     /// Writes the result, and says whether it did: a stopped or resumed run with no solution replaces no result.
     pub fn write(&mut self, folder: &Folder) -> Result<bool> {
+        let mut files = self.result_files()?;
         let record = &mut self.record;
         let yields = self.resumed || record.status == Status::Interrupted;
         if yields && record.objective.is_none() && folder.holds(store::SUMMARY) {
             return Ok(false);
         }
-        let mut files = store::result_files(record)?;
         if let Some(model) = &self.failed_model {
             files.push((store::FAILED_MODEL.to_owned(), smps::mps_text(model, None, false).into_bytes()));
         }
@@ -254,18 +270,7 @@ fn add_solution(record: &mut Record, problem: &dyn Problem, answer: &Answer) {
     record.solution = problem.first_stage_names().columns.into_iter().zip(values).collect();
     let (tree, sign) = (problem.tree(), if problem.maximises() { -1.0 } else { 1.0 });
     let first_cost = sign * problem.first_stage().objective(&answer.first_stage);
-    let outcome = |(subtree, cost): (&Vec<usize>, &f64)| {
-        let first = &tree.scenarios[subtree[0]].name;
-        ScenarioOutcome {
-            scenario: if subtree.len() == 1 {
-                first.clone()
-            } else {
-                format!("{first} and {} more", subtree.len() - 1)
-            },
-            probability: subtree.iter().map(|&scenario| tree.scenarios[scenario].probability).sum(),
-            objective: first_cost + cost,
-        }
-    };
+    let outcome = |(subtree, cost): (&Vec<usize>, &f64)| outcomes::of_subtree(tree, subtree, first_cost + cost);
     let outcomes = tree.subtrees().iter().zip(&answer.recourse_costs).map(outcome).collect::<Vec<_>>();
     record.outcomes = outcomes.into_iter().filter(|outcome| outcome.objective.is_finite()).collect();
 }

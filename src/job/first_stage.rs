@@ -15,7 +15,7 @@ const TOLERANCE: f64 = 1e-6;
 const MOST_FAULTS: usize = 20;
 
 /// The first stage in the file, if it keeps the first stage's own rules.
-pub(super) fn read(loaded: &Loaded, path: &Path) -> Result<Vec<f64>> {
+pub(crate) fn read(loaded: &Loaded, path: &Path) -> Result<Vec<f64>> {
     let in_file = |faults: Vec<Diagnostic>| Error::Input(faults.into_iter().map(|fault| fault.in_file(path)).collect());
     let Some(relief) = &loaded.relief else {
         return by_name(loaded, &text::read_named_values(path)?).map_err(in_file);

@@ -13,7 +13,7 @@ use serde_json::json;
 use crate::analysis::{self, OwnDomains, Subject};
 use crate::program::Problem;
 use crate::relief::{self, Instance, Reading, ReliefProblem, Scenario};
-use crate::settings::Settings;
+use crate::settings::{Assignment, Settings};
 use crate::store::{self, Fingerprint};
 use crate::{Diagnostic, Error, Result, smps};
 
@@ -101,6 +101,14 @@ pub(crate) fn load(path: &Path, settings: &Settings) -> Result<Loaded> {
         None => Err(refuse("this is not an instance of any known kind".to_owned())),
     }?;
     analysis::check(&*loaded.problem, settings).map(|()| loaded)
+}
+
+/// The settings that come with an instance. Models that came from Python keep every value, to be loaded back there.
+pub(crate) fn own_settings(path: &Path) -> Vec<Assignment> {
+    match smps::given_file(path) {
+        Some(_) => vec![Assignment::of("output.scenarios", true)],
+        None => relief::own_settings(path),
+    }
 }
 
 /// Takes the scenarios' models from JSON.

@@ -4,11 +4,13 @@ mod decision;
 mod finish;
 mod first_stage;
 mod load;
+mod outcomes;
 mod run;
 mod sensitivity;
 
 pub(crate) use finish::Finished;
-pub(crate) use load::{Loaded, load, load_given, read_relief, remake};
+pub(crate) use first_stage::read as read_first_stage;
+pub(crate) use load::{Loaded, load, load_given, own_settings, read_relief, remake};
 pub(crate) use run::{Extras, Job, Origin, exact_defaults, run_hash};
 
 /// A part of a file name that is safe on every system, and in a link.

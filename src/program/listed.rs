@@ -111,6 +111,10 @@ impl Problem for Listed {
     fn scenario_names(&self, scenario: usize) -> Names {
         names(&self.scenarios[scenario])
     }
+
+    fn own_mean(&self) -> Option<std::sync::Arc<dyn Problem>> {
+        super::mean_of(self, Some(&[]))
+    }
 }
 
 fn names(mip: &Mip) -> Names {

@@ -20,12 +20,15 @@ const TIME: &[&str] = &["tim", "time"];
 const STOCH: &[&str] = &["sto", "stoch", "stoc"];
 const LP: &[&str] = &["lp"];
 const LIST: &[&str] = &["smps"];
+const GIVEN: &str = "models.jsonl";
 const NONANTS: &str = "_nonants.json";
 
 pub(super) enum Layout {
     /// The core, time and stoch files.
     Triple([PathBuf; 3]),
     Folder(Vec<ScenarioFiles>),
+    /// See [`given_file`].
+    Given(PathBuf),
 }
 
 pub(super) struct ScenarioFiles {
@@ -38,16 +41,26 @@ pub(super) struct ScenarioFiles {
 /// Whether `path` is meant as an SMPS problem or a folder of per-scenario models, complete or not.
 pub(crate) fn recognises(path: &Path) -> bool {
     let ours = |file: &Path| is_nonants(file) || [CORE, TIME, STOCH, LP, LIST].iter().any(|kind| is_kind(file, kind));
-    if path.is_dir() {
+    if given_file(path).is_some() {
+        true
+    } else if path.is_dir() {
         !path.join("instance.toml").exists() && listing(path).is_ok_and(|files| files.iter().any(|file| ours(file)))
     } else {
         ours(path)
     }
 }
 
+/// The file that the Python package wrote its models to, if `path` is that or its folder.
+pub(crate) fn given_file(path: &Path) -> Option<PathBuf> {
+    Some(if path.ends_with(GIVEN) { path.to_owned() } else { path.join(GIVEN) }).filter(|file| file.is_file())
+}
+
 pub(super) fn locate(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Layout> {
     if let Err(error) = fs::metadata(path) {
         return Err(unreadable(path, &error));
+    }
+    if let Some(file) = given_file(path) {
+        return Ok(Layout::Given(file));
     }
     let folder = if path.is_dir() { path } else { path.parent().unwrap_or(Path::new("")) };
     let files = listing(folder)?;

@@ -2,7 +2,7 @@
 //!
 //! The text is a line of JSON with the [`Header`], and one with the list of scenarios.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
 use super::lines::{INFINITE, Parsed, quoted};
@@ -13,17 +13,27 @@ use crate::Diagnostic;
 /// A lower and an upper limit, either of which may be absent.
 type Limits = (Option<f64>, Option<f64>);
 
+/// The version of that text that this build reads.
+const FORMAT: u32 = 1;
+
 #[derive(Deserialize)]
 pub(super) struct Header {
+    /// A file has these two.
+    format: Option<u32>,
+    pub name: Option<String>,
     /// How the names of rows begin that only count them, such as those of a list. Without it, any number may.
     pub counted_rows: Option<Vec<String>>,
 }
 
 pub(super) fn parse(text: &str) -> Parsed<(Header, Vec<GivenScenario>)> {
-    let fault =
-        |error| Diagnostic::new(format!("the models cannot be taken over: {error}"), "give only finite numbers");
+    let remedy = "give only finite numbers; if this is a file, write it again";
+    let fault = |error| Diagnostic::new(format!("the models cannot be taken over: {error}"), remedy);
     let mut lines = text.lines();
-    let header = serde_json::from_str(lines.next().unwrap_or_default()).map_err(fault)?;
+    let header: Header = serde_json::from_str(lines.next().unwrap_or_default()).map_err(fault)?;
+    if let Some(newer) = header.format.filter(|&format| format > FORMAT) {
+        let message = format!("the models have format {newer}, and this version of Hedgerow reads format {FORMAT}");
+        return Err(Diagnostic::new(message, "install a newer Hedgerow"));
+    }
     Ok((header, serde_json::from_str(lines.next().unwrap_or_default()).map_err(fault)?))
 }
 
@@ -67,9 +77,23 @@ impl GivenScenario {
             let ((lower, upper), cost) = (range(&name, limits)?, coefficient(&name, cost)?);
             model.add_column(&name, Column { cost, lower, upper, integer, ..Column::default() });
         }
+        let listed = self.nodes.iter().flat_map(|node| &node.1).map(|name| self.aliases.get(name).unwrap_or(name));
+        let mut taken = FxHashSet::default();
+        if let Some(name) =
+            listed.into_iter().find(|name| model.column_names.get(name).is_none() || !taken.insert(*name))
+        {
+            return Err(Diagnostic::new(
+                format!("{} is listed twice, or is no variable", quoted(name)),
+                "list it at one node",
+            ));
+        }
         for (name, limits, columns, coefficients) in self.rows {
             if columns.iter().any(|&column| column >= model.columns.len()) {
                 return Err(Diagnostic::new(format!("{} has an unknown variable", quoted(&name)), "add it"));
+            }
+            if columns.len() != coefficients.len() || FxHashSet::from_iter(&columns).len() < columns.len() {
+                let message = format!("{} does not have one coefficient for each variable", quoted(&name));
+                return Err(Diagnostic::new(message, "write the models again"));
             }
             let terms = columns.into_iter().zip(coefficients).map(|(column, a)| Ok((column, coefficient(&name, a)?)));
             let terms: Vec<_> = terms.collect::<Parsed<_>>()?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::lines::{INFINITE, Parsed, finite, limit, quoted};
-use super::lp_headings::Headings;
+use super::lp_headings::{Headings, begins_objective};
 use super::lp_tokens::{Keyword, Token, Tokens, is_keyword};
 use super::model::{Constraint, Model, Sense};
 use crate::{Diagnostic, Result};
@@ -47,6 +47,10 @@ impl<'a> Reader<'a> {
         self.tokens.advance();
         self.model.maximise = maximise;
         self.model.lp_objective = Some(self.label().unwrap_or_else(|| "obj".to_owned()));
+        if begins_objective(&self.tokens) {
+            self.tokens.take_as_name();
+            self.model.reinterpreted = true;
+        }
         let (terms, constant) = self.sum()?;
         terms.into_iter().for_each(|(column, cost)| self.model.columns[column].cost = cost);
         self.model.offset = constant;

@@ -72,6 +72,12 @@ impl<'a> Headings<'a> {
     }
 }
 
+/// Whether the token ahead spells a keyword and is the objective's first variable: no list of integers comes so early.
+pub(super) fn begins_objective(tokens: &Tokens) -> bool {
+    let is_list = matches!(tokens.peek(), Token::Keyword(Keyword::General | Keyword::Binary | Keyword::SemiContinuous));
+    is_list && matches!(tokens.following().peek(), Token::Sign(_) | Token::Keyword(Keyword::Rows))
+}
+
 /// Whether one writer would not spell its headings in both ways: in other case, or short beside PuLP's long ones.
 fn differ_in_style(word: &str, heading: &str) -> bool {
     let case = |text: &str| text.bytes().take(2).map(|byte| byte.is_ascii_uppercase()).collect::<Vec<_>>();

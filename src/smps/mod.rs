@@ -31,7 +31,7 @@ mod write_smps;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use files::recognises;
+pub(crate) use files::{given_file, recognises};
 pub(crate) use given::identity;
 pub(crate) use source::Source;
 pub(crate) use unknown::UnknownColumns;

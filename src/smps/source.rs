@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::files::{Layout, load, locate, stem};
 use super::folder::Folder;
+use super::lines::Parsed;
 use super::staged::{Staged, Triple};
 use super::unknown::UnknownColumns;
 use super::{given, model_file, stoch, time};
@@ -38,6 +39,10 @@ impl Source {
                 let contents = Contents::Triple(Arc::new(Triple { core, periods, random }));
                 Ok(Self { name: stem(stoch_path), warnings, origin: stoch_path.clone(), files: files.into(), contents })
             }
+            Layout::Given(file) => {
+                let source = Self::given("models", &load(&file)?).map_err(|fault| fault.in_file(&file))?;
+                Ok(Self { files: vec![file.clone()], origin: file, ..source })
+            }
             Layout::Folder(scenarios) => {
                 let origin = if path.is_dir() { path } else { path.parent().unwrap_or(path) }.to_owned();
                 let folder = Path::new(".").join(&origin).canonicalize().unwrap_or_else(|_| origin.clone());
@@ -49,11 +54,12 @@ impl Source {
         }
     }
 
-    pub(super) fn given(name: &str, models: &str) -> Result<Self> {
+    pub(super) fn given(name: &str, models: &str) -> Parsed<Self> {
         let (header, scenarios) = given::parse(models)?;
         let mut warnings = Vec::new();
         let contents = Contents::Folder(Arc::new(Folder::given(scenarios, header.counted_rows, &mut warnings)?));
-        Ok(Self { name: name.to_owned(), warnings, files: Vec::new(), origin: name.into(), contents })
+        let name = header.name.unwrap_or_else(|| name.to_owned());
+        Ok(Self { origin: name.clone().into(), name, warnings, files: Vec::new(), contents })
     }
 
     pub fn unknown_columns(&self) -> UnknownColumns {

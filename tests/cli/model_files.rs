@@ -91,3 +91,33 @@ fn a_scenario_known_in_advance_has_only_its_own_bounds() {
         assert_eq!(found["mean_value_infeasible"], true, "{case}");
     }
 }
+
+#[test]
+fn models_of_format_1_are_solved_with_every_value_and_priced_by_scenario() {
+    let sandbox = Sandbox::new();
+    sandbox.link("tests/samples/models-1", "shops");
+    sandbox.succeeds("solve shops --out run");
+    assert_near(sandbox.objective("run"), 110.0 / 3.0);
+    assert_eq!(sandbox.table("run/scenario-solutions.csv").len(), 6);
+
+    let text = sandbox.read("shops/models.jsonl");
+    sandbox.write("newer/models.jsonl", &text.replace("\"format\": 1", "\"format\": 2"));
+    sandbox.refuses("check newer", &["models.jsonl", "format 2"]);
+    sandbox.write("damaged/models.jsonl", &text.replace("[0, 1], [1, 1]", "[0, 0], [1, 1]"));
+    sandbox.refuses("check damaged", &["`cover`"]);
+
+    sandbox.write("tight/models.jsonl", &text.replace("2.5, [0, null]", "2.5, [0, 5]"));
+    let said = sandbox.exits(1, "evaluate tight --plan run/solution.csv --out priced").out;
+    assert!(said.contains("no recourse in 1 of 3 scenarios"), "{said}");
+    let outcomes = sandbox.table("priced/outcomes.csv");
+    assert_eq!(outcomes.iter().map(|row| &row["status"]).collect::<Vec<_>>(), ["feasible", "feasible", "infeasible"]);
+}
+
+#[test]
+fn a_relief_export_names_its_rows() {
+    let text = Sandbox::new().succeeds("export gulf15 --format mps --out -").out;
+    let rows = text.lines().skip_while(|&line| line != "ROWS").take_while(|&line| line != "COLUMNS");
+    let names: Vec<_> = rows.filter_map(|line| line.split_whitespace().nth(1)).collect();
+    assert!(names.contains(&"capacity(Key_West)") && names.iter().any(|name| name.starts_with("demand(Miami,water)@")));
+    assert!(!names.iter().any(|name| name.starts_with("plan") || name.starts_with("rule")));
+}

@@ -64,6 +64,17 @@ fn any_number_of_ranks_gives_the_result_of_threads() {
 }
 
 #[test]
+fn models_that_python_wrote_are_solved_on_two_ranks_with_every_value() {
+    let sandbox = Sandbox::new();
+    sandbox.link("tests/samples/models-1", "shops");
+    exits(0, &sandbox, 2, "solve shops --out run");
+    assert_near(sandbox.objective("run"), 110.0 / 3.0);
+    let values = sandbox.table("run/scenario-solutions.csv");
+    assert_eq!((&values[5]["scenario"][..], &values[5]["variable"][..]), ("high", "late"));
+    assert_near(values[5]["value"].parse().unwrap(), 20.0);
+}
+
+#[test]
 fn experiments_analyses_and_asynchronous_hedging_run_on_ranks() {
     let sandbox = Sandbox::new();
     sandbox.write(

@@ -90,6 +90,11 @@ impl Route {
         self.lender.unwrap_or(self.hub)
     }
 
+    /// In the order in which stock passes them.
+    pub fn nodes(self) -> impl Iterator<Item = usize> {
+        self.lender.into_iter().chain([self.hub, self.node])
+    }
+
     /// The binary that opens this route.
     pub fn switch(self) -> Key {
         let Self { node, hub, lender } = self;

@@ -5,6 +5,7 @@ mod departures;
 mod evaluator;
 mod hedging;
 mod keys;
+mod labels;
 mod linear;
 mod methods;
 mod moves;
@@ -27,4 +28,5 @@ mod whole;
 
 pub(crate) use conflict::explain_conflict;
 pub(crate) use departures::cheapest_moves;
+pub(crate) use labels::{Label, Labels};
 pub(crate) use problem::ReliefProblem;

@@ -4,6 +4,7 @@
 //! So no scenario need know where stock came from.
 
 use super::departures::{Departure, cheapest_moves};
+use super::labels::RowNames;
 use super::network::Network;
 use super::reduction::most_useful_stock;
 use crate::program::Mip;
@@ -12,7 +13,7 @@ use crate::relief::{Move, Plan, Warehouse};
 const NONE: f64 = f64::INFINITY;
 
 /// Adds the columns and rows by which all owned stock stands somewhere, and no more is bought than the rules allow.
-pub(super) fn add_to_first_stage(network: &Network, mip: &mut Mip) {
+pub(super) fn add_to_first_stage(network: &Network, mip: &mut Mip, names: &mut RowNames) {
     let instance = &*network.instance;
     let first = mip.columns();
     for &Departure { commodity, from, to } in &network.departures {
@@ -30,6 +31,7 @@ pub(super) fn add_to_first_stage(network: &Network, mip: &mut Mip) {
         }
         mip.offset -= commodity.purchase_cost * total;
         let stocks = network.sites.iter().map(|&site| (network.stock_column(site, k), 1.0));
+        names.next(mip, "owned_total", [], Some(k));
         mip.add_row(total, if instance.rules.may_buy { NONE } else { total }, stocks);
         let most = most_useful_stock(instance, k);
         for &site in &network.sites {
@@ -38,6 +40,7 @@ pub(super) fn add_to_first_stage(network: &Network, mip: &mut Mip) {
             // Without this row, stock that takes no space could stand at a closed site.
             if commodity.volume == 0.0 || !instance.rules.may_buy {
                 let open = network.sizes().map(|size| (network.size_column(site, size), -most));
+                names.next(mip, "stock_if_open", [site], Some(k));
                 mip.add_row(-NONE, 0.0, open.chain([(stock, 1.0)]));
             }
         }
@@ -52,10 +55,12 @@ pub(super) fn add_to_first_stage(network: &Network, mip: &mut Mip) {
         for (node, [leaving, arriving]) in terms.into_iter().enumerate() {
             let owned = instance.owned_at(node, k);
             if leaving.len() > 1 {
+                names.next(mip, "move_limit", [node], Some(k));
                 mip.add_row(-NONE, owned, leaving.iter().copied());
             }
             if owned > 0.0 || !arriving.is_empty() {
                 let stock = network.is_site(node).then(|| (network.stock_column(node, k), 1.0));
+                names.next(mip, "owned_placed", [node], Some(k));
                 mip.add_row(owned, NONE, leaving.into_iter().chain(arriving).chain(stock));
             }
         }

@@ -152,23 +152,6 @@ impl ReliefProblem {
         draft
     }
 
-    fn name_of(&self, key: Key) -> String {
-        let instance = &self.network.instance;
-        let (kind, nodes, commodity) = match key {
-            Key::Serves { hub, node } => ("serves", vec![hub, node], None),
-            Key::Lends { lender, hub, node } => ("lends", vec![lender, hub, node], None),
-            Key::Partners { lender, hub } => ("partners", vec![lender, hub], None),
-            Key::Direct { hub, node, commodity } => ("direct", vec![hub, node], Some(commodity)),
-            Key::Lateral { lender, hub, node, commodity } => ("lateral", vec![lender, hub, node], Some(commodity)),
-            Key::Short { node, commodity } => ("short", vec![node], Some(commodity)),
-            Key::ShortOfShare { node, commodity } => ("short_of_share", vec![node], Some(commodity)),
-            Key::Surplus { hub, commodity } => ("surplus", vec![hub], Some(commodity)),
-        };
-        let nodes = nodes.into_iter().map(|node| instance.nodes[node].name.as_str());
-        let parts: Vec<_> = nodes.chain(commodity.map(|k| instance.commodities[k].name.as_str())).collect();
-        format!("{kind}({})", parts.join(","))
-    }
-
     /// Adds the counts of warehouses of each size and up among `sites`, and then among each half of them.
     pub(super) fn add_counts(&self, sites: &mut [usize], sums: &mut Vec<Vec<usize>>) {
         let network = &self.network;
@@ -201,24 +184,11 @@ impl Problem for ReliefProblem {
     }
 
     fn first_stage_names(&self) -> Names {
-        let instance = &self.network.instance;
-        let mut columns = Vec::new();
-        for site in self.network.sites.iter().map(|&site| &instance.nodes[site].name) {
-            columns.extend(instance.sizes.iter().map(|size| format!("open({site},{})", size.name)));
-            columns.extend(instance.commodities.iter().map(|commodity| format!("stock({site},{})", commodity.name)));
-        }
-        columns.extend(self.network.departures.iter().map(|departure| {
-            let nodes = [departure.from].into_iter().chain(departure.to).map(|node| instance.nodes[node].name.as_str());
-            format!("move({},{})", nodes.collect::<Vec<_>>().join(","), instance.commodities[departure.commodity].name)
-        }));
-        Names { columns, rows: (0..self.first_stage.rows()).map(|row| format!("plan{row}")).collect() }
+        self.first_stage_labels().names()
     }
 
     fn scenario_names(&self, scenario: usize) -> Names {
-        let mip = self.scenario(scenario);
-        let mut columns = self.first_stage_names().columns;
-        columns.extend(mip.keys.iter().filter_map(|&key| Key::unpack(key)).map(|key| self.name_of(key)));
-        Names { columns, rows: (0..mip.rows()).map(|row| format!("rule{row}")).collect() }
+        self.scenario_labels(scenario).names()
     }
 
     fn methods(&self) -> Methods<'_> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::keys::{Key, Route};
+use super::labels::RowNames;
 use super::network::Network;
 use super::owned;
 use super::roads::Roads;
@@ -12,6 +13,10 @@ use crate::relief::{Demand, Scenario};
 const NONE: f64 = f64::INFINITY;
 
 pub(super) fn first_stage(network: &Network) -> Mip {
+    named_first_stage(network, &mut RowNames::default())
+}
+
+pub(super) fn named_first_stage(network: &Network, names: &mut RowNames) -> Mip {
     let instance = &network.instance;
     let mut mip = Mip::default();
     for &site in &network.sites {
@@ -29,19 +34,24 @@ pub(super) fn first_stage(network: &Network) -> Mip {
             let most = if commodity.volume > 0.0 { largest / commodity.volume } else { NONE };
             mip.add_column(commodity.purchase_cost, 0.0, most, false);
         }
+        names.next(&mip, "one_size", [site], None);
         mip.add_row(if must_open { 1.0 } else { -NONE }, 1.0, open_terms(network, site, 1.0));
         let volume = network.commodities().map(|k| (network.stock_column(site, k), instance.commodities[k].volume));
         let capacity = network.sizes().map(|size| (network.size_column(site, size), -instance.capacity(site, size)));
+        names.next(&mip, "capacity", [site], None);
         mip.add_row(-NONE, 0.0, volume.chain(capacity));
     }
     for node in (0..instance.nodes.len()).filter(|&node| instance.needs_cover(node)) {
+        names.next(&mip, "cover", [node], None);
         mip.add_row(1.0, NONE, network.hubs[node].iter().flat_map(|&hub| open_terms(network, hub, 1.0)));
     }
-    owned::add_to_first_stage(network, &mut mip);
+    owned::add_to_first_stage(network, &mut mip, names);
     if let Some(budget) = instance.rules.budget {
+        names.next(&mip, "budget", [], None);
         mip.add_row(-NONE, budget - mip.offset, mip.cost.clone().into_iter().enumerate());
     }
     if let Some(most) = instance.rules.max_warehouses {
+        names.next(&mip, "max_warehouses", [], None);
         mip.add_row(-NONE, most as f64, network.sites.iter().flat_map(|&site| open_terms(network, site, 1.0)));
     }
     mip
@@ -57,6 +67,16 @@ pub(super) fn second_stage(
     index: usize,
     restriction: Option<Restriction>,
 ) -> Mip {
+    named_second_stage(network, first_stage, index, restriction, &mut RowNames::default())
+}
+
+pub(super) fn named_second_stage(
+    network: &Network,
+    first_stage: &Mip,
+    index: usize,
+    restriction: Option<Restriction>,
+    names: &mut RowNames,
+) -> Mip {
     let roads = Roads::new(network, index);
     let upper = restriction.map_or(&first_stage.upper[..], |restriction| restriction.upper);
     let is_open = |site| network.openness(upper, site) > 0.5;
@@ -71,6 +91,7 @@ pub(super) fn second_stage(
         restriction,
         outflows: BTreeMap::new(),
         loans: BTreeMap::new(),
+        names,
     };
     for (j, demand) in roads.scenario.demands.iter().enumerate() {
         let mut routes = roads.routes(j, is_open);
@@ -100,6 +121,7 @@ struct Builder<'a> {
     outflows: BTreeMap<(usize, usize), Vec<usize>>,
     /// Lending binaries by hub and lender.
     loans: BTreeMap<(usize, usize), Vec<usize>>,
+    names: &'a mut RowNames,
 }
 
 impl Builder<'_> {
@@ -110,6 +132,7 @@ impl Builder<'_> {
             let flows = self.add_flows(demand, routes, k);
             for (route, flow) in routes.iter().zip(flows) {
                 if !self.surely_open(route.hub) && network.openness(&self.mip.lower, route.hub) < 0.5 {
+                    self.names.next(&self.mip, "flow_if_open", route.nodes(), Some(k));
                     self.mip.add_row(
                         -NONE,
                         0.0,
@@ -143,6 +166,7 @@ impl Builder<'_> {
             let key = Key::ShortOfShare { node, commodity: k }.pack();
             self.mip.add_keyed_column(key, fairness.weight * penalty, 0.0, NONE, false)
         });
+        self.names.next(&self.mip, "demand", [demand.node], Some(k));
         self.mip.add_row(
             quantity,
             quantity,
@@ -169,6 +193,7 @@ impl Builder<'_> {
             .collect();
         let hubs: Vec<_> = (0..routes.len()).filter(|&r| routes[r].lender.is_none()).collect();
         let through = |hub: usize| hub..hubs.iter().copied().find(|&next| next > hub).unwrap_or(routes.len());
+        self.names.next(&self.mip, "suppliers", [demand.node], None);
         self.mip.add_row(
             f64::from(is_covered),
             rules.suppliers.min(hubs.len()).max(1) as f64,
@@ -184,6 +209,8 @@ impl Builder<'_> {
                     continue;
                 }
                 let shipped = if route.lender.is_some() { r..r + 1 } else { through(r) };
+                let family = if route.lender.is_some() { "flow_if_lends" } else { "flow_if_serves" };
+                self.names.next(&self.mip, family, route.nodes(), Some(k));
                 self.mip.add_row(
                     -NONE,
                     0.0,
@@ -195,6 +222,7 @@ impl Builder<'_> {
             network.commodities().map(|k| network.instance.commodities[k].volume * demand.quantities[k]).sum();
         for (r, route) in routes.iter().enumerate().filter(|_| !settled) {
             if let Some(room) = self.surviving_capacity(route.source()).filter(|&room| room < needed) {
+                self.names.next(&self.mip, "room", route.nodes(), None);
                 self.mip.add_row(-NONE, 0.0, volumes[r].iter().copied().chain([(switches[r], -room)]));
             }
         }
@@ -203,17 +231,20 @@ impl Builder<'_> {
             let lenders = through(hub).skip(1);
             if rules.lenders == 1 && lenders.len() > 0 || lenders.len() > rules.lenders {
                 let limit = (switches[hub], -(rules.lenders as f64));
+                self.names.next(&self.mip, "lenders", routes[hub].nodes(), None);
                 self.mip.add_row(-NONE, 0.0, lenders.clone().map(|r| (switches[r], 1.0)).chain([limit]));
             }
             for r in lenders {
                 self.loans.entry((routes[r].hub, routes[r].source())).or_default().push(switches[r]);
                 if rules.lenders > 1 {
+                    self.names.next(&self.mip, "lends_if_serves", routes[r].nodes(), None);
                     self.mip.add_row(-NONE, 0.0, [(switches[r], 1.0), (switches[hub], -1.0)]);
                 }
             }
         }
         let loans = || routes.iter().zip(&switches).filter(|pair| pair.0.lender.is_some()).map(|pair| (*pair.1, 1.0));
         if rules.suppliers > 1 && !rules.lenders_per_warehouse && loans().count() > rules.lenders {
+            self.names.next(&self.mip, "all_lenders", [demand.node], None);
             self.mip.add_row(-NONE, rules.lenders as f64, loans());
         }
         let mut uses: BTreeMap<usize, Vec<_>> = BTreeMap::new();
@@ -221,6 +252,7 @@ impl Builder<'_> {
             uses.entry(route.source()).or_default().push((switch, 1.0));
         }
         for (site, uses) in uses {
+            self.names.next(&self.mip, "used_if_open", [site, demand.node], None);
             self.mip.add_row(-NONE, 0.0, uses.into_iter().chain(open_terms(network, site, -1.0)));
         }
     }
@@ -253,6 +285,7 @@ impl Builder<'_> {
                         false,
                     );
                     let leaving = flows.iter().chain([&surplus]).map(|&column| (column, 1.0));
+                    self.names.next(&self.mip, "balance", [site], Some(k));
                     self.mip.add_row(0.0, 0.0, leaving.chain([(stock, -survival)]));
                 }
             }
@@ -266,10 +299,14 @@ impl Builder<'_> {
             let partner = self.mip.add_keyed_column(Key::Partners { lender, hub }.pack(), 0.0, 0.0, 1.0, true);
             partners.entry(hub).or_default().push((partner, 1.0));
             for &loan in loans {
+                if let Some(Key::Lends { node, .. }) = Key::unpack(self.mip.keys[loan]) {
+                    self.names.next(&self.mip, "lends_if_partners", [lender, hub, node], None);
+                }
                 self.mip.add_row(-NONE, 0.0, [(loan, 1.0), (partner, -1.0)]);
             }
         }
-        for partners in partners.into_values() {
+        for (hub, partners) in partners {
+            self.names.next(&self.mip, "partner_limit", [hub], None);
             self.mip.add_row(-NONE, rules.lenders as f64, partners);
         }
     }

@@ -89,8 +89,8 @@ fn check(files: &TempDir, sample: Option<usize>) -> bool {
 #[test]
 fn mutated_files_never_panic() {
     let cases = std::env::var("HEDGEROW_FUZZ_CASES").map_or(3_000, |cases| cases.parse().unwrap());
-    let json = |node| nonants(0.5, &[("ROOT", &["x", "X"]), (node, &["y", "Y"])]).replace(',', ", ").replace(':', ": ");
-    let (first, second) = (json("ROOT_0"), json("ROOT_1"));
+    let json = |node, own| nonants(0.5, &[("ROOT", &["x", "X"]), (node, &[own])]).replace(',', ", ").replace(':', ": ");
+    let (first, second) = (json("ROOT_0", "y"), json("ROOT_1", "Y"));
     let maximising = CORE.replace("ROWS", "OBJSENSE MAX\nROWS");
     let mut accepted = 0;
     for seed in 0..cases {
