@@ -121,7 +121,14 @@ impl Problem for MeanValueProblem {
 
 /// The problem with its first stage's integers held at these values.
 pub(crate) fn with_integers_fixed(problem: &Arc<dyn Problem>, values: &[f64]) -> Arc<dyn Problem> {
-    let first_stage = problem.first_stage().with_integers_fixed(values);
+    let own = problem.first_stage();
+    let mut first_stage = own.with_integers_fixed(values);
+    // A value outside its column's bounds must leave no solution, and not move the bounds.
+    for column in own.integers() {
+        let (lower, upper) = own.whole_bounds(column);
+        first_stage.lower[column] = first_stage.lower[column].max(lower);
+        first_stage.upper[column] = first_stage.upper[column].min(upper);
+    }
     Arc::new(Variant { original: Arc::clone(problem), first_stage })
 }
 

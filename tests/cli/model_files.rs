@@ -89,6 +89,7 @@ fn a_scenario_known_in_advance_has_only_its_own_bounds() {
         assert_near(found["ws"].as_f64().unwrap(), 0.5 * (low + 12.0 + 2.5 * 28.0));
         assert_near(found["ev"].as_f64().unwrap(), mean);
         assert_eq!(found["mean_value_infeasible"], true, "{case}");
+        assert!(found["two_step"].is_null() && !found["notes"].to_string().contains("failed"), "{found}");
     }
 }
 
