@@ -13,7 +13,7 @@ Table = Any
 
 # These hold the user's names, which stay text even where they look like numbers.
 _NAME_COLUMNS = frozenset(
-    "case choice commodity facility lender node scenario site size source variable warehouse".split()  # noqa: SIM905
+    "case choice commodity facility lender node place scenario site size source variable warehouse".split()  # noqa: SIM905
 )
 _COUNT_COLUMNS = frozenset(["run", "iteration", "fixed", "disputed", "stage", "seed"])
 # The apostrophe that keeps a spreadsheet from running a name as a formula.

@@ -16,6 +16,8 @@ pub(crate) struct Findings {
     warnings: Vec<Diagnostic>,
     /// Readings that are likely but not certain. They stand only where the user is told of them.
     doubts: Vec<Diagnostic>,
+    /// The warnings of [`Findings::left_out`], each with its clue.
+    omissions: Vec<(String, Diagnostic)>,
     /// Where each currency was first seen.
     currencies: Vec<(Currency, Diagnostic)>,
 }
@@ -35,6 +37,12 @@ impl Findings {
 
     pub fn warn(&mut self, warning: Diagnostic) {
         self.warnings.push(warning);
+    }
+
+    /// Warns that something is not read. An error that has `clue` in it may follow from that, so it is shown there too.
+    pub fn left_out(&mut self, clue: String, warning: Diagnostic) {
+        self.omissions.push((clue, warning.clone()));
+        self.warn(warning);
     }
 
     /// Takes back the warnings about a file.
@@ -94,6 +102,10 @@ impl Findings {
             self.doubts.append(&mut self.warnings);
             return Ok((value, self.doubts));
         }
+        let said: String = self.errors.iter().map(ToString::to_string).collect();
+        self.errors.extend(
+            self.omissions.into_iter().filter(|omission| said.contains(&omission.0)).map(|omission| omission.1),
+        );
         for (file, count) in self.counts.into_iter().filter(|&(_, count)| count > LISTED_PER_FILE) {
             let message = format!("{} more faults are not listed", count - LISTED_PER_FILE);
             self.errors.push(Diagnostic { file, ..Diagnostic::new(message, "mend those above, and run again") });

@@ -155,6 +155,8 @@ pub(crate) fn template_sheets(is_filled: bool) -> Vec<Sheet> {
         let mut sheet = Sheet::from_csv(name, &table.join("\n"), is_name);
         sheet.comments = comments.into_iter().map(|line| line["# ".len()..].to_owned()).collect();
         sheet.drop_downs = drop_downs(&sheet);
+        sheet.roomy_column =
+            sheet.headers.iter().rposition(|header| header == "value" || name == "distances" && header == "scenario");
         match name {
             _ if is_filled => {}
             "instance" => sheet.rows.iter_mut().skip(1).for_each(|row| row[1] = Entry::Empty),

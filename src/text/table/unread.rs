@@ -62,7 +62,7 @@ impl Table {
             if !self.is_remark(column) && is_note && dropped.len() <= MOST_WARNINGS {
                 let message = format!("{} is taken for a note, and its row is not read", quoted(text));
                 let remedy = "complete the row if it is data; if it is a note, start it with # and a space";
-                findings.warn(row.place(Diagnostic::new(message, remedy), column));
+                findings.left_out(quoted(text), row.place(Diagnostic::new(message, remedy), column));
             }
         }
         let mut dropped = dropped.into_iter().peekable();
@@ -152,22 +152,26 @@ impl Table {
 
 impl Row<'_> {
     /// Whether the row adds up the others, by the name in `column` and by its numbers.
-    /// `may_be_name` says that even a plain `Total` needs the numbers to show it.
-    pub fn is_total(self, column: usize, may_be_name: bool) -> bool {
+    /// In a table of chances even `Total` may be a name, and only a sum of 1 or more marks the row.
+    pub fn is_total(self, column: usize, is_of_chances: bool) -> bool {
         let number = |row: Row, at: usize| {
             let Readings { point, comma } = Readings::of(row.cell(at), Kind::Signed, false);
             point.or(comma)
         };
-        let adds_up = |at: usize| {
+        let adds_up = |&(at, own): &(usize, f64)| {
             let others: Vec<f64> =
                 self.table.rows().filter(|&row| row != self).filter_map(|row| number(row, at)).collect();
-            let sum: f64 = others.iter().sum();
-            others.len() > 1 && number(self, at).is_some_and(|own| own > 0.0 && (own - sum).abs() <= 0.01 * own)
+            others.len() > 1 && (own - others.iter().sum::<f64>()).abs() <= 0.01 * own && !(is_of_chances && own < 0.99)
+        };
+        let mostly_adds_up = || {
+            let own: Vec<_> =
+                self.filled().filter_map(|at| Some((at, number(self, at).filter(|&own| own > 0.0)?))).collect();
+            2 * own.iter().filter(|cell| adds_up(cell)).count() > own.len()
         };
         let is_at_an_end = [self.table.lines.first(), self.table.lines.last()].contains(&Some(&self.line));
         let name = self.cell(column);
-        (is_total(name) && (!may_be_name || self.filled().count() == 1))
-            || (is_at_an_end && may_be_total(name) && self.filled().any(adds_up))
+        (is_total(name) && (!is_of_chances || self.filled().count() == 1))
+            || (is_at_an_end && may_be_total(name) && mostly_adds_up())
     }
 }
 

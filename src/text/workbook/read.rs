@@ -123,8 +123,14 @@ impl Contents {
             Self::Ods(book) => {
                 let range = book.worksheet_range(sheet).map_err(damaged)?;
                 let (top, left) = range.start().unwrap_or_default();
+                let sources = book.worksheet_formula(sheet).map_err(damaged)?;
                 for (row, column, value) in range.used_cells() {
-                    add((top as usize + row, left as usize + column), value)?;
+                    let at = (top as usize + row, left as usize + column);
+                    if sources.get_value((at.0 as u32, at.1 as u32)).is_some_and(|formula| !formula.is_empty()) {
+                        formulas += 1;
+                        zeros.extend(is_zero(value).then_some((at.0 + 1, at.1)));
+                    }
+                    add(at, value)?;
                 }
             }
         }

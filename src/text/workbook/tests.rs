@@ -102,6 +102,16 @@ fn an_ods_sheet_shows_its_merged_and_hidden_cells_and_its_formats() {
 }
 
 #[test]
+fn formulas_that_all_give_zero_are_suspect() {
+    let cell = |value: u8| {
+        format!("<table:table-cell table:formula=\"of:=1+1\" office:value-type=\"float\" office:value=\"{value}\"/>")
+    };
+    let row =
+        |last: u8| ods(&format!("<table:table-row><table:table-cell/>{}{}</table:table-row>", cell(0), cell(last)));
+    assert_eq!([0, 2].map(|last| first_grid(&row(last)).unwrap().only_zero_formulas), [Some((1, 1)), None]);
+}
+
+#[test]
 fn repeated_cells_are_written_out() {
     let cell = "<table:table-cell table:number-columns-repeated=\"2\" office:value-type=\"float\" office:value=\"7\"/>";
     let rest = "<table:table-row table:number-rows-repeated=\"1048000\">\

@@ -15,6 +15,7 @@ const LONGEST_SHEET_NAME: usize = 31;
 /// In characters.
 const COLUMN_WIDTHS: RangeInclusive<usize> = 10..=60;
 const LEAST_NAME_WIDTH: usize = 18;
+const ROOMY_WIDTH: usize = 36;
 /// Comments wrap at this many characters, or at the table's width if that is more.
 const COMMENT_WIDTH: usize = 110;
 /// In points.
@@ -22,6 +23,7 @@ const LINE_HEIGHT: f64 = 15.0;
 /// A drop-down serves so many rows, and offers as many names.
 const CHOICE_ROWS: u32 = 2000;
 const A4: u8 = 9;
+const FLAG_FORMAT: &str = r#""TRUE";"TRUE";"FALSE""#;
 const MUTED: Color = Color::RGB(0x5D_66_70);
 
 #[derive(Debug, Clone, PartialEq)]
@@ -59,7 +61,8 @@ impl Entry {
                     &format.set_num_format(pattern.trim_end_matches('.')),
                 )
             }
-            Self::Flag(flag) => page.write_boolean_with_format(row, column, *flag, &format),
+            // In any other format, LibreOffice saves it to an .ods file as 1 or 0.
+            Self::Flag(flag) => page.write_boolean_with_format(row, column, *flag, &format.set_num_format(FLAG_FORMAT)),
         }
         .map(drop)
     }
@@ -87,6 +90,8 @@ pub(crate) struct Sheet {
     /// So many leading columns hold names. They are formatted as text, so that a typed 007 stays 007.
     pub name_columns: usize,
     pub rows: Vec<Vec<Entry>>,
+    /// A column that is left wide and ready for text, though it may be empty.
+    pub roomy_column: Option<usize>,
     pub drop_downs: Vec<DropDown>,
     /// A hidden sheet is not printed.
     pub is_hidden: bool,
@@ -176,7 +181,11 @@ fn fill(page: &mut Worksheet, sheet: &Sheet) -> Result<(), XlsxError> {
     page.set_landscape().set_hidden(sheet.is_hidden);
     let width_of = |(column, header): (usize, &String)| {
         let widths = sheet.rows.iter().filter_map(|row| row.get(column)).map(Entry::width);
-        let least = if column < sheet.name_columns { LEAST_NAME_WIDTH } else { *COLUMN_WIDTHS.start() };
+        let least = match column {
+            _ if sheet.roomy_column == Some(column) => ROOMY_WIDTH,
+            _ if column < sheet.name_columns => LEAST_NAME_WIDTH,
+            _ => *COLUMN_WIDTHS.start(),
+        };
         (widths.fold(header.chars().count(), usize::max) + 2).clamp(least, *COLUMN_WIDTHS.end())
     };
     let mut widths: Vec<usize> = sheet.headers.iter().enumerate().map(width_of).collect();
@@ -189,8 +198,11 @@ fn fill(page: &mut Worksheet, sheet: &Sheet) -> Result<(), XlsxError> {
     let mut formats = Vec::new();
     for (column, header) in sheet.headers.iter().enumerate() {
         let is_name = column < sheet.name_columns;
-        let aligned =
-            Format::new().set_align(if is_name || has_text(column) { FormatAlign::Left } else { FormatAlign::Right });
+        let aligned = Format::new().set_align(if is_name || sheet.roomy_column == Some(column) || has_text(column) {
+            FormatAlign::Left
+        } else {
+            FormatAlign::Right
+        });
         let heading = aligned.clone().set_bold().set_border_bottom(FormatBorder::Thin);
         page.write_string_with_format(top, column as u16, header, &heading)?;
         let format = aligned.set_align(FormatAlign::Top).set_num_format(if is_name { "@" } else { "General" });

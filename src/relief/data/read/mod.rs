@@ -201,7 +201,6 @@ fn declaring_rows<'a>(
     }
     let mut seen = Seen::new();
     let is_fit = |row: &Row| match check_name(row.cell(column), kind) {
-        // "Total" may well be what a scenario is called.
         Ok(()) if row.is_total(column, kind == "scenario") => {
             let message = format!("{} is a row of totals", quoted(row.cell(column)));
             findings.error(row.place(Diagnostic::new(message, format!("remove it, or rename the {kind}")), column));

@@ -45,11 +45,16 @@ pub(super) fn note_sheets(strays: Vec<&str>, book: &Workbook, folder: &Folder, f
         if is_no_input || FOR_PEOPLE.contains(&key.as_str()) || of_report.contains(&name) || book.is_blank(name) {
             continue;
         }
-        let remedy = match meant_table(name, &TABLES, folder) {
-            Some(table) => format!("did you mean {table}? Then rename it"),
-            None => "give it a table's name if it should count; if not, start its name with #".to_owned(),
+        let note = |remedy: String| {
+            Diagnostic::new("this sheet is not read, so it has no effect on the plan", remedy).in_file(book.place(name))
         };
-        let note = Diagnostic::new("this sheet is not read, so it has no effect on the plan", remedy);
-        findings.warn(note.in_file(book.place(name)));
+        match meant_table(name, &TABLES, folder) {
+            Some(table) => {
+                findings.left_out(format!("[{table}]"), note(format!("did you mean {table}? Then rename it")))
+            }
+            None => {
+                findings.warn(note("give it a table's name if it should count; if not, start its name with #".into()))
+            }
+        }
     }
 }

@@ -115,6 +115,13 @@ fn notes_and_totals_are_never_data() {
     for (sheet, total) in [("sizes", "All sizes|60|600"), ("scenarios", "Total:|1"), ("depots", "Grand Total")] {
         assert_refused(extended(sheet, total), "is a row of totals");
     }
+    let third = [("scenarios", "scenario|probability\nflood|0.25\nstorm|0.25\ncombined|0.5")];
+    assert_eq!(read(&third).unwrap().0.scenarios.len(), 3);
+    assert_eq!(extended("commodities", "combined kit|7|1|30|90|1").unwrap().0.commodities.len(), 3);
+    // What was left out is named beside the faults that follow from it.
+    let starred = [("depots", "depot\nAsh\n*Fir"), ("distances", "from|to|distance\n*Fir|Cove|1")];
+    assert_refused(read(&starred), "\"*Fir\" is taken for a note");
+    assert_refused(read(&[("demand", ""), ("Demand 2024", plain("demand"))]), "did you mean demand?");
     assert_eq!(extended("sizes", "Total Energies yard|45|70").unwrap().0.sizes.len(), 4);
 }
 
