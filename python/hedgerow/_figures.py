@@ -24,6 +24,10 @@ class PlotOptions(TypedDict, total=False):
     axis: str
     scenario: str
     width: float
+    optimum: float
+    tolerance: float
+    ticks: str
+    letters: bool
 
 
 class Figure:

@@ -8,7 +8,7 @@ use clap::builder::PossibleValuesParser;
 use super::Exit;
 use super::output::say;
 use super::results::Results;
-use crate::report::{self, Axis, Figure, Limits, PlotOptions};
+use crate::report::{self, Axis, Figure, Limits, Notation, PlotOptions};
 use crate::{Result, store};
 
 /// Draw a figure from result folders, without solving
@@ -30,7 +30,7 @@ pub(super) struct Arguments {
     /// An .svg, .pdf or .png file; its data goes beside it as CSV [default: the figure's name, as SVG]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// What convergence and residuals are drawn against [default: time, and iteration]
+    /// What convergence and residuals are drawn against, and what rho counts [default: time for convergence]
     #[arg(long, value_parser = ["time", "iteration"])]
     axis: Option<String>,
     /// Draw only the runs that have this label; may be repeated
@@ -39,7 +39,7 @@ pub(super) struct Arguments {
     /// A run's name in the legend; give one for each run, in order
     #[arg(long = "label", value_name = "TEXT", allow_hyphen_values = true)]
     labels: Vec<String>,
-    /// Convergence has objective, gap, residual and phases; residuals has objective, primal, dual, rho, disputed and fixed
+    /// Convergence has objective, gap, residual and phases; residuals has objective, primal, dual, dual_rho, rho, disputed and fixed; profile has solution and proof
     #[arg(long, value_name = "PANEL,...", value_delimiter = ',')]
     panels: Vec<String>,
     /// The ends of x or of a panel's axis, such as primal=1e-8:1 or x=:50; may be repeated
@@ -51,6 +51,18 @@ pub(super) struct Arguments {
     /// Put these axes on a linear scale
     #[arg(long, value_name = "AXIS,...", value_delimiter = ',')]
     linear: Vec<String>,
+    /// Draw a line across the objective at this known optimum
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    optimum: Option<f64>,
+    /// The residual that rho waits for, or the gap that profile does [default: the runs' own]
+    #[arg(long, value_name = "FRACTION")]
+    tolerance: Option<f64>,
+    /// How the axes' numbers are written [default: plain, unless they are very large or small]
+    #[arg(long, value_parser = ["plain", "scientific"])]
+    ticks: Option<String>,
+    /// Leave out the panels' letters
+    #[arg(long)]
+    no_letters: bool,
     /// The scenario whose flows the map shows
     #[arg(long, value_name = "NAME")]
     scenario: Option<String>,
@@ -60,13 +72,29 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments { folders, figure, out, axis, only, labels, panels, limits, log, linear, scenario, width } =
+    let Arguments { folders, figure, out, axis, only, labels, panels, limits, log, linear, scenario, width, .. } =
         arguments;
     let axis = axis.map(|axis| if axis == "time" { Axis::Time } else { Axis::Iteration });
     let out = out.unwrap_or_else(|| free_name(&figure));
     let extension = out.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let limits = limits.into_iter().collect();
-    let options = PlotOptions { axis, scenario, width, only, labels, panels, limits, log, linear };
+    let ticks = arguments.ticks.map(|ticks| if ticks == "plain" { Notation::Plain } else { Notation::Scientific });
+    let (optimum, tolerance, letters) = (arguments.optimum, arguments.tolerance, Some(!arguments.no_letters));
+    let options = PlotOptions {
+        axis,
+        scenario,
+        width,
+        only,
+        labels,
+        panels,
+        limits,
+        log,
+        linear,
+        optimum,
+        tolerance,
+        ticks,
+        letters,
+    };
     let results = Results::read(&folders)?;
     let (picture, data) = report::plot(figure.parse()?, &results.labelled(), &results.failed, &options, &extension)?;
     let data_path = data_path(&out, &data);

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::experiment::grouped;
 use super::figures::Labelled;
+use super::grouping::grouped;
 use super::table::{Cell, Table};
 use super::{Files, labels, tables, words};
 use crate::Result;

@@ -26,11 +26,24 @@ pub(crate) fn setting_label(key: &str, value: &Value, keys: &[&str]) -> String {
     }
 }
 
+/// Whether a setting changes what is solved, and not only how.
+pub(super) fn changes_problem(key: &str) -> bool {
+    ["instance.", "model.", "risk.", "sample."].iter().any(|group| key.starts_with(group))
+}
+
 /// A run's settings by dotted key, with the reach also where it is the instance's own.
 pub(super) fn settings_of(record: &Record) -> BTreeMap<String, Value> {
     let reach =
         record.relief.iter().map(|relief| ("instance.max_distance".into(), relief.instance.max_distance.into()));
-    let mut settings: BTreeMap<_, _> = tables::flat_settings(&record.settings).into_iter().chain(reach).collect();
+    comparable(tables::flat_settings(&record.settings).into_iter().chain(reach).collect())
+}
+
+/// A run's settings alone, which are the same whether or not it found a solution.
+pub(super) fn given_settings(record: &Record) -> BTreeMap<String, Value> {
+    comparable(tables::flat_settings(&record.settings).into_iter().collect())
+}
+
+fn comparable(mut settings: BTreeMap<String, Value>) -> BTreeMap<String, Value> {
     // 300 and 300.0 are one value.
     let is_small = |number: &f64| number.fract() == 0.0 && number.abs() < 1e15;
     for value in settings.values_mut() {

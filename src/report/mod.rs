@@ -11,6 +11,7 @@ mod experiment;
 mod figures;
 mod geojson;
 mod goods;
+mod grouping;
 mod labels;
 mod options;
 mod page;
@@ -27,6 +28,7 @@ mod workbook;
 
 pub(crate) use closing::{closing_report, recourse_gap_note};
 pub(crate) use compare::compare;
+pub(crate) use draw::Notation;
 pub(crate) use experiment::{OrderedPlot, Run, experiment_files, sweep_labels};
 pub(crate) use labels::by_settings as labels_by_settings;
 pub(crate) use options::{Axis, Figure, Limits, PlotOptions};

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 
-use super::draw::Scale;
+use super::draw::{Canvas, Notation, Scale};
 use crate::error::nearest;
 use crate::text::quoted;
 use crate::{Diagnostic, Error, Result};
@@ -25,15 +25,28 @@ pub(crate) enum Figure {
     Sweep,
     Spread,
     Frontier,
+    Rho,
+    Profile,
 }
 
 impl Figure {
-    pub const NAMES: [&'static str; 9] =
-        ["convergence", "residuals", "agreement", "map", "costs", "cases", "sweep", "spread", "frontier"];
+    pub const NAMES: [&'static str; 11] = [
+        "convergence",
+        "residuals",
+        "agreement",
+        "map",
+        "costs",
+        "cases",
+        "sweep",
+        "spread",
+        "frontier",
+        "rho",
+        "profile",
+    ];
     /// In the order of [`Self::NAMES`].
-    pub(super) const ALL: [Self; 9] = {
+    pub(super) const ALL: [Self; 11] = {
         use Figure::*;
-        [Convergence, Residuals, Agreement, Map, Costs, Cases, Sweep, Spread, Frontier]
+        [Convergence, Residuals, Agreement, Map, Costs, Cases, Sweep, Spread, Frontier, Rho, Profile]
     };
 
     pub fn name(self) -> &'static str {
@@ -44,7 +57,8 @@ impl Figure {
     fn panels(self) -> &'static [&'static str] {
         match self {
             Self::Convergence => &["objective", "gap", "residual", "phases"],
-            Self::Residuals => &["objective", "primal", "dual", "rho", "disputed", "fixed"],
+            Self::Residuals => &["objective", "primal", "dual", "dual_rho", "rho", "disputed", "fixed"],
+            Self::Profile => &["solution", "proof"],
             _ => &[],
         }
     }
@@ -53,8 +67,9 @@ impl Figure {
     fn axes(self) -> &'static [&'static str] {
         match self {
             Self::Convergence => &["x", "objective", "gap", "residual"],
-            Self::Residuals => &["x", "objective", "primal", "dual", "rho", "disputed", "fixed"],
-            Self::Frontier => &["x", "y"],
+            Self::Residuals => &["x", "objective", "primal", "dual", "dual_rho", "rho", "disputed", "fixed"],
+            Self::Frontier | Self::Rho => &["x", "y"],
+            Self::Profile => &["x"],
             _ => &[],
         }
     }
@@ -78,7 +93,7 @@ pub(super) fn unknown(complaint: &str, name: &str, known: &[&str]) -> Diagnostic
     Diagnostic::new(format!("{complaint} `{}`", name.escape_debug()), remedy)
 }
 
-/// What convergence and residuals are drawn against.
+/// What convergence and residuals are drawn against, and what the figure of rho counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Axis {
@@ -93,7 +108,7 @@ pub(crate) type Limits = (Option<f64>, Option<f64>);
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct PlotOptions {
-    /// Without it, time for convergence and iterations for residuals.
+    /// Without it, time for convergence and iterations for the others.
     pub axis: Option<Axis>,
     /// The scenario whose flows the map shows. Without it, the one that lends most, weighted by probability.
     pub scenario: Option<String>,
@@ -107,6 +122,14 @@ pub(crate) struct PlotOptions {
     pub limits: BTreeMap<String, Limits>,
     pub log: Vec<String>,
     pub linear: Vec<String>,
+    /// A known optimum, drawn as a line across the objective.
+    pub optimum: Option<f64>,
+    /// The residual that the figure of rho waits for, or the gap that a profile does. Without it, the runs' own.
+    pub tolerance: Option<f64>,
+    /// Without it, plain numbers unless they are very large or small.
+    pub ticks: Option<Notation>,
+    /// Whether several panels are lettered, which they are unless this is false.
+    pub letters: Option<bool>,
 }
 
 impl PlotOptions {
@@ -129,6 +152,29 @@ impl PlotOptions {
             let remedy = "give 60 to 400 millimetres; a column is 89 and a page 183";
             faults.push(Diagnostic::new("the figure's width is out of range", remedy));
         }
+        if self.optimum.is_some_and(|optimum| !(-1e100..=1e100).contains(&optimum)) {
+            faults.push(Diagnostic::new("the optimum is out of range", "give a finite number"));
+        }
+        if self.tolerance.is_some_and(|tolerance| !(0.0..=1.0).contains(&tolerance)) {
+            faults.push(Diagnostic::new("the tolerance is out of range", "give a fraction from 0 to 1, such as 0.001"));
+        }
+        let unused = [
+            (
+                "optimum",
+                self.optimum.is_some() && !matches!(figure, Figure::Convergence | Figure::Residuals | Figure::Sweep),
+            ),
+            ("tolerance", self.tolerance.is_some() && !matches!(figure, Figure::Rho | Figure::Profile)),
+            (
+                "ticks",
+                self.ticks.is_some() && figure.axes().is_empty() && !matches!(figure, Figure::Sweep | Figure::Spread),
+            ),
+        ];
+        for (option, _) in unused.into_iter().filter(|option| option.1) {
+            faults.push(Diagnostic::new(
+                format!("the {} figure has no use for `{option}`", figure.name()),
+                "leave it out",
+            ));
+        }
         let lacks = |kind: &str, name: &String, known: &[&str]| {
             let complaint = format!("the {} figure has no {kind}", figure.name());
             (!known.contains(&name.as_str())).then(|| unknown(&complaint, name, known))
@@ -148,6 +194,12 @@ impl PlotOptions {
     /// The width in typographic points.
     pub(super) fn points(&self) -> f64 {
         (self.width.unwrap_or(COLUMN) / 25.4 * 72.0).round()
+    }
+
+    pub(super) fn letter_panels(&self, canvas: &mut Canvas) {
+        if self.letters != Some(false) {
+            canvas.letter_panels();
+        }
     }
 
     /// The panels to draw from top to bottom, each once.
@@ -171,6 +223,7 @@ impl PlotOptions {
         } else {
             usual
         };
+        let scale = scale.in_notation(self.ticks);
         let Some(&(low, high)) = self.limits.get(name) else { return Ok(scale) };
         let [low, high] = [low, high].map(|limit| limit.filter(|limit| limit.is_finite()));
         if scale.is_logarithmic() && [low, high].into_iter().flatten().any(|limit| limit <= 0.0) {

@@ -1,8 +1,9 @@
 //! One figure from the runs that a user names.
 
 use super::figures::{self, Drawing, Labelled, nothing_to_draw};
+use super::grouping::{grouped, median};
 use super::options::unknown;
-use super::{Figure, PlotOptions, draw, experiment, labels, words};
+use super::{Figure, PlotOptions, draw, labels, words};
 use crate::store::Record;
 use crate::{Diagnostic, Result};
 
@@ -20,7 +21,9 @@ pub(crate) fn plot(
 
 pub(super) fn drawing(figure: Figure, runs: &[Labelled], failed: &[String], options: &PlotOptions) -> Result<Drawing> {
     options.check(figure)?;
-    let runs = relabelled(chosen(runs, &options.only)?, &options.labels)?;
+    // Where a line joins many runs, the labels are those of the lines.
+    let labels = if matches!(figure, Figure::Rho | Figure::Profile) { &[][..] } else { &options.labels };
+    let runs = relabelled(chosen(runs, &options.only)?, labels)?;
     let records: Vec<&Record> = runs.iter().map(|run| run.1).collect();
     let only = || match records[..] {
         [record] => Ok(record),
@@ -36,6 +39,8 @@ pub(super) fn drawing(figure: Figure, runs: &[Labelled], failed: &[String], opti
         Figure::Sweep => swept(&records).and_then(|(key, points)| figures::sweep(&key, &points, options)),
         Figure::Spread => figures::spread(only()?, options),
         Figure::Frontier => figures::frontier(&records, options),
+        Figure::Rho => figures::rho(&runs, options),
+        Figure::Profile => figures::profile(&runs, options),
     }?;
     if options.only.is_empty() {
         figures::note_runs(&mut drawing.canvas, "Failed", failed.iter().map(String::as_str));
@@ -44,7 +49,7 @@ pub(super) fn drawing(figure: Figure, runs: &[Labelled], failed: &[String], opti
 }
 
 fn distinct_labels<'a>(runs: &[Labelled<'a>]) -> Vec<&'a str> {
-    experiment::grouped(runs.iter().map(|run| run.0), |label| *label).into_iter().map(|same| same[0]).collect()
+    grouped(runs.iter().map(|run| run.0), |label| *label).into_iter().map(|same| same[0]).collect()
 }
 
 fn chosen<'a>(runs: &[Labelled<'a>], only: &[String]) -> Result<Vec<Labelled<'a>>> {
@@ -87,6 +92,6 @@ fn swept<'a>(records: &[&'a Record]) -> Result<(String, Vec<(f64, &'a Record)>)>
         return Err(nothing_to_draw(&format!("`{key}` is not a number in every run"), remedy));
     };
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let median = |seeds: &[(f64, &'a Record)]| Some((seeds[0].0, experiment::median(seeds.iter().map(|seed| seed.1))?));
-    Ok((key.to_owned(), points.chunk_by(|a, b| a.0 == b.0).filter_map(median).collect()))
+    let middle = |seeds: &[(f64, &'a Record)]| Some((seeds[0].0, median(seeds.iter().map(|seed| seed.1))?));
+    Ok((key.to_owned(), points.chunk_by(|a, b| a.0 == b.0).filter_map(middle).collect()))
 }

@@ -83,20 +83,6 @@ pub(super) fn compact(value: f64, digits: i32) -> String {
     }
 }
 
-/// A tick's label, with the suffix that suits the largest tick and digits enough to tell ticks `step` apart.
-pub(super) fn tick(value: f64, step: f64, largest: f64) -> String {
-    if value.abs() < step * 1e-6 {
-        return "0".into();
-    }
-    let decimals = |unit: f64| (-((step / unit).log10() + 1e-9).floor()).clamp(0.0, 15.0) as usize;
-    if !(1e-5..1e15).contains(&largest) {
-        return format!("{value:.*e}", decimals(10_f64.powf(largest.log10().floor())));
-    }
-    let fitting = SUFFIXES.into_iter().find(|(unit, _)| largest >= unit.max(1e4) && decimals(*unit) <= 3);
-    let (unit, suffix) = fitting.unwrap_or((1.0, ""));
-    grouped(value / unit, decimals(unit)) + suffix
-}
-
 /// A gap. One above zero never reads as zero.
 pub(super) fn gap_percent(gap: f64) -> String {
     match gap * 100.0 {

@@ -1,6 +1,6 @@
 //! `plot` with options, plots that an experiment orders, and `compare`.
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, TOWNS};
 
 const STUDY: &str = r#"
 instances = ["vendor"]
@@ -29,6 +29,9 @@ fn an_experiment_draws_the_plots_that_it_orders() {
     sandbox.succeeds("plot e --figure residuals --panels dual,rho --limits x=:5 --log x --out again.svg");
     let svg = sandbox.read("again.svg");
     assert!(svg.contains("ρ = 0.1") && svg.contains("Dual residual") && !svg.contains("Primal"));
+    assert!(sandbox.read("e/figures/rho.svg").contains("Iterations to tolerance"));
+    sandbox.succeeds("plot e --optimum -20.5 --ticks scientific --no-letters --out known.svg");
+    assert!(sandbox.read("known.svg").contains("Optimum: −20.5") && !sandbox.read("known.svg").contains("(a)"));
     sandbox.refuses("plot e --label one", &["give 2"]);
     sandbox.exits(2, "plot e --limits x=5");
 
@@ -38,6 +41,18 @@ fn an_experiment_draws_the_plots_that_it_orders() {
         sandbox.write("wrong.toml", &STUDY.replace(from, to));
         sandbox.refuses("run wrong.toml", &["wrong.toml:", word]);
     }
+}
+
+#[test]
+fn an_experiment_on_several_problems_has_a_profile_even_if_they_share_a_name() {
+    let sandbox = Sandbox::new();
+    TOWNS.iter().for_each(|(name, text)| sandbox.write(&format!("others/{name}"), &text.replace("West,40", "West,30")));
+    sandbox.write("e.toml", "instances = [\"towns\", \"others\", \"vendor\"]\nmethods = [\"ph\", \"ef\"]\n");
+    sandbox.succeeds("run e.toml --out e");
+    sandbox.succeeds("plot e --figure profile --panels proof --label Hedging --label Whole --out p.svg");
+    assert!(sandbox.read("e/figures/profile.svg").contains("3 problems") && sandbox.read("p.svg").contains("Whole"));
+    let rows = sandbox.table("p.csv");
+    assert!(rows.len() == 6 && rows.chunks(2).all(|pair| pair.iter().any(|row| row["ratio"] == "1")), "{rows:?}");
 }
 
 #[test]

@@ -28,14 +28,6 @@ pub(crate) const AMBER: Colour = RGBColor(0xe6, 0x9f, 0x00);
 pub(crate) const TEAL: Colour = RGBColor(0x00, 0x9e, 0x73);
 pub(crate) const SKY: Colour = RGBColor(0x56, 0xb4, 0xe9);
 
-/// The colour and marker of a figure's nth series. The colours follow Okabe and Ito; the markers tell them apart in
-/// grey.
-pub(crate) fn series_style(index: usize) -> (Colour, Marker) {
-    let colours = [NAVY, RUST, TEAL, RGBColor(0xcc, 0x79, 0xa7), AMBER, SKY, INK];
-    let markers = [Marker::Circle, Marker::Square, Marker::Up, Marker::Diamond, Marker::Down, Marker::Ring];
-    (colours[index % colours.len()], markers[index % markers.len()])
-}
-
 /// The colour `share` of the way from one to another.
 pub(crate) fn blend(from: Colour, to: Colour, share: f64) -> Colour {
     let mix = |a: u8, b: u8| (f64::from(a) + (f64::from(b) - f64::from(a)) * share.clamp(0.0, 1.0)).round() as u8;
@@ -50,6 +42,10 @@ pub(crate) enum Marker {
     Diamond,
     Down,
     Ring,
+    OpenSquare,
+    OpenUp,
+    OpenDiamond,
+    OpenDown,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -137,11 +133,13 @@ pub(crate) struct Canvas {
     pub height: f64,
     shapes: Vec<Shape>,
     layer: usize,
+    /// Where each panel's letter would stand, from the top down.
+    pub corners: Vec<Point>,
 }
 
 impl Canvas {
     pub fn new(width: f64) -> Self {
-        Self { width, height: 3.0, shapes: Vec::new(), layer: 0 }
+        Self { width, height: 3.0, shapes: Vec::new(), layer: 0, corners: Vec::new() }
     }
 
     pub fn line(&mut self, points: impl Into<Vec<Point>>, pen: Pen) {
@@ -165,12 +163,17 @@ impl Canvas {
     }
 
     pub fn marker(&mut self, (x, y): Point, marker: Marker, radius: f64, colour: Colour) {
+        let mut open = |filled| {
+            self.marker((x, y), filled, radius, colour);
+            self.marker((x, y), filled, radius * 0.55, PAPER);
+        };
         let corners: &[Point] = match marker {
             Marker::Circle => return self.disc((x, y), radius, colour, 1.0),
-            Marker::Ring => {
-                self.disc((x, y), radius, colour, 1.0);
-                return self.disc((x, y), radius * 0.55, PAPER, 1.0);
-            }
+            Marker::Ring => return open(Marker::Circle),
+            Marker::OpenSquare => return open(Marker::Square),
+            Marker::OpenUp => return open(Marker::Up),
+            Marker::OpenDiamond => return open(Marker::Diamond),
+            Marker::OpenDown => return open(Marker::Down),
             Marker::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
             Marker::Up => &[(0.0, -1.3), (1.2, 0.9), (-1.2, 0.9)],
             Marker::Down => &[(0.0, 1.3), (1.2, -0.9), (-1.2, -0.9)],
@@ -181,6 +184,14 @@ impl Canvas {
 
     pub fn text(&mut self, at: Point, text: &str, font: Font) {
         self.shapes.push(Shape::Text(at, printable(text), font));
+    }
+
+    /// One panel alone needs no letter.
+    pub fn letter_panels(&mut self) {
+        let corners = std::mem::take(&mut self.corners);
+        for (&corner, letter) in corners.iter().zip('a'..='z').filter(|_| corners.len() > 1) {
+            self.text(corner, &format!("({letter})"), Font::LABEL);
+        }
     }
 
     /// Adds small print below everything else, wrapped to the canvas.

@@ -4,6 +4,8 @@ mod canvas;
 mod export;
 mod labels;
 mod legend;
+mod notation;
+mod palette;
 mod panel;
 mod scale;
 
@@ -11,5 +13,8 @@ pub(super) use canvas::*;
 pub(super) use export::*;
 pub(super) use labels::*;
 pub(super) use legend::*;
+pub(crate) use notation::Notation;
+pub(super) use notation::plain;
+pub(super) use palette::*;
 pub(super) use panel::*;
 pub(super) use scale::*;

@@ -1,6 +1,6 @@
 //! A pair of axes on a canvas. Panels stack downwards and share their left edge.
 
-use super::{Canvas, Colour, Font, GRID, MUTED, Marker, PAPER, Pen, Point, Scale};
+use super::{Canvas, Colour, Font, GRID, INK, MUTED, Marker, PAPER, Pen, Point, Scale};
 
 pub(crate) const AXIS: Pen = Pen::solid(MUTED, 0.5);
 pub(crate) const RIGHT_MARGIN: f64 = 10.0;
@@ -14,6 +14,9 @@ pub(crate) struct Panel {
     pub y: Scale,
 }
 
+/// The further room that a title of two lines takes.
+pub(crate) const TITLE_LINE: f64 = 8.0;
+
 /// The left edge that leaves room for a title and the tick labels of each of these scales.
 pub(crate) fn left_edge<'a>(scales: impl IntoIterator<Item = &'a Scale>) -> f64 {
     19.0 + Font::SMALL.widest(scales.into_iter().flat_map(|scale| &scale.ticks).map(|tick| &tick.1))
@@ -22,7 +25,7 @@ pub(crate) fn left_edge<'a>(scales: impl IntoIterator<Item = &'a Scale>) -> f64 
 impl Panel {
     /// Takes the next `height` points of the canvas, and draws nothing yet.
     pub fn below(canvas: &mut Canvas, left: f64, height: f64, x: &Scale, y: &Scale) -> Self {
-        let top = canvas.height + 5.0;
+        let top = canvas.height + 9.0;
         canvas.height = top + height + 4.0;
         Self { left, right: canvas.width - RIGHT_MARGIN, top, bottom: top + height, x: x.clone(), y: y.clone() }
     }
@@ -44,16 +47,38 @@ impl Panel {
         self.x.holds(x) && self.y.holds(y)
     }
 
-    /// The level grid lines with their labels, the title, and the base line with its tick marks.
+    /// The level grid lines with their labels, the title, and the base line with its tick marks. The title may have two lines.
     pub fn frame(&self, canvas: &mut Canvas, title: &str) {
         for (value, label) in &self.y.ticks {
             let y = self.down(*value);
             canvas.line([(self.left, y), (self.right, y)], Pen::solid(GRID, 0.5));
             canvas.text((self.left - 3.5, y), label, Font::SMALL.right());
         }
-        let title = Font::LABEL.fit(title, self.bottom - self.top + 10.0);
-        canvas.text((7.5, (self.top + self.bottom) / 2.0), &title, Font::LABEL.upright());
+        for (at, line) in title.split('\n').enumerate() {
+            let line = Font::LABEL.fit(line, self.bottom - self.top + 4.0);
+            canvas.text((7.5 + TITLE_LINE * at as f64, (self.top + self.bottom) / 2.0), &line, Font::LABEL.upright());
+        }
+        if let Some(factor) = self.y.factor() {
+            canvas.text((self.left, self.top - 5.0), &factor, Font::SMALL);
+        }
+        if let Some(position) = self.y.break_position() {
+            self.mark_break(canvas, self.bottom - (self.bottom - self.top) * position);
+        }
+        self.keep_corner(canvas);
         self.base_line(canvas);
+    }
+
+    /// Lets the panel have a letter.
+    pub fn keep_corner(&self, canvas: &mut Canvas) {
+        canvas.corners.push((2.0, self.top - 7.0));
+    }
+
+    /// The upright axis, interrupted by two strokes.
+    fn mark_break(&self, canvas: &mut Canvas, y: f64) {
+        for (edge, end) in [(y - 1.0, self.top), (y + 1.0, self.bottom)] {
+            canvas.line([(self.left, edge), (self.left, end)], AXIS);
+            canvas.line([(self.left - 2.6, edge + 1.1), (self.left + 2.6, edge - 1.1)], Pen::solid(INK, 0.6));
+        }
     }
 
     pub fn base_line(&self, canvas: &mut Canvas) {
@@ -74,7 +99,13 @@ impl Panel {
                 taken = x + half + 3.0;
             }
         }
-        let title = Font::LABEL.fit(title, self.right - self.left + 2.0 * RIGHT_MARGIN - 4.0);
+        let mut room = self.right - self.left + 2.0 * RIGHT_MARGIN - 4.0;
+        if let Some(factor) = self.x.factor() {
+            let end = (self.right + Font::SMALL.width(&factor) + RIGHT_MARGIN).min(canvas.width - 2.0);
+            canvas.text((end, self.bottom + 18.0), &factor, Font::SMALL.right());
+            room = room.min(2.0 * (end - Font::SMALL.width(&factor) - 3.0) - self.left - self.right);
+        }
+        let title = Font::LABEL.fit(title, room);
         canvas.text(((self.left + self.right) / 2.0, self.bottom + 18.0), &title, Font::LABEL.centred());
         canvas.height = self.bottom + 24.0;
     }

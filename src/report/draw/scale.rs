@@ -1,6 +1,7 @@
 //! An axis's range, and its ticks with their labels.
 
-use crate::report::words::{short, significant, tick};
+use super::notation::{self, Notation};
+use crate::report::words::significant;
 
 /// The height of a log scale's step down to zero, beside that of its decades.
 const STEP_TO_ZERO: f64 = 0.2;
@@ -9,11 +10,17 @@ const ZERO: &str = "≈ 0";
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Kind {
     Linear,
+    /// Linear, with a name at each whole number.
+    Named,
     /// Linear, with ticks only at whole numbers.
     Whole,
     Logarithmic,
-    /// Logarithmic, with a tick of their own at the lower end for the values up to this one.
-    DownToZero(f64),
+    /// Logarithmic, with a tick of their own at the lower end for the values up to `noise`. The decades
+    /// begin at `least`.
+    DownToZero {
+        noise: f64,
+        least: f64,
+    },
 }
 
 #[derive(Debug, Clone)]
@@ -22,6 +29,9 @@ pub(crate) struct Scale {
     pub high: f64,
     kind: Kind,
     percent: bool,
+    notation: Option<Notation>,
+    /// Between the ticks, where they are evenly spaced numbers.
+    step: Option<f64>,
     pub ticks: Vec<(f64, String)>,
 }
 
@@ -65,7 +75,15 @@ impl Scale {
     /// A tick for each name, at 0, 1, 2 and so on.
     pub fn named(names: impl IntoIterator<Item = String>) -> Self {
         let ticks: Vec<_> = names.into_iter().enumerate().map(|(at, name)| (at as f64, name)).collect();
-        Self { low: -0.6, high: ticks.len() as f64 - 0.4, kind: Kind::Linear, percent: false, ticks }
+        Self {
+            low: -0.6,
+            high: ticks.len() as f64 - 0.4,
+            kind: Kind::Named,
+            percent: false,
+            notation: None,
+            step: None,
+            ticks,
+        }
     }
 
     /// For a low panel: every second tick, if there are many.
@@ -84,9 +102,8 @@ impl Scale {
         let step = round_step((high - low) / 6.0).max(least_step);
         let first = (low / step - 1e-9).ceil();
         let values = (0..12).map(|at| (first + f64::from(at)) * step).filter(|value| *value <= high + step * 1e-9);
-        let largest = low.abs().max(high.abs());
-        let ticks = values.map(|value| (value, tick(value, step, largest).replacen('-', "−", 1))).collect();
-        Self { low, high, kind: if least_step > 0.0 { Kind::Whole } else { Kind::Linear }, percent: false, ticks }
+        let (kind, ticks) = (if least_step > 0.0 { Kind::Whole } else { Kind::Linear }, unlabelled(values));
+        Self { low, high, kind, percent: false, notation: None, step: Some(step), ticks }.labelled()
     }
 
     /// From a round number below the positive values to one above.
@@ -106,13 +123,22 @@ impl Scale {
 
     /// A log scale on which the values up to `noise`, if there are any, have a tick of their own below the others.
     pub fn down_to_zero(values: &[f64], noise: f64) -> Self {
-        let mut scale = Self::logarithmic(values.iter().copied().filter(|value| *value > noise));
-        if values.iter().any(|value| *value <= noise) {
-            (scale.kind, scale.low) =
-                (Kind::DownToZero(noise), scale.low * (scale.low / scale.high).powf(STEP_TO_ZERO));
-            scale.ticks.insert(0, (0.0, if noise > 0.0 { ZERO } else { "0" }.to_owned()));
-        }
-        scale
+        let scale = Self::logarithmic(values.iter().copied().filter(|value| *value > noise));
+        if values.iter().any(|value| *value <= noise) { scale.with_zero(noise) } else { scale }
+    }
+
+    fn with_zero(mut self, noise: f64) -> Self {
+        self.kind = Kind::DownToZero { noise, least: self.low };
+        self.low *= (self.low / self.high).powf(STEP_TO_ZERO);
+        // A tick at the noise itself would be drawn on the zero.
+        self.ticks.retain(|tick| tick.0 > 1.001 * noise);
+        self.ticks.insert(0, (0.0, String::new()));
+        self.labelled()
+    }
+
+    /// Where the decades break off above the zero.
+    pub fn break_position(&self) -> Option<f64> {
+        matches!(self.kind, Kind::DownToZero { .. }).then_some(0.5 * STEP_TO_ZERO / (1.0 + STEP_TO_ZERO))
     }
 
     fn decades(low: f64, high: f64) -> Self {
@@ -120,17 +146,14 @@ impl Scale {
         let decades = (high / low).log10();
         let (factors, stride): (&[f64], i32) =
             if decades < 1.75 { (&[1.0, 2.0, 5.0], 1) } else { (&[1.0], (decades / 4.5).ceil() as i32) };
-        let label = |value: f64| match value.log10().round() as i32 {
-            power if factors.len() == 1 && (first < -4 || last > 14) => power_of_ten(power),
-            _ => short(value),
-        };
         let powers = (first..=last).filter(|power| power % stride == 0);
         let values = powers.flat_map(|power| factors.iter().map(move |factor| factor * 10_f64.powi(power)));
-        let ticks = values.filter(|value| (0.999 * low..1.001 * high).contains(value));
-        let ticks: Vec<_> = ticks.map(|value| (value, label(value))).collect();
+        let ticks = unlabelled(values.filter(|value| (0.999 * low..1.001 * high).contains(value)));
         // A narrow range has too few round numbers.
-        let ticks = if ticks.len() < 2 && decades < 1.0 { Self::linear(low, high).ticks } else { ticks };
-        Self { low, high, kind: Kind::Logarithmic, percent: false, ticks }
+        if ticks.len() < 2 && decades < 1.0 {
+            return Self { low, high, kind: Kind::Logarithmic, ..Self::linear(low, high) };
+        }
+        Self { low, high, kind: Kind::Logarithmic, percent: false, notation: None, step: None, ticks }.labelled()
     }
 
     /// The same kind of scale between other ends, unless they leave no room.
@@ -140,43 +163,65 @@ impl Scale {
             return None;
         }
         let scale = match self.kind {
-            Kind::Linear => Self::linear(from, to),
+            Kind::Linear | Kind::Named => Self::linear(from, to),
             Kind::Whole => Self::stepped(from, to, 1.0),
-            Kind::DownToZero(noise) if low.is_none() => {
-                let least = self.value_at(STEP_TO_ZERO / (1.0 + STEP_TO_ZERO));
-                (least < to).then(|| Self::down_to_zero(&[0.0, 1.2 * least, to], noise).cut_at(to))?
+            Kind::DownToZero { noise, least } if low.is_none() => {
+                (least < to).then(|| Self::decades(least, to).with_zero(noise))?
             }
-            Kind::Logarithmic | Kind::DownToZero(_) => Self::decades(from.max(1e-100), to),
+            Kind::Logarithmic | Kind::DownToZero { .. } => Self::decades(from.max(1e-100), to),
         };
         Some(scale.labelled_like(self))
     }
 
-    fn cut_at(mut self, high: f64) -> Self {
-        self.ticks.retain(|tick| tick.0 <= 1.001 * high);
-        Self { high, ..self }
-    }
-
     pub fn is_logarithmic(&self) -> bool {
-        matches!(self.kind, Kind::Logarithmic | Kind::DownToZero(_))
+        matches!(self.kind, Kind::Logarithmic | Kind::DownToZero { .. })
     }
 
     pub fn labelled_like(self, other: &Self) -> Self {
-        if other.percent { self.in_percent() } else { self }
+        Self { percent: other.percent, notation: other.notation, ..self }.labelled()
     }
 
     /// Labels the ticks of shares as percentages.
-    pub fn in_percent(mut self) -> Self {
-        for (value, label) in self.ticks.iter_mut().filter(|tick| tick.1 != ZERO) {
-            *label = significant(*value * 100.0, 4) + "%";
+    pub fn in_percent(self) -> Self {
+        Self { percent: true, ..self }.labelled()
+    }
+
+    pub fn in_notation(self, notation: Option<Notation>) -> Self {
+        Self { notation, ..self }.labelled()
+    }
+
+    /// The power of ten that the labels leave out.
+    pub fn power(&self) -> i32 {
+        let has_power = self.step.is_some() && !self.percent;
+        if has_power { notation::shared_power(self.notation, self.low.abs().max(self.high.abs())) } else { 0 }
+    }
+
+    /// That power, as it stands at the end of the axis.
+    pub fn factor(&self) -> Option<String> {
+        (self.power() != 0).then(|| format!("×{}", notation::power_of_ten(self.power())))
+    }
+
+    fn labelled(mut self) -> Self {
+        let (least, most) =
+            extent(self.ticks.iter().map(|tick| tick.0).filter(|&value| value > 0.0)).unwrap_or((1.0, 1.0));
+        let (unit, is_plain) = (10_f64.powi(self.power()), notation::is_plain(self.notation, least, most));
+        for (value, label) in self.ticks.iter_mut().filter(|_| self.kind != Kind::Named) {
+            *label = match (self.kind, self.step) {
+                (Kind::DownToZero { noise, .. }, _) if *value == 0.0 => if noise > 0.0 { ZERO } else { "0" }.to_owned(),
+                _ if self.percent => significant(*value * 100.0, 4) + "%",
+                (_, Some(step)) => notation::stepped(*value / unit, step / unit),
+                _ if is_plain => significant(*value, 1),
+                _ => notation::scientific(*value),
+            };
         }
-        Self { percent: true, ..self }
+        self
     }
 
     /// 0 at the lower end and 1 at the upper.
     pub fn position(&self, value: f64) -> f64 {
         match self.kind {
-            Kind::Linear | Kind::Whole => (value - self.low) / (self.high - self.low),
-            Kind::DownToZero(noise) if value <= noise => 0.0,
+            Kind::Linear | Kind::Named | Kind::Whole => (value - self.low) / (self.high - self.low),
+            Kind::DownToZero { noise, .. } if value <= noise => 0.0,
             _ => (value.max(f64::MIN_POSITIVE).ln() - self.low.ln()) / (self.high.ln() - self.low.ln()),
         }
     }
@@ -194,8 +239,6 @@ impl Scale {
     }
 }
 
-fn power_of_ten(power: i32) -> String {
-    let raised = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| raised[digit as usize]);
-    if power == 0 { "1".into() } else { "10".chars().chain(power.to_string().chars().map(raise)).collect() }
+fn unlabelled(values: impl Iterator<Item = f64>) -> Vec<(f64, String)> {
+    values.map(|value| (value, String::new())).collect()
 }

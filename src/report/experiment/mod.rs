@@ -4,11 +4,11 @@ mod cases;
 mod tables;
 
 use cases::{Case, Sweep};
-pub(super) use cases::{grouped, median};
 pub(super) use tables::gap;
 
 use super::figures::{self, Labelled};
-use super::labels::setting_label;
+use super::grouping::grouped;
+use super::labels::{changes_problem, setting_label};
 use super::page::Report;
 use super::table::{Cell, Table};
 use super::{Axis, Figure, Files, PlotOptions, draw, plot, words};
@@ -60,7 +60,7 @@ pub(crate) struct OrderedPlot {
 
 /// The report's files, and a warning for each of `plots` that the runs gave nothing for.
 pub(crate) fn experiment_files(title: &str, runs: &[Run], plots: &[OrderedPlot]) -> Result<(Files, Vec<Diagnostic>)> {
-    let by_instance = cases::grouped(runs, |run| run.instance.clone());
+    let by_instance = grouped(runs, |run| run.instance.clone());
     let instances: Vec<Vec<Case>> = by_instance.iter().map(|runs| cases::cases(runs)).collect();
     let mut report =
         Report::new(title, &by_instance.iter().map(|runs| &*runs[0].instance).collect::<Vec<_>>().join(", "));
@@ -75,6 +75,10 @@ pub(crate) fn experiment_files(title: &str, runs: &[Run], plots: &[OrderedPlot])
         report.heading(&format!("Scenario by scenario: {}", case.label));
         report.picker(relief)?;
         report.keep_figure("map", figures::map::map(record, &PlotOptions::default()))?;
+    }
+    if instances.len() > 1 {
+        report.heading("Across the problems");
+        report.figure("profile", "Performance profiles", figures::profile(&labelled(runs), &PlotOptions::default()))?;
     }
     let mut names = Names::default();
     for cases in &instances {
@@ -93,8 +97,12 @@ pub(crate) fn experiment_files(title: &str, runs: &[Run], plots: &[OrderedPlot])
     Ok(([report.finish(), ordered].concat(), warnings))
 }
 
+fn labelled(runs: &[Run]) -> Vec<Labelled<'_>> {
+    runs.iter().filter_map(|run| Some((&*run.label, run.record.as_ref()?))).collect()
+}
+
 fn ordered_plots(report: &mut Report, runs: &[Run], plots: &[OrderedPlot]) -> Result<(Files, Vec<Diagnostic>)> {
-    let labelled: Vec<Labelled> = runs.iter().filter_map(|run| Some((&*run.label, run.record.as_ref()?))).collect();
+    let labelled = labelled(runs);
     let failed: Vec<String> = runs.iter().filter(|run| run.record.is_none()).map(|run| run.label.clone()).collect();
     let (mut files, mut warnings) = (Files::new(), Vec::new());
     report.heading("Plots");
@@ -153,6 +161,9 @@ fn compare(report: &mut Report, names: &mut Names, cases: &[Case]) -> Result<()>
     for sweep in &sweeps {
         sweep_figures(report, names, sweep)?;
     }
+    let of_rho = sweeps.iter().filter(|sweep| sweep.key == "ph.rho").flat_map(|sweep| &sweep.points);
+    let of_rho: Vec<Labelled> = of_rho.flat_map(|(_, case)| case.records().map(|run| (&*case.label, run))).collect();
+    report.figure(&names.fresh(&["rho"]), "Iterations to the tolerance, against ρ", figures::rho(&of_rho, &options))?;
     convergence(report, names, &named, &[])?;
 
     for part in in_parts(&medians(&named)) {
@@ -185,7 +196,7 @@ fn sweep_figures(report: &mut Report, names: &mut Names, sweep: &Sweep) -> Resul
         report.figure(&names.fresh(&["frontier", label]), &caption("Expectation against CVaR", &[label]), drawing)?;
     }
     // Runs on different problems do not race each other.
-    if !["instance.", "model.", "risk.", "sample."].iter().any(|group| key.starts_with(group)) {
+    if !changes_problem(key) {
         convergence(report, names, &sweep.points.iter().map(|point| point.1).collect::<Vec<_>>(), &[label, key])?;
     }
     Ok(())

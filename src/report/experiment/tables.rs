@@ -1,7 +1,8 @@
 //! The tables of an experiment.
 
-use super::cases::{Case, grouped};
+use super::cases::Case;
 use crate::report::figures::Labelled;
+use crate::report::grouping::grouped;
 use crate::report::table::{Cell, Table};
 use crate::report::tables::{PART_NAMES, parts, quantity, total_stock, with_unit};
 use crate::report::words;

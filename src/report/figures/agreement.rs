@@ -4,12 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Drawing, nothing_to_draw};
 use crate::Result;
+use crate::relief::{Node, Size};
 use crate::report::draw::*;
 use crate::report::table::{Cell, Table};
 use crate::report::{PlotOptions, words};
 use crate::store::Record;
 
-const MOST_ROWS: usize = 24;
+/// There are more rows only for the solution's own choices, and no more than the second number.
+const MOST_ROWS: (usize, usize) = (24, 60);
+const MOST_NAMED: usize = 6;
 const MOST_COLUMNS: usize = 100;
 const ROW: f64 = 7.4;
 const SHADES: f64 = 20.0;
@@ -68,7 +71,7 @@ pub(crate) fn agreement(record: &Record, options: &PlotOptions) -> Result<Drawin
     let is_left_out = |label: &str| chosen(label).is_none_or(|value| value == 0.0);
     rows.sort_by(|a, b| is_left_out(a.0).cmp(&is_left_out(b.0)).then(weight(&b.1).total_cmp(&weight(&a.1))));
     let all = rows.len();
-    rows.truncate(MOST_ROWS);
+    rows.truncate(rows.iter().filter(|row| !is_left_out(row.0)).count().clamp(MOST_ROWS.0, MOST_ROWS.1));
 
     let mut canvas = Canvas::new(options.points());
     let x = Scale::whole(first as f64 - 0.5, last as f64 + 0.5);
@@ -83,8 +86,9 @@ pub(crate) fn agreement(record: &Record, options: &PlotOptions) -> Result<Drawin
         let panel = Panel::below(canvas, left, height, &x, &y);
         if solution.is_some() { Panel { right: canvas.width - SOLUTION_ROOM - 6.0, ..panel } } else { panel }
     };
-    canvas.height += 6.0;
+    canvas.height += 2.0;
     let panel = below(&mut canvas, ROW * rows.len() as f64);
+    panel.keep_corner(&mut canvas);
     let middle = canvas.width - SOLUTION_ROOM / 2.0 - 4.0;
     if solution.is_some() {
         let heading = if record.relief.is_some() { "Plan" } else { "Solution" };
@@ -118,7 +122,37 @@ pub(crate) fn agreement(record: &Record, options: &PlotOptions) -> Result<Drawin
     if all > rows.len() {
         canvas.footnote(&format!("The {} most favoured of {all} choices; all count as disputed or not.", rows.len()));
     }
+    note_never_chosen(&mut canvas, record);
+    options.letter_panels(&mut canvas);
     Ok(Drawing { canvas, data })
+}
+
+/// Names what has no row because no scenario ever chose it. Those that the solution has all the same come first.
+fn note_never_chosen(canvas: &mut Canvas, record: &Record) {
+    let hedged: BTreeSet<&str> = record.agreement.iter().map(|choice| choice.label.as_str()).collect();
+    let (reason, mut names): (_, Vec<String>) = match &record.relief {
+        Some(relief) => {
+            let (instance, open) = (&relief.instance, &relief.plan.warehouses);
+            let has_row = |(at, node): &(usize, &Node)| {
+                let is_hedged = |size: &Size| hedged.contains(format!("{} ({})", node.name, size.name).as_str());
+                instance.sizes.iter().any(is_hedged) || open.iter().any(|open| open.node == *at)
+            };
+            let sites = instance.nodes.iter().enumerate().filter(|site| site.1.candidate && !has_row(site));
+            ("Never opened, and so not drawn", sites.map(|site| site.1.name.clone()).collect())
+        }
+        None => {
+            let mut others: Vec<_> = record.solution.iter().filter(|own| !hedged.contains(own.0.as_str())).collect();
+            others.sort_by_key(|own| (own.1 != 1.0, own.1 != 0.0));
+            let named = others.into_iter().map(|(name, value)| format!("{name} = {}", plain(*value, 4)));
+            ("Not drawn, as continuous or never chosen in hedging", named.collect())
+        }
+    };
+    let more = names.len().saturating_sub(MOST_NAMED);
+    names.truncate(MOST_NAMED);
+    names.extend((more > 0).then(|| format!("and {more} more")));
+    if !names.is_empty() {
+        canvas.footnote(&format!("{reason}: {}.", names.join("; ")));
+    }
 }
 
 fn shade(share: f64) -> Colour {

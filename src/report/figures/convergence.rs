@@ -2,7 +2,7 @@
 
 use super::residuals::RESIDUAL_NOISE;
 use super::series::{Series, by_seed, name_lines};
-use super::{Drawing, Labelled, note_runs, nothing_to_draw};
+use super::{Drawing, Labelled, note_runs, nothing_to_draw, optimum};
 use crate::Result;
 use crate::report::draw::*;
 use crate::report::table::{Cell, Table};
@@ -18,6 +18,10 @@ const BOUND: Reading = |row| row.bound;
 const RESIDUAL: Reading = |row| row.residual;
 /// Gaps below this are rounding noise, and would stretch a log scale to no purpose.
 const GAP_NOISE: f64 = 1e-8;
+/// Hedging that takes less than this share of the shared axis would be an upright line on it.
+const BRIEF_HEDGING: f64 = 0.2;
+/// The top panel makes room for the bounds within this share of the final values.
+const NEAR_BOUNDS: f64 = 0.5;
 
 pub(crate) fn convergence(runs: &[Labelled], options: &PlotOptions) -> Result<Drawing> {
     let axis = options.axis.unwrap_or(Axis::Time);
@@ -31,7 +35,7 @@ pub(crate) fn convergence(runs: &[Labelled], options: &PlotOptions) -> Result<Dr
     let x = options.scale("x", x_scale(&records, axis), &moments)?;
     let mut panels = Vec::new();
     for name in options.panels_or(&["objective", "gap", "residual", "phases"]) {
-        if let Some((usual, values)) = y_scale(name, &records, axis) {
+        if let Some((usual, values)) = y_scale(name, &records, axis, options.optimum) {
             panels.push((name, options.scale(name, usual, &values)?));
         }
     }
@@ -39,29 +43,71 @@ pub(crate) fn convergence(runs: &[Labelled], options: &PlotOptions) -> Result<Dr
     let mut canvas = Canvas::new(options.points());
     let left = left_edge(panels.iter().map(|panel| &panel.1)).max(38.0);
     name_lines(&mut canvas, left, &series, runs.len(), options);
-    if panels.iter().any(|panel| panel.0 == "objective") {
-        legend(&mut canvas, left, &line_keys(&records, axis, series.len() == 1));
+    let top = panels.iter().find(|panel| panel.0 == "objective").map(|panel| panel.1.clone());
+    if top.is_some() {
+        let keys = line_keys(&records, axis, series.len() == 1).into_iter().chain(optimum::key(options));
+        legend(&mut canvas, left, &keys.collect::<Vec<_>>());
     }
-    let tall = (canvas.width * 0.42).min(160.0);
+    let (tall, is_alone) = ((canvas.width * 0.42).min(160.0), panels.len() == 1);
+    let height = |name: &str| if name == "objective" || is_alone { tall } else { (tall / 2.0).max(52.0) };
+    let is_brief = records.iter().any(|record| hedges_briefly(record, axis, &x));
+    let apart = panels.iter().position(|panel| is_brief && panel.0 == "residual").map(|at| panels.remove(at));
     let mut lowest = None;
     for (name, scale) in &panels {
-        let height = if *name == "objective" || panels.len() == 1 { tall } else { (tall / 2.0).max(52.0) };
-        let panel = Panel::below(&mut canvas, left, height, &x, scale);
+        let panel = Panel::below(&mut canvas, left, height(name), &x, scale);
         draw_panel(&mut canvas, &panel, name, &series, axis);
+        if *name == "objective" {
+            optimum::draw(&mut canvas, &panel, options);
+        }
         lowest = Some(panel);
     }
     if let ([record], true) = (&records[..], options.panels_or(&["phases"]).contains(&"phases")) {
         lowest = phases(&mut canvas, left, &x, record, axis).or(lowest);
     }
-    let Some(panel) = lowest else {
+    if lowest.is_none() && apart.is_none() {
         return Err(nothing_to_draw("the runs have no values for these panels", "choose other panels"));
-    };
-    panel.label_x(&mut canvas, if axis == Axis::Time { "Time (s)" } else { "Iteration" });
+    }
+    lowest
+        .iter()
+        .for_each(|panel| panel.label_x(&mut canvas, if axis == Axis::Time { "Time (s)" } else { "Iteration" }));
+    if let Some((name, scale)) = apart {
+        let most = records.iter().map(|record| counted_residuals(record).len()).max().unwrap_or(0);
+        let panel = Panel::below(&mut canvas, left, height(name), &Scale::whole(0.0, most as f64), &scale);
+        panel.frame(&mut canvas, "Residual");
+        (0..series.len()).for_each(|at| residuals(&mut canvas, &panel, &series, at, counted_residuals));
+        panel.label_x(&mut canvas, "Hedging iterations so far");
+    }
+    top.iter().for_each(|scale| note_beyond(&mut canvas, scale, &records, (axis, &x)));
     if series.iter().any(|series| series.runs.len() > 1) {
         canvas.footnote("Lines are medians over seeds; bands span all seeds.");
     }
     note_runs(&mut canvas, "No solution", runs.iter().filter(|run| run.1.objective.is_none()).map(|run| run.0));
+    options.letter_panels(&mut canvas);
     Ok(Drawing { canvas, data: data(runs) })
+}
+
+fn hedges_briefly(record: &Record, axis: Axis, x: &Scale) -> bool {
+    let at = |row: &Progress| x.position(x_of(row, axis)).clamp(0.0, 1.0);
+    let hedged = record.trace.windows(2).filter(|pair| pair[1].residual.is_some());
+    hedged.clone().count() >= 10 && hedged.map(|pair| at(&pair[1]) - at(&pair[0])).sum::<f64>() < BRIEF_HEDGING
+}
+
+fn counted_residuals(record: &Record) -> Vec<Point> {
+    points(record, Axis::Time, RESIDUAL).into_iter().zip(1..).map(|(at, count)| (f64::from(count), at.1)).collect()
+}
+
+/// Gives the farthest solution and bound that the panel of the objective has no room for.
+fn note_beyond(canvas: &mut Canvas, y: &Scale, records: &[&Record], (axis, x): (Axis, &Scale)) {
+    let farthest = |(name, reading): (&str, Reading)| {
+        let all = records.iter().flat_map(|record| points(record, axis, reading));
+        let beyond = all.filter(|at| x.holds(at.0) && !y.holds(at.1)).map(|at| at.1);
+        let value = beyond.max_by(|a, b| (a - y.low).abs().total_cmp(&(b - y.low).abs()))?;
+        Some(format!("{name} as far as {}", plain(value, 4)))
+    };
+    let parts: Vec<_> = [("solutions", OBJECTIVE), ("bounds", BOUND)].into_iter().filter_map(farthest).collect();
+    if !parts.is_empty() {
+        canvas.footnote(&format!("Off the scale: {}.", parts.join(", and ")));
+    }
 }
 
 fn last(record: &Record, axis: Axis, reading: Reading) -> Option<f64> {
@@ -69,14 +115,18 @@ fn last(record: &Record, axis: Axis, reading: Reading) -> Option<f64> {
 }
 
 /// A panel's usual scale and its values, if it has any.
-fn y_scale(panel: &str, records: &[&Record], axis: Axis) -> Option<(Scale, Vec<f64>)> {
+fn y_scale(panel: &str, records: &[&Record], axis: Axis, optimum: Option<f64>) -> Option<(Scale, Vec<f64>)> {
     let values = |reading: Reading| records.iter().flat_map(move |record| points(record, axis, reading)).map(|at| at.1);
     let scale_and_values = match panel {
         "objective" => {
             let all: Vec<f64> = values(OBJECTIVE).chain(values(BOUND)).collect();
             let ends = || records.iter().map(|record| [OBJECTIVE, BOUND].map(|reading| last(record, axis, reading)));
             let apart = ends().filter_map(|[objective, bound]| Some((objective? - bound?).abs())).fold(0.0, f64::max);
-            (near_the_end(&all, extent(ends().flatten().flatten())?, apart), all)
+            let (low, high) = extent(ends().flatten().flatten())?;
+            let margin = NEAR_BOUNDS * low.abs().max(high.abs());
+            let bounds = values(BOUND).filter(|bound| (low - margin..=high + margin).contains(bound));
+            let shown = near_the_end(&all, (low, high), apart).into_iter().chain(bounds).chain(optimum);
+            (Scale::around(shown), all.into_iter().chain(optimum).collect())
         }
         "gap" => {
             let all: Vec<f64> = values(Progress::gap).collect();
@@ -107,7 +157,7 @@ fn line_keys(records: &[&Record], axis: Axis, alone: bool) -> Vec<(Key, String)>
     ];
     let key = |(reading, pen, name): (Reading, Pen, &str)| {
         let value = records.iter().find_map(|record| last(record, axis, reading))?;
-        let label = if records.len() == 1 { format!("{name}: {}", words::compact(value, 4)) } else { name.to_owned() };
+        let label = if records.len() == 1 { format!("{name}: {}", plain(value, 6)) } else { name.to_owned() };
         Some((Key::Line(pen), label))
     };
     lines.into_iter().filter_map(key).collect()
@@ -123,7 +173,7 @@ fn draw_panel(canvas: &mut Canvas, panel: &Panel, name: &str, series: &[Series],
     panel.frame(canvas, title);
     let alone = series.len() == 1;
     for (at, one) in series.iter().enumerate() {
-        let (colour, marker) = series_style(at);
+        let (colour, marker) = one.style;
         let marks = (!alone).then_some((marker, (at as f64 + 0.5) / series.len() as f64));
         let mut draw = |reading, pen| curve(canvas, panel, one, (axis, reading), pen, marks);
         match name {
@@ -132,7 +182,7 @@ fn draw_panel(canvas: &mut Canvas, panel: &Panel, name: &str, series: &[Series],
                 draw(OBJECTIVE, Pen::solid(colour, 1.2));
             }
             "gap" => draw(Progress::gap, Pen::solid(colour, 1.2)),
-            _ => residuals(canvas, panel, one, axis, (colour, marker), marks),
+            _ => residuals(canvas, panel, series, at, |record| points(record, axis, RESIDUAL)),
         }
     }
     let only = records().next().filter(|_| name == "gap" && records().count() == 1);
@@ -168,9 +218,9 @@ fn x_scale(records: &[&Record], axis: Axis) -> Scale {
     }
 }
 
-/// A scale for the values near the final ones, so that a first plan at many times the cost flattens nothing.
+/// The values near the final ones, so that a first plan at many times the cost flattens nothing.
 /// `apart` is the most that a run leaves between objective and bound.
-fn near_the_end(values: &[f64], (low, high): (f64, f64), apart: f64) -> Scale {
+fn near_the_end(values: &[f64], (low, high): (f64, f64), apart: f64) -> Vec<f64> {
     let distance = |value: f64| (low - value).max(value - high).max(0.0);
     let mut distances: Vec<f64> = values.iter().map(|value| distance(*value)).collect();
     distances.sort_by(f64::total_cmp);
@@ -178,7 +228,7 @@ fn near_the_end(values: &[f64], (low, high): (f64, f64), apart: f64) -> Scale {
     let typical = distances.get(distances.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
     let size = low.abs().max(high.abs());
     let reach = (3.0 * apart).min(size).max(0.02 * size).max(typical.min(size.max(1.0)));
-    Scale::around(values.iter().copied().filter(|value| distance(*value) <= reach))
+    values.iter().copied().filter(|value| distance(*value) <= reach).collect()
 }
 
 /// One run's steps, or the median and range of several. `marks` is a marker and its offset along the line.
@@ -222,17 +272,12 @@ fn curve(
 }
 
 /// Plain hedging is one run, and gets a line. The default method hedges many times over, and gets dots.
-fn residuals(
-    canvas: &mut Canvas,
-    panel: &Panel,
-    series: &Series,
-    axis: Axis,
-    (colour, marker): (Colour, Marker),
-    marks: Option<(Marker, f64)>,
-) {
+fn residuals(canvas: &mut Canvas, panel: &Panel, all: &[Series], at: usize, points: impl Fn(&Record) -> Vec<Point>) {
+    let (series, (colour, marker)) = (&all[at], all[at].style);
+    let marks = (all.len() > 1).then_some((marker, (at as f64 + 0.5) / all.len() as f64));
     let mut dotted = std::collections::HashSet::new();
     for record in &series.runs {
-        let values = points(record, axis, RESIDUAL);
+        let values = points(record);
         if record.method == Method::PhTextbook && values.len() > 1 {
             panel.line(canvas, &values, Pen::solid(colour, if series.runs.len() > 1 { 0.5 } else { 0.9 }));
             if let Some(marks) = marks {

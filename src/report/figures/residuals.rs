@@ -1,11 +1,12 @@
 //! The figure of a hedging paper: the copies' cost and both residuals, iteration by iteration.
 
 use super::series::{Series, by_seed, name_lines};
-use super::{Drawing, Labelled, note_runs, nothing_to_draw};
+use super::{Drawing, Labelled, note_runs, nothing_to_draw, optimum};
 use crate::Result;
 use crate::report::draw::*;
 use crate::report::table::{Cell, Table};
 use crate::report::{Axis, PlotOptions};
+use crate::settings::RhoRule;
 use crate::store::{HedgingStep, Record};
 
 /// Residuals are relative, so below this they are the rounding of the copies' solutions.
@@ -23,7 +24,12 @@ fn quantity(panel: &str) -> Quantity {
     let count = |values: &[f64]| Scale::whole(0.0, 1.07 * values.iter().copied().fold(1.0, f64::max)).sparse();
     match panel {
         "primal" => Quantity { title: "Primal residual", reading: |step| step.primal_residual, scale: residual },
-        "dual" => Quantity { title: "Dual residual", reading: |step| step.dual_residual, scale: residual },
+        "dual" => Quantity { title: "Dual residual\nwithout ρ", reading: |step| step.dual_residual, scale: residual },
+        "dual_rho" => Quantity {
+            title: "Dual residual\ntimes ρ",
+            reading: |step| if step.dual_residual > RESIDUAL_NOISE { step.rho * step.dual_residual } else { 0.0 },
+            scale: |values| Scale::down_to_zero(values, f64::MIN_POSITIVE),
+        },
         "rho" => {
             Quantity { title: "Mean ρ", reading: |step| step.rho, scale: |values| Scale::down_to_zero(values, 0.0) }
         }
@@ -45,7 +51,7 @@ fn shown_run(record: &Record) -> &[HedgingStep] {
 fn points(record: &Record, axis: Axis, panel: &str) -> Vec<Point> {
     let x = |step: &HedgingStep| if axis == Axis::Time { step.seconds } else { step.iteration as f64 };
     // The first consensus has none before it to have moved from.
-    let steps = shown_run(record).iter().filter(|step| panel != "dual" || step.iteration > 1);
+    let steps = shown_run(record).iter().filter(|step| !panel.starts_with("dual") || step.iteration > 1);
     let reading = quantity(panel).reading;
     steps.map(|step| (x(step), reading(step))).filter(|(x, y)| x.is_finite() && y.is_finite()).collect()
 }
@@ -66,20 +72,27 @@ pub(crate) fn residuals(runs: &[Labelled], options: &PlotOptions) -> Result<Draw
     let usual = if axis == Axis::Time { Scale::linear(0.0, end.max(1e-3)) } else { Scale::whole(0.0, end) };
     let x = options.scale("x", usual, &moments)?;
     let scaled = |panel| {
-        let values: Vec<f64> = all(panel).into_iter().filter(|at| x.holds(at.0)).map(|at| at.1).collect();
+        let values = all(panel).into_iter().filter(|at| x.holds(at.0)).map(|at| at.1);
+        let values: Vec<f64> = values.chain(options.optimum.filter(|_| panel == "objective")).collect();
         Ok((panel, options.scale(panel, (quantity(panel).scale)(&values), &values)?))
     };
     let panels = options.panels_or(&["objective", "primal", "dual"]).into_iter().map(scaled);
     let panels: Vec<(&str, Scale)> = panels.collect::<Result<_>>()?;
 
     let mut canvas = Canvas::new(options.points());
-    let left = left_edge(panels.iter().map(|panel| &panel.1));
+    let has = |wanted: &str| panels.iter().any(|panel| panel.0 == wanted);
+    let left =
+        left_edge(panels.iter().map(|panel| &panel.1)) + if has("dual") || has("dual_rho") { TITLE_LINE } else { 0.0 };
     name_lines(&mut canvas, left, &series, runs.len(), options);
+    legend(&mut canvas, left, optimum::key(options).filter(|_| has("objective")).as_slice());
     let height = (canvas.width * if panels.len() == 1 { 0.55 } else { 0.3 }).clamp(62.0, 170.0);
     for (at, (name, scale)) in panels.iter().enumerate() {
         let panel = Panel::below(&mut canvas, left, height, &x, scale);
         panel.frame(&mut canvas, quantity(name).title);
         lines(&mut canvas, &panel, &series, |record| points(record, axis, name));
+        if *name == "objective" {
+            optimum::draw(&mut canvas, &panel, options);
+        }
         if at + 1 == panels.len() {
             panel.label_x(&mut canvas, if axis == Axis::Time { "Time (s)" } else { "Hedging iteration" });
         }
@@ -87,16 +100,23 @@ pub(crate) fn residuals(runs: &[Labelled], options: &PlotOptions) -> Result<Draw
     if records().any(|record| shown_run(record).len() < record.history.hedging.len()) {
         canvas.footnote("Where a run hedged several times, the longest time is drawn.");
     }
+    if has("dual_rho")
+        && records()
+            .any(|record| record.settings.ph.rho_rule != RhoRule::Fixed || record.settings.ph.rho_file.is_some())
+    {
+        canvas.footnote("Where ρ differs by variable, the dual residual is multiplied by its geometric mean.");
+    }
     if series.iter().any(|series| series.runs.len() > 1) {
-        canvas.footnote("Lines of one colour are seeds.");
+        canvas.footnote("Thin lines of one colour are seeds.");
     }
     note_runs(&mut canvas, "No hedging iteration", runs.iter().filter(|run| !has_hedged(run)).map(|run| run.0));
+    options.letter_panels(&mut canvas);
     Ok(Drawing { canvas, data: data(runs) })
 }
 
 fn lines(canvas: &mut Canvas, panel: &Panel, series: &[Series], points: impl Fn(&Record) -> Vec<Point>) {
     for (at, one) in series.iter().enumerate() {
-        let (colour, marker) = series_style(at);
+        let (colour, marker) = one.style;
         for (seed, values) in one.runs.iter().map(|record| points(record)).enumerate() {
             panel.line(canvas, &values, Pen::solid(colour, if one.runs.len() > 1 { 0.55 } else { 0.95 }));
             if let [alone] = values[..] {

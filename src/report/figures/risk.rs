@@ -68,6 +68,7 @@ pub(crate) fn spread(record: &Record, options: &PlotOptions) -> Result<Drawing> 
     let outcomes = quantiles(record.outcomes.iter().map(|outcome| (outcome.probability, outcome.objective)));
     let values = outcomes.iter().map(|outcome| outcome.1);
     let y = if record.relief.is_some() { Scale::from_zero(values) } else { Scale::around(values) };
+    let y = y.in_notation(options.ticks);
     let x = Scale::linear(0.0, 1.0).in_percent();
     let unmet = record.relief.as_ref().map(unmet).unwrap_or_default();
     let most = unmet.iter().flatten().fold(0.01, |most: f64, share| most.max(*share));
@@ -76,12 +77,8 @@ pub(crate) fn spread(record: &Record, options: &PlotOptions) -> Result<Drawing> 
 
     let mut canvas = Canvas::new(options.points());
     let (mean_pen, cvar_pen) = (Pen::solid(INK, 0.6), Pen::dashed(RUST, 1.0));
-    let mean_key = (Key::Line(mean_pen), format!("Mean: {}", words::short(mean)));
-    legend(
-        &mut canvas,
-        left,
-        &[mean_key, (Key::Line(cvar_pen), format!("{}: {}", cvar_name(record), words::short(cvar)))],
-    );
+    let mean_key = (Key::Line(mean_pen), format!("Mean: {}", plain(mean, 4)));
+    legend(&mut canvas, left, &[mean_key, (Key::Line(cvar_pen), format!("{}: {}", cvar_name(record), plain(cvar, 4)))]);
     let mut panel = Panel::below(&mut canvas, left, (options.points() * 0.36).min(140.0), &x, &y);
     panel.frame(&mut canvas, if record.relief.is_some() { "Total cost" } else { "Objective" });
     panel.band(&mut canvas, &[(0.0, y.low), (1.0, y.low)], &outcomes, NAVY, 0.13);
@@ -114,6 +111,7 @@ pub(crate) fn spread(record: &Record, options: &PlotOptions) -> Result<Drawing> 
     }
     panel.label_x(&mut canvas, "Cumulative probability");
     note_rescaling(&mut canvas, record);
+    options.letter_panels(&mut canvas);
 
     let mut data = Table::new(headings);
     for (at, outcome) in record.outcomes.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! The result as one setting varies: for relief, the cost parts and the number of warehouses.
 
 use super::costs::{BLEND_NOTE, PART_COLOURS, parts_legend, result_cells, result_headings};
-use super::{Drawing, nothing_to_draw};
+use super::{Drawing, nothing_to_draw, optimum};
 use crate::Result;
 use crate::report::draw::*;
 use crate::report::table::{Cell, Table};
@@ -18,7 +18,9 @@ pub(crate) fn sweep(key: &str, points: &[(f64, &Record)], options: &PlotOptions)
     let mut canvas = Canvas::new(options.points());
     let x = Scale::named(points.iter().map(|point| words::significant(point.0, 4)));
     let stacked = solved().all(|record| record.relief.is_some());
-    let lowest = if stacked { stacks(&mut canvas, &x, points) } else { lines(&mut canvas, &x, points) };
+    let lowest =
+        if stacked { stacks(&mut canvas, &x, points, options) } else { lines(&mut canvas, &x, points, options) };
+    options.letter_panels(&mut canvas);
     let title = match (key, &first.relief) {
         ("instance.max_distance", Some(relief)) if relief.instance.distance_unit == "km" => "Reach (km)",
         ("instance.max_distance", Some(relief)) if relief.instance.distance_unit == "hour" => "Reach (hours)",
@@ -41,13 +43,16 @@ pub(crate) fn sweep(key: &str, points: &[(f64, &Record)], options: &PlotOptions)
     Ok(Drawing { canvas, data })
 }
 
-fn stacks(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)]) -> Panel {
+fn stacks(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)], options: &PlotOptions) -> Panel {
     let plans = || points.iter().enumerate().filter_map(|(at, point)| Some((at as f64, point.1.relief.as_ref()?)));
-    let cost = Scale::from_zero(plans().map(|(_, relief)| relief.accounts.expected.total() * 1.03));
+    let cost =
+        Scale::from_zero(plans().map(|(_, relief)| relief.accounts.expected.total() * 1.03).chain(options.optimum));
+    let cost = cost.in_notation(options.ticks);
     let most = plans().map(|(_, relief)| relief.plan.warehouses.len()).max().unwrap_or(0);
     let count = Scale::whole(0.0, most as f64 * 1.3).sparse();
     let left = left_edge([&cost, &count]);
     parts_legend(canvas, left);
+    legend(canvas, left, optimum::key(options).as_slice());
 
     let panel = Panel::below(canvas, left, (canvas.width * 0.44).min(160.0), x, &cost);
     panel.frame(canvas, "Expected cost");
@@ -64,8 +69,9 @@ fn stacks(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)]) -> Panel {
             canvas.rectangle(panel.at((at - half, sum + part)), panel.at((at + half, sum)), colour);
             sum += part;
         }
-        note(canvas, panel.at((at, sum)), &words::short(sum));
+        note(canvas, panel.at((at, sum)), &plain(sum / 10_f64.powi(cost.power()), 3));
     }
+    optimum::draw(canvas, &panel, options);
 
     let panel = Panel::below(canvas, left, 46.0, x, &count);
     panel.frame(canvas, "Warehouses");
@@ -79,17 +85,20 @@ fn stacks(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)]) -> Panel {
     panel
 }
 
-fn lines(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)]) -> Panel {
+fn lines(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)], options: &PlotOptions) -> Panel {
     let line = |value: fn(&Record) -> Option<f64>| -> Vec<Point> {
         points.iter().enumerate().filter_map(|(at, point)| Some((at as f64, value(point.1)?))).collect()
     };
     let (objectives, bounds) = (line(|record| record.objective), line(|record| record.bound));
-    let y = Scale::around(objectives.iter().chain(&bounds).map(|value| value.1));
+    let y = Scale::around(objectives.iter().chain(&bounds).map(|value| value.1).chain(options.optimum));
+    let y = y.in_notation(options.ticks);
     let left = left_edge([&y]);
     let solution = (Key::MarkedLine(NAVY, Marker::Circle), "Best solution".into());
-    legend(canvas, left, &[solution, (Key::Line(Pen::dashed(RUST, 1.0)), "Bound".into())]);
+    let keys = [solution, (Key::Line(Pen::dashed(RUST, 1.0)), "Bound".into())];
+    legend(canvas, left, &keys.into_iter().chain(optimum::key(options)).collect::<Vec<_>>());
     let panel = Panel::below(canvas, left, (canvas.width * 0.5).min(170.0), x, &y);
     panel.frame(canvas, words::shared_objective_name(points.iter().map(|point| point.1)));
+    optimum::draw(canvas, &panel, options);
     panel.line(canvas, &bounds, Pen::dashed(RUST, 1.0));
     panel.line(canvas, &objectives, Pen::solid(NAVY, 1.1));
     for value in objectives {

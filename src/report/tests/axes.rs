@@ -9,7 +9,7 @@ fn options(json: serde_json::Value) -> crate::Result<(Figure, PlotOptions)> {
     PlotOptions::with_figure(serde_json::from_value(json).unwrap())
 }
 
-fn figure(json: serde_json::Value, records: &[Record]) -> crate::Result<(String, String)> {
+pub(super) fn figure(json: serde_json::Value, records: &[Record]) -> crate::Result<(String, String)> {
     let (figure, options) = options(json)?;
     let labels = labels_by_settings(&records.iter().collect::<Vec<_>>());
     let runs: Vec<_> = labels.iter().map(String::as_str).zip(records).collect();
@@ -24,7 +24,7 @@ fn rho_study() -> [Record; 3] {
     })
 }
 
-fn has(texts: &[String], wanted: &str) -> bool {
+pub(super) fn has(texts: &[String], wanted: &str) -> bool {
     texts.iter().any(|text| text.contains(wanted))
 }
 

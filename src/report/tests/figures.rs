@@ -19,7 +19,6 @@ fn numbers_read_as_people_write_them() {
     assert_eq!([25_564_000.0, -108_390.0, 999_900.0, 0.01234].map(words::short), ["25.6M", "-108k", "1M", "0.0123"]);
     assert_eq!([25_579_638.224, -1598.98333, -0.0].map(words::precise), ["25,579,638.22", "-1,598.9833", "0"]);
     assert_eq!([0.0, 1e-9, 0.00004, 0.0123].map(words::gap_percent), ["0%", "<0.0001%", "0.0040%", "1.23%"]);
-    assert_eq!(words::tick(25_650_000.0, 50_000.0, 26e6), "25.65M");
 }
 
 #[test]
@@ -27,13 +26,15 @@ fn a_huge_first_value_does_not_flatten_convergence() {
     let (svg, csv) = drawn(Figure::Convergence, &[general(25e6, false)]).unwrap();
     let texts = legible_texts(&svg);
     assert!(
-        ["25.0M", "25.5M", "hedge", "prove", "Lower bound: 24.75M"].iter().all(|text| texts.contains(&(*text).into())),
+        ["25.0", "25.5", "×10⁶", "hedge", "prove", "Lower bound: 24,748,839"]
+            .iter()
+            .all(|text| texts.contains(&(*text).into())),
         "{texts:?}"
     );
     assert_eq!(numbers(&csv, "objective")[0], 25e6 * 1001.0);
     assert!(
         legible_texts(&drawn(Figure::Convergence, &[general(-700.0, true)]).unwrap().0)
-            .contains(&"Upper bound: -693".into())
+            .contains(&"Upper bound: −692.968".into())
     );
 }
 

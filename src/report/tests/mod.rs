@@ -4,6 +4,7 @@ mod axes;
 mod figures;
 mod pages;
 mod samples;
+mod studies;
 
 use std::collections::BTreeMap;
 
