@@ -72,8 +72,9 @@ pub(crate) fn explain_conflict(instance: &Instance, clock: &Clock) -> Option<Str
     let mends = [changed.clone()].into_iter().chain(alone).filter(|rules| trial.has_plan(rules) == Some(true));
     let mends: Vec<String> = mends.filter_map(|rules| trial.mend(&rules)).collect();
     let rules: Vec<String> = conflict.iter().map(|rule| rule.wording(instance)).collect();
+    let also = if changed.iter().all(|rule| conflict.contains(rule)) { "" } else { " Other rules conflict too." };
     let mending = if mends.is_empty() { String::new() } else { format!(" To mend that, {}.", mends.join("; or ")) };
-    Some(format!("No plan can keep these rules together: {}.{mending}", rules.join("; ")))
+    Some(format!("No plan can keep these rules together: {}.{also}{mending}", rules.join("; ")))
 }
 
 struct Trial<'a> {
