@@ -71,8 +71,14 @@ pub(crate) fn convergence(runs: &[Labelled], options: &PlotOptions) -> Result<Dr
         .iter()
         .for_each(|panel| panel.label_x(&mut canvas, if axis == Axis::Time { "Time (s)" } else { "Iteration" }));
     if let Some((name, scale)) = apart {
-        let most = records.iter().map(|record| counted_residuals(record).len()).max().unwrap_or(0);
-        let panel = Panel::below(&mut canvas, left, height(name), &Scale::whole(0.0, most as f64), &scale);
+        let counts = records.iter().map(|record| counted_residuals(record).len() as f64);
+        let (fewest, most) = extent(counts.filter(|&count| count > 0.0)).unwrap_or((1.0, 1.0));
+        let x = if fewest < BRIEF_HEDGING * most {
+            Scale::tightly_logarithmic(&[1.0, most])
+        } else {
+            Scale::whole(0.0, most)
+        };
+        let panel = Panel::below(&mut canvas, left, height(name), &x, &scale);
         panel.frame(&mut canvas, "Residual");
         (0..series.len()).for_each(|at| residuals(&mut canvas, &panel, &series, at, counted_residuals));
         panel.label_x(&mut canvas, "Hedging iterations so far");
@@ -120,7 +126,12 @@ fn y_scale(panel: &str, records: &[&Record], axis: Axis, optimum: Option<f64>) -
     let scale_and_values = match panel {
         "objective" => {
             let all: Vec<f64> = values(OBJECTIVE).chain(values(BOUND)).collect();
-            let ends = || records.iter().map(|record| [OBJECTIVE, BOUND].map(|reading| last(record, axis, reading)));
+            // A bound that leaves a gap of 100% says nothing, and would flatten the rest.
+            let end = |record: &&Record| {
+                let is_telling = last(record, axis, Progress::gap).is_none_or(|gap| gap < 1.0);
+                [last(record, axis, OBJECTIVE), last(record, axis, BOUND).filter(|_| is_telling)]
+            };
+            let ends = || records.iter().map(end);
             let apart = ends().filter_map(|[objective, bound]| Some((objective? - bound?).abs())).fold(0.0, f64::max);
             let (low, high) = extent(ends().flatten().flatten())?;
             let margin = NEAR_BOUNDS * low.abs().max(high.abs());

@@ -58,12 +58,13 @@ pub(crate) fn rho(runs: &[Labelled], options: &PlotOptions) -> Result<Drawing> {
     name_families(&mut canvas, left, &families, options);
     let panel = Panel::below(&mut canvas, left, (options.points() * 0.55).min(200.0), &x, &y);
     panel.frame(&mut canvas, if axis == Axis::Time { "Time to tolerance (s)" } else { "Iterations to tolerance" });
-    efforts.iter().enumerate().for_each(|(at, efforts)| line(&mut canvas, &panel, efforts, axis, series_style(at)));
+    for (at, own) in efforts.iter().enumerate() {
+        // Runs that end at one limit would hide each other.
+        let aside = (at as f64 - (efforts.len() - 1) as f64 / 2.0) * (14.0 / efforts.len() as f64).min(4.5);
+        line(&mut canvas, &panel, own, (axis, aside), series_style(at));
+    }
     panel.label_x(&mut canvas, "ρ");
-    canvas.footnote(&format!(
-        "Until the primal residual and the dual residual without ρ are both at most {}.",
-        plain(tolerance, 3)
-    ));
+    canvas.footnote(&format!("Until both residuals, the dual without ρ, are at most {}.", plain(tolerance, 3)));
     if efforts.iter().flatten().any(|effort| !effort.is_reached) {
         canvas.footnote("An arrow marks a run that ended before that, so that it would take more.");
     }
@@ -86,8 +87,8 @@ pub(crate) fn rho(runs: &[Labelled], options: &PlotOptions) -> Result<Drawing> {
     Ok(Drawing { canvas, data })
 }
 
-/// The line joins only neighbouring values of rho that reached the tolerance.
-fn line(canvas: &mut Canvas, panel: &Panel, efforts: &[Effort], axis: Axis, (colour, marker): Style) {
+/// The line joins only neighbouring values of rho that reached the tolerance. The others stand `aside` by so many points.
+fn line(canvas: &mut Canvas, panel: &Panel, efforts: &[Effort], (axis, aside): (Axis, f64), (colour, marker): Style) {
     let mut efforts = efforts.to_vec();
     let rank = |effort: &Effort| (effort.rho, !effort.is_reached, effort.point(axis).1);
     efforts.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
@@ -105,11 +106,14 @@ fn line(canvas: &mut Canvas, panel: &Panel, efforts: &[Effort], axis: Axis, (col
         );
     }
     for median in medians.iter().filter(|median| panel.holds(median.point(axis))) {
-        if !median.is_reached {
-            let ((x, y), pen) = (panel.at(median.point(axis)), Pen::solid(colour, 0.7));
-            canvas.line([(x, y), (x, y - 8.5)], pen);
-            canvas.line([(x - 1.8, y - 6.0), (x, y - 8.5), (x + 1.8, y - 6.0)], pen);
+        if median.is_reached {
+            panel.marker(canvas, median.point(axis), marker, colour);
+            continue;
         }
-        panel.marker(canvas, median.point(axis), marker, colour);
+        let ((x, y), pen) = (panel.at(median.point(axis)), Pen::solid(colour, 0.7));
+        let x = x + aside;
+        canvas.line([(x, y), (x, y - 8.5)], pen);
+        canvas.line([(x - 1.8, y - 6.0), (x, y - 8.5), (x + 1.8, y - 6.0)], pen);
+        canvas.marker((x, y), marker, 1.9, colour);
     }
 }
