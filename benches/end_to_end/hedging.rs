@@ -1,11 +1,8 @@
 //! Hedging with fast copies on relief instances: its costs, what it earns, and how it scales.
 
-use crate::measure::{Measured, megabytes, millions, percent, ranked, seconds, spread};
+use crate::measure::{Measured, megabytes, millions, percent, seconds, spread};
 use crate::relief::{DEAR_SHORTAGE, over_seeds};
 use crate::{Bench, row, table};
-
-/// Generated instances that no default was chosen on.
-const HELD_OUT: [&str; 5] = ["shore20x60-21", "shore30x100-22", "shore45x150-23", "shore60x300-24", "shore80x500-25"];
 
 pub fn costs(bench: &Bench) {
     // An instance, its flags, and the time limits of `ph-textbook` and `ph`.
@@ -32,26 +29,6 @@ pub fn costs(bench: &Bench) {
         let shown = if flags.is_empty() { name.to_owned() } else { format!("{name}, shortage × 10") };
         row(&[&shown, &first, &cost(&textbook), &second, &cost(&ph), &gap]);
     }
-}
-
-pub fn ablation(bench: &Bench) {
-    const LIMIT: f64 = 5.0;
-    let headings = ["Instance", "Best cost", "With hedging", "Without", "Ratio"];
-    table("The time to come within 0.3% of the best cost: the median of three seeds, of at most 5 s", &headings);
-    let mut ratios = Vec::new();
-    for name in HELD_OUT {
-        let Some(instance) = bench.instance(name) else { continue };
-        let sides = [true, false]
-            .map(|on| over_seeds(bench, &instance, &format!("--time-limit {LIMIT} --set ph.enabled={on}")));
-        let best = sides.iter().flatten().filter_map(|run| run.summary.objective).fold(f64::INFINITY, f64::min);
-        let [with, without] = sides.map(|runs| ranked(&runs, |run| run.time_to_cost(1.003 * best))[0]);
-        // A run that never gets there counts as getting there at the limit.
-        let ratio = without.unwrap_or(LIMIT) / with.unwrap_or(LIMIT);
-        ratios.push(ratio);
-        row(&[name, &millions(Some(best)), &seconds(with), &seconds(without), &format!("{ratio:.1}")]);
-    }
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-    row(&["Geometric mean", "", "", "", &format!("{mean:.1}")]);
 }
 
 /// Flags for one run of hedging with little else beside it.

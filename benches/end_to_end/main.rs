@@ -2,6 +2,7 @@
 
 mod cluster;
 mod damage;
+mod families;
 mod gaps;
 mod hedging;
 mod limits;
@@ -9,6 +10,7 @@ mod measure;
 mod others;
 mod peer;
 mod planner;
+mod portfolio;
 mod programs;
 mod relief;
 mod scaling;
@@ -17,18 +19,20 @@ use std::path::PathBuf;
 
 type Suite = fn(&Bench);
 
-const SUITES: [(&str, Suite); 19] = [
+const SUITES: &[(&str, Suite)] = &[
     ("quick", relief::quick),
     ("methods", relief::methods),
     ("hedging", hedging::costs),
-    ("hedging-ablation", hedging::ablation),
     ("hedging-scaling", hedging::scaling),
     ("tenfold", relief::tenfold),
     ("variants", relief::variants),
     ("damage", damage::run),
     ("gaps", gaps::run),
     ("proofs", gaps::proofs),
-    ("ablation", relief::ablation),
+    ("ablation", portfolio::ablation),
+    ("short-limits", portfolio::short_limits),
+    ("cores", portfolio::cores),
+    ("families", families::run),
     ("scaling", scaling::run),
     ("programs", programs::run),
     ("others", others::run),
@@ -97,7 +101,7 @@ fn main() {
     let (chosen, filters): (Vec<_>, _) =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).partition(is_suite);
     let bench = Bench { scratch: tempfile::tempdir().unwrap(), filters };
-    for (name, suite) in SUITES {
+    for &(name, suite) in SUITES {
         if chosen.iter().any(|word| word == name) || chosen.is_empty() && name == "methods" {
             suite(&bench);
         }

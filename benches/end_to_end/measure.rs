@@ -19,6 +19,13 @@ pub struct Summary {
     pub seconds: f64,
     pub iterations: usize,
     pub maximises: bool,
+    #[serde(default)]
+    pub subsolvers: Vec<Subsolver>,
+}
+
+#[derive(Deserialize)]
+pub struct Subsolver {
+    pub name: String,
 }
 
 #[derive(Deserialize)]
@@ -74,7 +81,9 @@ impl Bench {
     pub fn launch(&self, launcher: &str, instance: &Path, flags: &str) -> Measured {
         let (out, log) = (self.scratch.path().join("run"), self.scratch.path().join("stdout"));
         drop(std::fs::remove_dir_all(&out));
-        let mut words = launcher.split_whitespace().chain([BINARY, "solve", "--quiet"]);
+        // Another build, such as the last release, can be measured by the same suites.
+        let binary = std::env::var("HEDGEROW_BINARY").unwrap_or(BINARY.to_owned());
+        let mut words = launcher.split_whitespace().chain([&*binary, "solve", "--quiet"]);
         let mut command = Command::new(words.next().unwrap());
         command.args(words).arg(instance).args(flags.split_whitespace()).arg("--out").arg(&out);
         command.args(if flags.contains("--threads") { &[][..] } else { &["--threads", "2"] });

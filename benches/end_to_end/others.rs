@@ -38,7 +38,7 @@ pub fn run(bench: &Bench) {
 pub fn ablation(bench: &Bench) {
     table("Other people's models without hedging", &["Problem", "Limit", "Cost", "Gap"]);
     for (name, limit, instance) in problems(bench) {
-        let run = bench.solve(&instance, &format!("--set ph.enabled=false --time-limit {limit}"));
+        let run = bench.solve(&instance, &format!("--set search.without=['hedging'] --time-limit {limit}"));
         row(&[name, &format!("{limit} s"), &cost(run.summary.objective), &percent(run.summary.gap)]);
     }
 }
@@ -50,12 +50,16 @@ fn problems(bench: &Bench) -> impl Iterator<Item = (&'static str, u32, PathBuf)>
 
 /// Exports or unpacks the problem, where that is needed.
 pub fn prepared(bench: &Bench, name: &str) -> Option<PathBuf> {
-    let (path, archive) = (bench.scratch.path().join(name), data()?.join(format!("programs/{name}.tar.xz")));
+    let (path, data) = (bench.scratch.path().join(name), data()?);
+    let archive = ["programs", "families"]
+        .map(|kind| data.join(format!("{kind}/{name}.tar.xz")))
+        .into_iter()
+        .find(|path| path.exists());
     let mut command;
     if let Some(relief) = name.strip_suffix(" as SMPS") {
         command = Command::new(BINARY);
         command.arg("export").arg(crate::stored(relief)?).args(["--format", "smps", "--out"]).arg(&path);
-    } else if archive.exists() {
+    } else if let Some(archive) = archive {
         command = Command::new("tar");
         command.arg("xf").arg(archive).arg("-C").arg(bench.scratch.path());
     } else {

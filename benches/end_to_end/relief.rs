@@ -84,22 +84,3 @@ pub fn variants(bench: &Bench) {
         }
     }
 }
-
-pub fn ablation(bench: &Bench) {
-    table(
-        "Ablation: the median of three seeds, and the worst in brackets",
-        &["Instance", "Limit", "Switched off", "Cost", "Gap"],
-    );
-    for (name, limit) in [("gulf15", 5), ("shore40x120", 10)] {
-        let Some(instance) = bench.instance(name) else { continue };
-        for key in ["", "ph.enabled", "search.polish", "search.neighbours", "bounds.branching", "bounds.relaxation"] {
-            let (shown, flag) = if key.is_empty() {
-                ("nothing".into(), String::new())
-            } else {
-                (format!("`{key}`"), format!("--set {key}=false"))
-            };
-            let [cost, gap] = cost_and_gap(&over_seeds(bench, &instance, &format!("--time-limit {limit} {flag}")));
-            row(&[name, &format!("{limit} s"), &shown, &cost, &gap]);
-        }
-    }
-}

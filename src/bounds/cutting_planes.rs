@@ -52,10 +52,7 @@ pub(crate) struct CuttingPlanes {
     stride: f64,
     radius: f64,
     /// The master's optimum, until a cut removes it.
-    pub(super) vertex: Option<Vertex>,
-    /// The rounds of cuts so far, and when the relaxation was last rounded.
-    pub(super) rounds: usize,
-    pub(super) rounded_after: usize,
+    vertex: Option<Vertex>,
 }
 
 impl CuttingPlanes {
@@ -70,8 +67,6 @@ impl CuttingPlanes {
             stride: TUNING.first_stride,
             radius: TUNING.first_radius,
             vertex: None,
-            rounds: 0,
-            rounded_after: 0,
         }
     }
 
@@ -87,6 +82,22 @@ impl CuttingPlanes {
         self.master.add(&first_stage, group_cuts, None, 0.0);
         self.vertex = None;
         self.history.clear();
+        Ok(())
+    }
+
+    /// Takes cuts at a first stage with whole integers, and then fits its continuous values to those in at most so many
+    /// rounds. The cuts stay, and the core is the fitted point.
+    pub fn fit(&mut self, client: &PoolClient, first_stage: FirstStage, rounds: usize, tolerance: f64) -> Step<()> {
+        let (bound, bounds) = (self.bound, self.master.fix_integers(&first_stage));
+        self.start_at(client, first_stage, |_| CutKind::Quick)?;
+        for _ in 0..rounds {
+            if self.step(client, |_| CutKind::Quick, tolerance)? != RelaxationStatus::Improving {
+                break;
+            }
+        }
+        // A bound under fixed integers holds only for those.
+        (self.bound, self.vertex) = (bound, None);
+        self.master.set_bounds(bounds);
         Ok(())
     }
 
@@ -142,7 +153,6 @@ impl CuttingPlanes {
         let first_stage =
             self.core.as_ref().filter(|_| self.stride < 1.0).map_or_else(|| Arc::clone(&vertex.first_stage), between);
         let group_cuts = client.cuts(&first_stage, kind)?;
-        self.rounds += 1;
         self.history.push(self.bound);
         if group_cuts.iter().any(|group_cut| matches!(group_cut, GroupCut::Unbounded { .. })) {
             return Ok(RelaxationStatus::Unbounded);
@@ -187,7 +197,7 @@ impl CuttingPlanes {
 }
 
 /// The relaxation's cost at the point where these cuts were taken, if every group has one.
-pub(super) fn cost_of(client: &PoolClient, first_stage: &[f64], group_cuts: &[GroupCut]) -> Option<f64> {
+fn cost_of(client: &PoolClient, first_stage: &[f64], group_cuts: &[GroupCut]) -> Option<f64> {
     let cost = |group_cut: &GroupCut| {
         if let GroupCut::Optimality { cut, .. } = group_cut { Some(cut.at(first_stage)) } else { None }
     };

@@ -1,14 +1,14 @@
 //! Frank-Wolfe progressive hedging (Boland et al. 2018): hedging over the convex hull of each copy's solutions,
 //! which converges to the Lagrangian dual bound and proves a bound in every iteration.
 
-use crate::hedging::{Copies, RhoSource};
+use std::collections::VecDeque;
+
+use crate::hedging::{ByCopy, Copies, RhoSource};
 use crate::settings::HedgingSettings;
 use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Layout, PoolClient, Shape, Solution};
+use crate::workers::{CopyResult, Hull, Layout, PoolClient, Quadratic, Solution};
 
-/// Two corners whose slopes differ by less than this share are equally good.
-const LEAST_DESCENT: f64 = 1e-10;
 tuning! {
     /// Frank-Wolfe hedging. The benchmark is the suite `programs`.
     struct FrankWolfeTuning {
@@ -24,51 +24,44 @@ tuning! {
         hull_iterations: usize = 8,
         /// With less work, HiGHS would hardly get past its start.
         least_highs_work: f64 = 1e5,
-        /// Steps between two corners in one solve over a hull.
-        hull_steps: usize = 60,
-        /// A corner without weight for so many iterations is dropped.
-        idle_iterations: usize = 20,
-        /// The work of one value of one corner in such a step.
-        hull_work: f64 = 2e-3,
+        /// A copy remembers this many of its latest solutions, beside those that its point is a mix of.
+        remembered: usize = 20,
     }
 }
 
-struct Corner {
-    values: Vec<f64>,
-    cost: f64,
-    share: f64,
-    idle: usize,
-}
-
-/// The solutions that a copy has given, and its point between them.
-struct Hull {
-    corners: Vec<Corner>,
-    point: Vec<f64>,
+/// The solutions that a copy has given, each with its cost, and its point between them.
+struct Solutions {
+    hull: Hull,
+    latest: VecDeque<(Vec<f64>, f64)>,
 }
 
 pub(crate) struct FrankWolfe {
-    copies: Copies,
-    multipliers: Vec<Vec<f64>>,
-    hulls: Vec<Hull>,
+    pub copies: Copies,
+    multipliers: ByCopy,
+    /// By copy, once each has given a solution.
+    solutions: Vec<Solutions>,
     means: Vec<f64>,
     rho: Vec<f64>,
     effort: Effort,
     /// Of the solution that all the hulls have been given.
     solution_cost: f64,
+    /// The multipliers of the iteration under way, and the answers of its first copies.
+    under_way: Option<(ByCopy, Vec<CopyResult>)>,
 }
 
 impl FrankWolfe {
-    /// The copies must have the whole problem as their scope.
-    pub fn new(copies: Copies, multipliers: Vec<Vec<f64>>, shape: Shape) -> Self {
-        let is_tiny = shape.entries <= TUNING.tiny_copy * copies.bundles.len() as f64;
+    /// The copies must have the whole problem as their scope. With `is_thorough` they get all the effort at once.
+    pub fn new(layout: &Layout, copies: Copies, multipliers: ByCopy, is_thorough: bool) -> Self {
+        let is_tiny = layout.shape().entries <= TUNING.tiny_copy * copies.bundles.len() as f64;
         Self {
             means: vec![0.0; copies.variables.len()],
             copies,
             multipliers,
-            hulls: Vec::new(),
+            solutions: Vec::new(),
             rho: Vec::new(),
-            effort: if is_tiny { TUNING.effort } else { TUNING.first_effort },
+            effort: if is_tiny || is_thorough { TUNING.effort } else { TUNING.first_effort },
             solution_cost: f64::INFINITY,
+            under_way: None,
         }
     }
 
@@ -76,7 +69,25 @@ impl FrankWolfe {
         self.copies.first_stage(&self.means)
     }
 
-    /// Returns a bound, or `None` if some copy has no solution. The copies share the `affordable` work.
+    /// Solves up to `count` more copies of the next iteration. Returns how many are left.
+    pub fn solve_ahead(&mut self, client: &PoolClient, count: usize) -> Step<usize> {
+        let (gradients, answers) = self.under_way.get_or_insert_with(|| {
+            let mut gradients = self.multipliers.clone();
+            if !self.solutions.is_empty() {
+                let pull =
+                    |copy: usize, at, j: usize| self.rho[j] * (self.solutions[copy].hull.value(at) - self.means[j]);
+                self.copies.shift(&mut gradients, pull);
+            }
+            (gradients, Vec::new())
+        });
+        let (done, all) = (answers.len(), self.copies.bundles.len());
+        let which = done..done.saturating_add(count).min(all);
+        answers.extend(self.copies.solve_lagrangian(client, which, self.effort, gradients, &self.means)?);
+        Ok(all - answers.len())
+    }
+
+    /// Returns a bound, or `None` if some copy has no solution. A copy that is not solved to the end gives a weaker
+    /// bound, so the effort grows while an iteration takes less than the `affordable` work.
     pub fn iterate(
         &mut self,
         client: &PoolClient,
@@ -84,32 +95,26 @@ impl FrankWolfe {
         source: &RhoSource,
         affordable: f64,
     ) -> Step<Option<f64>> {
-        let mut gradients = self.multipliers.clone();
-        if !self.hulls.is_empty() {
-            self.copies.shift(&mut gradients, |copy, at, j| self.rho[j] * (self.hulls[copy].point[at] - self.means[j]));
-        }
-        let effort = if affordable.is_finite() { self.effort } else { TUNING.effort };
-        let before = client.work();
-        let results = self.copies.solve_lagrangian(client, effort, &gradients, &self.means)?;
-        if results.iter().any(|result| result.recourse.is_empty()) {
+        self.solve_ahead(client, usize::MAX)?;
+        let answers = self.under_way.take().unwrap_or_default().1;
+        if answers.iter().any(|answer| answer.recourse.is_empty()) {
             return Ok(None);
         }
-        let bound = self.copies.bound(&results);
-        if client.work() - before < affordable && results.iter().any(|result| result.ending == Ending::Unfinished) {
+        let (bound, work) = (self.copies.bound(&answers), answers.iter().map(|answer| answer.work).sum::<f64>());
+        if work < affordable && answers.iter().any(|answer| answer.ending == Ending::Unfinished) {
             self.raise_effort();
         }
-        self.hulls.resize_with(results.len(), || Hull { corners: Vec::new(), point: Vec::new() });
-        self.hulls.iter_mut().zip(results).for_each(|(hull, result)| {
-            hull.drop_idle_corners();
-            hull.add(result.values, result.cost);
-        });
-        if self.rho.is_empty() {
-            self.means = self.copies.mean(|copy, at, _| self.hulls[copy].point[at]);
-            let spreads = self.copies.mean(|copy, at, j| (self.hulls[copy].point[at] - self.means[j]).abs());
+        if self.solutions.is_empty() {
+            let first =
+                |CopyResult { values, cost, .. }| Solutions { hull: Hull::of(values, cost), latest: VecDeque::new() };
+            self.solutions = answers.into_iter().map(first).collect();
+            self.means = self.copies.mean(|copy, at, _| self.solutions[copy].hull.value(at));
+            let spreads = self.copies.mean(|copy, at, j| (self.solutions[copy].hull.value(at) - self.means[j]).abs());
             let chosen = source.choose(settings, &*client.layout.problem, &self.copies, &spreads)?;
             self.rho = chosen.into_iter().map(|chosen| chosen.0).collect();
             self.update_multipliers();
         } else {
+            self.solutions.iter_mut().zip(answers).for_each(|(own, answer)| own.add(answer.values, answer.cost));
             // Without a solution in common, the hulls may not meet, and the multipliers would then grow without end.
             let iterations = if self.solution_cost.is_finite() { TUNING.hull_iterations } else { 1 };
             (0..iterations).for_each(|_| self.hedge_over_hulls(client));
@@ -117,23 +122,22 @@ impl FrankWolfe {
         Ok(Some(bound))
     }
 
-    /// Puts a two-stage problem's solution into every hull, if it is better than the last one given.
+    /// Gives a two-stage problem's solution to every copy, if it is better than the last one given.
     pub fn add_solution(&mut self, layout: &Layout, solution: &Solution) {
-        if solution.cost >= self.solution_cost || self.hulls.is_empty() || layout.problem.tree().stages() > 2 {
+        if solution.cost >= self.solution_cost || self.solutions.is_empty() || layout.problem.tree().stages() > 2 {
             return;
         }
         self.solution_cost = solution.cost;
         let first_stage_cost = layout.first_stage().objective(&solution.first_stage);
-        for (hull, bundle) in self.hulls.iter_mut().zip(&self.copies.bundles) {
+        for (own, bundle) in self.solutions.iter_mut().zip(&self.copies.bundles) {
             let values =
                 bundle.variables.iter().map(|&j| solution.first_stage[self.copies.variables[j].column]).collect();
             let later: f64 =
                 bundle.members.iter().map(|&(at, weight)| weight * solution.subtree(layout, at).cost).sum();
-            hull.add(values, first_stage_cost + later);
+            own.add(values, first_stage_cost + later);
         }
     }
 
-    /// A copy that is not solved to the end gives a weaker bound, so the effort grows as far as it can be afforded.
     fn raise_effort(&mut self) {
         let Effort { warm_nodes, highs_work, .. } = &mut self.effort;
         if *warm_nodes < TUNING.effort.warm_nodes {
@@ -146,64 +150,34 @@ impl FrankWolfe {
 
     /// One iteration of hedging in which each copy keeps to the solutions that it has given so far.
     fn hedge_over_hulls(&mut self, client: &PoolClient) {
-        for ((hull, bundle), multipliers) in self.hulls.iter_mut().zip(&self.copies.bundles).zip(&self.multipliers) {
-            let pulls: Vec<_> = bundle.variables.iter().map(|&j| (self.rho[j], self.means[j])).collect();
-            let steps = hull.minimise(multipliers, &pulls);
-            client.charge(TUNING.hull_work * (steps * hull.corners.len() * pulls.len()) as f64);
+        for ((own, bundle), multipliers) in self.solutions.iter_mut().zip(&self.copies.bundles).zip(&self.multipliers) {
+            let term = |(at, &j): (usize, &usize)| Quadratic {
+                column: at,
+                multiplier: multipliers[at],
+                mean: self.means[j],
+                rho: self.rho[j],
+            };
+            let terms: Vec<_> = bundle.variables.iter().enumerate().map(term).collect();
+            own.hull.minimise(&terms);
+            own.latest.iter().for_each(|(values, cost)| _ = own.hull.widen(values, *cost, &terms));
+            client.charge(own.hull.take_work());
         }
-        self.means = self.copies.mean(|copy, at, _| self.hulls[copy].point[at]);
+        self.means = self.copies.mean(|copy, at, _| self.solutions[copy].hull.value(at));
         self.update_multipliers();
     }
 
     fn update_multipliers(&mut self) {
-        let change = |copy: usize, at: usize, j: usize| self.rho[j] * (self.hulls[copy].point[at] - self.means[j]);
+        let change =
+            |copy: usize, at: usize, j: usize| self.rho[j] * (self.solutions[copy].hull.value(at) - self.means[j]);
         self.copies.shift(&mut self.multipliers, change);
     }
 }
 
-impl Hull {
-    fn drop_idle_corners(&mut self) {
-        self.corners.iter_mut().for_each(|corner| corner.idle = if corner.share > 0.0 { 0 } else { corner.idle + 1 });
-        self.corners.retain(|corner| corner.idle < TUNING.idle_iterations);
-    }
-
-    fn add(&mut self, values: Vec<f64>, cost: f64) {
-        if let Some(known) = self.corners.iter_mut().find(|corner| corner.values == values) {
-            known.cost = known.cost.min(cost);
-            return;
-        }
-        if self.corners.is_empty() {
-            self.point.clone_from(&values);
-        }
-        self.corners.push(Corner { values, cost, share: f64::from(self.corners.is_empty()), idle: 0 });
-    }
-
-    /// Minimises cost + multipliers·x + Σ rho/2·(x − mean)², moving weight from the worst corner to the best.
-    /// Returns the steps taken.
-    fn minimise(&mut self, multipliers: &[f64], pulls: &[(f64, f64)]) -> usize {
-        for steps in 1..=TUNING.hull_steps {
-            let gradient: Vec<_> =
-                (0..pulls.len()).map(|j| multipliers[j] + pulls[j].0 * (self.point[j] - pulls[j].1)).collect();
-            let slope =
-                |corner: &Corner| corner.cost + corner.values.iter().zip(&gradient).map(|(x, g)| x * g).sum::<f64>();
-            let slopes: Vec<_> = self.corners.iter().map(slope).collect();
-            let steeper = |a: &usize, b: &usize| slopes[*a].total_cmp(&slopes[*b]);
-            let best = (0..slopes.len()).min_by(steeper);
-            let worst = (0..slopes.len()).filter(|&corner| self.corners[corner].share > 0.0).max_by(steeper);
-            let Some((best, worst)) = best
-                .zip(worst)
-                .filter(|&(best, worst)| slopes[worst] - slopes[best] > LEAST_DESCENT * slopes[best].abs())
-            else {
-                return steps;
-            };
-            let direction: Vec<_> =
-                self.corners[best].values.iter().zip(&self.corners[worst].values).map(|(to, from)| to - from).collect();
-            let curvature: f64 = direction.iter().zip(pulls).map(|(d, pull)| pull.0 * d * d).sum();
-            let step = ((slopes[worst] - slopes[best]) / curvature).min(self.corners[worst].share);
-            self.corners[best].share += step;
-            self.corners[worst].share -= step;
-            self.point.iter_mut().zip(direction).for_each(|(x, d)| *x += step * d);
-        }
-        TUNING.hull_steps
+impl Solutions {
+    fn add(&mut self, values: Vec<f64>, mut cost: f64) {
+        let known = self.latest.iter().position(|known| known.0 == values).and_then(|at| self.latest.remove(at));
+        cost = known.map_or(cost, |known| known.1.min(cost));
+        self.latest.push_front((values, cost));
+        self.latest.truncate(TUNING.remembered);
     }
 }

@@ -9,7 +9,9 @@ use super::node::Ranked;
 use crate::program::IntegerKey;
 use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Accuracy, Block, Cut, EvaluationResult, FirstStage, GroupCut, PoolClient, Shape, Solution};
+use crate::workers::{
+    Accuracy, Block, Cut, EvaluationResult, FirstStage, GroupCut, NoRecourse, PoolClient, Shape, Solution,
+};
 
 tuning! {
     /// The extensive form under a leaf's integers.
@@ -194,8 +196,8 @@ fn evaluate(
             (solution.bound, Some(solution), is_final)
         }
         EvaluationResult::TooDear(least) => (least, None, true),
-        EvaluationResult::Infeasible { .. } => (f64::INFINITY, None, true),
-        EvaluationResult::Unbounded { .. } => (f64::NEG_INFINITY, None, true),
+        EvaluationResult::Unserved { why: NoRecourse::Infeasible, .. } => (f64::INFINITY, None, true),
+        EvaluationResult::Unserved { .. } => (f64::NEG_INFINITY, None, true),
     })
 }
 

@@ -1,11 +1,11 @@
-//! The master problem: the first stage, with one column for each group's cost and the cuts that hold it up.
+//! The master problem: the first stage, with one column for each group's cost and the cuts that bound it.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::program::{Choice, Condition, Mip, Reduced, Region, Row, Subgradient, tolerance};
+use crate::program::{Choice, Mip, Reduced, Region, Row, Subgradient, tolerance};
 use crate::solver::{Ending, Step};
 use crate::tuning::tuning;
 use crate::workers::{Cut, FirstStage, GroupCut, LinearTask, PoolClient};
@@ -39,9 +39,12 @@ tuning! {
     }
 }
 
+/// The share of its terms that rounding leaves of a sum that is truly 0.
+const CANCELLED: f64 = 1e-14;
+
 pub(super) type Bounds = (usize, f64, f64);
 
-/// Whose cost a cut holds up.
+/// What a cut bounds from below.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Under {
     Group(usize),
@@ -54,8 +57,8 @@ pub(super) enum Under {
 pub(super) struct StoredCut {
     under: Under,
     cut: Cut,
-    /// What it takes for granted. Without any, it is true everywhere.
-    conditions: Vec<Condition>,
+    /// The choices that it takes to be forbidden. Without any, it is true everywhere.
+    conditions: Vec<Choice>,
     /// Where it was taken.
     source: FirstStage,
 }
@@ -68,6 +71,7 @@ impl StoredCut {
 }
 
 /// A cut in the model.
+#[derive(Clone)]
 struct Active {
     stored: Arc<StoredCut>,
     /// Its place among the cuts of the worker's model, once that has it.
@@ -77,6 +81,7 @@ struct Active {
 }
 
 /// An optimum of the master problem.
+#[derive(Clone)]
 pub(super) struct Vertex {
     pub objective: f64,
     /// The objective, or minus infinity while a group has no cut or a box holds the model in.
@@ -95,6 +100,7 @@ pub(super) enum Solved {
     Unbounded,
 }
 
+#[derive(Clone)]
 pub(crate) struct Master {
     first: Reduced,
     /// The first stage's free columns, then an integer column for each sum to branch on.
@@ -124,27 +130,24 @@ impl Master {
             columns.add_row(0.0, 0.0, terms.into_iter().chain([(column, -1.0)]));
         }
         let common = vec![None; groups];
-        let (lower, upper) = (first.expand(&columns.lower), first.expand(&columns.upper));
-        let region = Arc::new(Region { lower, upper, forbidden: Vec::new() });
-        let (active, inactive) = Default::default();
+        let (active, inactive, region) = Default::default();
         Self { first, columns, unit: 1.0, common, active, inactive, region, pending: None, loaded: 0 }
     }
 
-    /// The model's column for one of the first stage, unless that is fixed.
-    pub(super) fn column_of(&self, column: usize) -> Option<usize> {
-        self.first.kept[column]
+    /// A copy for another client, whose worker has yet to see the model.
+    pub fn fork(&self) -> Self {
+        Self { pending: None, ..self.clone() }
     }
 
     pub(super) fn region(&self) -> &Arc<Region> {
         &self.region
     }
 
-    /// Makes the present bounds, with these choices forbidden, the region. Cuts that are not true there leave the
+    /// Makes the region that in which these choices are forbidden. Cuts that are not true there leave the
     /// model, and `cuts`, which must be true there, enter it.
     pub(super) fn enter(&mut self, mut forbidden: Vec<Choice>, cuts: &[Arc<StoredCut>]) {
         forbidden.sort_unstable();
-        let (lower, upper) = (self.first.expand(&self.columns.lower), self.first.expand(&self.columns.upper));
-        self.region = Arc::new(Region { lower, upper, forbidden });
+        self.region = Arc::new(Region { forbidden });
         let untrue = self.active.extract_if(.., |active| !self.region.meets(&active.stored.conditions));
         self.inactive.extend(untrue.map(|active| active.stored));
         let present: FxHashSet<_> = self.active.iter().map(|active| Arc::as_ptr(&active.stored)).collect();
@@ -267,7 +270,7 @@ impl Master {
         self.push_local(under, cut, Vec::new(), source);
     }
 
-    fn push_local(&mut self, under: Under, mut cut: Cut, conditions: Vec<Condition>, source: &FirstStage) {
+    fn push_local(&mut self, under: Under, mut cut: Cut, conditions: Vec<Choice>, source: &FirstStage) {
         cut.subgradient.retain(|&(column, a)| {
             let is_free = self.first.kept[column].is_some();
             cut.constant += if is_free { 0.0 } else { a * self.first.fixed[column] };
@@ -319,7 +322,12 @@ impl Master {
         let mut dense = vec![0.0; self.first.kept.len()];
         stored.cut.subgradient.iter().for_each(|&(column, a)| dense[column] -= a);
         self.common[groups.clone()].iter().flatten().flatten().for_each(|&(column, a)| dense[column] += a);
-        let terms = dense.into_iter().enumerate().filter(|term| term.1 != 0.0);
+        // A slope that equals the common one leaves rounding noise, which would spoil the model's scale.
+        let noise = CANCELLED * stored.cut.subgradient.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
+        let is_noise = |&(column, a): &(usize, f64)| {
+            a.abs() <= noise && a.abs() * stored.source[column].abs() <= CANCELLED * TUNING.total_in_units * unit
+        };
+        let terms = dense.into_iter().enumerate().filter(|term| !is_noise(term));
         let terms = terms.filter_map(|(column, a)| Some((self.first.kept[column]?, a / unit)));
         let costs = groups.map(|group| (self.columns.columns() + group, 1.0));
         Row { lower: stored.cut.constant / unit, upper: f64::INFINITY, terms: terms.chain(costs).collect() }
@@ -437,7 +445,7 @@ impl Master {
         active.chain(self.inactive.iter().rev()).filter(own).map(|stored| &stored.cut)
     }
 
-    /// Adds to a first stage a column for a group's cost, in `unit`s, and at most so many of the cuts that hold it up.
+    /// Adds to a first stage a column for a group's cost, in `unit`s, and at most so many of the cuts that bound it.
     pub fn add_group_cost(&self, mip: &mut Mip, group: usize, unit: f64, most_cuts: usize) {
         let cost = mip.add_column(unit, f64::NEG_INFINITY, f64::INFINITY, false);
         for cut in self.cuts_of(group).take(most_cuts) {
@@ -446,7 +454,16 @@ impl Master {
         }
     }
 
-    pub(super) fn unit(&self) -> f64 {
-        self.unit
+    /// The first stage with its integers whole, under the cuts in the model and so many resting ones of each group.
+    pub fn integer_model(&self, first_stage: &Mip, resting: usize) -> Mip {
+        let (mut mip, under) =
+            (first_stage.clone(), |under| self.active.iter().filter(move |one| one.stored.under == under));
+        for group in 0..self.common.len() {
+            self.add_group_cost(&mut mip, group, self.unit, under(Under::Group(group)).count() + resting);
+        }
+        for Cut { constant, subgradient } in under(Under::Nothing).map(|active| &active.stored.cut) {
+            mip.add_row(f64::NEG_INFINITY, -constant, subgradient.iter().copied());
+        }
+        mip
     }
 }

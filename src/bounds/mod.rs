@@ -6,7 +6,6 @@ mod frank_wolfe;
 mod leaves;
 mod master;
 mod node;
-mod rounding;
 mod splitting;
 mod tree;
 

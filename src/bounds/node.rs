@@ -33,9 +33,8 @@ impl Node {
         child
     }
 
-    pub fn within(&self, Part { origin, bounds, forbidden }: Part) -> Self {
+    pub fn within(&self, Part { origin, forbidden }: Part) -> Self {
         let mut child = Self { parentage: Parentage::Split(origin), ..self.clone() };
-        child.bounds.extend(bounds);
         child.forbidden.extend(forbidden);
         child
     }

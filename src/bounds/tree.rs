@@ -77,12 +77,10 @@ pub(crate) struct Tree {
     closed: f64,
     pseudo_costs: PseudoCosts,
     split_gains: SplitGains,
-    /// Whether a general problem's continuous columns are split.
-    splits_boxes: bool,
     tolerance: f64,
     serial: usize,
     dives: usize,
-    /// Work on leaves less work on open nodes, while a leaf has the lowest bound.
+    /// How much more work the leaves have had than the open nodes, counted while a leaf has the lowest bound.
     leaves_ahead: f64,
     /// Work on full cuts beyond their share. Fractional nodes get none while there is some.
     full_cuts_ahead: f64,
@@ -96,7 +94,7 @@ impl Tree {
         sums
     }
 
-    pub fn new(master: Master, bound: f64, shape: Shape, gap: f64, splits_boxes: bool) -> Self {
+    pub fn new(master: Master, bound: f64, shape: Shape, gap: f64) -> Self {
         let columns = master.columns();
         let range = |j: usize| match columns.integer[j] {
             true => (j, columns.lower[j].ceil(), columns.upper[j].floor()),
@@ -111,7 +109,6 @@ impl Tree {
             closed: f64::INFINITY,
             pseudo_costs: PseudoCosts::new(columns.columns()),
             split_gains: SplitGains::default(),
-            splits_boxes,
             tolerance: (TUNING.tolerance_share * gap).clamp(TUNING.tolerance_range[0], TUNING.tolerance_range[1]),
             serial: 0,
             dives: 0,
@@ -196,7 +193,7 @@ impl Tree {
             self.hand_down_cuts(&mut node);
             let least_excess =
                 if is_whole { TUNING.least_excess_when_whole } else { TUNING.least_excess } * (cutoff - bound);
-            let split = self.split_gains.choose(&self.master, &vertex, &group_cuts, least_excess);
+            let split = self.split_gains.choose(vertex.objective, &group_cuts, least_excess);
             let split = split.filter(|_| !self.leaves.are_quick());
             let first_stage = is_whole.then(|| Arc::new(client.layout.tidy(&vertex.first_stage)));
             let finding = first_stage.clone().filter(|_| !self.leaves.are_quick()).map(Finding::Whole);
@@ -286,7 +283,8 @@ impl Tree {
         };
         let slack = least.max(part * room.min(TUNING.widest_room * vertex.objective.abs()));
         let reactivated = self.master.reactivate(client, vertex, slack);
-        if reactivated > 0 && !client.layout.strategy().separates_after_pool_cuts {
+        // A problem's own cuts are so cheap that new ones pay even where stored ones remove the vertex.
+        if reactivated > 0 && !client.layout.has_own_cuts() {
             return Ok(true);
         }
         for is_full in [false, true] {
@@ -300,10 +298,7 @@ impl Tree {
             if reactivated + self.master.add(&vertex.first_stage, group_cuts, Some(vertex), slack) > 0 {
                 return Ok(true);
             }
-            // A general problem's quick cuts are those of its linear relaxation, which only a box can raise.
-            let box_raises = self.splits_boxes && is_whole && !self.leaves.are_quick();
-            let (cannot_rise, is_too_dear) = (full && !box_raises, !is_whole && self.full_cuts_ahead > 0.0);
-            if cannot_rise || is_too_dear {
+            if full || !is_whole && self.full_cuts_ahead > 0.0 {
                 break;
             }
         }

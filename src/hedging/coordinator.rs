@@ -213,7 +213,13 @@ impl<'a> Coordinator<'a> {
     /// The Lagrangian bound at the present multipliers. It holds within the scope.
     pub fn lagrangian_bound(&mut self, client: &PoolClient, effort: Effort) -> Step<f64> {
         self.rest(client)?;
-        let results = self.copies.solve_lagrangian(client, effort, &self.state.multipliers, &self.state.means)?;
+        let results = self.copies.solve_lagrangian(
+            client,
+            self.copies.all(),
+            effort,
+            &self.state.multipliers,
+            &self.state.means,
+        )?;
         Ok(self.copies.bound(&results))
     }
 

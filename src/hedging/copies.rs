@@ -178,6 +178,10 @@ impl Copies {
         }
     }
 
+    pub fn all(&self) -> Range<usize> {
+        0..self.bundles.len()
+    }
+
     /// Solves these copies, the longest first, under `term(copy, place in the copy, variable)`.
     pub fn solve(
         &mut self,
@@ -195,21 +199,20 @@ impl Copies {
         Ok(results.into_iter().map(|result| result.1).collect())
     }
 
-    /// Solves every copy under multipliers alone: no proximal term and nothing fixed.
+    /// Solves these copies under multipliers alone: no proximal term and nothing fixed.
     pub fn solve_lagrangian(
         &mut self,
         client: &PoolClient,
+        which: Range<usize>,
         effort: Effort,
         multipliers: &ByCopy,
         means: &[f64],
     ) -> Step<Vec<CopyResult>> {
         let columns: Vec<_> = self.variables.iter().map(|variable| variable.column).collect();
-        self.solve(client, 0..self.bundles.len(), effort, |copy, at, j| {
-            Term::linear(columns[j], multipliers[copy][at], means[j])
-        })
+        self.solve(client, which, effort, |copy, at, j| Term::linear(columns[j], multipliers[copy][at], means[j]))
     }
 
-    /// The Lagrangian bound (Gade et al. 2016) from one call of [`Copies::solve_lagrangian`]. It holds within the
+    /// The Lagrangian bound (Gade et al. 2016) from all copies under one set of multipliers. It holds within the
     /// scope.
     pub fn bound(&self, results: &[CopyResult]) -> f64 {
         self.bundles.iter().zip(results).map(|(bundle, result)| bundle.weight * result.bound).sum()

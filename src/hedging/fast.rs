@@ -15,6 +15,8 @@ pub(crate) struct FastCoordinator {
     pub schedule: Schedule,
     /// The iterations so far.
     pub iterations: usize,
+    /// How far into its schedule it is. A run that must hurry skips some of it.
+    done: f64,
     /// The whole first stage.
     pub consensus: FirstStage,
     shared: Vec<SharedColumn>,
@@ -33,16 +35,22 @@ impl FastCoordinator {
         random: &mut Random,
     ) -> Self {
         let (shared, consensus_step) = (problem.shared_columns(), problem.consensus_step(random));
-        Self { schedule, iterations: 0, consensus: start, shared, penalties, consensus_step, pull: None }
+        Self { schedule, iterations: 0, done: 0.0, consensus: start, shared, penalties, consensus_step, pull: None }
     }
 
     pub fn is_finished(&self) -> bool {
-        self.iterations >= self.schedule.iterations
+        self.done >= self.schedule.iterations as f64
+    }
+
+    /// Skips as much of the schedule as it must at each iteration to end within so many.
+    pub fn hurry(&mut self, iterations: f64) {
+        let left = self.schedule.iterations as f64 - self.done;
+        self.done += (left / iterations.max(1.0) - 1.0).max(0.0);
     }
 
     /// Takes the consensus of the copies, updates their multipliers, and improves them.
     pub fn iterate(&mut self, client: &PoolClient) -> Step<Iteration> {
-        let (factor, integrality) = self.schedule.at(self.iterations);
+        let (factor, integrality) = self.schedule.at(self.done);
         let rho: Vec<_> = self.penalties.iter().map(|&(rho, grows)| if grows { rho * factor } else { rho }).collect();
         if self.pull.is_none() {
             let costs = &client.layout.first_stage().cost;
@@ -55,7 +63,7 @@ impl FastCoordinator {
         self.take_consensus(client, integrality);
         // Each worker updates the multipliers of its own copies, and then improves them.
         let improved = self.improve_copies(client, &rho, integrality, None)?;
-        self.iterations += 1;
+        (self.iterations, self.done) = (self.iterations + 1, self.done + 1.0);
         Ok(self.measure(client.layout.first_stage(), &before, &rho, integrality, improved))
     }
 

@@ -1,4 +1,4 @@
-//! What every run of hedging with fast copies starts from: rho and the schedule, from the data and the time available.
+//! What every run of hedging with fast copies starts from: rho, from the data and the settings.
 
 use std::sync::Arc;
 
@@ -11,9 +11,6 @@ use crate::solver::Step;
 use crate::workers::{FirstStage, Layout};
 
 pub(crate) struct FastStart<'a> {
-    pub schedule: Schedule,
-    /// How many runs the `ph` method makes before anything else. Runs round the integers differently.
-    pub opening_runs: usize,
     problem: &'a dyn FastHedging,
     penalties: Arc<Vec<Penalty>>,
     origin: FirstStage,
@@ -43,10 +40,7 @@ impl<'a> FastStart<'a> {
             shared.iter().map(|shared| names[shared.column].clone()).collect()
         };
         let penalties = source.overrule(shared.iter().map(by_rule).collect(), &variables, &sizes, names)?;
-        let schedule = Schedule::within(settings.time_limit, problem.iteration_work());
         Ok(Some(Self {
-            schedule,
-            opening_runs: schedule.opening_runs(settings.time_limit, problem.iteration_work()),
             problem,
             penalties: Arc::new(penalties),
             origin: Arc::new(first_stage.snapped(vec![0.0; first_stage.columns()])),
@@ -57,8 +51,7 @@ impl<'a> FastStart<'a> {
         FastCoordinator::new(self.problem, Arc::clone(&self.origin), schedule, Arc::clone(&self.penalties), random)
     }
 
-    /// Roughly what the opening runs take.
-    pub fn work(&self) -> f64 {
-        (self.opening_runs * self.schedule.iterations) as f64 * self.problem.iteration_work()
+    pub fn iteration_work(&self) -> f64 {
+        self.problem.iteration_work()
     }
 }

@@ -14,7 +14,7 @@ mod schedule;
 mod tests;
 
 pub(crate) use coordinator::{Coordinator, HedgingState};
-pub(crate) use copies::Copies;
+pub(crate) use copies::{ByCopy, Copies};
 pub(crate) use fast::FastCoordinator;
 pub(crate) use fast_start::FastStart;
 pub(crate) use iterates::Iterates;

@@ -6,19 +6,19 @@ use crate::program::{Integrality, Random};
 use crate::tuning::tuning;
 
 tuning! {
-    /// The runs of hedging with fast copies. The benchmarks are the suites `hedging` and `hedging-ablation`.
+    /// The runs of hedging with fast copies. The benchmarks are the suites `hedging` and `short-limits`.
     struct ScheduleTuning {
-        /// A shorter run rounds poorly.
-        fewest_iterations: f64 = 60.0,
-        /// A longer first run would delay the first good solution.
-        most_iterations: f64 = 400.0,
-        /// The work of the first run for each second of a time limit.
-        work_per_second: f64 = 6e5,
-        /// Its most work, whatever the limit.
-        most_work: f64 = 6e7,
-        /// Runs round differently, so up to this many come before the searches begin.
-        most_opening_runs: usize = 4,
-        /// Each further run is this much longer than the last, until it has twice the work that the first may take.
+        /// The first run is short, so that a fair solution comes soon.
+        first_iterations: usize = 25,
+        /// The next runs grow by this factor, until they are long enough to round well.
+        opening_growth: usize = 4,
+        /// That length.
+        full_iterations: usize = 400,
+        /// Runs round differently, so this many come before rho is varied.
+        opening_runs: usize = 6,
+        /// No run takes more work than this, unless it is as short as the second.
+        most_work: f64 = 1e8,
+        /// Each run after the opening ones is this much longer than the last.
         growth: f64 = 1.25,
         /// No run has more iterations than this.
         longest_run: f64 = 5000.0,
@@ -26,6 +26,8 @@ tuning! {
         variation: f64 = 3.0,
         /// The first factor on rho. It is low, so that the copies show what each scenario wants.
         first_factor: f64 = 4.0,
+        /// A run that is so many times shorter than a full one raises that factor by this power of it.
+        short_run_power: f64 = 0.6,
         /// The last factor on rho. It is high, so that the copies end in agreement.
         last_factor: f64 = 500.0,
         /// The share of a run, at its start, in which the integers are relaxed, so that none is decided too early.
@@ -38,33 +40,15 @@ tuning! {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Schedule {
     pub iterations: usize,
-    /// The most iterations that a further run may have.
-    longest: usize,
     /// The factor on rho in the first iteration and in the last. It grows geometrically.
     first_factor: f64,
     last_factor: f64,
 }
 
 impl Schedule {
-    /// As long a first run as the time allows, given the work of one iteration.
-    pub fn within(time_limit: Option<f64>, iteration_work: f64) -> Self {
-        let affordable = affordable_work(time_limit) / iteration_work.max(1.0);
-        Self {
-            iterations: affordable.clamp(TUNING.fewest_iterations, TUNING.most_iterations) as usize,
-            longest: (2.0 * affordable).clamp(TUNING.fewest_iterations, TUNING.longest_run) as usize,
-            first_factor: TUNING.first_factor,
-            last_factor: TUNING.last_factor,
-        }
-    }
-
-    /// How many runs like this one fit into the work that the first may take.
-    pub fn opening_runs(&self, time_limit: Option<f64>, iteration_work: f64) -> usize {
-        let runs = affordable_work(time_limit) / (self.iterations as f64 * iteration_work).max(1.0);
-        (runs as usize).clamp(1, TUNING.most_opening_runs)
-    }
-
-    /// The factor on rho in an iteration, counted from 0, and what its consensus step does with the integers.
-    pub fn at(&self, iteration: usize) -> (f64, Integrality) {
+    /// The factor on rho after so many of its iterations, and what the consensus step then does with the integers.
+    pub fn at(&self, done: f64) -> (f64, Integrality) {
+        let iteration = done as usize;
         let progress = iteration as f64 / self.iterations.saturating_sub(1).max(1) as f64;
         let [relaxed, fixed] =
             [TUNING.relaxed_share, TUNING.fixed_share].map(|share| (share * self.iterations as f64) as usize);
@@ -73,12 +57,10 @@ impl Schedule {
             _ if iteration + fixed < self.iterations => Integrality::Rounded,
             _ => Integrality::Fixed,
         };
-        (self.first_factor * (self.last_factor / self.first_factor).powf(progress), integrality)
+        let shortness = (TUNING.full_iterations as f64 / self.iterations as f64).max(1.0);
+        let first_factor = self.first_factor * shortness.powf(TUNING.short_run_power);
+        (first_factor * (self.last_factor / first_factor).powf(progress), integrality)
     }
-}
-
-fn affordable_work(time_limit: Option<f64>) -> f64 {
-    time_limit.map_or(TUNING.most_work, |seconds| (TUNING.work_per_second * seconds).min(TUNING.most_work))
 }
 
 /// Chooses the schedules of one run after another: each is longer than the last, and near the one that did best.
@@ -87,11 +69,18 @@ pub(crate) struct ScheduleSearch {
     best: Schedule,
     best_cost: f64,
     iterations: usize,
+    longest: usize,
+    runs: usize,
 }
 
 impl ScheduleSearch {
-    pub fn new(first: Schedule) -> Self {
-        Self { best: first, best_cost: f64::INFINITY, iterations: first.iterations }
+    pub fn new(iteration_work: f64) -> Self {
+        let (iterations, first_factor, last_factor) =
+            (TUNING.first_iterations, TUNING.first_factor, TUNING.last_factor);
+        let affordable = (TUNING.most_work / iteration_work.max(1.0)).min(TUNING.longest_run) as usize;
+        let (best, longest) =
+            (Schedule { iterations, first_factor, last_factor }, affordable.max(TUNING.opening_growth * iterations));
+        Self { best, best_cost: f64::INFINITY, iterations, longest, runs: 0 }
     }
 
     pub fn record(&mut self, schedule: Schedule, cost: f64) {
@@ -101,9 +90,14 @@ impl ScheduleSearch {
     }
 
     pub fn next(&mut self, random: &mut Random) -> Schedule {
-        self.iterations = ((TUNING.growth * self.iterations as f64) as usize).min(self.best.longest);
-        let scale = TUNING.variation.powf(random.random_range(-1.0..=1.0));
+        let (iterations, is_opening) = (self.iterations, self.runs < TUNING.opening_runs);
+        let longer = match is_opening {
+            true => (TUNING.opening_growth * iterations).min(TUNING.full_iterations),
+            false => (TUNING.growth * iterations as f64) as usize,
+        };
+        (self.iterations, self.runs) = (longer.min(self.longest), self.runs + 1);
+        let scale = if is_opening { 1.0 } else { TUNING.variation.powf(random.random_range(-1.0..=1.0)) };
         let (first_factor, last_factor) = (scale * self.best.first_factor, scale * self.best.last_factor);
-        Schedule { iterations: self.iterations, first_factor, last_factor, ..self.best }
+        Schedule { iterations, first_factor, last_factor }
     }
 }

@@ -6,7 +6,7 @@ use super::load::Relief;
 use crate::program::{Blend, Problem};
 use crate::relief::{self, ReliefProblem, Today};
 use crate::settings::Settings;
-use crate::solve::{Outcome, Phase, Progress, Status};
+use crate::solve::{Outcome, Status};
 use crate::{Diagnostic, Error, Result};
 
 /// Today's plan, and a note if its routes are not proven best.
@@ -65,16 +65,7 @@ impl Relief {
         if outcome.status == Status::Optimal && outcome.gap().is_some_and(|gap| gap > settings.gap.max(1e-9)) {
             outcome.status = Status::Converged;
         }
-        let Outcome { seconds, iterations: iteration, objective, bound, .. } = *outcome;
-        outcome.trace.push(Progress {
-            seconds,
-            phase: Phase::Round,
-            iteration,
-            objective,
-            bound,
-            residual: None,
-            hedging: None,
-        });
+        outcome.trace_figures();
         Ok(((after - before).abs() > 1e-9 * before.abs()).then(|| {
             format!("The stock is rounded to whole units, which changes the cost by {:+.2}. All figures are of the rounded plan.", after - before)
         }))

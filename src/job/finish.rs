@@ -9,7 +9,7 @@ use super::{Job, Loaded, outcomes, sensitivity};
 use crate::program::{Blend, Mip, Problem};
 use crate::relief::{Accounts, Instance, Plan, Shipment};
 use crate::settings::Settings;
-use crate::solve::{Agreement, Answer, Outcome, Resolution, Status, own_fault, relative_gap};
+use crate::solve::{Agreement, Answer, Outcome, Resolution, Status, Verdict, own_fault, relative_gap};
 use crate::solver::Clock;
 use crate::store::{self, Choice, Files, Folder, Provenance, Record, ReliefRecord, ScenarioOutcome, Summary};
 use crate::{Diagnostic, Error, Result, relief, report, smps};
@@ -60,6 +60,8 @@ impl Finished {
             warnings: warnings(loaded),
             settings: settings.clone(),
             trace: outcome.trace,
+            subsolvers: outcome.subsolvers,
+            rounded_objective: outcome.rounded_objective,
             agreement: choices(loaded, &outcome.agreement),
             solution: Vec::new(),
             outcomes: Vec::new(),
@@ -85,7 +87,7 @@ impl Finished {
                 record.notes.extend(note.clone());
             }
         }
-        settle_bound(&mut record)?;
+        settle_bound(&mut record);
         sensitivity::add_trials(job, &mut record);
         let provenance = Provenance {
             command: command.to_owned(),
@@ -173,7 +175,7 @@ fn warnings(loaded: &Loaded) -> Vec<String> {
 }
 
 fn notes(job: &Job, outcome: &Outcome) -> Vec<String> {
-    let mut notes = Vec::from_iter(outcome.message.clone());
+    let mut notes: Vec<_> = outcome.message.iter().chain(&outcome.notes).cloned().collect();
     if outcome.failed_model.is_some() {
         notes.push(format!("The subproblem that failed is {} in the result folder.", store::FAILED_MODEL));
     }
@@ -275,18 +277,12 @@ fn add_solution(record: &mut Record, problem: &dyn Problem, answer: &Answer) {
     record.outcomes = outcomes.into_iter().filter(|outcome| outcome.objective.is_finite()).collect();
 }
 
-/// Compares the figures once more, since the relief audit and an earlier run's bound or solution may have moved them.
-/// Rounding may carry a bound just past the objective. More than that shows one of them to be wrong.
-fn settle_bound(record: &mut Record) -> Result<()> {
-    let (Some(objective), Some(bound)) = (record.objective, record.bound) else { return Ok(()) };
-    let sign = if record.maximises { -1.0 } else { 1.0 };
-    let resolution = resolution(objective, record.relief.as_ref().map(|relief| &relief.instance));
-    if resolution.is_exceeded_by(sign * (bound - objective)) {
-        return Err(own_fault(format!("the bound {bound} is on the wrong side of the objective {objective}")));
-    }
-    let (bound, is_reached) = resolution.close(sign * objective, sign * bound, record.settings.gap);
-    (record.bound, record.status) = (Some(sign * bound + 0.0), record.status.given_gap(is_reached));
-    Ok(())
+/// Compares the figures once more, since the relief audit and an earlier run's solution may have moved them.
+fn settle_bound(record: &mut Record) {
+    let Record { objective, bound: bound @ Some(_), status, trace, .. } = record else { return };
+    let resolution = resolution(objective.unwrap_or(0.0), record.relief.as_ref().map(|relief| &relief.instance));
+    let verdict = Verdict { objective: *objective, bound, status, trace };
+    record.notes.extend(verdict.settle(record.maximises, record.settings.gap, resolution).map(str::to_owned));
 }
 
 fn choices(loaded: &Loaded, agreement: &[Agreement]) -> Vec<Choice> {
@@ -327,7 +323,7 @@ mod tests {
     }
 
     #[test]
-    fn a_plan_that_breaks_a_rule_or_a_bound_beyond_it_is_a_failure() {
+    fn a_plan_that_breaks_a_rule_is_a_failure_and_a_bound_beyond_it_is_withdrawn() {
         let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples");
         let mut record = store::read(&samples.join("relief-1")).unwrap();
         let ReliefRecord { instance, mut plan, shipments, .. } = record.relief.take().unwrap();
@@ -336,9 +332,11 @@ mod tests {
         assert!(matches!(add_audited_plan(&mut record, &instance, (plan, shipments)), Err(Error::Failure(_))));
 
         record.bound = Some(51.0 + 1e-9);
-        settle_bound(&mut record).unwrap();
+        settle_bound(&mut record);
         assert_eq!(record.bound, record.objective);
         record.bound = Some(51.1);
-        assert!(matches!(settle_bound(&mut record), Err(Error::Failure(_))));
+        settle_bound(&mut record);
+        assert_eq!((record.bound, record.status), (None, Status::Converged));
+        assert!(record.notes.last().unwrap().contains("withdrawn"));
     }
 }

@@ -9,7 +9,7 @@ use super::finish::Shipped;
 use super::{Finished, Loaded, first_stage};
 use crate::analysis::{self, Analysis, Study};
 use crate::settings::Settings;
-use crate::solve::{self, Answer, Outcome, Phase, Progress, Request, RhoContext, Snapshot, Status};
+use crate::solve::{self, Answer, Outcome, Progress, Request, RhoContext, Snapshot, Status};
 use crate::store::{self, Fingerprint, Folder, History, ScenarioSolution, Summary};
 use crate::{Diagnostic, Result, relief};
 
@@ -114,6 +114,7 @@ impl<'a> Job<'a> {
         request.observer = Some(Box::new(self.observer));
         request.start = start.as_ref().map(|start| start.answer.clone());
         request.resume = origin.snapshot;
+        request.known_bound = origin.bound;
         request.rho = extras.rho.map(|rule| Box::new(rule) as _);
         // A checkpoint that cannot be written is no reason to give up the run that it was to protect.
         request.checkpoint = Some(Box::new(|snapshot: &Snapshot| {
@@ -130,8 +131,6 @@ impl<'a> Job<'a> {
         }
         let shipped = start.and_then(|start| self.fall_back(&mut outcome, start));
 
-        let tighter = if self.loaded.problem.maximises() { f64::min } else { f64::max };
-        outcome.bound = outcome.bound.into_iter().chain(origin.bound).reduce(tighter);
         notes.extend(checkpoint_fault.map(|error| format!("A checkpoint could not be written: {error}")));
         let unfinished = !matches!(outcome.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
         let analysis = self.analyse(&mut outcome);
@@ -266,16 +265,7 @@ impl<'a> Job<'a> {
             return None;
         }
         (outcome.objective, outcome.answer) = (Some(start.objective), Some(start.answer));
-        let Outcome { seconds, iterations: iteration, objective, bound, .. } = *outcome;
-        outcome.trace.push(Progress {
-            seconds,
-            phase: Phase::Round,
-            iteration,
-            objective,
-            bound,
-            residual: None,
-            hedging: None,
-        });
+        outcome.trace_figures();
         start.shipped
     }
 }
@@ -288,9 +278,8 @@ pub(crate) fn run_hash(loaded: &Loaded, settings: &Settings, neighbours: &[PathB
     let starts = neighbours.iter().map(|folder| folder.join(solution_file(loaded)));
     let files: Vec<PathBuf> = portable.ph.rho_file.take().into_iter().chain(starts).collect();
     // A setting that format 1 lacks must not change the hash of a run that does not use it.
-    let hash = Fingerprint::default()
-        .with(&loaded.problem_hash)
-        .with(portable.to_toml()?.replace("sensitivity = false\n", ""));
+    let text = portable.to_toml()?.replace("without = []\n", "").replace("sensitivity = false\n", "");
+    let hash = Fingerprint::default().with(&loaded.problem_hash).with(text);
     Ok(files.iter().filter(|file| file.is_file()).try_fold(hash, |hash, file| hash.with_file(file))?.finish())
 }
 

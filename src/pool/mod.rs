@@ -11,7 +11,7 @@ pub(crate) mod shared;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use serde::Serialize;
@@ -23,6 +23,7 @@ pub(crate) use cluster::{lead_or_serve, ranks, threads_for};
 use crate::solver::{Halt, Step};
 
 const STACK: usize = 16 << 20;
+const HELPING: Duration = Duration::from_millis(20);
 
 /// The batches of tasks that this process is working on.
 static BATCHES: AtomicUsize = AtomicUsize::new(0);
@@ -60,6 +61,10 @@ impl<S: Service> Pool<S> {
     /// Takes in the job's other ranks, if there are any. Each makes a service of its own from the setup.
     pub fn with_ranks(self, setup: &impl Serialize) -> Step<Self> {
         Ok(Self { remote: RemoteRanks::open(setup)?, ..self })
+    }
+
+    pub fn service(&self) -> &S {
+        &self.service
     }
 
     pub fn ranks(&self) -> usize {
@@ -106,7 +111,7 @@ impl<S: Service> Pool<S> {
     /// The next reply. A caller that is itself one of the pool's threads works while it waits.
     pub fn receive(&self, replies: &Receiver<Tagged<S>>) -> Tagged<S> {
         loop {
-            let busy = self.threads.yield_now() == Some(rayon::Yield::Executed);
+            let busy = self.help();
             if let Ok(reply) = replies.recv_timeout(Duration::from_millis(u64::from(!busy))) {
                 return reply;
             }
@@ -134,6 +139,19 @@ impl<S: Service> Pool<S> {
         })
     }
 
+    /// Runs the job once on every thread. With other ranks it runs on so many threads of its own instead.
+    pub fn on_every_thread(&self, beside_ranks: usize, job: impl Fn() -> Step<()> + Sync) -> Step<()> {
+        match self.remote {
+            None => self.threads.broadcast(|_| guarded(&job)).into_iter().collect(),
+            Some(_) => self.side_by_side(vec![(); beside_ranks], |()| job()).into_iter().collect(),
+        }
+    }
+
+    /// Does some of the tasks that another job is waiting for. Returns whether there were any.
+    pub fn help(&self) -> bool {
+        self.threads.yield_now() == Some(rayon::Yield::Executed)
+    }
+
     fn serve_all(&self, tasks: Vec<S::Task>) -> Vec<Step<S::Reply>> {
         BATCHES.fetch_add(1, Ordering::Relaxed);
         let replies = self.in_order(tasks, |task| serve(&*self.service, &task));
@@ -146,15 +164,27 @@ impl<S: Service> Pool<S> {
         let queue = Mutex::new(jobs.into_iter().enumerate());
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         let (sender, results) = unbounded();
-        let work = || std::iter::from_fn(next).for_each(|(at, job)| drop(sender.send((at, run(job)))));
+        let work = || next().map(|(at, job)| drop(sender.send((at, run(job))))).is_some();
         self.threads.scope(|scope| {
-            (0..helpers).for_each(|_| scope.spawn(|_| work()));
-            work();
+            (0..helpers).for_each(|_| spawn_helper(scope, &work));
+            while work() {}
         });
         let mut results: Vec<_> = results.try_iter().collect();
         results.sort_unstable_by_key(|result| result.0);
         results.into_iter().map(|result| result.1).collect()
     }
+}
+
+/// A helper comes back for more only after a look around, since its thread may have a turn of its own to take.
+fn spawn_helper<'scope>(scope: &rayon::Scope<'scope>, work: &'scope (impl Fn() -> bool + Sync)) {
+    scope.spawn(move |scope| {
+        let began = Instant::now();
+        while work() {
+            if began.elapsed() > HELPING {
+                return spawn_helper(scope, work);
+            }
+        }
+    });
 }
 
 /// Turns a panic into a failure, and puts the task's subject before any failure's message.

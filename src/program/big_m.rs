@@ -1,12 +1,11 @@
 //! Finds big M coefficients, and lowers each to what the model's other rows and bounds allow.
 
 use super::Mip;
+use super::implied::implied_bounds;
 
 /// A switch's coefficient is a big M from this many times the row's others. A solver's tolerance of 1e-6 on the switch
 /// then lets a tenth of a unit through.
 const BIG: f64 = 1e5;
-/// Each pass carries bounds one row further, or more where the rows are in order.
-const PASSES: usize = 3;
 
 /// An integer column whose coefficient dwarfs the others of an inequality.
 #[derive(Debug, Clone, Copy)]
@@ -57,38 +56,6 @@ pub(crate) fn tighten_big_ms(mut mip: Mip) -> Mip {
         }
     }
     mip
-}
-
-/// Each column's bounds, narrowed by what the rows leave it.
-fn implied_bounds(mip: &Mip) -> Vec<(f64, f64)> {
-    let mut bounds: Vec<_> = (0..mip.columns()).map(|column| mip.whole_bounds(column)).collect();
-    for row in (0..PASSES).flat_map(|_| 0..mip.rows()) {
-        for (sign, limit) in [(1.0, mip.row_upper[row]), (-1.0, -mip.row_lower[row])] {
-            let least = |bounds: &[(f64, f64)], j: usize, a: f64| f64::min(a * bounds[j].0, a * bounds[j].1);
-            let terms = || mip.row(row).iter().map(|&(j, a)| (j, sign * a));
-            let leasts = || terms().map(|(j, a)| least(&bounds, j, a));
-            let endless = leasts().filter(|least| least.is_infinite()).count();
-            if limit.is_infinite() || endless > 1 {
-                continue;
-            }
-            let finite = || leasts().filter(|least| least.is_finite());
-            // The margin covers what rounding loses in the sum.
-            let room = limit - finite().sum::<f64>() + 1e-14 * finite().map(f64::abs).sum::<f64>();
-            for (j, a) in terms() {
-                let own = least(&bounds, j, a);
-                if endless == usize::from(own.is_infinite()) {
-                    let bound = (room + if own.is_finite() { own } else { 0.0 }) / a;
-                    let (lower, upper) = bounds[j];
-                    bounds[j] = if a > 0.0 {
-                        (lower, upper.min(bound).max(lower))
-                    } else {
-                        (lower.max(bound).min(upper), upper)
-                    };
-                }
-            }
-        }
-    }
-    bounds
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 //!
 //! A row *locks* a column upwards if raising the column may break the row, and downwards if lowering it may.
 
+use super::implied::implied_bounds;
 use super::{Mip, Problem};
 
 /// A larger bound stands for infinity.
@@ -48,8 +49,9 @@ impl Locks {
 
     /// The first stage that leaves the scenarios most room. It may break the first stage's own rows.
     pub fn loosest(&self, first_stage: &Mip) -> Vec<f64> {
+        let bounds = implied_bounds(first_stage);
         let value = |column: usize| {
-            let bound = if self.helps_upwards(column) { first_stage.upper[column] } else { first_stage.lower[column] };
+            let bound = if self.helps_upwards(column) { bounds[column].1 } else { bounds[column].0 };
             if self.has_direction(first_stage, column) && bound.abs() < LARGEST_USEFUL_BOUND { bound } else { 0.0 }
         };
         first_stage.snapped((0..first_stage.columns()).map(value).collect())

@@ -3,6 +3,7 @@
 use super::Mip;
 
 /// A model without its fixed columns and its idle rows.
+#[derive(Clone)]
 pub(crate) struct Reduced {
     pub mip: Mip,
     /// The column here of each original column that is left.

@@ -162,7 +162,6 @@ impl Problem for RiskAverse {
             evaluation: own.evaluation.and(Some(self)),
             rounding: own.rounding.and(Some(self)),
             neighbours: own.neighbours.and(Some(self)),
-            strategy: own.strategy,
         }
     }
 

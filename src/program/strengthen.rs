@@ -1,14 +1,18 @@
 //! Tightens a scenario's linear relaxation where one first-stage binary switches a whole sum on.
 
+use std::cell::LazyCell;
+
+use super::implied::useful_upper_bounds;
 use super::{Mip, Row};
 
 /// Rows with more ways around the switch than this are left alone, since each new row repeats them.
 const MOST_ESCAPES: usize = 3;
 
 /// From Σ a·z − escapes ≤ b + M·x, the rows a·z − escapes ≤ b + (the most of a·z − b)·x, one for each term.
-/// They hold at every whole x, and keep a small fraction of x from letting a term through in full.
+/// They keep a small fraction of x from letting a term through in full. At a whole x they leave the least cost as it
+/// is, provided that the recourse is not restricted afterwards.
 pub(crate) fn add_switch_rows(mip: &mut Mip, first_stage_columns: usize) {
-    let mut added = Vec::new();
+    let (mut added, useful) = (Vec::new(), LazyCell::new(|| useful_upper_bounds(mip, first_stage_columns)));
     for row in 0..mip.rows() {
         for (sign, limit) in [(1.0, mip.row_upper[row]), (-1.0, -mip.row_lower[row])] {
             let (first, later): (Vec<_>, Vec<_>) =
@@ -17,16 +21,13 @@ pub(crate) fn add_switch_rows(mip: &mut Mip, first_stage_columns: usize) {
             let (loads, escapes): (Vec<_>, Vec<_>) = later.into_iter().partition(|term| term.1 > 0.0);
             let least = |terms: &[(usize, f64)]| terms.iter().map(|&(j, a)| a * mip.lower[j]).sum::<f64>();
             let free_room = limit - least(&loads) - least(&escapes);
-            if !(mip.is_binary(switch)
-                && big < 0.0
-                && free_room.is_finite()
-                && loads.len() > 1
-                && escapes.len() <= MOST_ESCAPES)
-            {
+            if !(mip.is_binary(switch) && big < 0.0 && free_room.is_finite() && escapes.len() <= MOST_ESCAPES) {
                 continue;
             }
+            // A row without escapes costs a relaxation no more than a bound does, so it pays to look for more of them.
+            let upper = if escapes.is_empty() { &useful } else { &mip.upper };
             for &load in &loads {
-                let needed = load.1 * (mip.upper[load.0] - mip.lower[load.0]) - free_room;
+                let needed = load.1 * (upper[load.0] - mip.lower[load.0]) - free_room;
                 if needed > 0.0 && needed < -big {
                     let terms = escapes.iter().copied().chain([load, (switch, -needed)]).collect();
                     added.push(Row {
@@ -38,6 +39,7 @@ pub(crate) fn add_switch_rows(mip: &mut Mip, first_stage_columns: usize) {
             }
         }
     }
+    drop(useful);
     mip.edit_rows(&[], &added);
 }
 

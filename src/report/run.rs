@@ -27,6 +27,9 @@ pub(crate) fn run_files(record: &Record) -> Result<Files> {
         report.heading("Figures");
     }
     solver_figures(&mut report, record)?;
+    report.heading("Where the time went");
+    report.figure("time", "Time by subsolver", figures::time(record, &PlotOptions::default()))?;
+    report.table("subsolvers", "What each subsolver took and found", &figures::subsolver_table(record))?;
     report.heading("Settings");
     report.folded("Every setting as used", &tables::settings(&record.settings));
     Ok(report.finish())

@@ -43,9 +43,9 @@ impl Search<'_> {
         let layout = self.client.layout;
         let master = Master::new(&layout.first_stage().with_integers_fixed(start), &[], layout.groups.len());
         let mut planes = CuttingPlanes::new(master);
-        planes.start_at(&self.client, Arc::clone(start), &kind)?;
+        planes.start_at(self.client, Arc::clone(start), &kind)?;
         for _ in 0..TUNING.most_rounds {
-            if planes.step(&self.client, &kind, tolerance)? != RelaxationStatus::Improving || planes.bound >= cutoff {
+            if planes.step(self.client, &kind, tolerance)? != RelaxationStatus::Improving || planes.bound >= cutoff {
                 break;
             }
         }
@@ -55,7 +55,7 @@ impl Search<'_> {
     /// The best first stage when every subtree keeps its pattern in `solution`.
     pub(super) fn best_for_patterns(&self, solution: &Solution, tolerance: f64) -> Step<Option<FirstStage>> {
         let layout = self.client.layout;
-        if layout.strategy().refits_by_cuts {
+        if layout.has_own_cuts() {
             let planes = self.refit(&solution.first_stage, solution.patterns(), tolerance, f64::INFINITY)?;
             return Ok(planes.core.map(|core| Arc::new(layout.tidy(&core.0))));
         }
@@ -76,7 +76,7 @@ impl Search<'_> {
 
     pub fn descend(&mut self, mut solution: Arc<Solution>) -> Step<Arc<Solution>> {
         let root = self.client.layout.first_stage();
-        let rival = self.state.elite.cost();
+        let rival = self.elite.cost();
         while self.settings.search.polish && self.shape.first_stage_continuous && self.shape.integer_recourse {
             let behind = (solution.cost - rival) / rival.abs().max(tolerance::NEGLIGIBLE);
             let tolerance =
@@ -99,7 +99,7 @@ impl Search<'_> {
         let closer = self.evaluated_more_closely(&solution)?;
         // Better patterns may call for another first stage.
         let has_gained = closer.cost < solution.cost - TUNING.near_the_best * solution.cost.abs();
-        if self.client.layout.strategy().has_rough_evaluation && has_gained {
+        if !self.client.layout.has_own_evaluation() && has_gained {
             return self.descend(closer);
         }
         Ok(closer)
@@ -107,15 +107,23 @@ impl Search<'_> {
 
     /// A rough evaluation may overstate the cost, which matters only for a solution that could be the best.
     fn evaluated_more_closely(&mut self, solution: &Arc<Solution>) -> Step<Arc<Solution>> {
-        let best = self.state.elite.cost();
-        let doubt = if self.client.layout.strategy().has_rough_evaluation {
+        let best = self.elite.cost();
+        let doubt = if !self.client.layout.has_own_evaluation() {
             TUNING.doubt_share * (solution.cost - solution.bound)
         } else {
             0.0
         };
         let could_be_best =
             solution.bound < best && solution.cost - best < doubt.max(TUNING.near_the_best * solution.cost.abs());
-        if !self.shape.first_stage_continuous || !could_be_best || solution.is_exact() {
+        // Without continuous values a rough evaluation may be far off, and its bound is the better guide.
+        let is_most_promising =
+            || self.elite.solutions().all(|other| other.bound >= solution.bound || other.bound.is_infinite());
+        let matters = if self.shape.first_stage_continuous {
+            could_be_best
+        } else {
+            solution.bound < best && is_most_promising()
+        };
+        if !matters || solution.is_exact() {
             return Ok(Arc::clone(solution));
         }
         let closer = self.client.evaluate(&solution.first_stage, Some(solution), Accuracy::Close)?.solution();

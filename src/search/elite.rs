@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use rand::Rng;
-use rustc_hash::FxHashMap;
 
 use crate::program::{IntegerKey, Random};
 use crate::workers::{Layout, Solution};
@@ -15,8 +14,6 @@ const KEPT: usize = 24;
 pub(crate) struct Elite {
     /// The cheapest first.
     solutions: Vec<(IntegerKey, Arc<Solution>)>,
-    /// How often each choice of integers has been the start of a descent.
-    visits: FxHashMap<IntegerKey, usize>,
 }
 
 impl Elite {
@@ -46,16 +43,9 @@ impl Elite {
         }
     }
 
-    /// Returns how often it was visited before.
-    pub fn visit(&mut self, key: IntegerKey) -> usize {
-        let visits = self.visits.entry(key).or_default();
-        *visits += 1;
-        *visits - 1
-    }
-
-    /// Takes in another search's solutions.
-    pub fn merge(&mut self, layout: &Layout, other: &Self) {
-        other.solutions().for_each(|solution| self.offer(layout, solution));
+    /// Whether some solution has these integers.
+    pub fn has(&self, key: &IntegerKey) -> bool {
+        self.solutions.iter().any(|entry| entry.0 == *key)
     }
 
     /// One of the solutions: the best with the chance `greed`, failing that the next with the same chance, and so on.

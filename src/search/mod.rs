@@ -1,14 +1,12 @@
-//! Finds solutions: rounding, descent between evaluation and refitting, and polish on the extensive form.
+//! Finds solutions: rounding, descent between evaluation and refitting, neighbours, and polish on the extensive form.
 
-mod bandit;
 mod descent;
 mod elite;
-mod hedging;
-mod moves;
+mod neighbours;
 mod polish;
 mod recombination;
 mod rounding;
+mod state;
 
-use bandit::Bandit;
 pub(crate) use elite::Elite;
-pub(crate) use moves::{Search, SearchState, Start};
+pub(crate) use state::{Search, SearchState, Start};

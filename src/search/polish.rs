@@ -13,6 +13,9 @@ use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
 use crate::workers::{Accuracy, Block, Member, Solution};
 
+/// The subtrees that the first block sets free.
+pub(super) const FIRST_BLOCK_SIZE: f64 = 2.0;
+
 tuning! {
     /// The blocks of the polish.
     struct PolishTuning {
@@ -36,15 +39,36 @@ tuning! {
 }
 
 impl Search<'_> {
-    pub(super) fn polish(&mut self, solution: &Arc<Solution>) -> Step<Arc<Solution>> {
+    /// Polishes the best solution until `work` is spent or nothing is left to polish.
+    pub fn polish_best(&mut self, work: f64) -> Step<()> {
+        let (Some(best), end) = (self.elite.best().cloned(), self.client.work() + work) else { return Ok(()) };
         let layout = self.client.layout;
-        let by_cuts = layout.strategy().refits_by_cuts && layout.subtrees.len() > TUNING.most_held;
+        if !self.shape.first_stage_continuous {
+            return Ok(());
+        }
+        if !self.shape.integer_recourse {
+            let first_stage = layout.first_stage().with_integers_fixed(&best.first_stage);
+            let block = Block::free(layout, first_stage, 0..layout.subtrees.len(), Some(&best), Effort::EXACT);
+            return self.client.whole_block(block)?.2.map(|solution| self.keep(solution)).transpose().map(drop);
+        }
+        let mut solution = self.descend(best)?;
+        while self.client.work() < end && self.state.block_size < layout.subtrees.len() as f64 {
+            solution =
+                Some(self.polish(&solution)?).filter(|polished| polished.cost < solution.cost).unwrap_or(solution);
+        }
+        Ok(())
+    }
+
+    pub fn polish(&mut self, solution: &Arc<Solution>) -> Step<Arc<Solution>> {
+        let layout = self.client.layout;
+        let by_cuts = layout.has_own_cuts() && layout.subtrees.len() > TUNING.most_held;
         let units = if by_cuts { layout.groups.len() } else { layout.subtrees.len() };
         let mut freed: Vec<_> = (0..units).collect();
         freed.shuffle(&mut self.state.random);
         freed.truncate(self.state.block_size.round().max(1.0) as usize);
 
-        let root = if layout.strategy().polishes_integers {
+        // A problem's own neighbours change its integers far faster than a block does.
+        let root = if layout.methods().neighbours.is_none() {
             layout.first_stage().clone()
         } else {
             layout.first_stage().with_integers_fixed(&solution.first_stage)

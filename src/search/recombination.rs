@@ -1,14 +1,12 @@
 //! Polishes on the extensive form over only the integers on which a solution and the scenarios' own solutions differ.
 
-use std::sync::Arc;
-
 use rand::Rng;
 use rand::seq::{IteratorRandom, SliceRandom};
 
 use super::Search;
 use crate::solver::{Depth, Effort, Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Block, FirstStage, Solution};
+use crate::workers::{Block, FirstStage, Layout, Solution};
 
 tuning! {
     /// The neighbourhoods of recombination. The benchmark is the suite `others`.
@@ -28,53 +26,45 @@ tuning! {
         fewest_additions: f64 = 6.0,
         /// A kind's additions grow by this factor after it was solved, and shrink by it after it was not.
         growth: f64 = 1.3,
-        /// The most coefficients of an extensive form that every search may hold at once.
+        /// The most coefficients of an extensive form that a neighbourhood is cut from.
         most_entries: f64 = 1.5e6,
     }
 }
 
 /// What a search knows for recombining.
 pub(crate) struct Recombination {
-    /// First stages that scenarios chose for themselves.
-    pub scenario_solutions: Arc<Vec<FirstStage>>,
     /// By kind of neighbourhood, the integers that may move in the direction that loosens the scenarios' rows.
     additions: [f64; TUNING.removable_shares.len()],
     tries: usize,
-    /// What the last neighbourhood took.
-    pub work: f64,
 }
 
 impl Recombination {
     pub fn new() -> Self {
-        Self {
-            scenario_solutions: Arc::default(),
-            additions: TUNING.removable_shares.map(|share| TUNING.first_additions / share),
-            tries: 0,
-            work: 0.0,
-        }
+        Self { additions: TUNING.removable_shares.map(|share| TUNING.first_additions / share), tries: 0 }
     }
 }
 
 impl Search<'_> {
-    pub(super) fn can_recombine(&self) -> bool {
-        !self.state.recombination.scenario_solutions.is_empty() && self.shape.entries <= TUNING.most_entries
+    /// What one recombination may take. There is none where its first neighbourhood would be the whole problem.
+    pub fn recombination_work(layout: &Layout) -> Option<f64> {
+        let (integers, entries) = (layout.first_stage().integers().count() as f64, layout.shape().entries);
+        let applies = integers > TUNING.first_additions && entries <= TUNING.most_entries && !layout.has_own_cuts();
+        applies.then(|| (TUNING.work_per_scenario * layout.subtrees.len() as f64).max(TUNING.least_work))
     }
 
-    pub(super) fn recombine(&mut self, parent: &Solution) -> Step<()> {
-        let (layout, before) = (self.client.layout, self.client.work());
+    /// `copies` are first stages that scenarios chose for themselves.
+    pub fn recombine(&mut self, parent: &Solution, copies: &[FirstStage]) -> Step<()> {
+        let layout = self.client.layout;
+        let Some(highs_work) = Self::recombination_work(layout) else { return Ok(()) };
         let kind = self.state.recombination.tries % TUNING.removable_shares.len();
-        let free = self.free_integers(parent, kind);
+        let free = self.free_integers(parent, copies, kind);
         let mut first_stage = layout.first_stage().with_integers_fixed(&parent.first_stage);
         for &column in &free {
             (first_stage.lower[column], first_stage.upper[column]) = layout.first_stage().whole_bounds(column);
         }
         let scenarios = layout.subtrees.len();
-        let effort = Effort {
-            gap: TUNING.gap.min(self.settings.gap),
-            warm_nodes: 0,
-            highs_work: (TUNING.work_per_scenario * scenarios as f64).max(TUNING.least_work),
-            depth: Depth::Neighbourhood,
-        };
+        let effort =
+            Effort { gap: TUNING.gap.min(self.settings.gap), warm_nodes: 0, highs_work, depth: Depth::Neighbourhood };
         let (ending, _, solution) =
             self.client.whole_block(Block::free(layout, first_stage, 0..scenarios, Some(parent), effort))?;
 
@@ -82,16 +72,16 @@ impl Search<'_> {
         let growth = if ending == Ending::Unfinished { 1.0 / TUNING.growth } else { TUNING.growth };
         let most = (parent.first_stage.len() as f64).max(TUNING.fewest_additions);
         recombination.additions[kind] = (recombination.additions[kind] * growth).clamp(TUNING.fewest_additions, most);
-        (recombination.tries, recombination.work) = (recombination.tries + 1, self.client.work() - before);
+        recombination.tries += 1;
         solution.map(|solution| self.keep(solution)).transpose().map(drop)
     }
 
     /// Some integers that other solutions do without, and some that other solutions add.
-    fn free_integers(&mut self, parent: &Solution, kind: usize) -> Vec<usize> {
+    fn free_integers(&mut self, parent: &Solution, copies: &[FirstStage], kind: usize) -> Vec<usize> {
         let (first_stage, locks, state) =
             (self.client.layout.first_stage(), self.client.layout.locks(), &mut *self.state);
-        let mut others: Vec<_> = state.recombination.scenario_solutions.iter().collect();
-        others.extend(state.elite.solutions().map(|solution| &solution.first_stage));
+        let mut others: Vec<_> = copies.iter().collect();
+        others.extend(self.elite.solutions().map(|solution| &solution.first_stage));
         others.shuffle(&mut state.random);
         let excess =
             |other: &FirstStage, column: usize| locks.direction(column) * (other[column] - parent.first_stage[column]);

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-use super::Search;
+use super::{Search, Start};
 use crate::program::{Random, tolerance};
 use crate::solver::{Effort, Step};
 use crate::tuning::tuning;
-use crate::workers::{Accuracy, Block, EvaluationResult, FirstStage, Solution};
+use crate::workers::{Accuracy, Block, EvaluationResult, FirstStage, NoRecourse, Solution};
 
 tuning! {
     /// Rounding and repair.
@@ -25,6 +25,8 @@ tuning! {
         lean: Range<f64> = -0.2..0.45,
         /// A repair pays this many times more to move a value that should not yield.
         firmness: f64 = 100.0,
+        /// A start is refitted to its patterns within this share of the cost.
+        start_tolerance: f64 = 1e-4,
     }
 }
 
@@ -36,6 +38,35 @@ pub(super) enum Yielding {
 }
 
 impl Search<'_> {
+    /// Rounds and evaluates a point, and no more.
+    pub fn round(&mut self, start: &Start) -> Step<Option<Arc<Solution>>> {
+        let (layout, target) = (self.client.layout, self.rounded(&start.first_stage));
+        if !self.shape.first_stage_continuous && self.visit(&target) > 0 {
+            return Ok(None);
+        }
+        let mut hints = start
+            .patterns
+            .as_ref()
+            .map(|patterns| Solution::of_patterns(layout, Arc::new(target.clone()), patterns.to_vec()));
+        if let Some(hints) = hints.as_mut().filter(|_| self.settings.search.polish && self.shape.first_stage_continuous)
+        {
+            hints.first_stage =
+                self.best_for_patterns(hints, TUNING.start_tolerance)?.unwrap_or(Arc::clone(&hints.first_stage));
+        }
+        let target = hints.as_ref().map_or(&target, |hints| &hints.first_stage);
+        self.evaluate_near(target, Yielding::Continuous, hints.as_ref())
+    }
+
+    pub fn round_and_descend(&mut self, start: &Start) -> Step<Option<Arc<Solution>>> {
+        self.round(start)?.map(|solution| self.descend(solution)).transpose()
+    }
+
+    /// Rounds and evaluates a candidate, starting from its patterns as they are.
+    pub fn round_candidate(&mut self, candidate: &Solution) -> Step<Option<Arc<Solution>>> {
+        let target = self.rounded(&candidate.first_stage);
+        self.evaluate_near(&target, Yielding::Continuous, Some(candidate))
+    }
+
     /// The point with whole integers, whether or not it keeps the rows.
     pub(super) fn rounded(&mut self, first_stage: &[f64]) -> Vec<f64> {
         let (layout, random) = (self.client.layout, &mut self.state.random);
@@ -44,9 +75,9 @@ impl Search<'_> {
         if is_whole && root.violation(first_stage) < tolerance::FEASIBLE {
             return layout.tidy(first_stage);
         }
-        let is_first = self.state.roundings == 0;
+        let leans = self.state.leans;
         let lean = |random: &mut Random| {
-            let lean = if is_first { 0.0 } else { random.random_range(TUNING.lean) };
+            let lean = if leans { random.random_range(TUNING.lean) } else { 0.0 };
             (0..first_stage.len()).map(|j| lean * layout.locks().direction(j) * f64::from(root.integer[j])).collect()
         };
         layout.methods().rounding().round(root, first_stage, &lean, random)
@@ -77,12 +108,35 @@ impl Search<'_> {
     }
 
     /// Evaluates the first stage nearest to `target`, and gives up if some scenario cannot serve it.
-    pub fn try_without_repair(&mut self, target: &[f64]) -> Step<()> {
-        let Some(first_stage) = self.repair(target, Yielding::Continuous, &[])? else { return Ok(()) };
-        let evaluation = self.client.evaluate(&first_stage, None, Accuracy::Rough)?;
+    pub fn try_without_repair(&mut self, target: &[f64]) -> Step<Option<Arc<Solution>>> {
+        let first_stage = self.repair(target, Yielding::Continuous, &[])?;
+        let first_stage =
+            first_stage.filter(|first_stage| self.shape.first_stage_continuous || self.visit(first_stage) == 0);
+        first_stage.map_or(Ok(None), |first_stage| self.evaluate(&first_stage, None).map(Result::ok))
+    }
+
+    /// The error names a subtree that has no recourse, where that is why there is no solution.
+    fn evaluate(
+        &mut self,
+        first_stage: &FirstStage,
+        hints: Option<&Solution>,
+    ) -> Step<Result<Arc<Solution>, Option<usize>>> {
+        let before = self.client.work();
         self.state.candidates += 1;
-        self.state.infeasible_candidates += usize::from(matches!(evaluation, EvaluationResult::Infeasible { .. }));
-        evaluation.solution().map(|solution| self.keep(solution)).transpose().map(drop)
+        Ok(match self.client.evaluate(first_stage, hints, Accuracy::Rough)? {
+            EvaluationResult::Feasible(solution) => {
+                self.state.evaluation_work = Some(self.client.work() - before);
+                Ok(self.keep(solution)?)
+            }
+            EvaluationResult::Unserved { subtree, why: NoRecourse::Infeasible | NoRecourse::NotFound } => {
+                self.state.unserved.push(subtree);
+                Err(Some(subtree))
+            }
+            EvaluationResult::Unserved { why: NoRecourse::Unbounded, .. } | EvaluationResult::TooDear(_) => {
+                self.state.saw_unbounded = true;
+                Err(None)
+            }
+        })
     }
 
     /// A dive on large scenarios takes long and seldom ends in a solution, where HiGHS's heuristics often find one.
@@ -123,26 +177,18 @@ impl Search<'_> {
         let (mut completed, mut repaired) = (Vec::new(), Vec::new());
         let mut next = self.repair(target, yielding, &[])?;
         while let Some(first_stage) = next.take() {
-            let before = self.client.work();
-            let evaluation = self.client.evaluate(&first_stage, hints, Accuracy::Rough)?;
-            self.state.candidates += 1;
-            match evaluation {
-                EvaluationResult::Feasible(solution) => {
-                    self.state.evaluation_work = self.client.work() - before;
-                    return self.keep(solution).map(Some);
-                }
-                EvaluationResult::Infeasible { subtree } => {
-                    self.state.infeasible_candidates += 1;
-                    if self.shape.is_combinatorial && repaired.is_empty() && !completed.contains(&subtree) {
-                        completed.push(subtree);
-                        next = self.complete(&first_stage, subtree, hints)?;
-                    }
-                    if next.is_none() && !repaired.contains(&subtree) && repaired.len() < TUNING.most_repaired {
-                        repaired.push(subtree);
-                        next = self.repair(target, yielding, &repaired)?;
-                    }
-                }
-                EvaluationResult::Unbounded { .. } | EvaluationResult::TooDear(_) => self.state.saw_unbounded = true,
+            let subtree = match self.evaluate(&first_stage, hints)? {
+                Err(Some(subtree)) => subtree,
+                evaluated => return Ok(evaluated.ok()),
+            };
+            let completes = self.shape.first_stage_integers && repaired.is_empty() && !completed.contains(&subtree);
+            if completes {
+                completed.push(subtree);
+                next = self.complete(&first_stage, subtree, hints)?;
+            }
+            if next.is_none() && !repaired.contains(&subtree) && repaired.len() < TUNING.most_repaired {
+                repaired.push(subtree);
+                next = self.repair(target, yielding, &repaired)?;
             }
         }
         Ok(None)

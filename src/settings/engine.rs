@@ -5,13 +5,33 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::Diagnostic;
+use crate::error::nearest;
+
+/// The names that `search.without` takes. A subsolver's place here is also its slot on the workers.
+pub(crate) const SUBSOLVERS: [&str; 15] = [
+    "relaxation",
+    "tree",
+    "first-solutions",
+    "master",
+    "clusters",
+    "samples",
+    "hedging",
+    "frank-wolfe",
+    "rounding",
+    "neighbours",
+    "shakes",
+    "blends",
+    "polish",
+    "recombination",
+    "extensive",
+];
 
 /// The algorithm that solves a problem.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
-    /// The whole pipeline: start, hedge, round, polish and prove.
+    /// A portfolio of all that helps: hedging, cuts, searches and branching.
     #[default]
     Ph,
     /// Plain progressive hedging from zero multipliers, then rounding and one polish.
@@ -109,7 +129,9 @@ pub struct SearchSettings {
     pub polish: bool,
     /// Whether neighbours of good plans are tried: for relief, other sites and sizes.
     pub neighbours: bool,
-    /// Searches that run side by side. It changes the result; the number of threads does not.
+    /// The subsolvers that are taken off the roster.
+    pub without: Vec<String>,
+    /// No longer used.
     pub lanes: usize,
     /// Iterations without a worthwhile gain after which a run without a time limit ends.
     pub patience: usize,
@@ -117,7 +139,7 @@ pub struct SearchSettings {
 
 impl Default for SearchSettings {
     fn default() -> Self {
-        Self { polish: true, neighbours: true, lanes: 3, patience: 6 }
+        Self { polish: true, neighbours: true, without: Vec::new(), lanes: 3, patience: 6 }
     }
 }
 
@@ -130,13 +152,13 @@ pub struct BoundSettings {
     pub relaxation: bool,
     /// Whether `ph` branches on the first stage's integers.
     pub branching: bool,
-    /// Whether the tree also splits the ranges of a general problem's continuous first-stage variables.
+    /// No longer used.
     pub boxes: bool,
     /// The most groups of similar scenarios. A group has one cut at a time, and is one task for a worker.
     pub groups: usize,
     /// Iterations of plain hedging between Lagrangian bounds; 0 takes only the first.
     pub lagrangian_every: usize,
-    /// Iterations of Frank-Wolfe progressive hedging (Boland et al. 2018).
+    /// Iterations of Frank-Wolfe progressive hedging (Boland et al. 2018) that are made in any case.
     pub frank_wolfe: usize,
 }
 
@@ -163,6 +185,35 @@ impl super::Settings {
             ("search.patience", self.search.patience >= 1, "1 or more"),
         ];
         let fault = |key, range| Diagnostic::new(format!("`{key}` is out of range"), format!("give {range}"));
-        checks.into_iter().filter(|check| !check.1).map(|(key, _, range)| (key, fault(key, range))).collect()
+        let unknown = self.search.without.iter().filter(|name| !SUBSOLVERS.contains(&name.as_str())).map(|name| {
+            let remedy = nearest(name, SUBSOLVERS).map_or_else(
+                || format!("choose from {}", SUBSOLVERS.join(", ")),
+                |meant| format!("did you mean `{meant}`?"),
+            );
+            ("search.without", Diagnostic::new(format!("`{name}` in `search.without` is not a subsolver"), remedy))
+        });
+        checks
+            .into_iter()
+            .filter(|check| !check.1)
+            .map(|(key, _, range)| (key, fault(key, range)))
+            .chain(unknown)
+            .collect()
+    }
+
+    /// A sentence for each setting that was changed and has no effect.
+    pub(crate) fn unused_notes(&self) -> Vec<String> {
+        let has_no_roster = !matches!(self.method, Method::Ph | Method::Lshaped);
+        let unused = [
+            (self.bounds.boxes, "`bounds.boxes` no longer matters, since other bounds prove more in the same time."),
+            (
+                self.search.lanes != SearchSettings::default().lanes,
+                "`search.lanes` no longer matters, since each search gets its time by what it gains.",
+            ),
+            (
+                has_no_roster && !self.search.without.is_empty(),
+                "`search.without` applies only to the methods `ph` and `lshaped`.",
+            ),
+        ];
+        unused.into_iter().filter(|unused| unused.0).map(|unused| unused.1.to_owned()).collect()
     }
 }

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use assignment::Assignment;
 pub(crate) use document::Document;
+pub(crate) use engine::SUBSOLVERS;
 pub use engine::{BoundSettings, CopyMethod, HedgingSettings, Method, RhoRule, SearchSettings};
 pub use output::OutputSettings;
 pub use problem::{AnalysisSettings, LenderRule, ModelSettings, OutOfReach, RiskSettings, SampleSettings, Suppliers};

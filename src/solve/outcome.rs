@@ -62,6 +62,9 @@ pub struct Progress {
     pub bound: Option<f64>,
     /// How far the scenario copies disagree, relative to the consensus. Only after a hedging iteration.
     pub residual: Option<f64>,
+    /// The subsolver that found this row's better solution or bound. Only `ph` and `lshaped` have subsolvers.
+    #[serde(skip)]
+    pub found_by: Option<String>,
     /// All that the hedging iteration measured. No checkpoint holds it.
     #[serde(skip)]
     pub(crate) hedging: Option<Arc<HedgingRow>>,
@@ -97,6 +100,20 @@ pub(crate) struct HedgingRow {
     pub iterates: crate::hedging::Iterates,
 }
 
+/// What one subsolver took and found.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Statistics {
+    pub name: String,
+    /// Its steps.
+    pub calls: usize,
+    /// On all threads together.
+    pub seconds: f64,
+    pub solutions: usize,
+    /// The solutions that were the best so far.
+    pub improvements: usize,
+    pub bound_raises: usize,
+}
+
 /// A feasible solution.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Answer {
@@ -122,11 +139,31 @@ pub(crate) struct Outcome {
     pub infeasible_candidates: usize,
     /// For an infeasible, unbounded or failed run: what happened, with the scenario's name.
     pub message: Option<String>,
+    pub notes: Vec<String>,
+    pub subsolvers: Vec<Statistics>,
+    /// Of `ph-textbook`: the best objective that rounding gave, before any polish.
+    pub rounded_objective: Option<f64>,
     /// The subproblem that failed, for the caller to write to a file.
     pub failed_model: Option<crate::program::Mip>,
 }
 
 impl Outcome {
+    /// Adds its present figures to the trace, after they were changed outside the engine.
+    pub fn trace_figures(&mut self) {
+        let Self { seconds, iterations: iteration, objective, bound, .. } = *self;
+        let (residual, found_by, hedging) = (None, None, None);
+        self.trace.push(Progress {
+            seconds,
+            phase: Phase::Round,
+            iteration,
+            objective,
+            bound,
+            residual,
+            found_by,
+            hedging,
+        });
+    }
+
     pub fn gap(&self) -> Option<f64> {
         Some(relative_gap(self.objective?, self.bound?))
     }

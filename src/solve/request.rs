@@ -12,9 +12,9 @@ use crate::program::{Blend, Problem, tolerance};
 use crate::settings::{Method, Settings};
 use crate::solve::checks::audit;
 use crate::solve::checks::certify::{confirm_objective, settle_status};
-use crate::solve::methods::{closing, extensive, pipeline, risk, textbook};
+use crate::solve::methods::{closing, extensive, portfolio, risk, textbook};
 use crate::solver::Step;
-use crate::workers::{Accuracy, EvaluationResult};
+use crate::workers::{Accuracy, EvaluationResult, Shape};
 
 pub(crate) type Observer<'a> = Box<dyn FnMut(&Progress) + Send + 'a>;
 pub(crate) type CustomRho<'a> = Box<dyn Fn(&RhoContext) -> f64 + Send + Sync + 'a>;
@@ -36,6 +36,8 @@ pub(crate) struct Request<'a> {
     /// A solution to a similar problem. It is evaluated anew, and passed over if it is infeasible here.
     pub start: Option<Answer>,
     pub resume: Option<Snapshot>,
+    /// A bound that an earlier run proved for the same problem.
+    pub known_bound: Option<f64>,
     pub checkpoint: Option<Checkpoint<'a>>,
 }
 
@@ -53,62 +55,80 @@ impl<'a> Request<'a> {
             rho: None,
             start: None,
             resume: None,
+            known_bound: None,
             checkpoint: None,
         }
     }
 }
 
 pub(crate) fn run(request: Request) -> Result<Outcome> {
+    let ef = Settings { method: Method::Ef, ..request.settings.clone() };
+    let mut second = Request::new(Arc::clone(&request.problem), &ef);
+    (second.started, second.stop) = (request.started, Arc::clone(&request.stop));
+    let has_other_method = request.settings.method != Method::Ef;
+    let unused = request.settings.unused_notes();
+    let (mut outcome, is_refuted) = run_and_certify(request)?;
+    outcome.notes.extend(unused);
+    // A decomposition's cuts and multipliers may defeat a solver where the extensive form does not.
+    if is_refuted && has_other_method && Shape::of(&*second.problem).is_small() {
+        second.start.clone_from(&outcome.answer);
+        if let (Outcome { status, objective, bound, answer: answer @ Some(_), .. }, false) = run_and_certify(second)? {
+            outcome = Outcome { status, objective, bound, answer, ..outcome };
+            outcome.notes.push("The extensive form was solved instead.".to_owned());
+            outcome.trace_figures();
+        }
+    }
+    Ok(outcome)
+}
+
+/// Also returns whether the solution has refuted the bound.
+fn run_and_certify(request: Request) -> Result<(Outcome, bool)> {
     let (problem, blend, gap) = (Arc::clone(&request.problem), risk::blend_of(&request)?, request.settings.gap);
     let mut outcome = match blend {
         Some(blend) => {
-            let neutral = Request {
-                started: request.started,
-                stop: Arc::clone(&request.stop),
-                ..Request::new(Arc::clone(&problem), request.settings)
-            };
+            let mut neutral = Request::new(Arc::clone(&problem), request.settings);
+            (neutral.started, neutral.stop) = (request.started, Arc::clone(&request.stop));
             let outcome = risk::solve(request, blend, run_as_given)?;
-            if outcome.status == Status::Infeasible { second_opinion(neutral)?.unwrap_or(outcome) } else { outcome }
+            if outcome.status == Status::Infeasible { without_risk_aversion(neutral)? } else { outcome }
         }
         None => run_as_given(request)?,
     };
     let resolution = confirm_objective(&problem, blend, audit::TOLERANCE, &mut outcome)?;
+    let had_bound = outcome.bound.is_some();
     settle_status(&*problem, gap, resolution, &mut outcome);
-    Ok(outcome)
+    let is_refuted = had_bound && outcome.bound.is_none();
+    Ok((outcome, is_refuted))
 }
 
-/// Risk aversion rules out no solution, but its row of costs may be so badly scaled that HiGHS finds none. So a
-/// solution of the risk-neutral problem refutes the infeasibility. Its bound and its trace are of another objective.
-fn second_opinion(neutral: Request) -> Result<Option<Outcome>> {
-    let outcome = run_as_given(neutral)?;
+/// Risk aversion rules out no solution, but its row of costs may be so badly scaled that HiGHS finds none, with or
+/// without presolve. So only the risk-neutral problem can be called infeasible. Its bound and its trace are of another
+/// objective.
+fn without_risk_aversion(neutral: Request) -> Result<Outcome> {
+    let outcome = Outcome { bound: None, trace: Vec::new(), ..run_as_given(neutral)? };
     let note = "The risk-averse model is numerically out of reach. This is a risk-neutral solution at its risk-averse \
                 objective, with no bound.";
-    let (status, message) = (Status::Converged, Some(note.to_owned()));
-    Ok(outcome.answer.is_some().then(|| Outcome { status, message, bound: None, trace: Vec::new(), ..outcome }))
+    Ok(match outcome.answer {
+        Some(_) => Outcome { status: Status::Converged, message: Some(note.to_owned()), ..outcome },
+        None => outcome,
+    })
 }
 
-pub(super) fn run_as_given(mut request: Request) -> Result<Outcome> {
-    let (start, mut settings) = (request.start.take(), request.settings.clone());
-    match settings.method {
-        Method::Ef => extensive::check_memory(&*request.problem)?,
-        // The L-shaped method is the pipeline's cuts and tree, and nothing else.
-        Method::Lshaped => {
-            (settings.ph.enabled, settings.search.polish, settings.search.neighbours) = (false, false, false);
-            settings.bounds.relaxation = true;
-        }
-        Method::Ph | Method::PhTextbook => {}
+fn run_as_given(mut request: Request) -> Result<Outcome> {
+    let (start, settings) = (request.start.take(), request.settings);
+    if settings.method == Method::Ef {
+        extensive::check_memory(&*request.problem)?;
     }
     let method = move |run: &Run| {
         if let Some(start) = start {
             adopt(run, &start)?;
         }
         match run.settings.method {
-            Method::Ef => extensive::solve(run),
+            Method::Ef => extensive::solve(run, run.threads),
             Method::PhTextbook => run.workers.pool.within(|| textbook::solve(run)),
-            Method::Ph | Method::Lshaped => run.workers.pool.within(|| pipeline::solve(run)),
+            Method::Ph | Method::Lshaped => run.workers.pool.within(|| portfolio::solve(run)),
         }
     };
-    supervise(request, &settings, move |run| closing::close(run, guarded(|| method(run))))
+    supervise(request, settings, move |run| closing::close(run, guarded(|| method(run))))
 }
 
 fn adopt(run: &Run, start: &Answer) -> Step<()> {

@@ -6,7 +6,7 @@ use std::time::Instant;
 use crossbeam_channel::Sender;
 use serde::{Deserialize, Serialize};
 
-use super::{Agreement, Answer, HedgingRow, Phase, Progress, relative_gap};
+use super::{Agreement, Answer, HedgingRow, Phase, Progress, Statistics, relative_gap};
 use crate::hedging::{HedgingState, Iterates, Iteration};
 use crate::program::{Mip, tolerance};
 use crate::workers::{Layout, Scope, Solution};
@@ -37,6 +37,26 @@ pub(super) struct Record {
     pub best: Option<Arc<Solution>>,
     #[serde(skip)]
     pub log: HedgingLog,
+    #[serde(skip)]
+    pub subsolvers: Vec<Statistics>,
+    #[serde(skip)]
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub rounded_cost: Option<f64>,
+}
+
+/// Who reports a solution or a bound.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Finder {
+    pub phase: Phase,
+    /// Its place on the roster, if the method has one.
+    pub subsolver: Option<usize>,
+}
+
+impl From<Phase> for Finder {
+    fn from(phase: Phase) -> Self {
+        Self { phase, subsolver: None }
+    }
 }
 
 /// What hedging has done in this process.
@@ -53,6 +73,10 @@ pub(super) struct HedgingLog {
 }
 
 impl Record {
+    pub fn count(&mut self, finder: Finder, count: impl FnOnce(&mut Statistics)) {
+        finder.subsolver.and_then(|at| self.subsolvers.get_mut(at)).map(count);
+    }
+
     /// How far the integers of a run's last consensus are from those of the best solution.
     fn distance(&self, run: &[Agreement]) -> f64 {
         let Some(last) = run.last() else { return f64::INFINITY };
@@ -111,8 +135,9 @@ impl RunState {
     }
 
     /// Keeps the solution if it is the best. A tie goes by the solution's values, never by which thread came first.
-    pub fn offer(&self, solution: &Arc<Solution>, phase: Phase) {
-        let mut record = self.lock();
+    pub fn offer(&self, solution: &Arc<Solution>, finder: impl Into<Finder>) {
+        let (mut record, finder) = (self.lock(), finder.into());
+        record.count(finder, |own| own.solutions += 1);
         let before = record.best.as_ref().map_or(f64::INFINITY, |best| best.cost);
         let beats = |best: &Arc<Solution>| {
             (solution.cost, &solution.first_stage, -solution.bound) < (best.cost, &best.first_stage, -best.bound)
@@ -120,22 +145,30 @@ impl RunState {
         if record.best.as_ref().is_none_or(beats) {
             record.best = Some(Arc::clone(solution));
             if solution.cost < before - tolerance::NEGLIGIBLE * solution.cost.abs() {
-                self.add_row(&mut record, phase, None);
+                record.count(finder, |own| own.improvements += 1);
+                self.add_row(&mut record, finder, None);
             }
         }
     }
 
     /// The bound must hold for the whole problem.
-    pub fn raise(&self, bound: f64, phase: Phase) {
-        let mut record = self.lock();
+    pub fn raise(&self, bound: f64, finder: impl Into<Finder>) {
+        let (mut record, finder) = (self.lock(), finder.into());
         if bound.is_finite() && record.bound.is_none_or(|known| bound > known) {
             record.bound = Some(bound);
+            record.count(finder, |own| own.bound_raises += 1);
             let shown =
                 record.trace.last().and_then(|row| row.bound).map_or(f64::NEG_INFINITY, |shown| self.sign * shown);
             if bound - shown > TRACED_GAIN * bound.abs() {
-                self.add_row(&mut record, phase, None);
+                self.add_row(&mut record, finder, None);
             }
         }
+    }
+
+    /// Keeps the best cost that hedging's consensus has had when it was rounded, before any polish.
+    pub fn note_rounded(&self, cost: f64) {
+        let mut record = self.lock();
+        record.rounded_cost = Some(record.rounded_cost.map_or(cost, |best| best.min(cost)));
     }
 
     pub fn note(&self, phase: Phase, residual: Option<f64>) {
@@ -144,13 +177,13 @@ impl RunState {
         if residual.is_none() {
             record.choose_agreement();
         }
-        self.add_row(&mut record, phase, residual);
+        self.add_row(&mut record, phase.into(), residual);
     }
 
     pub fn end_iteration(&self, phase: Phase, residual: Option<f64>) {
         let mut record = self.lock();
         record.iterations += 1;
-        self.add_row(&mut record, phase, residual);
+        self.add_row(&mut record, phase.into(), residual);
     }
 
     pub fn begin_hedging(&self) {
@@ -197,7 +230,7 @@ impl RunState {
         self.started.elapsed().as_secs_f64()
     }
 
-    fn add_row(&self, record: &mut Record, phase: Phase, residual: Option<f64>) {
+    fn add_row(&self, record: &mut Record, Finder { phase, subsolver }: Finder, residual: Option<f64>) {
         let (objective, bound) = self.figures(record);
         let hedging = record.log.pending.take_if(|_| residual.is_some());
         let row = Progress {
@@ -207,6 +240,7 @@ impl RunState {
             objective,
             bound,
             residual,
+            found_by: subsolver.and_then(|at| record.subsolvers.get(at)).map(|own| own.name.clone()),
             hedging,
         };
         record.trace.push(row.clone());

@@ -3,8 +3,8 @@
 //! HiGHS cannot be stopped in every part of its work. When a method overstays, the caller gets the best solution
 //! from the run's state, and the method is left to end by itself.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{bounded, select, unbounded};
@@ -13,7 +13,6 @@ use super::state::{Record, RunState};
 use super::{Answer, Outcome, RankSetup, Request, Status};
 use crate::hedging::{RhoQuestion, RhoSource};
 use crate::pool::{Pool, guarded, threads_for};
-use crate::program::Strategy;
 use crate::settings::Settings;
 use crate::solve::checks::audit::{TOLERANCE, audit};
 use crate::solve::checks::certify::sign;
@@ -45,20 +44,16 @@ pub(super) struct Run {
     pub clock: Clock,
     pub threads: usize,
     pub rho: RhoSource,
-    shape: OnceLock<Shape>,
 }
 
 impl Run {
     pub fn shape(&self) -> Shape {
-        *self.shape.get_or_init(|| Shape::of(&*self.workers.layout.problem))
+        self.workers.layout.shape()
     }
 
-    pub fn strategy(&self) -> &'static Strategy {
-        self.workers.layout.strategy()
-    }
-
-    pub fn lacks_integer_solution(&self) -> bool {
-        self.shape().first_stage_integers && self.state.best().is_none()
+    /// Under a time limit, work is shared out by the clock. Without one it is counted, so that runs repeat.
+    pub fn goes_by_the_clock(&self) -> bool {
+        self.settings.time_limit.is_some()
     }
 
     /// The gap that a solver is asked for, which leaves a tenth of the user's for rounding.
@@ -66,7 +61,6 @@ impl Run {
         0.9 * self.settings.gap
     }
 
-    /// Ask only between rounds, when the run's state does not depend on which thread was quicker.
     pub fn reached_limit(&self) -> Option<Status> {
         if self.state.gap() <= self.settings.gap {
             return Some(Status::Optimal);
@@ -118,7 +112,9 @@ pub(super) fn supervise(
     clock.stop.store(request.stop.load(Ordering::Relaxed), Ordering::Relaxed);
     let closing_clock = Clock { stop: Arc::clone(&clock.stop), ..until(TUNING.writing_reserve) };
     let (progress_sender, progress) = unbounded();
-    let (record, earlier) = resumed(&mut request, &layout);
+    let (mut record, earlier) = resumed(&mut request, &layout);
+    let known_bound = request.known_bound.map(|bound| sign(&*request.problem) * bound);
+    record.bound = record.bound.into_iter().chain(known_bound).reduce(f64::max);
     let started = request.started.checked_sub(earlier).unwrap_or(request.started);
     let state = Arc::new(RunState::new(record, started, request.problem.maximises(), progress_sender));
     let (rho_sender, rho_questions) = unbounded::<RhoQuestion>();
@@ -142,16 +138,10 @@ pub(super) fn supervise(
         .as_ref()
         .map_or_else(|| Ok(RhoSource::default()), |path| RhoSource::read(path, &layout))?;
     rho.custom = request.rho.is_some().then(|| rho_sender.clone());
-    let workers = WorkerPool::new(pool, Arc::clone(&layout));
-    let run = Run {
-        settings: settings.clone(),
-        workers,
-        state: Arc::clone(&state),
-        clock: clock.clone(),
-        threads,
-        rho,
-        shape: OnceLock::new(),
-    };
+    let mut workers = WorkerPool::new(pool, Arc::clone(&layout));
+    workers.shares_models = settings.time_limit.is_some();
+    let run =
+        Run { settings: settings.clone(), workers, state: Arc::clone(&state), clock: clock.clone(), threads, rho };
     let work = move || drop(end_sender.send(guarded(|| method(&run))));
     let thread = std::thread::Builder::new().stack_size(16 << 20).spawn(work);
     thread.map_err(|error| Error::Failure(format!("the solver's thread could not be started: {error}")))?;
@@ -239,6 +229,9 @@ fn conclude(state: &RunState, layout: &Layout, ended: Step<End>, interrupted: bo
         candidates: record.candidates,
         infeasible_candidates: record.infeasible_candidates,
         message: end.message,
+        notes: record.notes,
+        subsolvers: record.subsolvers,
+        rounded_objective: record.rounded_cost.map(|cost| sign(&*layout.problem) * cost + 0.0),
         failed_model,
     }
 }

@@ -24,10 +24,15 @@ pub(super) fn integer_pivot_work(mip: &Mip) -> f64 {
     60.0 + 0.02 * mip.rows() as f64
 }
 
-pub(super) fn linear_pivot_work(mip: &Mip) -> f64 {
-    let (rows, entries) = (mip.rows() as f64, mip.entries.len() as f64);
+pub(crate) fn linear_pivot_work(rows: usize, entries: usize) -> f64 {
+    let (rows, entries) = (rows as f64, entries as f64);
     let density = (entries / rows.max(1.0)).min(60.0);
     4.0 + 0.004 * rows + 0.00003 * entries * density
+}
+
+/// What one call of HiGHS's simplex method spends beside its pivots.
+pub(super) fn linear_call_work(rows: usize, entries: usize) -> f64 {
+    120.0 + 0.5 * rows as f64 + 0.06 * entries as f64
 }
 
 /// What HiGHS's MIP solver spends before its first pivot.
@@ -124,13 +129,17 @@ impl<'a> InHighs<'a> {
             retry.map(|retry| self.prepare(retry, overlooked)).transpose()?;
             let status = self.handle.run(clock, listener)?;
             self.charge_linear_solve();
+            // Only presolve's verdict leaves no basis, and it is sometimes wrong.
+            let is_confirmed = self.handle.has_basis() || matches!(retry, Some(Retry::Afresh(_, _, "off")));
             let checked = (status == sys::MODEL_STATUS_OPTIMAL).then(|| self.check_optimum());
             retry.map(|_| self.restore(usual_unit)).transpose()?;
             let has_solution = doubtful.as_ref().is_some_and(|checked| checked.violation <= FEASIBLE);
             match (status, checked) {
                 (_, Some(checked)) if checked.is_proven(self.mip) => return Ok(checked.found),
                 (_, Some(checked)) if checked.violation <= FEASIBLE || !has_solution => doubtful = Some(checked),
-                (sys::MODEL_STATUS_INFEASIBLE, _) if !has_solution => return Ok(Found::nothing(Ending::Infeasible)),
+                (sys::MODEL_STATUS_INFEASIBLE, _) if is_confirmed && !has_solution => {
+                    return Ok(Found::nothing(Ending::Infeasible));
+                }
                 (sys::MODEL_STATUS_UNBOUNDED, _) => return Ok(Found::nothing(Ending::Unbounded)),
                 (sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT, _) => {
                     return Err(Halt::Stopped);
@@ -181,8 +190,8 @@ impl<'a> InHighs<'a> {
     }
 
     fn charge_linear_solve(&mut self) {
-        let (rows, entries) = (self.mip.rows() as f64, self.mip.entries.len() as f64);
-        *self.work += 120.0 + 0.5 * rows + 0.06 * entries + self.pivots() * linear_pivot_work(self.mip);
+        let (rows, entries) = (self.mip.rows(), self.mip.entries.len());
+        *self.work += linear_call_work(rows, entries) + self.pivots() * linear_pivot_work(rows, entries);
     }
 
     fn check_optimum(&mut self) -> Checked {
@@ -202,6 +211,12 @@ impl<'a> InHighs<'a> {
     /// Whether HiGHS's usual tolerances would hide some of the costs.
     pub fn has_faint_costs(&self) -> bool {
         CostSizes::of(self.mip, self.units).least / self.cost_unit() < 1e-5
+    }
+
+    /// Presolve fixes a column whose range is within its tolerance, however many such columns a row adds up.
+    fn has_narrow_ranges(&self) -> bool {
+        let range = |j: usize| (self.mip.upper[j] - self.mip.lower[j]) / self.units.column(j);
+        (0..self.mip.columns()).any(|j| (INTEGER_TOLERANCES[1]..=INTEGER_TOLERANCES[0]).contains(&range(j)))
     }
 
     pub fn suit_search_to(&mut self, depth: Depth) -> Step<()> {
@@ -235,7 +250,8 @@ impl<'a> InHighs<'a> {
             },
         };
         let mut found = None;
-        for (presolve, is_tight) in [("on", is_tight), ("off", is_tight), ("off", !is_tight)] {
+        let attempts = [("on", is_tight), ("off", is_tight), ("off", !is_tight)];
+        for (presolve, is_tight) in attempts.into_iter().skip(usize::from(self.has_narrow_ranges())) {
             self.handle.forget_basis();
             self.handle.set_option("presolve", presolve)?;
             self.handle.set_option("mip_feasibility_tolerance", INTEGER_TOLERANCES[usize::from(is_tight)])?;
@@ -256,12 +272,13 @@ impl<'a> InHighs<'a> {
         f64::from(self.handle.whole_info(c"simplex_iteration_count").max(0))
     }
 
-    fn read_integer_result(&mut self, status: i32, last_attempt: bool) -> Option<Found> {
+    /// `None` calls for another attempt. Presolve's verdict that there is no optimum is sometimes wrong.
+    fn read_integer_result(&mut self, status: i32, is_unpresolved: bool) -> Option<Found> {
         let ending = match status {
             sys::MODEL_STATUS_OPTIMAL => Ending::Optimal,
-            sys::MODEL_STATUS_INFEASIBLE => return Some(Found::nothing(Ending::Infeasible)),
+            sys::MODEL_STATUS_INFEASIBLE if is_unpresolved => return Some(Found::nothing(Ending::Infeasible)),
             sys::MODEL_STATUS_UNBOUNDED => return Some(Found::nothing(Ending::Unbounded)),
-            sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE if last_attempt => {
+            sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE if is_unpresolved => {
                 return Some(Found::nothing(Ending::Unbounded));
             }
             sys::MODEL_STATUS_REACHED_TIME_LIMIT

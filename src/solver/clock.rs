@@ -40,13 +40,27 @@ impl Halt {
 pub(crate) struct Clock {
     pub deadline: Option<Instant>,
     pub stop: Arc<AtomicBool>,
+    /// Set while the steps that are under way are called back, because the search has ended without them.
+    pub recall: Arc<AtomicBool>,
+}
+
+/// How long a slice of work may go on. Runs that must repeat count work, and others count seconds.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) enum Budget {
+    Work(f64),
+    Seconds(f64),
 }
 
 impl Clock {
     /// A time too long to count is no limit.
     pub fn after(start: Instant, seconds: f64) -> Self {
         let deadline = Duration::try_from_secs_f64(seconds.max(0.0)).ok().and_then(|time| start.checked_add(time));
-        Self { deadline, stop: Arc::default() }
+        Self { deadline, ..Self::default() }
+    }
+
+    pub fn earlier_by(&self, seconds: f64) -> Self {
+        let earlier = |end: Instant| end.checked_sub(Duration::try_from_secs_f64(seconds).ok()?);
+        Self { deadline: self.deadline.map(|end| earlier(end).unwrap_or(end)), ..self.clone() }
     }
 
     pub fn interrupted(&self) -> bool {
@@ -58,7 +72,7 @@ impl Clock {
     }
 
     pub fn expired(&self) -> bool {
-        self.interrupted() || self.seconds_left() <= 0.0
+        self.interrupted() || self.recall.load(Ordering::Relaxed) || self.seconds_left() <= 0.0
     }
 
     pub fn check(&self) -> Step<()> {

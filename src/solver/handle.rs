@@ -17,6 +17,8 @@ const IPM_INTERRUPT: c_int = 2;
 const MIP_IMPROVING_SOLUTION: c_int = 4;
 const MIP_INTERRUPT: c_int = 6;
 const MIP_USER_SOLUTION: c_int = 9;
+const DEVEX: i32 = 1;
+const VALID_BASIS: HighsInt = 1;
 
 /// How far a solve has come.
 #[derive(Clone, Copy)]
@@ -44,6 +46,11 @@ pub(crate) enum Reaction {
 }
 
 pub(super) type Listener<'a> = &'a (dyn Fn(Event) -> Reaction + Sync);
+
+type ChangeBounds = unsafe extern "C" fn(*mut c_void, HighsInt, *const HighsInt, *const f64, *const f64) -> HighsInt;
+
+/// The status of each column, and of each row.
+pub(crate) type Basis = [Vec<HighsInt>; 2];
 
 pub(crate) fn highs_version() -> String {
     // SAFETY: these take no arguments and return constants.
@@ -183,18 +190,19 @@ impl Handle {
 
     /// Each column may appear once.
     pub fn set_bounds(&mut self, bounds: &[(usize, f64, f64)]) -> Step<()> {
-        let columns: Vec<_> = bounds.iter().map(|bound| int(bound.0)).collect();
+        self.change_bounds(sys::Highs_changeColsBoundsBySet, bounds)
+    }
+
+    /// Each row may appear once.
+    pub fn set_sides(&mut self, sides: &[(usize, f64, f64)]) -> Step<()> {
+        self.change_bounds(sys::Highs_changeRowsBoundsBySet, sides)
+    }
+
+    fn change_bounds(&mut self, change: ChangeBounds, bounds: &[(usize, f64, f64)]) -> Step<()> {
+        let indices: Vec<_> = bounds.iter().map(|bound| int(bound.0)).collect();
         let (lower, upper): (Vec<_>, Vec<_>) = bounds.iter().map(|bound| (bound.1, bound.2)).unzip();
         // SAFETY: three arrays of the announced length.
-        let status = unsafe {
-            sys::Highs_changeColsBoundsBySet(
-                self.raw(),
-                int(bounds.len()),
-                columns.as_ptr(),
-                lower.as_ptr(),
-                upper.as_ptr(),
-            )
-        };
+        let status = unsafe { change(self.raw(), int(bounds.len()), indices.as_ptr(), lower.as_ptr(), upper.as_ptr()) };
         checked(status, "change bounds")
     }
 
@@ -243,6 +251,48 @@ impl Handle {
         }
         // SAFETY: one value for each column; the other arrays are optional.
         checked(unsafe { sys::Highs_setSolution(self.raw(), values.as_ptr(), null(), null(), null()) }, "take a start")
+    }
+
+    pub fn has_basis(&mut self) -> bool {
+        self.whole_info(c"basis_validity") == VALID_BASIS
+    }
+
+    /// Call it straight after a run.
+    pub fn basis(&mut self) -> Option<Basis> {
+        let [mut columns, mut rows] = [self.columns(), self.rows()].map(|count| vec![0; count]);
+        // SAFETY: a valid basis has one status for each column and row.
+        let is_read = self.has_basis()
+            && unsafe { sys::Highs_getBasis(self.raw(), columns.as_mut_ptr(), rows.as_mut_ptr()) } == sys::STATUS_OK;
+        is_read.then_some([columns, rows])
+    }
+
+    /// A basis that does not fit is passed over.
+    pub fn set_basis(&mut self, [columns, rows]: &Basis) -> Step<()> {
+        if [columns.len(), rows.len()] == [self.columns(), self.rows()] {
+            // SAFETY: the lengths were just checked.
+            unsafe { sys::Highs_setBasis(self.raw(), columns.as_ptr(), rows.as_ptr()) };
+        }
+        // Steepest-edge weights for a new basis take longer than the few pivots that follow.
+        self.set_option("simplex_dual_edge_weight_strategy", DEVEX)
+    }
+
+    /// The coefficients that presolve leaves.
+    pub fn presolved_entries(&mut self) -> Option<usize> {
+        // SAFETY: both take only the instance.
+        let (status, entries) = unsafe { (sys::Highs_presolve(self.raw()), sys::Highs_getPresolvedNumNz(self.raw())) };
+        usize::try_from(entries).ok().filter(|_| status != sys::STATUS_ERROR)
+    }
+
+    /// The rows of an irreducible infeasible subsystem of the linear relaxation, if HiGHS finds one.
+    pub fn conflicting_rows(&mut self) -> Vec<usize> {
+        let (mut column_count, mut row_count, mut rows) = (0, 0, vec![0; self.rows()]);
+        // SAFETY: a subsystem has at most all the rows, and the other arrays are optional.
+        let status = unsafe {
+            let (highs, none) = (self.raw(), null_mut());
+            sys::Highs_getIis(highs, &mut column_count, &mut row_count, none, rows.as_mut_ptr(), none, none, none, none)
+        };
+        let count = if status == sys::STATUS_ERROR { 0 } else { usize::try_from(row_count).unwrap_or(0) };
+        rows.into_iter().take(count).filter_map(|row| usize::try_from(row).ok()).collect()
     }
 
     pub fn forget_basis(&mut self) {

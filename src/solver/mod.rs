@@ -8,15 +8,18 @@ mod duality;
 mod handle;
 mod integers;
 mod model;
+mod questions;
 mod slices;
 mod small;
 #[cfg(test)]
 mod tests;
 mod units;
 
-pub(crate) use clock::{Clock, Halt, Step};
-pub(crate) use handle::{Event, Reaction, highs_version};
+pub(crate) use calls::linear_pivot_work;
+pub(crate) use clock::{Budget, Clock, Halt, Step};
+pub(crate) use handle::{Basis, Event, Reaction, highs_version};
 pub(crate) use model::{Depth, Effort, Ending, Found, Model};
+pub(crate) use questions::{conflicting_rows, presolved_entries};
 pub(crate) use slices::SlicedSolve;
 
 /// How far a solution may break a row, relative to the row's largest term.

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::calls::{InHighs, Loaded};
-use super::handle::{Event, Listener, Reaction};
+use super::calls::{InHighs, Loaded, integer_pivot_work};
+use super::handle::{Basis, Event, Listener, Reaction};
 use super::small::Simplex;
 use super::units::Units;
 use super::{Clock, FEASIBLE, Halt, Step, branch};
@@ -84,6 +84,8 @@ pub(crate) struct Model {
     mip: Mip,
     units: Units,
     engine: Engine,
+    /// For HiGHS's next solve to start from.
+    first_basis: Option<Basis>,
     work: f64,
 }
 
@@ -93,7 +95,41 @@ impl Model {
             return Self::in_highs(mip);
         }
         let units = Units::of(&mip);
-        Self { engine: Engine::Small(Box::new(Simplex::new(&units.scaled(&mip)))), mip, units, work: 0.0 }
+        Self::of(Engine::Small(Box::new(Simplex::new(&units.scaled(&mip)))), mip, units)
+    }
+
+    fn of(engine: Engine, mip: Mip, units: Units) -> Self {
+        Self { mip, units, engine, first_basis: None, work: 0.0 }
+    }
+
+    /// A second model that starts from this one's last basis.
+    pub fn fork(&mut self) -> Self {
+        match &self.engine {
+            Engine::Small(simplex) => Self::of(Engine::Small(simplex.clone()), self.mip.clone(), self.units.clone()),
+            Engine::Highs(_) => Self {
+                first_basis: self.basis(),
+                ..Self::of(Engine::Highs(None), self.mip.clone(), self.units.clone())
+            },
+        }
+    }
+
+    /// A similar model, for the simplex method that this one has turned out to need.
+    pub fn sibling(&mut self, mip: Mip) -> Self {
+        if self.is_in_highs() { Self { first_basis: self.basis(), ..Self::in_highs(mip) } } else { Self::new(mip) }
+    }
+
+    pub fn is_in_highs(&self) -> bool {
+        matches!(self.engine, Engine::Highs(_))
+    }
+
+    /// Of a model in HiGHS, where it is far smaller than the model.
+    pub fn basis(&mut self) -> Option<Basis> {
+        let Engine::Highs(loaded) = &mut self.engine else { return None };
+        self.first_basis.clone().or_else(|| loaded.as_mut()?.handle.basis())
+    }
+
+    pub fn start_from(&mut self, basis: Basis) {
+        self.first_basis = Some(basis);
     }
 
     /// For a model that is solved from scratch, where the small simplex's dense inverse pays only at a smaller size.
@@ -102,7 +138,8 @@ impl Model {
     }
 
     pub fn in_highs(mip: Mip) -> Self {
-        Self { units: Units::of(&mip), mip, engine: Engine::Highs(None), work: 0.0 }
+        let units = Units::of(&mip);
+        Self::of(Engine::Highs(None), mip, units)
     }
 
     pub fn mip(&self) -> &Mip {
@@ -159,6 +196,25 @@ impl Model {
         Ok(())
     }
 
+    /// The lower and upper side of every row.
+    pub fn set_sides(&mut self, sides: impl IntoIterator<Item = (f64, f64)>) -> Step<()> {
+        let mut changed = Vec::new();
+        for (row, (lower, upper)) in sides.into_iter().enumerate() {
+            if (self.mip.row_lower[row], self.mip.row_upper[row]) != (lower, upper) {
+                (self.mip.row_lower[row], self.mip.row_upper[row]) = (lower, upper);
+                changed.push((row, lower / self.units.row(row), upper / self.units.row(row)));
+            }
+        }
+        match &mut self.engine {
+            Engine::Small(simplex) => {
+                changed.into_iter().for_each(|(row, lower, upper)| simplex.set_sides(row, lower, upper))
+            }
+            Engine::Highs(Some(Loaded { handle, .. })) if !changed.is_empty() => handle.set_sides(&changed)?,
+            Engine::Highs(_) => {}
+        }
+        Ok(())
+    }
+
     pub fn set_costs(&mut self, costs: &[(usize, f64)]) -> Step<()> {
         costs.iter().for_each(|&(column, cost)| self.mip.cost[column] = cost);
         match &mut self.engine {
@@ -193,7 +249,7 @@ impl Model {
             return Ok(self.constant());
         }
         if let Engine::Small(simplex) = &mut self.engine {
-            let found = simplex.solve();
+            let (found, is_outgrown) = (simplex.solve(), simplex.is_outgrown());
             self.work += simplex.take_work();
             match found {
                 Some(found) => {
@@ -203,7 +259,7 @@ impl Model {
                         ..self.units.unscaled(found)
                     });
                 }
-                None if simplex.is_outgrown() => self.engine = Engine::Highs(None),
+                None if is_outgrown => self.engine = Engine::Highs(None),
                 None => {}
             }
         }
@@ -227,8 +283,7 @@ impl Model {
         if self.units.is_plain() || is_settled(&scaled) {
             return scaled;
         }
-        let mut as_given =
-            Self { mip: self.mip.clone(), units: Units::plain(&self.mip), engine: Engine::Highs(None), work: 0.0 };
+        let mut as_given = Self::of(Engine::Highs(None), self.mip.clone(), Units::plain(&self.mip));
         let plain = as_given.with_highs(solve);
         if is_settled(&plain) || scaled.is_err() { plain } else { scaled }
     }
@@ -241,8 +296,11 @@ impl Model {
     fn with_highs(&mut self, solve: impl FnOnce(&mut InHighs) -> Step<Found>) -> Step<Found> {
         let mut for_now = None;
         let slot = if let Engine::Highs(slot) = &mut self.engine { slot } else { &mut for_now };
-        let (mip, work) = (&self.mip, &mut self.work);
-        let solved = InHighs::load(slot, mip, &self.units, work).and_then(|mut highs| solve(&mut highs));
+        let (mip, work, basis) = (&self.mip, &mut self.work, self.first_basis.take());
+        let solved = InHighs::load(slot, mip, &self.units, work).and_then(|mut highs| {
+            basis.map(|basis| highs.handle.set_basis(&basis)).transpose()?;
+            solve(&mut highs)
+        });
         solved.map_err(|halt| match halt {
             Halt::Failed { message, .. } => Halt::Failed { message, model: Some(Box::new(mip.clone())) },
             Halt::Stopped => halt,
@@ -279,7 +337,7 @@ impl Model {
         if settled {
             return Ok(warm);
         }
-        let most_pivots = (effort.highs_work / self.integer_pivot_work()).max(200.0) as i64;
+        let most_pivots = (effort.highs_work / integer_pivot_work(&self.mip)).max(200.0) as i64;
         let is_rough = effort.depth == Depth::Root;
         let listener = |event: Event| match event {
             Event::Look(search) if is_rough && !search.has_solution => Reaction::GoOn,
@@ -330,10 +388,6 @@ impl Model {
             return self.solve_linear_in_highs(clock, &set_up, Some(listener));
         }
         self.with_highs(|highs| set_up(highs).and_then(|()| highs.solve_integer(gap, start, clock, listener)))
-    }
-
-    pub(super) fn integer_pivot_work(&self) -> f64 {
-        super::calls::integer_pivot_work(&self.mip)
     }
 
     /// HiGHS does not look at the rows of a model without columns.

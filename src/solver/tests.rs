@@ -64,6 +64,20 @@ fn a_small_gain_over_a_long_way_is_not_lost_beside_a_dear_column() {
 }
 
 #[test]
+fn many_narrow_ranges_add_up() {
+    for relief in [1.0, 0.0] {
+        let mut mip = Mip::default();
+        let switch = mip.add_column(1000.0, 0.0, 1.0, true);
+        let narrow: Vec<_> = (0..100).map(|_| (mip.add_column(-0.01, 1.0, 1.0 + 9e-7, false), 1.0)).collect();
+        mip.add_row(100.0 + 5e-5, NONE, narrow.into_iter().chain([(switch, relief)]));
+        for found in solved_every_way(&mip) {
+            let errors = [found.objective, found.bound].map(|figure| (figure + 1.0 + 9e-7).abs());
+            assert!(errors.iter().all(|&error| error < 1e-6), "relief {relief}: {found:?}");
+        }
+    }
+}
+
+#[test]
 fn a_faint_ray_is_seen() {
     for faint in [1e-3, 1e-8] {
         let mut mip = Mip::default();

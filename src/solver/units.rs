@@ -20,6 +20,8 @@ const TARGET: RangeInclusive<f64> = 1.0..=1024.0;
 const TELLING: RangeInclusive<f64> = 1e-10..=1e18;
 /// HiGHS refuses coefficients from 1e15 on.
 const LARGEST_COEFFICIENT: f64 = 1e12;
+/// A coefficient below this share of its row's largest is what rounding has left of a zero.
+const NOISE: f64 = 1e-13;
 /// Evidence travels one row further in each wave.
 const MOST_WAVES: usize = 12;
 
@@ -156,7 +158,7 @@ impl Sizes {
     fn of(mip: &Mip) -> Self {
         let mut rows_of = vec![Vec::new(); mip.columns()];
         for row in 0..mip.rows() {
-            mip.row(row).iter().filter(|term| !mip.integer[term.0]).for_each(|&(j, a)| rows_of[j].push((row, a.abs())));
+            telling_terms(mip, row).for_each(|(j, a)| rows_of[j].push((row, a)));
         }
         let mut sizes = Self { columns: vec![None; mip.columns()], rows: vec![None; mip.rows()] };
         sizes.spread(mip, &rows_of);
@@ -167,7 +169,7 @@ impl Sizes {
         // A row's unit must suit its coefficients, however loose its right-hand side is.
         let mut evidence = Vec::new();
         for row in 0..mip.rows() {
-            evidence.extend(mip.row(row).iter().filter_map(|&(j, a)| Some(a.abs() * sizes.columns[j]?)));
+            evidence.extend(telling_terms(mip, row).filter_map(|(j, a)| Some(a * sizes.columns[j]?)));
             sizes.rows[row] = median(&mut evidence).or_else(|| least_integer_coefficient(mip, row));
         }
         sizes
@@ -178,7 +180,7 @@ impl Sizes {
         let (mut evidence, mut known) = (Vec::new(), 0);
         for _ in 0..MOST_WAVES {
             for row in 0..mip.rows() {
-                evidence.extend(mip.row(row).iter().filter_map(|&(j, a)| Some(a.abs() * self.columns[j]?)));
+                evidence.extend(telling_terms(mip, row).filter_map(|(j, a)| Some(a * self.columns[j]?)));
                 evidence.extend(telling([mip.row_lower[row], mip.row_upper[row]]).reduce(f64::max));
                 self.rows[row] = median(&mut evidence).or(self.rows[row]);
             }
@@ -194,6 +196,14 @@ impl Sizes {
             }
         }
     }
+}
+
+/// The sizes of a row's continuous coefficients. One that rounding has left of a zero would make its column look huge,
+/// and a solver's tolerance on that column with it.
+fn telling_terms(mip: &Mip, row: usize) -> impl Iterator<Item = (usize, f64)> {
+    let sizes = mip.row(row).iter().filter(|term| !mip.integer[term.0]).map(|&(j, a)| (j, a.abs()));
+    let largest = sizes.clone().fold(0.0, |most: f64, term| most.max(term.1));
+    sizes.filter(move |term| term.1 > NOISE * largest)
 }
 
 fn least_integer_coefficient(mip: &Mip, row: usize) -> Option<f64> {

@@ -10,6 +10,7 @@ use super::{ANALYSIS, DETAILS, FORMAT, INSTANCE, PLAN, PRIORITIES, SETTINGS, SHI
 use super::{Record, ReliefRecord, Summary, TODAY_SHIPMENTS};
 use crate::relief::{Instance, Plan, Today};
 use crate::settings::{ModelSettings, Settings};
+use crate::solve::Progress;
 use crate::{Diagnostic, Error, Result, relief, text};
 
 const RESTORE: &str = "restore the file as the run wrote it, or solve again";
@@ -39,7 +40,9 @@ pub(crate) fn read(folder: &Path) -> Result<Record> {
         notes: summary.notes,
         warnings: summary.warnings,
         settings,
-        trace: read_rows(&folder.join(TRACE))?,
+        trace: read_trace(&folder.join(TRACE))?,
+        subsolvers: summary.subsolvers,
+        rounded_objective: summary.rounded_objective,
         agreement: details.agreement,
         solution: if has_solution { text::read_named_values(&folder.join(SOLUTION))? } else { Vec::new() },
         outcomes: details.outcomes,
@@ -67,6 +70,16 @@ pub(super) fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
     let text = text::read_text(path)?;
     let rows: Result<_, csv::Error> = csv::Reader::from_reader(text.as_bytes()).deserialize().collect();
     rows.map_err(|error| Diagnostic::new(format!("the file is damaged: {error}"), RESTORE).in_file(path).into())
+}
+
+/// A [`Progress`] is encoded as checkpoints hold it, which is without its finder.
+fn read_trace(path: &Path) -> Result<Vec<Progress>> {
+    #[derive(serde::Deserialize)]
+    struct Finder {
+        found_by: Option<String>,
+    }
+    let rows = read_rows(path)?.into_iter().zip(read_rows(path)?);
+    Ok(rows.map(|(row, Finder { found_by })| Progress { found_by, ..row }).collect())
 }
 
 fn read_relief(folder: &Path, settings: &Settings, summary: &Summary) -> Result<ReliefRecord> {

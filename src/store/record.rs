@@ -6,7 +6,7 @@ use super::History;
 use crate::analysis::Analysis;
 use crate::relief::{Accounts, Instance, Plan, Shipment, Today};
 use crate::settings::{Method, Settings};
-use crate::solve::{Progress, Status};
+use crate::solve::{Progress, Statistics, Status};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Record {
@@ -25,6 +25,9 @@ pub(crate) struct Record {
     pub warnings: Vec<String>,
     pub settings: Settings,
     pub trace: Vec<Progress>,
+    pub subsolvers: Vec<Statistics>,
+    /// Of `ph-textbook`: the best objective that rounding gave, before any polish.
+    pub rounded_objective: Option<f64>,
     pub agreement: Vec<Choice>,
     /// The first stage by variable. Empty for relief, which has a plan.
     pub solution: Vec<(String, f64)>,

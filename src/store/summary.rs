@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Choice, FORMAT, Record, ScenarioOutcome, Trial};
 use crate::relief::{CostParts, Delivery, Instance, Shipment, delivery};
 use crate::settings::Method;
-use crate::solve::{Status, relative_gap};
+use crate::solve::{Statistics, Status, relative_gap};
 
 /// `summary.json`.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -34,6 +34,10 @@ pub(crate) struct Summary {
     pub sensitivity: Vec<Trial>,
     #[serde(default)]
     pub warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rounded_objective: Option<f64>,
+    #[serde(default)]
+    pub subsolvers: Vec<Statistics>,
     pub notes: Vec<String>,
     pub versions: BTreeMap<String, String>,
     #[serde(flatten)]
@@ -119,6 +123,8 @@ impl Summary {
             people_per_unit: record.relief.as_ref().and_then(|relief| relief.people_per_unit.clone()),
             sensitivity: record.relief.as_ref().map_or_else(Vec::new, |relief| relief.sensitivity.clone()),
             warnings: record.warnings.clone(),
+            rounded_objective: record.rounded_objective,
+            subsolvers: record.subsolvers.clone(),
             notes: record.notes.clone(),
             versions: versions.into_iter().map(|(name, version)| (name.to_owned(), version)).collect(),
             provenance: provenance.clone(),

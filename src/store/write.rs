@@ -47,8 +47,9 @@ pub(crate) fn instance_copy(instance: &Instance) -> Vec<(String, String)> {
 }
 
 fn trace_csv(trace: &[Progress]) -> Result<String> {
-    let rows = trace.iter().map(|p| (p.seconds, p.phase, p.iteration, p.objective, p.bound, p.residual, p.gap()));
-    csv_text(&["seconds", "phase", "iteration", "objective", "bound", "residual", "gap"], rows)
+    let rows =
+        trace.iter().map(|p| (p.seconds, p.phase, p.iteration, p.objective, p.bound, p.residual, p.gap(), &p.found_by));
+    csv_text(&["seconds", "phase", "iteration", "objective", "bound", "residual", "gap", "found_by"], rows)
 }
 
 /// A table whose numbers keep every digit, and whose missing values are empty.

@@ -74,8 +74,8 @@ impl Joined {
         Self { form: Extensive::new(first_stage), parts: Vec::new(), width: layout.first_stage().columns() }
     }
 
-    pub fn add(&mut self, layout: &Layout, subtree: usize, part: Mip) {
-        self.form.add(&layout.flat, subtree, &part, layout.probability(subtree));
+    pub fn add(&mut self, layout: &Layout, subtree: usize, part: Mip, weight: f64) {
+        self.form.add(&layout.flat, subtree, &part, weight);
         self.parts.push(Mip { offset: part.offset, cost: part.cost, keys: part.keys, ..Mip::default() });
     }
 
@@ -84,7 +84,7 @@ impl Joined {
         let mut joined = Self::new(layout, layout.first_stage().clone());
         for subtree in 0..layout.subtrees.len() {
             clock.check()?;
-            joined.add(layout, subtree, layout.model(subtree));
+            joined.add(layout, subtree, layout.model(subtree), layout.probability(subtree));
         }
         Ok(joined)
     }
@@ -121,25 +121,26 @@ impl Joined {
 }
 
 impl Worker {
-    pub(super) fn solve_block(&self, block: &Block, work: &mut f64) -> Step<BlockResult> {
+    pub(super) fn solve_block(&self, block: &Block, clock: &Clock, work: &mut f64) -> Step<BlockResult> {
         let layout = &*self.layout;
         let width = layout.first_stage().columns();
         let (lower, upper) = (&block.first_stage.lower[..width], &block.first_stage.upper[..width]);
         let mut joined = Joined::new(layout, block.first_stage.clone());
         for member in &block.members {
-            self.clock.check()?;
+            clock.check()?;
             let patterns = if member.free { &[][..] } else { &member.patterns };
             let mut part = layout.restricted(member.subtree, Restriction { lower, upper, patterns });
             if block.costless {
                 part.cost.fill(0.0);
             }
-            joined.add(layout, member.subtree, part);
+            joined.add(layout, member.subtree, part, layout.probability(member.subtree));
         }
         let mip = joined.take_model();
         let reduced = Reduced::of(&mip, 0);
         let recourses = block.members.iter().filter_map(|member| member.patterns.first());
         let start = block.start.as_ref().map(|start| reduced.compress(&joined.values(start, recourses)));
-        let is_hard = layout.strategy().has_hard_blocks;
+        // A problem that does not know its own structure has blocks too hard for plain branching to be relied on.
+        let is_hard = layout.methods().models.is_none();
         let mut model =
             if is_hard { Model::for_one_solve(reduced.mip.clone()) } else { Model::new(reduced.mip.clone()) };
         // A few nodes of branching may find nothing, so the start's own integers get their best continuous values
@@ -147,11 +148,11 @@ impl Worker {
         let holds_patterns = block.members.iter().any(|member| !member.free);
         let start = match start {
             Some(start) if is_hard && holds_patterns && model.mip().has_integers() => {
-                model.best_with_integers_of(&start, &self.clock)?.or(Some(start))
+                model.best_with_integers_of(&start, clock)?.or(Some(start))
             }
             start => start,
         };
-        let found = model.solve(block.effort, start, &self.clock)?;
+        let found = model.solve(block.effort, start, clock)?;
         *work += model.take_work() + 0.2 * mip.entries.len() as f64;
         let values = found.values.map(|values| mip.snapped(reduced.expand(&values)));
         Ok(joined.result(found.ending, found.objective, found.bound, values))

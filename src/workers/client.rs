@@ -2,18 +2,18 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
+use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::evaluation::Hints;
-use super::whole::WholeTask;
 use super::worker::{Output, Task};
 use super::{
     Accuracy, Block, BlockResult, Broadcast, CopyResult, CopySums, CopyTask, CutKind, GroupCut, Layout, LinearResult,
-    LinearTask, Solution, Worker, WorkerPool,
+    LinearTask, NoRecourse, Slice, Solution, SubtreeCut, Worker, WorkerPool,
 };
-use crate::pool::{Addressed, Tagged};
-use crate::program::{Evaluated, Recourse, Subgradient, tolerance};
+use crate::pool::Tagged;
+use crate::program::{Evaluated, Recourse, tolerance};
 use crate::solver::{Ending, Halt, Step};
 
 /// An evaluation that may be given up goes in this many waves, each of at least as many groups.
@@ -26,11 +26,9 @@ pub(crate) enum EvaluationResult {
     Feasible(Solution),
     /// Given up, since the cost is proven to be at least this.
     TooDear(f64),
-    Infeasible {
+    Unserved {
         subtree: usize,
-    },
-    Unbounded {
-        subtree: usize,
+        why: NoRecourse,
     },
 }
 
@@ -40,12 +38,25 @@ impl EvaluationResult {
     }
 }
 
+/// Where a client's calls are given up: at this much of its work, or so many seconds before the run's deadline.
+#[derive(Clone, Copy)]
+pub(crate) struct Limit {
+    pub work: f64,
+    pub seconds_early: f64,
+}
+
+impl Limit {
+    pub const NONE: Self = Self { work: f64::INFINITY, seconds_early: 0.0 };
+}
+
 /// One line of work's view of the pool.
 pub(crate) struct PoolClient<'a> {
     workers: &'a WorkerPool,
     pub layout: &'a Layout,
     slot: usize,
     work: Cell<f64>,
+    helped: Cell<f64>,
+    limit: Cell<Limit>,
     copies: (Sender<Tagged<Worker>>, Receiver<Tagged<Worker>>),
 }
 
@@ -62,7 +73,15 @@ fn mismatch() -> Halt {
 
 impl<'a> PoolClient<'a> {
     pub(super) fn new(workers: &'a WorkerPool, slot: usize) -> Self {
-        Self { workers, layout: &workers.layout, slot, work: Cell::new(0.0), copies: unbounded() }
+        Self {
+            workers,
+            layout: &workers.layout,
+            slot,
+            work: Cell::new(0.0),
+            helped: Cell::new(0.0),
+            limit: Cell::new(Limit::NONE),
+            copies: unbounded(),
+        }
     }
 
     /// Counts work that the caller did itself.
@@ -75,9 +94,25 @@ impl<'a> PoolClient<'a> {
         self.work.get()
     }
 
-    fn run(&self, tasks: impl IntoIterator<Item = Addressed<Worker>>) -> Step<impl Iterator<Item = Output>> {
-        let replies = self.workers.pool.run(tasks.into_iter().collect())?;
+    /// The seconds that its tasks have taken beyond the time that it has waited for them, since others have helped.
+    pub fn helped_seconds(&self) -> f64 {
+        self.helped.get()
+    }
+
+    pub fn set_limit(&self, limit: Limit) {
+        self.limit.set(limit);
+    }
+
+    fn run(&self, tasks: impl IntoIterator<Item = (usize, Task)>) -> Step<impl Iterator<Item = Output>> {
+        let (began, Limit { work, seconds_early }) = (Instant::now(), self.limit.get());
+        if self.work() > work || seconds_early > self.workers.pool.service().clock.seconds_left() {
+            return Err(Halt::Stopped);
+        }
+        let replies =
+            self.workers.pool.run(tasks.into_iter().map(|(rank, task)| (rank, (task, seconds_early))).collect())?;
         self.charge(replies.iter().map(|reply| reply.1).sum());
+        let seconds: f64 = replies.iter().map(|reply| reply.2).sum();
+        self.helped.set(self.helped.get() + (seconds - began.elapsed().as_secs_f64()).max(0.0));
         Ok(replies.into_iter().map(|reply| reply.0))
     }
 
@@ -92,23 +127,26 @@ impl<'a> PoolClient<'a> {
     /// By group.
     pub fn cuts(&self, first_stage: &FirstStage, kind: impl Fn(usize) -> CutKind) -> Step<Vec<GroupCut>> {
         let task = |group: usize| {
-            (self.rank_for(group), Task::Cut { group, first_stage: Arc::clone(first_stage), kind: kind(group) })
+            (
+                self.rank_for(group),
+                Task::Cut {
+                    slot: self.workers.models_of(self.slot),
+                    group,
+                    first_stage: Arc::clone(first_stage),
+                    kind: kind(group),
+                },
+            )
         };
         ask!(self, (0..self.layout.groups.len()).map(task), Output::GroupCut).collect()
     }
 
-    /// By subtree, its subgradient averaged over its group's weighted points.
-    pub fn subgradients(
-        &self,
-        first_stages: Vec<Vec<(f64, FirstStage)>>,
-        kind: impl Fn(usize) -> CutKind,
-    ) -> Step<Vec<Subgradient>> {
-        let task = |(group, first_stages)| {
-            (self.rank_for(group), Task::Subgradients { group, first_stages, kind: kind(group) })
-        };
+    /// By subtree, its own cut averaged over its group's weighted points.
+    pub fn subtree_cuts(&self, first_stages: Vec<Vec<(f64, FirstStage)>>) -> Step<Vec<SubtreeCut>> {
+        let slot = self.workers.models_of(self.slot);
+        let task = |(group, first_stages)| (self.rank_for(group), Task::MemberCuts { slot, group, first_stages });
         let mut groups: Vec<_> =
-            ask!(self, first_stages.into_iter().enumerate().map(task), Output::Subgradients).collect::<Step<_>>()?;
-        Ok(self.layout.places.iter().map(|&(group, at)| std::mem::take(&mut groups[group][at])).collect())
+            ask!(self, first_stages.into_iter().enumerate().map(task), Output::MemberCuts).collect::<Step<_>>()?;
+        Ok(self.layout.places.iter().map(|&(group, at)| std::mem::replace(&mut groups[group][at], Err(0.0))).collect())
     }
 
     pub fn evaluate(
@@ -134,19 +172,24 @@ impl<'a> PoolClient<'a> {
         let mut least = self.layout.first_stage().objective(first_stage) + floors.iter().sum::<f64>();
         let mut evaluated: Vec<Arc<Vec<Evaluated>>> = Vec::new();
         let own = hints.is_some_and(|solution| solution.first_stage == *first_stage && solution.cost.is_finite());
+        // An integer recourse is evaluated without the scenario models, and should keep nobody from them.
+        let is_linear = !self.layout.has_own_evaluation() && !self.layout.shape().integer_recourse;
+        let slot = if is_linear { self.workers.models_of(self.slot) } else { self.slot };
         for wave in groups.chunks(wave.max(1)) {
             if !floors.is_empty() && least >= cutoff {
                 return Ok(EvaluationResult::TooDear(least));
             }
             let task = |&group: &usize| {
                 let hints = hints.map(|solution| Hints { evaluated: Arc::clone(&solution.groups[group]), own });
-                (self.rank_for(group), Task::Evaluate { group, first_stage: Arc::clone(first_stage), hints, accuracy })
+                (
+                    self.rank_for(group),
+                    Task::Evaluate { slot, group, first_stage: Arc::clone(first_stage), hints, accuracy },
+                )
             };
             for (&group, reply) in wave.iter().zip(ask!(self, wave.iter().map(task), Output::Evaluated)) {
                 let members = match reply? {
                     Ok(members) => members,
-                    Err((subtree, cost)) if cost > 0.0 => return Ok(EvaluationResult::Infeasible { subtree }),
-                    Err((subtree, _)) => return Ok(EvaluationResult::Unbounded { subtree }),
+                    Err((subtree, why)) => return Ok(EvaluationResult::Unserved { subtree, why }),
                 };
                 least += floors
                     .get(group)
@@ -161,19 +204,20 @@ impl<'a> PoolClient<'a> {
         ask!(self, tasks.map(|task| self.address(task)), Output::Copy).collect()
     }
 
-    fn address(&self, task: CopyTask) -> Addressed<Worker> {
+    fn address(&self, task: CopyTask) -> (usize, Task) {
         (self.workers.owner_of(task.members[0].0), Task::Copy(task))
     }
 
     /// Starts a copy; [`PoolClient::next_copy`] gives its result under this tag.
     pub fn submit_copy(&self, task: CopyTask, tag: usize) {
-        self.workers.pool.submit(self.address(task), tag, &self.copies.0);
+        let (rank, task) = self.address(task);
+        self.workers.pool.submit((rank, (task, 0.0)), tag, &self.copies.0);
     }
 
     /// The tag and result of whichever copy ends next.
     pub fn next_copy(&self) -> Step<(usize, CopyResult)> {
         let (tag, reply) = self.workers.pool.receive(&self.copies.1);
-        let (Output::Copy(result), work) = reply? else { return Err(mismatch()) };
+        let (Output::Copy(result), work, _) = reply? else { return Err(mismatch()) };
         self.charge(work);
         Ok((tag, result))
     }
@@ -204,19 +248,14 @@ impl<'a> PoolClient<'a> {
         self.solution_of(self.block(block)?)
     }
 
-    /// The next slice of one run on the whole extensive form, which may start from `offer`.
-    pub fn advance_whole(
-        &self,
-        gap: f64,
-        work: f64,
-        offer: Option<&Solution>,
-    ) -> Step<(Ending, f64, Option<Solution>)> {
-        let offer = offer.map(|solution| (solution.first_stage.to_vec(), solution.recourses(self.layout)));
-        let task = (self.home(), Task::Whole(WholeTask { gap, work, offer }));
-        self.solution_of(ask!(self, [task], Output::Block).next().unwrap_or_else(|| Err(mismatch()))?)
+    /// Each slot has one model that it solves in slices.
+    pub fn advance(&self, slice: Slice) -> Step<BlockResult> {
+        let task = (self.home(), Task::Slice(self.slot, slice));
+        ask!(self, [task], Output::Block).next().unwrap_or_else(|| Err(mismatch()))
     }
 
-    fn solution_of(
+    /// Of a block that holds every subtree in order.
+    pub fn solution_of(
         &self,
         BlockResult { ending, bound, first_stage, mut members, .. }: BlockResult,
     ) -> Step<(Ending, f64, Option<Solution>)> {
@@ -228,7 +267,7 @@ impl<'a> PoolClient<'a> {
 
     /// HiGHS's tolerances let a trickle through closed sites and the like. A problem's own evaluator removes it.
     pub fn cleaned(&self, solution: Solution) -> Step<Option<Solution>> {
-        if !self.layout.strategy().reevaluates_solutions {
+        if !self.layout.has_own_evaluation() {
             return Ok(Some(solution));
         }
         let hints = Solution { cost: f64::INFINITY, ..solution };

@@ -24,8 +24,6 @@ tuning! {
         solves_per_term: usize = 50,
         /// The linear solves keep a shared variable within this many times its size, so that they are never unbounded.
         box_radius: f64 = 10.0,
-        /// The operations on a hull that make one unit of work.
-        operations_per_work: f64 = 1e3,
         /// An unbounded copy's pieces or box grow by this factor until it has an optimum.
         stretch_growth: f64 = 1e3,
         /// Past this stretch, the copy counts as having none.
@@ -114,19 +112,18 @@ pub(super) struct HeldCopy {
 }
 
 impl Worker {
-    pub(super) fn solve_copy(&self, task: &CopyTask, work: &mut f64) -> Step<CopyResult> {
-        self.clock.check()?;
+    pub(super) fn solve_copy(&self, task: &CopyTask, clock: &Clock, work: &mut f64) -> Step<CopyResult> {
+        clock.check()?;
         let mut copy = match self.copies.take(&task.key).filter(|copy| copy.scope == task.scope) {
             Some(copy) => copy,
             None => self.build_copy(task)?,
         };
-        let (found, exact, unfixed) = match copy.solve_exactly(task, &self.clock)? {
+        let (found, exact, unfixed) = match copy.solve_exactly(task, clock)? {
             Some((found, exact)) => (found, exact, false),
-            None => copy.solve_in_pieces(task, &self.clock).map(|(found, unfixed)| (found, false, unfixed))?,
+            None => copy.solve_in_pieces(task, clock).map(|(found, unfixed)| (found, false, unfixed))?,
         };
         *work += copy.model.take_work();
-        *work +=
-            copy.hull.as_mut().map_or(0.0, |hull| std::mem::take(&mut hull.operations)) / TUNING.operations_per_work;
+        *work += copy.hull.as_mut().map_or(0.0, Hull::take_work);
         let mut result = CopyResult {
             ending: found.ending,
             bound: found.bound,
@@ -150,7 +147,7 @@ impl Worker {
                 .collect();
             copy.last = Some(values);
         }
-        if Self::worth_keeping(&copy.model, task.copies) {
+        if Self::is_worth_keeping(copy.model.bytes(), task.copies) {
             self.copies.put(task.key, copy);
         }
         Ok(result)
@@ -250,15 +247,14 @@ impl HeldCopy {
             let Some(mut values) = found.values.take() else { return Ok(None) };
             values.truncate(plain.columns());
             let cost = plain.objective(&values);
-            let is_minimum = !hull.widen(values, cost, &terms);
+            let is_minimum = !hull.widen(&values, cost, &terms);
             latest = Some((found, is_minimum));
             if is_minimum {
                 break;
             }
         }
-        Ok(latest.map(|(found, exact)| {
-            (Found { values: Some(hull.first_stage()), bound: f64::NEG_INFINITY, ..found }, exact)
-        }))
+        Ok(latest
+            .map(|(found, exact)| (Found { values: Some(hull.point()), bound: f64::NEG_INFINITY, ..found }, exact)))
     }
 
     /// Sets the terms, and returns what they add for variables that are fixed in the model.

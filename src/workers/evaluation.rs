@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::layout::recourse_of;
+use super::relaxations::Relaxations;
 use super::{CutKind, FirstStage, Layout, Worker};
 use crate::program::{Evaluated, Evaluator, Mip, Recourse, Reduced, Restriction, tolerance, values_of};
 use crate::solver::{Clock, Effort, Ending, Halt, Model, Step};
@@ -40,6 +41,15 @@ pub(crate) enum Accuracy {
     Limited(f64),
     /// To 1e-8.
     Exact,
+}
+
+/// Why a subtree has no best recourse.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum NoRecourse {
+    Infeasible,
+    Unbounded,
+    /// One may still exist, so nothing is pruned for this.
+    NotFound,
 }
 
 /// A group's recourse under some solution, to start from.
@@ -144,14 +154,13 @@ impl Layout {
 impl Worker {
     pub(super) fn evaluate(
         &self,
-        group: usize,
+        relaxations: &mut Relaxations,
         first_stage: &[f64],
         hints: Option<&Hints>,
         accuracy: Accuracy,
-        work: &mut f64,
-    ) -> Step<Result<Vec<Evaluated>, (usize, f64)>> {
-        let clock =
-            if matches!(accuracy, Accuracy::Rough | Accuracy::Close) { &self.clock } else { &self.closing_clock };
+        clock: &Clock,
+    ) -> Step<Result<Vec<Evaluated>, (usize, NoRecourse)>> {
+        let clock = if matches!(accuracy, Accuracy::Rough | Accuracy::Close) { clock } else { &self.closing_clock };
         let (gap, nodes, effort) = match accuracy {
             Accuracy::Rough => TUNING.rough,
             Accuracy::Close => TUNING.close,
@@ -165,7 +174,7 @@ impl Worker {
             (matches!(accuracy, Accuracy::Limited(_)), effort.highs_work < TUNING.worth_highs);
         let mut evaluator = self.layout.methods().evaluation().evaluator(first_stage);
         let mut all = Vec::new();
-        for (at, &subtree) in self.layout.groups[group].iter().enumerate() {
+        for (at, &subtree) in self.layout.groups[relaxations.group].iter().enumerate() {
             let hint = hints.map(|hints| &hints.evaluated[at].recourse);
             let is_proven = |evaluated: &Evaluated| is_within(gap, evaluated.cost, evaluated.bound);
             let is_settled = |evaluated: &Evaluated| spares_highs || is_proven(evaluated);
@@ -182,25 +191,36 @@ impl Worker {
                     clock.check()?;
                     match evaluator.evaluate(subtree, hint, gap, nodes) {
                         Some(own) if is_settled(&own) => Ok(own),
-                        Some(own) => match in_highs(Some(&own.recourse), work) {
+                        Some(own) => match in_highs(Some(&own.recourse), &mut relaxations.work) {
                             Ok(Ok(exact)) => Ok(better_of(own, &exact, &mut **evaluator, subtree, gap)),
                             Ok(Err(_)) | Err(Halt::Stopped) => Ok(own),
                             Err(halt) => return Err(halt),
                         },
-                        None => Err(f64::INFINITY),
+                        None => Err(NoRecourse::Infeasible),
                     }
                 }
-                (_, None) => match (in_highs(hint, work), known) {
-                    (Err(Halt::Stopped), Some(known)) if is_closing => Ok(known.clone()),
-                    (evaluated, _) => evaluated?,
-                },
+                (_, None) => {
+                    let linear = if self.layout.shape().integer_recourse {
+                        Ok(None)
+                    } else {
+                        relaxations.evaluate(at, first_stage, clock)
+                    };
+                    let solved = linear.and_then(|linear| match linear {
+                        Some(evaluated) => Ok(Ok(evaluated)),
+                        None => in_highs(hint, &mut relaxations.work),
+                    });
+                    match (solved, known) {
+                        (Err(Halt::Stopped), Some(known)) if is_closing => Ok(known.clone()),
+                        (evaluated, _) => evaluated?,
+                    }
+                }
             };
             match evaluated {
                 Ok(evaluated) => all.push(evaluated),
-                Err(cost) => return Ok(Err((subtree, cost))),
+                Err(why) => return Ok(Err((subtree, why))),
             }
         }
-        *work += evaluator.map_or(0.0, |evaluator| evaluator.work());
+        relaxations.work += evaluator.map_or(0.0, |evaluator| evaluator.work());
         Ok(Ok(all))
     }
 
@@ -212,7 +232,7 @@ impl Worker {
         effort: Effort,
         clock: &Clock,
         work: &mut f64,
-    ) -> Step<Result<Evaluated, f64>> {
+    ) -> Step<Result<Evaluated, NoRecourse>> {
         let mut mip =
             self.layout.restricted(subtree, Restriction { lower: first_stage, upper: first_stage, patterns: &[] });
         mip.lower[..first_stage.len()].copy_from_slice(first_stage);
@@ -252,7 +272,11 @@ impl Worker {
         }
         *work += model.take_work() + 0.1 * mip.entries.len() as f64;
         let Some(values) = found.values else {
-            return Ok(Err(if found.ending == Ending::Unbounded { f64::NEG_INFINITY } else { f64::INFINITY }));
+            return match found.ending {
+                Ending::Infeasible => Ok(Err(NoRecourse::Infeasible)),
+                Ending::Unbounded => Ok(Err(NoRecourse::Unbounded)),
+                Ending::Optimal | Ending::Unfinished => clock.check().and(Ok(Err(NoRecourse::NotFound))),
+            };
         };
         let values = mip.snapped(reduced.expand(&values));
         let cost = mip.objective(&values);

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::worker::lost;
 use super::{FirstStage, Worker};
 use crate::program::{CopySolver, Recourse};
-use crate::solver::{Halt, Step};
+use crate::solver::Step;
 
 /// Microseconds for one shared value of one copy.
 const VALUE_WORK: f64 = 0.001;
@@ -90,8 +91,4 @@ impl Worker {
         self.fast_copies.put((slot, group), held);
         Ok(patterns)
     }
-}
-
-fn lost() -> Halt {
-    Halt::failed("its copy was lost in an earlier failure")
 }

@@ -10,7 +10,7 @@ const LEAST_GAIN: f64 = 1e-13;
 const FLAT: f64 = 1e-9;
 
 /// multiplier·x + rho/2·(x − mean)² for one column, with rho above 0.
-pub(super) struct Quadratic {
+pub(crate) struct Quadratic {
     pub column: usize,
     pub multiplier: f64,
     pub mean: f64,
@@ -25,15 +25,20 @@ struct Corner {
 }
 
 /// Solutions with weights that add up to 1. Their quadratic columns are affinely independent after each call.
-pub(super) struct Hull {
+pub(crate) struct Hull {
     corners: Vec<Corner>,
     /// Multiplications since the caller last took them.
-    pub operations: f64,
+    operations: f64,
 }
 
 impl Hull {
     pub fn of(values: Vec<f64>, cost: f64) -> Self {
         Self { corners: vec![Corner { values, cost, weight: 1.0 }], operations: 0.0 }
+    }
+
+    /// Roughly the microseconds spent since the last call.
+    pub fn take_work(&mut self) -> f64 {
+        1e-3 * std::mem::take(&mut self.operations)
     }
 
     pub fn value(&self, column: usize) -> f64 {
@@ -42,7 +47,7 @@ impl Hull {
         first + self.corners.iter().map(|corner| corner.weight * (corner.values[column] - first)).sum::<f64>()
     }
 
-    pub fn first_stage(&self) -> Vec<f64> {
+    pub fn point(&self) -> Vec<f64> {
         (0..self.corners[0].values.len()).map(|column| self.value(column)).collect()
     }
 
@@ -52,7 +57,8 @@ impl Hull {
     }
 
     /// Takes in a solution and moves to the new minimum. Returns false, and stays, if the solution is of no use.
-    pub fn widen(&mut self, values: Vec<f64>, cost: f64, terms: &[Quadratic]) -> bool {
+    pub fn widen(&mut self, values: &[f64], cost: f64, terms: &[Quadratic]) -> bool {
+        self.operations += (4 * terms.len() * self.corners.len()) as f64;
         let own_cost: f64 = self.corners.iter().map(|corner| corner.weight * corner.cost).sum();
         let (mut gain, mut size) = (own_cost - cost, own_cost.abs() + cost.abs());
         for (term, slope) in terms.iter().zip(self.slopes(terms)) {
@@ -60,11 +66,12 @@ impl Hull {
             gain += slope * (own - new);
             size += slope.abs() * (own.abs() + new.abs());
         }
-        if gain <= LEAST_GAIN * size || self.corners.iter().any(|corner| corner.values == values) {
+        if gain <= LEAST_GAIN * size || self.corners.iter().any(|corner| corner.values == values && corner.cost <= cost)
+        {
             return false;
         }
         let before = self.weights();
-        self.corners.push(Corner { values, cost, weight: 0.0 });
+        self.corners.push(Corner { values: values.to_vec(), cost, weight: 0.0 });
         self.minimise(terms);
         self.weights() != before
     }
@@ -200,7 +207,7 @@ mod tests {
                     let slopes = hull.slopes(&terms).into_iter().chain([0.0]).zip(&costs);
                     let corner: Vec<_> =
                         slopes.map(|(slope, cost)| if slope + cost < 0.0 { 10.0 } else { 0.0 }).collect();
-                    !hull.widen(corner.clone(), dot(&costs, &corner), &terms)
+                    !hull.widen(&corner, dot(&costs, &corner), &terms)
                 });
                 assert!(has_ended, "seed {seed}");
                 for Quadratic { column, multiplier, mean, rho } in terms {

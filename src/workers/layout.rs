@@ -4,14 +4,16 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::Shape;
 use crate::program::{
-    Extensive, Locks, Methods, Mip, Problem, Recourse, Restriction, Strategy, Tree, halve, tighten_big_ms, tolerance,
+    Extensive, Locks, Methods, Mip, Problem, Recourse, Restriction, Tree, halve, tighten_big_ms, tolerance,
 };
 
 pub(crate) struct Layout {
     pub problem: Arc<dyn Problem>,
     first_stage: Mip,
     locks: OnceLock<Locks>,
+    shape: OnceLock<Shape>,
     /// The scenarios of each subtree.
     pub subtrees: Vec<Vec<usize>>,
     /// The two-stage tree whose scenarios are the subtrees.
@@ -54,7 +56,17 @@ impl Layout {
             members.iter().enumerate().for_each(|(at, &subtree)| places[subtree] = (group, at));
         }
         let first_stage = models.tightened(problem.first_stage().clone());
-        Self { problem, first_stage, locks: OnceLock::new(), subtrees, flat, groups, group_sizes, places }
+        Self {
+            problem,
+            first_stage,
+            locks: OnceLock::new(),
+            shape: OnceLock::new(),
+            subtrees,
+            flat,
+            groups,
+            group_sizes,
+            places,
+        }
     }
 
     pub fn first_stage(&self) -> &Mip {
@@ -65,6 +77,10 @@ impl Layout {
         self.locks.get_or_init(|| Locks::of(&*self.problem))
     }
 
+    pub fn shape(&self) -> Shape {
+        *self.shape.get_or_init(|| Shape::of(&*self.problem))
+    }
+
     pub fn keeps_first_stage_rows(&self, first_stage: &[f64]) -> bool {
         self.first_stage.violation(first_stage) <= tolerance::FEASIBLE
     }
@@ -73,8 +89,14 @@ impl Layout {
         self.problem.methods()
     }
 
-    pub fn strategy(&self) -> &'static Strategy {
-        self.methods().strategy()
+    /// Such cuts take microseconds and keep no model, and every first stage has a recourse.
+    pub fn has_own_cuts(&self) -> bool {
+        self.methods().cuts.is_some()
+    }
+
+    /// Such an evaluation is close even when it is rough, and lets no flow through by a solver's tolerance.
+    pub fn has_own_evaluation(&self) -> bool {
+        self.methods().evaluation.is_some()
     }
 
     /// A first stage whose integers are nearly whole, without a solver's noise.

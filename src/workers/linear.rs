@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Worker;
+use super::worker::lost;
 use crate::program::{Mip, Row};
-use crate::solver::{Found, Halt, Model, Step};
+use crate::solver::{Found, Model, Step};
 
 /// Changes, in the order of the fields, and then a solve.
 #[derive(Default, Serialize, Deserialize)]
@@ -29,7 +30,7 @@ impl Worker {
     pub(super) fn solve_linear(&self, task: &LinearTask, work: &mut f64) -> Step<LinearResult> {
         let mut model = match (&task.replace, self.linear_models.take(&task.slot)) {
             (Some(mip), _) => Model::new(mip.clone()),
-            (None, held) => held.ok_or_else(|| Halt::failed("it was lost in an earlier failure"))?,
+            (None, held) => held.ok_or_else(lost)?,
         };
         model.edit_rows(&task.delete_rows, &task.add_rows)?;
         model.set_bounds(task.bounds.iter().copied())?;

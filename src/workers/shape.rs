@@ -1,6 +1,7 @@
 //! What kind of problem this is, as far as the choice of algorithms goes.
 
-use crate::program::{Mip, Problem, Tree};
+use crate::program::Problem;
+use crate::solver::linear_pivot_work;
 use crate::tuning::tuning;
 
 tuning! {
@@ -10,9 +11,8 @@ tuning! {
         small: f64 = 400e3,
         /// The coefficients of a scenario above which a dive has too many integers to fix one by one.
         large_scenario: f64 = 15e3,
-        /// Cuts need about a round for each first-stage column, and a rough solve of a scenario takes about as long as
-        /// this many of its linear solves. So with more integers than this, the scenarios' own solutions come sooner.
-        many_integers: usize = 100,
+        /// A problem's own pass over its scenarios takes about as long as this many iterations of its fast copies.
+        fast_iterations_in_pass: f64 = 10.0,
     }
 }
 
@@ -22,10 +22,10 @@ pub(crate) struct Shape {
     pub first_stage_integers: bool,
     pub first_stage_continuous: bool,
     pub integer_recourse: bool,
-    /// Whether the first stage has so many integers that cuts and a tree over them are unlikely to find good solutions.
-    pub is_combinatorial: bool,
     /// The coefficients of the extensive form.
     pub entries: f64,
+    /// The work of one pass over the scenarios, for cuts or for an evaluation, until one has been measured.
+    pub pass_work: f64,
     scenarios: usize,
 }
 
@@ -34,34 +34,41 @@ impl Shape {
         let first = problem.first_stage();
         let free =
             |integer| (0..first.columns()).any(|j| first.integer[j] == integer && first.lower[j] < first.upper[j]);
-        let mut integer_recourse = false;
-        let entries = estimated_entries(problem.tree(), |scenario| {
-            let mip = problem.scenario(scenario);
+        let (tree, mut integer_recourse, mut totals) = (problem.tree(), false, [0.0; 2]);
+        for mip in tree.sample().map(|scenario| problem.scenario(scenario)) {
             integer_recourse |= mip.integer[first.columns()..].contains(&true);
-            mip
-        });
-        let integers = first.integers().filter(|&j| first.lower[j] < first.upper[j]).count();
+            let pivots = mip.rows().min(mip.columns()) as f64;
+            totals[0] += mip.entries.len() as f64;
+            totals[1] += pivots * linear_pivot_work(mip.rows(), mip.entries.len());
+        }
+        let [entries, pass_work] =
+            totals.map(|total| total * tree.scenarios.len() as f64 / tree.sample().count().max(1) as f64);
+        let pass_work =
+            problem.fast_hedging().map_or(pass_work, |own| TUNING.fast_iterations_in_pass * own.iteration_work());
         Self {
             first_stage_integers: free(true),
             first_stage_continuous: free(false),
             integer_recourse,
-            is_combinatorial: integers > TUNING.many_integers && problem.methods().strategy().hedges_many_integers,
             entries,
+            pass_work,
             scenarios: problem.tree().scenarios.len(),
         }
     }
 
     /// Whether a scenario is too large for plain branching to find a solution.
     pub fn has_large_scenarios(&self) -> bool {
-        self.is_combinatorial && self.entries > TUNING.large_scenario * self.scenarios as f64
+        self.entries_of_scenario() > TUNING.large_scenario
+    }
+
+    pub fn entries_of_scenario(&self) -> f64 {
+        self.entries / self.scenarios as f64
+    }
+
+    pub fn has_integers(&self) -> bool {
+        self.first_stage_integers || self.integer_recourse
     }
 
     pub fn is_small(&self) -> bool {
         self.entries <= TUNING.small
     }
-}
-
-fn estimated_entries(tree: &Tree, mut build: impl FnMut(usize) -> Mip) -> f64 {
-    let sizes: Vec<_> = tree.sample().map(|scenario| build(scenario).entries.len()).collect();
-    sizes.iter().sum::<usize>() as f64 * tree.scenarios.len() as f64 / sizes.len().max(1) as f64
 }

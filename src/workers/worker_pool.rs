@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Layout, PoolClient, Worker};
 use crate::pool::Pool;
-use crate::solver::Step;
 
 /// The pool, and which of its ranks owns which group.
 pub(crate) struct WorkerPool {
@@ -16,6 +15,9 @@ pub(crate) struct WorkerPool {
     scenario_owners: Vec<usize>,
     /// The jobs at work side by side: of slot 0, and of the others.
     at_work: [AtomicUsize; 2],
+    /// Whether all slots use the same scenario models. That saves memory, but a solve then starts from the basis of
+    /// whoever came last, so runs do not repeat.
+    pub shares_models: bool,
 }
 
 impl WorkerPool {
@@ -31,7 +33,7 @@ impl WorkerPool {
         for (members, place) in layout.subtrees.iter().zip(&layout.places) {
             members.iter().for_each(|&scenario| scenario_owners[scenario] = group_owners[place.0]);
         }
-        Self { pool, layout, group_owners, scenario_owners, at_work: Default::default() }
+        Self { pool, layout, group_owners, scenario_owners, at_work: Default::default(), shares_models: false }
     }
 
     /// Clients that work side by side need different `slot`s.
@@ -39,14 +41,17 @@ impl WorkerPool {
         PoolClient::new(self, slot)
     }
 
-    /// Runs a job for each slot, from slot 0 on. That one should have about as much to do as the others together.
-    pub fn side_by_side<J: Send, R: Send>(&self, jobs: Vec<J>, run: impl Fn(J) -> Step<R> + Sync) -> Vec<Step<R>> {
-        self.at_work.iter().zip([1, jobs.len() - 1]).for_each(|(count, jobs)| count.store(jobs, Ordering::Relaxed));
-        self.pool.side_by_side(jobs.into_iter().enumerate().collect(), |(slot, job)| {
-            let result = run(job);
-            self.at_work[slot.min(1)].fetch_sub(1, Ordering::Relaxed);
-            result
-        })
+    /// Runs a slot's job, while others may be running theirs.
+    pub fn at_work<R>(&self, slot: usize, job: impl FnOnce() -> R) -> R {
+        self.at_work[slot.min(1)].fetch_add(1, Ordering::Relaxed);
+        let result = job();
+        self.at_work[slot.min(1)].fetch_sub(1, Ordering::Relaxed);
+        result
+    }
+
+    /// The slot whose scenario models this one uses. A problem's own cuts need none, and so never wait for them.
+    pub(super) fn models_of(&self, slot: usize) -> usize {
+        if self.shares_models && !self.layout.has_own_cuts() { 0 } else { slot }
     }
 
     /// The rank that keeps a scenario's models.
@@ -68,7 +73,7 @@ impl WorkerPool {
     /// half of the ranks each while both are at work, so that its long chain of small steps never queues behind theirs.
     pub(super) fn rank_for(&self, slot: usize, group: usize) -> usize {
         let is_shared = self.at_work.iter().all(|count| count.load(Ordering::Relaxed) > 0);
-        if !is_shared || self.layout.strategy().keeps_scenario_models {
+        if !is_shared || !self.layout.has_own_cuts() {
             return self.group_owners[group];
         }
         let half = self.half_of(slot);

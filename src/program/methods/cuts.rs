@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use crate::program::{Condition, Recourse, Region, Split};
+use crate::program::{Choice, Recourse, Region, Split};
 
 /// First-stage columns with their coefficients. A column may appear more than once.
 pub(crate) type Subgradient = Vec<(usize, f64)>;
@@ -33,8 +33,8 @@ pub(crate) struct ScenarioCut {
     pub value: f64,
     /// Whether [`CutRequest::Full`] is known to be no higher here.
     pub tight: bool,
-    /// What the cut takes for granted of its region.
-    pub conditions: Vec<Condition>,
+    /// The choices that the cut takes to be forbidden.
+    pub conditions: Vec<Choice>,
     /// Within a region, the ways to divide it that would raise the cut.
     pub splits: Vec<Split>,
 }
@@ -53,6 +53,11 @@ pub(crate) trait Cuts: Send + Sync {
 
     /// A bound on the objective that is known without solving anything.
     fn objective_floor(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
+
+    /// The same for any one scenario's cost, where the problem has a separator.
+    fn scenario_floor(&self) -> f64 {
         f64::NEG_INFINITY
     }
 

@@ -9,7 +9,6 @@ mod hedging;
 mod models;
 mod neighbours;
 mod rounding;
-mod strategy;
 
 pub(crate) use cuts::{CutRequest, Cuts, ScenarioCut, Separator, Subgradient};
 pub(crate) use evaluation::{Evaluated, Evaluation, Evaluator};
@@ -17,7 +16,6 @@ pub(crate) use hedging::{ConsensusStep, CopySolver, FastHedging, Integrality, Sh
 pub(crate) use models::{Restriction, ScenarioModels};
 pub(crate) use neighbours::Neighbours;
 pub(crate) use rounding::{Lean, Rounding};
-pub(crate) use strategy::Strategy;
 
 /// The one random generator of the search: seeded, and the same on every platform.
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
@@ -30,7 +28,6 @@ pub(crate) struct Methods<'a> {
     pub evaluation: Option<&'a dyn Evaluation>,
     pub rounding: Option<&'a dyn Rounding>,
     pub neighbours: Option<&'a dyn Neighbours>,
-    pub strategy: Option<&'static Strategy>,
 }
 
 impl<'a> Methods<'a> {
@@ -52,10 +49,6 @@ impl<'a> Methods<'a> {
 
     pub fn neighbours(self) -> &'a dyn Neighbours {
         self.neighbours.unwrap_or(&General)
-    }
-
-    pub fn strategy(self) -> &'static Strategy {
-        self.strategy.unwrap_or(&Strategy::GENERAL)
     }
 }
 

@@ -56,8 +56,12 @@ impl Cuts for ReliefProblem {
         0.0
     }
 
+    fn scenario_floor(&self) -> f64 {
+        0.0
+    }
+
     fn solve_outright(&self, deadline: Option<Instant>, stop: &Arc<AtomicBool>) -> Option<(Vec<f64>, f64)> {
-        linear::solve(&self.network, &self.first_stage, &Clock { deadline, stop: Arc::clone(stop) })
+        linear::solve(&self.network, &self.first_stage, &Clock { deadline, stop: Arc::clone(stop), ..Clock::default() })
     }
 }
 

@@ -7,7 +7,7 @@ use super::keys::Route;
 use super::roads::Roads;
 use super::suppliers::Supplier;
 use super::transport::Transport;
-use crate::program::{Choice, Condition, Region, Split, Subject};
+use crate::program::{Choice, Region, Split};
 use crate::relief::is_within;
 
 /// A smaller part of a node's demand is noise.
@@ -37,8 +37,8 @@ impl<'a> Within<'a> {
     }
 
     /// What a cut over [`Self::suppliers`] takes for granted.
-    pub fn conditions(&self) -> Vec<Condition> {
-        self.forbidden(0..=u64::MAX).iter().copied().map(Condition::Without).collect()
+    pub fn conditions(&self) -> Vec<Choice> {
+        self.forbidden(0..=u64::MAX).to_vec()
     }
 
     fn is_split(&self, j: usize) -> bool {
@@ -161,8 +161,8 @@ impl<'a> Within<'a> {
             let open = roles.iter().filter(|&&role| self.allows(j, role, site));
             territories[nearest].extend(open.map(|role| role.key(j, site)));
         }
-        let on = Subject::Decision { scenario: self.roads.index, key: roles[0].key(j, roles.len()) };
-        Some(Split { on, excess: in_use[most..].iter().map(|site| site.1).sum(), at: 0.0, parts: territories })
+        let on = (self.roads.index, roles[0].key(j, roles.len()));
+        Some(Split { on, excess: in_use[most..].iter().map(|site| site.1).sum(), parts: territories })
     }
 }
 

@@ -10,7 +10,7 @@ use super::network::Network;
 use super::recourse::RecourseSolver;
 use super::reduction::Reduction;
 use super::{owned, scenario, whole};
-use crate::program::{FastHedging, Methods, Mip, Names, Problem, Strategy, Tree, halve};
+use crate::program::{FastHedging, Methods, Mip, Names, Problem, Tree, halve};
 use crate::relief::{Instance, Plan, Shipment, Warehouse};
 use crate::solve::Answer;
 
@@ -198,7 +198,6 @@ impl Problem for ReliefProblem {
             evaluation: Some(self),
             rounding: Some(self),
             neighbours: Some(self),
-            strategy: Some(&Strategy::FAST),
         }
     }
 

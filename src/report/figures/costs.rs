@@ -44,7 +44,13 @@ pub(super) fn result_cells(record: &Record) -> impl Iterator<Item = Cell> {
 }
 
 /// A panel with a named row for each label and room for a note after each row's bar.
-fn rows_panel(canvas: &mut Canvas, labels: &[&str], row: f64, x: &Scale, note_room: f64) -> (Panel, Vec<f64>) {
+pub(super) fn rows_panel(
+    canvas: &mut Canvas,
+    labels: &[&str],
+    row: f64,
+    x: &Scale,
+    note_room: f64,
+) -> (Panel, Vec<f64>) {
     let room = Font::SMALL.widest(labels).min(0.36 * canvas.width);
     let mut panel = Panel::below(canvas, room + 8.0, row * labels.len() as f64 + 1.0, x, x);
     panel.right = canvas.width - note_room.clamp(RIGHT_MARGIN, 0.35 * canvas.width);

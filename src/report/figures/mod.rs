@@ -13,6 +13,7 @@ mod rho;
 mod risk;
 mod series;
 mod sweep;
+mod time;
 
 pub(super) use agreement::agreement;
 pub(super) use convergence::convergence;
@@ -24,6 +25,7 @@ pub(super) use rho::rho;
 pub(super) use risk::spread;
 pub(super) use series::note_runs;
 pub(super) use sweep::sweep;
+pub(super) use time::{subsolver_table, time};
 
 use super::draw::Canvas;
 use super::table::Table;

@@ -18,6 +18,7 @@ pub(super) fn general(optimum: f64, maximises: bool) -> Record {
             objective: Some(optimum + worse * if iteration == 0 { 1000.0 } else { 0.2 * left }),
             bound: Some(optimum - worse * (0.01 + 0.03 * left)),
             residual: (phase == Phase::Hedge).then_some(left * left),
+            found_by: None,
             hedging: None,
         }
     };
@@ -47,6 +48,8 @@ pub(super) fn general(optimum: f64, maximises: bool) -> Record {
         }
     };
     Record {
+        subsolvers: Vec::new(),
+        rounded_objective: None,
         name: "sample".into(),
         method: Method::Ph,
         status: Status::Converged,

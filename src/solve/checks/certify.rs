@@ -16,7 +16,7 @@ const LEEWAY: f64 = 1e3;
 /// The share of its terms that rounding leaves of a sum that is truly 0.
 const CANCELLED: f64 = 8.0 * f64::EPSILON;
 
-pub(in crate::solve) const BOUND_WITHDRAWN: &str = "A bound passed the best solution, so it was false and has been withdrawn. The \
+const BOUND_WITHDRAWN: &str = "A bound passed the best solution, so it was false and has been withdrawn. The \
                                           model's numbers may span too wide a range for a proof.";
 const PROOF_FELL_SHORT: &str = "The search ended, but its solution and bound are further apart than the gap once they \
                                 are checked. The model's numbers may span too wide a range for a closer proof.";
@@ -32,19 +32,13 @@ impl Resolution {
     }
 
     /// Without an audit, the largest objective that the search has seen stands for the terms that cancel.
-    pub(in crate::solve) fn of_search(size: f64, trace: &[Progress]) -> Self {
+    fn of_search(size: f64, trace: &[Progress]) -> Self {
         Self::new(size, trace.iter().filter_map(|row| row.objective).fold(0.0, |most, cost| most.max(cost.abs())))
     }
 
     /// Whether a cost that is `excess` beyond what it should be shows a fault.
     pub fn is_exceeded_by(self, excess: f64) -> bool {
         excess > LEEWAY * self.0 || excess.is_nan()
-    }
-
-    /// The bound to report beside a cost, both minimised, and whether they are within `gap` of each other.
-    pub fn close(self, cost: f64, bound: f64, gap: f64) -> (f64, bool) {
-        let is_reached = cost - bound <= gap * cost.abs();
-        if bound > cost || !is_reached && cost - bound <= self.0 { (cost, true) } else { (bound, is_reached) }
     }
 }
 
@@ -89,29 +83,46 @@ pub(in crate::solve) fn confirm_objective(
     Ok(resolution)
 }
 
-/// Withdraws a bound that the objective refutes, and calls the run optimal exactly when the gap is reached.
-pub(in crate::solve) fn settle_status(problem: &dyn Problem, gap: f64, resolution: Resolution, outcome: &mut Outcome) {
-    let (sign, mut is_reached) = (sign(problem), false);
-    if let Some((cost, bound)) = outcome.objective.zip(outcome.bound).map(|(cost, bound)| (sign * cost, sign * bound)) {
-        if resolution.is_exceeded_by(bound - cost) {
-            outcome.bound = None;
-            outcome.trace.iter_mut().for_each(|row| row.bound = None);
-            outcome.message.get_or_insert_with(|| BOUND_WITHDRAWN.to_owned());
-        } else {
-            let closed = resolution.close(cost, bound, gap);
-            (outcome.bound, is_reached) = (Some(sign * closed.0 + 0.0), closed.1);
-            outcome.trace.last_mut().into_iter().for_each(|row| row.bound = outcome.bound);
+/// A run's final figures, in the user's sense.
+pub(crate) struct Verdict<'a> {
+    pub objective: Option<f64>,
+    pub bound: &'a mut Option<f64>,
+    pub status: &'a mut Status,
+    pub trace: &'a mut [Progress],
+}
+
+impl Verdict<'_> {
+    /// Withdraws a bound that the objective refutes, and calls the run optimal exactly when the gap is reached.
+    /// Returns a note if the figures are not what the search had claimed.
+    pub fn settle(self, maximises: bool, gap: f64, resolution: Resolution) -> Option<&'static str> {
+        let (sign, mut is_reached, mut note) = (if maximises { -1.0 } else { 1.0 }, false, None);
+        if let Some((cost, bound)) = self.objective.zip(*self.bound).map(|(cost, bound)| (sign * cost, sign * bound)) {
+            if resolution.is_exceeded_by(bound - cost) {
+                (*self.bound, note) = (None, Some(BOUND_WITHDRAWN));
+                self.trace.iter_mut().for_each(|row| row.bound = None);
+            } else {
+                let is_within_gap = cost - bound <= gap * cost.abs();
+                let is_rounding = bound > cost || !is_within_gap && cost - bound <= resolution.0;
+                *self.bound = Some(sign * if is_rounding { cost } else { bound } + 0.0);
+                is_reached = is_within_gap || is_rounding;
+                self.trace.last_mut().into_iter().for_each(|row| row.bound = *self.bound);
+            }
         }
+        let fell_short = (*self.status == Status::Optimal && !is_reached).then_some(PROOF_FELL_SHORT);
+        *self.status = self.status.given_gap(is_reached);
+        note.or(fell_short)
     }
-    if outcome.status == Status::Optimal && !is_reached {
-        outcome.message.get_or_insert_with(|| PROOF_FELL_SHORT.to_owned());
-    }
-    outcome.status = outcome.status.given_gap(is_reached);
+}
+
+pub(in crate::solve) fn settle_status(problem: &dyn Problem, gap: f64, resolution: Resolution, outcome: &mut Outcome) {
+    let Outcome { objective, bound, status, trace, message, .. } = outcome;
+    let note = Verdict { objective: *objective, bound, status, trace }.settle(problem.maximises(), gap, resolution);
+    *message = message.take().or(note.map(str::to_owned));
 }
 
 impl Status {
     /// The status of a search that ended like this, once it is known whether its final figures are within the gap.
-    pub(crate) fn given_gap(self, is_reached: bool) -> Self {
+    fn given_gap(self, is_reached: bool) -> Self {
         match self {
             Self::Converged | Self::TimeLimit | Self::IterationLimit if is_reached => Self::Optimal,
             Self::Optimal if !is_reached => Self::Converged,

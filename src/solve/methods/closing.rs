@@ -4,17 +4,16 @@ use std::sync::Arc;
 
 use super::{diagnose, extensive};
 use crate::settings::Method;
-use crate::solve::checks::certify::{BOUND_WITHDRAWN, Resolution};
 use crate::solve::supervisor::{End, Run};
 use crate::solve::{Phase, Status};
 use crate::solver::{Ending, Halt, Model, Step};
-use crate::workers::{Accuracy, EvaluationResult, Joined};
+use crate::workers::{Accuracy, EvaluationResult, Joined, NoRecourse};
 
 /// For the last evaluation, shared among the subtrees whose recourse is not yet proven the best.
 const CLOSING_WORK: f64 = 1e7;
 
 pub(in crate::solve) fn close(run: &Run, ended: Step<End>) -> Step<End> {
-    let mut ended = match ended {
+    let ended = match ended {
         Err(Halt::Failed { message, model: Some(model) }) => {
             let note = format!("The search met a model that is numerically out of reach ({message}).");
             match second_opinion(run, note) {
@@ -33,16 +32,8 @@ pub(in crate::solve) fn close(run: &Run, ended: Step<End>) -> Step<End> {
     if let Some(end) = evaluate_exactly(run)? {
         return Ok(end);
     }
-    if is_bound_refuted(run) {
-        let mut record = run.state.lock();
-        record.bound = None;
-        record.trace.iter_mut().for_each(|row| row.bound = None);
-        drop(record);
-        run.state.raise(run.workers.layout.methods().cuts().objective_floor(), Phase::Prove);
-        ended = ended.and_then(|_| second_opinion(run, BOUND_WITHDRAWN.to_owned()));
-    }
     if ended.as_ref().is_ok_and(|end| end.status != Status::Unbounded) && is_relaxation_unbounded(run) {
-        return if run.state.best().is_some() { diagnose::unbounded(run) } else { diagnose::by_extensive_form(run) };
+        return if run.state.best().is_some() { diagnose::unbounded(run) } else { extensive::as_last_resort(run) };
     }
     ended
 }
@@ -52,7 +43,7 @@ fn second_opinion(run: &Run, note: String) -> Step<End> {
     if run.settings.method == Method::Ef || !run.shape().is_small() {
         return Ok(End::because(Status::Converged, note));
     }
-    match diagnose::by_extensive_form(run) {
+    match extensive::as_last_resort(run) {
         Ok(End { status: Status::Converged, .. }) => {
             Ok(End::because(Status::Converged, format!("{note} The extensive form was solved instead.")))
         }
@@ -69,7 +60,7 @@ fn evaluate_exactly(run: &Run) -> Step<Option<End>> {
     let accuracy = Accuracy::Limited(CLOSING_WORK / best.inexact_subtrees().max(3) as f64);
     match run.workers.client(0).evaluate(&best.first_stage, Some(&best), accuracy) {
         Ok(EvaluationResult::Feasible(solution)) => run.state.offer(&Arc::new(solution), Phase::Round),
-        Ok(EvaluationResult::Unbounded { subtree }) => {
+        Ok(EvaluationResult::Unserved { subtree, why: NoRecourse::Unbounded }) => {
             let message = format!("the objective has no limit in scenario {}", run.workers.layout.name(subtree));
             return Ok(Some(End::because(Status::Unbounded, message)));
         }
@@ -77,16 +68,6 @@ fn evaluate_exactly(run: &Run) -> Step<Option<End>> {
         Err(halt) => return Err(halt),
     }
     Ok(None)
-}
-
-fn is_bound_refuted(run: &Run) -> bool {
-    let (layout, record) = (&*run.workers.layout, run.state.lock());
-    record.best.as_ref().zip(record.bound).is_some_and(|(best, bound)| {
-        let recourse = |subtree| layout.probability(subtree) * best.subtree(layout, subtree).cost.abs();
-        let size =
-            layout.first_stage().cost_size(&best.first_stage) + (0..layout.subtrees.len()).map(recourse).sum::<f64>();
-        Resolution::of_search(size, &record.trace).is_exceeded_by(bound - best.cost)
-    })
 }
 
 /// Asked only of a run that has proven no bound. Hedging's proximal term would hide a ray for ever.

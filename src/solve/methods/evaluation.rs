@@ -8,7 +8,7 @@ use crate::solve::checks::certify::{confirm_objective, sign};
 use crate::solve::supervisor::{End, Run, supervise};
 use crate::solve::{Outcome, Phase, Request, Status};
 use crate::solver::Step;
-use crate::workers::{Accuracy, EvaluationResult, FirstStage, Layout, Solution};
+use crate::workers::{Accuracy, EvaluationResult, FirstStage, Layout, NoRecourse, Solution};
 use crate::{Diagnostic, Result};
 
 /// The gap at which an evaluation counts as exact.
@@ -68,12 +68,13 @@ fn improve_recourse(
     for accuracy in PASSES {
         let solution = match client.evaluate(first_stage, latest.as_deref(), accuracy)? {
             EvaluationResult::Feasible(solution) => Arc::new(solution),
-            EvaluationResult::Infeasible { subtree } => {
-                let message = format!("scenario {} has no recourse to this solution", layout.name(subtree));
-                return Ok(End::because(Status::Infeasible, message));
-            }
-            EvaluationResult::Unbounded { subtree } => {
-                return Ok(End::because(Status::Unbounded, format!("scenario {} is unbounded", layout.name(subtree))));
+            EvaluationResult::Unserved { subtree, why } => {
+                let (status, words) = match why {
+                    NoRecourse::Infeasible => (Status::Infeasible, "has no recourse to this solution"),
+                    NoRecourse::Unbounded => (Status::Unbounded, "is unbounded"),
+                    NoRecourse::NotFound => (Status::Failed, "may have a recourse, but none was found"),
+                };
+                return Ok(End::because(status, format!("scenario {} {words}", layout.name(subtree))));
             }
             EvaluationResult::TooDear(_) => return Ok(Status::Failed.into()),
         };

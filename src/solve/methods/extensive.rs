@@ -5,48 +5,27 @@ use std::sync::Arc;
 use super::diagnose;
 use crate::program::Problem;
 use crate::solve::supervisor::{End, Run};
-use crate::solve::{Phase, Status};
+use crate::solve::{Phase, Status, memory};
 use crate::solver::{Ending, Event, Halt, Model, Reaction, Step};
 use crate::workers::{Joined, Shape, Solution};
 use crate::{Diagnostic, Result};
 
-/// What HiGHS takes for each coefficient of a MIP by the end of its root node.
-const BYTES_PER_ENTRY: f64 = 700.0;
-
 pub(in crate::solve) fn check_memory(problem: &dyn Problem) -> Result<()> {
-    let needed = BYTES_PER_ENTRY * Shape::of(problem).entries;
-    match available_memory() {
-        Some(available) if needed > available => {
-            let message = format!(
-                "the extensive form needs about {:.1} GB, and {:.1} GB are free",
-                needed / 1e9,
-                available / 1e9
-            );
-            Err(Diagnostic::new(message, "use `--method ph`, which never builds it").into())
-        }
-        _ => Ok(()),
+    match memory::lack_for_extensive_form(Shape::of(problem).entries) {
+        Some(lack) => Err(Diagnostic::new(lack, "use `--method ph`, which does without it").into()),
+        None => Ok(()),
     }
 }
 
-pub(in crate::solve) fn fits_in_memory(shape: Shape) -> bool {
-    // The decomposition beside it needs as much again.
-    available_memory().is_none_or(|available| 2.0 * BYTES_PER_ENTRY * shape.entries <= available)
+/// A decomposition can look infeasible or unbounded where the problem is not, so the extensive form has the last word.
+pub(in crate::solve) fn as_last_resort(run: &Run) -> Step<End> {
+    if let Some(lack) = memory::lack_for_extensive_form(run.shape().entries) {
+        return Ok(End::because(Status::Converged, format!("The problem may have no optimum. To tell, {lack}.")));
+    }
+    solve(run, 1).map(|end| if end.status == Status::Optimal { Status::Converged.into() } else { end })
 }
 
-/// The least of the machine's free memory, the container's limit and the process's own.
-fn available_memory() -> Option<f64> {
-    let number_after = |path: &str, label: &str| -> Option<f64> {
-        std::fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
-    };
-    let limits = [
-        number_after("/proc/meminfo", "MemAvailable:").map(|kilobytes| 1024.0 * kilobytes),
-        number_after("/sys/fs/cgroup/memory.max", ""),
-        number_after("/proc/self/limits", "Max address space"),
-    ];
-    limits.into_iter().flatten().reduce(f64::min)
-}
-
-pub(in crate::solve) fn solve(run: &Run) -> Step<End> {
+pub(in crate::solve) fn solve(run: &Run, threads: usize) -> Step<End> {
     let (layout, state) = (&*run.workers.layout, &run.state);
     let mut joined = Joined::whole(layout, &run.clock)?;
     let recourses = |solution: Arc<Solution>| {
@@ -77,7 +56,7 @@ pub(in crate::solve) fn solve(run: &Run) -> Step<End> {
     };
     state.note(Phase::Extensive, None);
     let found =
-        model.solve_alone(run.settings.gap, run.threads, run.settings.seed, start.as_deref(), &run.clock, &listener)?;
+        model.solve_alone(run.settings.gap, threads, run.settings.seed, start.as_deref(), &run.clock, &listener)?;
     state.raise(found.bound, Phase::Extensive);
     found.values.as_deref().map(keep).transpose()?;
     match found.ending {

@@ -1,14 +1,11 @@
-//! The methods that a run can follow, and the phases that they share.
+//! The methods that a run can follow, and what comes after any of them.
 
 pub(super) mod closing;
 mod diagnose;
 pub(super) mod evaluation;
 pub(super) mod extensive;
-mod fast_hedging;
-pub(super) mod pipeline;
+pub(super) mod portfolio;
 pub(super) mod risk;
-mod rounds;
-mod sample_start;
-mod start;
+mod roster;
 pub(super) mod textbook;
 pub(super) mod wait_and_see;

@@ -15,7 +15,10 @@ fn switched() -> (Arc<dyn Problem>, Outcome) {
         mip.add_row([4.0, 6.0][at], NONE, [(0, 1.0), (late, 1.0)]);
         mip.add_row(-NONE, 0.0, [(late, 1.0), (switch, -1e8)]);
     }));
-    let outcome = solved(&problem, &[]);
+    let searched = solved(&problem, &[]);
+    assert_brackets(&searched, 180.0, "switched");
+    assert_eq!(searched.status, Status::Optimal);
+    let outcome = crate::solve::evaluate(Request::new(Arc::clone(&problem), &settings(&[])), &[6.0]).unwrap();
     assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(180.0)));
     (problem, outcome)
 }

@@ -5,7 +5,6 @@ use rand::{Rng, SeedableRng};
 use super::*;
 use crate::program::listed::{Listed, NONE, true_optimum};
 use crate::program::{Mip, Random};
-use crate::workers::Shape;
 
 const NODES: usize = 11;
 
@@ -30,16 +29,14 @@ fn network_design(seed: u64) -> Arc<dyn Problem> {
 }
 
 #[test]
-fn a_network_design_has_a_plan_before_any_bound_and_ends_at_its_optimum() {
+fn a_network_design_ends_at_its_optimum() {
     for seed in seeds(3) {
         let problem = network_design(seed);
-        assert!(Shape::of(&*problem).is_combinatorial);
         let (optimum, case) = (true_optimum(&*problem, None).unwrap(), format!("seed {seed}"));
         for method in ["method=ph", "method=ph-textbook"] {
             let outcome = solved(&problem, &[method, "ph.max_iterations=12"]);
             assert_brackets(&outcome, optimum, &case);
             assert_feasible(&problem, &outcome, &case);
-            assert!(outcome.trace.iter().find(|row| row.objective.is_some()).unwrap().bound.is_none(), "{case}");
             assert!(method != "method=ph" || outcome.status == Status::Optimal, "{case}");
         }
     }

@@ -91,8 +91,10 @@ impl Problem for Brittle {
 #[test]
 fn a_panic_in_a_worker_names_the_scenario_and_keeps_the_incumbent() {
     let vendor = Listed::vendor(1.0, &[(0.2, 10.0), (0.5, 20.0), (0.3, 60.0)]);
-    let problem: Arc<dyn Problem> = Arc::new(Brittle(vendor, 4.into()));
-    let outcome = solved(&problem, &["method=ph-textbook", "gap=0", "threads=2"]);
+    let problem: Arc<dyn Problem> = Arc::new(Brittle(vendor.clone(), 2.into()));
+    let start = solved(&(Arc::new(vendor) as Arc<dyn Problem>), &[]).answer;
+    let settings = settings(&["method=ph-textbook", "gap=0", "threads=2"]);
+    let outcome = run(Request { start, ..Request::new(problem, &settings) }).unwrap();
     assert_eq!(outcome.status, Status::Failed);
     assert!(outcome.message.as_ref().unwrap().starts_with("scenario s1: internal error"), "{:?}", outcome.message);
     assert!(outcome.objective.unwrap() >= 56.0 && outcome.answer.is_some());
@@ -104,6 +106,9 @@ fn a_subproblem_that_highs_refuses_is_kept_for_the_user() {
     // Too wide for the small solver, with a coefficient beyond HiGHS's range.
     (0..30_000).for_each(|_| _ = vendor.scenarios[1].add_column(1.0, 0.0, 1.0, false));
     vendor.scenarios[1].entries[1].1 = 1e18;
+    // With one later column the row would be no more than a bound.
+    vendor.scenarios[1].entries.push((2, 1.0));
+    vendor.scenarios[1].row_ends[0] += 1;
     assert_brackets(&solved(&(Arc::new(vendor.clone()) as Arc<dyn Problem>), &[]), 10.0, "scaled into range");
     // No unit brings this one into range.
     vendor.scenarios[1].entries[1].1 = 1e300;

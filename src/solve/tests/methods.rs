@@ -24,7 +24,7 @@ fn every_method_brackets_the_optimum_with_a_feasible_solution() {
 }
 
 #[test]
-fn the_pipeline_proves_small_problems_optimal() {
+fn the_portfolio_proves_small_problems_optimal() {
     for seed in seeds(32) {
         let problem: Arc<dyn Problem> = Arc::new(Listed::random(seed));
         let Some(optimum) = true_optimum(&*problem, None) else { continue };
@@ -40,17 +40,6 @@ fn integer_cuts_alone_prove_a_binary_first_stage() {
         let Some(optimum) = true_optimum(&*problem, None) else { continue };
         let outcome = solved(&problem, &["method=lshaped"]);
         assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
-        assert_brackets(&outcome, optimum, &format!("seed {seed}"));
-    }
-}
-
-#[test]
-fn splitting_boxes_brackets_the_optimum() {
-    // A continuous or mixed first stage, with integer recourse.
-    for seed in seeds(96).filter(|seed| seed & 0b101 == 0b100) {
-        let problem: Arc<dyn Problem> = Arc::new(Listed::random(seed));
-        let Some(optimum) = true_optimum(&*problem, None).filter(|_| seed & 16 == 0) else { continue };
-        let outcome = solved(&problem, &["method=lshaped", "bounds.boxes=true", "search.patience=3"]);
         assert_brackets(&outcome, optimum, &format!("seed {seed}"));
     }
 }

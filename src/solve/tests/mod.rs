@@ -5,6 +5,7 @@ mod combinatorial;
 mod faults;
 mod methods;
 mod own_methods;
+mod portfolio;
 mod toolbox;
 
 use std::sync::Arc;
@@ -39,6 +40,7 @@ pub(crate) fn slack(value: f64) -> f64 {
 pub(crate) fn assert_brackets(outcome: &Outcome, optimum: f64, case: &str) {
     let objective = outcome.objective.unwrap_or_else(|| panic!("{case}: {:?} {:?}", outcome.status, outcome.message));
     assert_ne!(outcome.status, Status::Failed, "{case}: {:?}", outcome.message);
+    assert!(outcome.bound.is_some(), "{case}: no bound; {:?}", outcome.message);
     for (objective, bound) in
         outcome.trace.iter().map(|row| (row.objective, row.bound)).chain([(Some(objective), outcome.bound)])
     {

@@ -5,6 +5,7 @@ const OUTSIDE: usize = usize::MAX;
 /// Smaller entries are rounding errors, and dropping them keeps the work sparse.
 pub(super) const NOISE: f64 = 1e-13;
 
+#[derive(Clone)]
 pub(super) struct Kernel {
     pub basic: Vec<usize>,
     pub tight: Vec<usize>,

@@ -11,6 +11,7 @@ mod scale;
 #[cfg(test)]
 mod tests;
 
+use super::calls::{linear_call_work, linear_pivot_work};
 use super::duality::{OWN_NOISE, SHARED_NOISE};
 use super::{Ending, Found};
 use crate::program::{Mip, Row};
@@ -25,8 +26,11 @@ const DUAL_TOLERANCE: f64 = 1e-11;
 const MOST_SHARPENINGS: usize = 4;
 /// Where a variable without the bound that its cost asks for is held, beside the model's largest bound.
 const FAR: f64 = 1e4;
+/// HiGHS's work is only an estimate, so it must promise to be this many times faster.
+const HIGHS_MARGIN: f64 = 2.0;
 
 /// The variables are the columns and then the rows' activities. All numbers are scaled.
+#[derive(Clone)]
 pub(super) struct Simplex {
     rows: Vec<Vec<(usize, f64)>>,
     columns: Vec<Vec<(usize, f64)>>,
@@ -47,6 +51,9 @@ pub(super) struct Simplex {
     kernel: Kernel,
     /// Roughly the multiplications so far.
     steps: usize,
+    entries: usize,
+    /// The work of the recent solves, less what HiGHS would have spent on the same calls and pivots.
+    lag: f64,
 }
 
 impl Simplex {
@@ -66,6 +73,8 @@ impl Simplex {
             largest_dual: 0.0,
             kernel: Kernel::new(mip.columns()),
             steps: 60 * (mip.entries.len() + mip.columns()),
+            entries: 0,
+            lag: 0.0,
             scale,
         };
         (0..mip.rows()).for_each(|row| simplex.add_row(mip.row_lower[row], mip.row_upper[row], mip.row(row)));
@@ -74,19 +83,36 @@ impl Simplex {
 
     /// Roughly the microseconds spent since the last call.
     pub fn take_work(&mut self) -> f64 {
-        1e-3 * (std::mem::take(&mut self.steps) + std::mem::take(&mut self.kernel.steps)) as f64
+        let work = self.work();
+        (self.steps, self.kernel.steps, self.lag) = (0, 0, (self.lag + work).max(0.0));
+        work
     }
 
+    fn work(&self) -> f64 {
+        1e-3 * (self.steps + self.kernel.steps) as f64
+    }
+
+    /// Whether it has fallen behind HiGHS by more than a fresh start there would cost.
     pub fn is_outgrown(&self) -> bool {
-        self.kernel.is_full()
+        let (rows, entries) = (self.rows.len(), self.entries);
+        let fresh_start = 10.0 * linear_call_work(rows, entries) + rows as f64 * linear_pivot_work(rows, entries);
+        self.kernel.is_full() || self.lag + self.work() > HIGHS_MARGIN * fresh_start
+    }
+
+    fn credit(&mut self, work_in_highs: fn(usize, usize) -> f64) {
+        self.lag -= HIGHS_MARGIN * work_in_highs(self.rows.len(), self.entries);
     }
 
     pub fn bytes(&self) -> f64 {
-        (self.kernel.bytes() + 150 * self.value.len() + 48 * self.rows.iter().map(Vec::len).sum::<usize>()) as f64
+        (self.kernel.bytes() + 150 * self.value.len() + 48 * self.entries) as f64
     }
 
     pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
         self.bounds[column] = (lower / self.scale[column], upper / self.scale[column]);
+    }
+
+    pub fn set_sides(&mut self, row: usize, lower: f64, upper: f64) {
+        self.set_bounds(self.columns.len() + row, lower, upper);
     }
 
     pub fn set_cost(&mut self, column: usize, cost: f64) {
@@ -105,6 +131,7 @@ impl Simplex {
         let terms: Vec<_> = terms.iter().map(|&(j, a)| (j, a * self.scale[j] / scale)).collect();
         terms.iter().for_each(|&(j, a)| self.columns[j].push((self.rows.len(), a)));
         self.steps += 100 + 10 * terms.len();
+        self.entries += terms.len();
         self.rows.push(terms);
         self.scale.push(scale);
         self.bounds.push((lower / scale, upper / scale));
@@ -126,6 +153,7 @@ impl Simplex {
         retain(&mut self.bounds, &kept);
         [&mut self.scale, &mut self.value, &mut self.reduced].into_iter().for_each(|list| retain(list, &kept));
         self.columns.iter_mut().for_each(Vec::clear);
+        self.entries = self.rows.iter().map(Vec::len).sum();
         for (row, terms) in self.rows.iter().enumerate() {
             terms.iter().for_each(|&(j, a)| self.columns[j].push((row, a)));
             self.steps += 3 * terms.len();
@@ -141,6 +169,7 @@ impl Simplex {
                 .any(|(lower, upper)| lower - upper > 1e-6 * (1.0 + upper.abs()))
                 .then(|| Found::nothing(Ending::Infeasible));
         }
+        self.credit(linear_call_work);
         self.sharpened_tolerance = f64::INFINITY;
         for _ in 0..=MOST_SHARPENINGS {
             if self.attempt_twice()? == Ending::Infeasible {

@@ -2,6 +2,7 @@
 
 use super::kernel::NOISE;
 use super::{PRIMAL_TOLERANCE, Simplex};
+use crate::solver::calls::linear_pivot_work;
 
 const LEAST_PIVOT: f64 = 1e-8;
 /// After so many pivots without a gain, ties are broken by a small change of the reduced costs.
@@ -43,9 +44,10 @@ impl Simplex {
             let Some((leaving, target)) = self.most_infeasible(&weights) else {
                 return if has_pivoted { Stop::Feasible } else { Stop::AlreadyFeasible };
             };
-            if self.kernel.is_full() {
+            if self.is_outgrown() {
                 break;
             }
+            self.credit(linear_pivot_work);
             self.steps += 400 + 2 * width + 5 * self.rows.len();
             let dependence = self.dependence(leaving, &mut dense);
             let Some((entering, flips)) = self.ratio_test(&dependence.terms, target - self.value[leaving]) else {

@@ -25,7 +25,7 @@ fn cuts_of_parts(
 ) -> Vec<Cut> {
     let (mut subgradient, request) = (Vec::new(), CutRequest::Within { region, full: random.random() });
     let scenario_cut = relief.separator(point).unwrap().scenario_cut(scenario, request, &mut subgradient);
-    let is_assumed = |&choice: &_| scenario_cut.conditions.contains(&crate::program::Condition::Without(choice));
+    let is_assumed = |choice: &_| scenario_cut.conditions.contains(choice);
     assert!(region.meets(&scenario_cut.conditions) && region.forbidden.iter().all(is_assumed));
     let splits: Vec<_> = scenario_cut.splits.iter().filter(|split| split.excess > 0.0).collect();
     if splits.is_empty() {
@@ -66,9 +66,7 @@ fn the_lowest_part_brackets_the_best_recourse_at_every_first_stage() {
         instance.rules.lenders = [1, 0, 1, 2][random.random_range(0..4)];
         instance.sizes.iter_mut().for_each(|size| size.capacity = size.capacity.max(60.0));
         let relief = ReliefProblem::new(instance.into());
-        let first_stage = relief.first_stage();
-        let whole =
-            Region { lower: first_stage.lower.clone(), upper: first_stage.upper.clone(), forbidden: Vec::new() };
+        let whole = Region::default();
         let points = [0; 3].map(|_| thin_plan(&relief, random));
         for scenario in 0..relief.tree().scenarios.len() {
             let cuts = cuts_of_parts(&relief, scenario, &points[0], &whole, random);

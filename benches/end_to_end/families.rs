@@ -1,0 +1,112 @@
+//! One problem of each of the field's standard families, beside plain HiGHS on the exported extensive form.
+//!
+//! It needs `HEDGEROW_DATA`, and for the baseline `HEDGEROW_PEER` must name a Python that has highspy.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::measure::{BINARY, megabytes, percent, seconds};
+use crate::others::{cost, prepared};
+use crate::{Bench, row, table};
+
+const SEEDS: u32 = 3;
+/// The shifts of the geometric means, so that a gap or a time near 0 does not decide them.
+const GAP_SHIFT: f64 = 0.01;
+const TIME_SHIFT: f64 = 1.0;
+
+/// A problem, its time limit, and the gap and the cost to reach in that time. Any gap asks only for some bound.
+type Target = (&'static str, u32, Option<f64>, f64);
+
+const ANY: f64 = f64::INFINITY;
+const TUNED_ON: [Target; 10] = [
+    ("cap101_250", 10, Some(0.002), ANY),
+    ("sslpv_50_40_50", 20, Some(0.0005), ANY),
+    ("rand2_10000", 30, Some(ANY), 1.01 * 231.706),
+    ("mptsp_D0_50", 60, None, 1.001 * 23544.19),
+    ("snip_0_30", 60, Some(0.15), 1.05 * 0.21642916),
+    ("smcnd_r06_6_64", 60, Some(0.25), ANY),
+    ("smkp_120_20", 30, Some(0.006), ANY),
+    ("saphir_100", 90, Some(ANY), ANY),
+    ("ambulance_3", 20, Some(1e-4), ANY),
+    ("airlift_1000", 2, Some(1e-4), ANY),
+];
+const SET_ASIDE: [Target; 4] = [
+    ("flcvar_cap74_1000", 20, Some(0.002), ANY),
+    ("cargo_100", 60, None, 1.02 * 819.273),
+    ("probport_n20m200k15s0", 30, None, 44.2),
+    ("sdcp_5_10_winterwe_10", 120, Some(1e-4), ANY),
+];
+
+/// Seconds, cost and gap, whenever they changed.
+type Course = Vec<(f64, Option<f64>, Option<f64>)>;
+
+/// The median run's cost and gap, and its time to the target.
+#[derive(Clone, Copy)]
+struct Standing(Option<f64>, Option<f64>, Option<f64>);
+
+pub fn run(bench: &Bench) {
+    for (title, targets) in [("Families", &TUNED_ON[..]), ("Families that no default was chosen on", &SET_ASIDE)] {
+        table(title, &["Problem", "Limit", "Cost", "Gap", "Target at", "Memory", "HiGHS", "Gap", "Target at"]);
+        let mut all = Vec::new();
+        for &target @ (name, limit, ..) in targets.iter().filter(|target| bench.wants(target.0)) {
+            let Some(instance) = prepared(bench, name) else { continue };
+            let runs: Vec<_> =
+                (0..SEEDS).map(|seed| bench.solve(&instance, &format!("--time-limit {limit} --seed {seed}"))).collect();
+            let courses =
+                runs.iter().map(|run| run.trace.iter().map(|at| (at.seconds, at.objective, at.gap)).collect());
+            let sides = [
+                median(target, courses),
+                median(target, (0..SEEDS).filter_map(|seed| plain_highs(bench, &instance, limit, seed))),
+            ];
+            let [own, plain] =
+                sides.map(|side| format!("{} | {} | {}", cost(side.0), percent(side.1), seconds(side.2)));
+            row(&[name, &format!("{limit} s"), &own, &megabytes(runs[0].megabytes()), &plain]);
+            all.push((f64::from(limit), sides));
+        }
+        // No gap counts as 100%, and a target that is missed as the whole limit.
+        let [own, plain] = [0, 1].map(|side| {
+            let gap = shifted_mean(all.iter().map(|one| one.1[side].1.unwrap_or(1.0).min(1.0)), GAP_SHIFT);
+            let time = shifted_mean(all.iter().map(|one| one.1[side].2.unwrap_or(one.0)), TIME_SHIFT);
+            format!(" | {} | {}", percent(Some(gap)), seconds(Some(time)))
+        });
+        row(&["Shifted geometric mean", "", &own, "", &plain]);
+    }
+}
+
+fn median((_, _, most_gap, most_cost): Target, courses: impl Iterator<Item = Course>) -> Standing {
+    let standing = |course: Course| {
+        let is_met = |at: &&(f64, Option<f64>, Option<f64>)| {
+            at.1.is_some_and(|cost| cost <= most_cost)
+                && most_gap.is_none_or(|most| at.2.is_some_and(|gap| gap <= most))
+        };
+        let last = course.last().copied().unwrap_or_default();
+        Standing(last.1, last.2, course.iter().find(is_met).map(|at| at.0))
+    };
+    let mut standings: Vec<_> = courses.map(standing).collect();
+    let rank = |own: &Standing| [own.2, own.1, own.0].map(|figure| figure.unwrap_or(f64::INFINITY));
+    standings.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap());
+    standings.get(standings.len() / 2).copied().unwrap_or(Standing(None, None, None))
+}
+
+fn plain_highs(bench: &Bench, instance: &Path, limit: u32, seed: u32) -> Option<Course> {
+    let (python, model) = (std::env::var_os("HEDGEROW_PEER")?, bench.scratch.path().join("extensive.mps"));
+    if seed == 0 {
+        drop(std::fs::remove_file(&model));
+        Command::new(BINARY)
+            .arg("export")
+            .arg(instance)
+            .args(["--format", "mps", "--out"])
+            .arg(&model)
+            .output()
+            .unwrap();
+    }
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/python/plain_highs.py");
+    let output =
+        Command::new(python).arg(script).arg(model).args([limit, seed].map(|number| number.to_string())).output();
+    Some(serde_json::from_slice(&output.unwrap().stdout).unwrap_or_default())
+}
+
+fn shifted_mean(values: impl ExactSizeIterator<Item = f64>, shift: f64) -> f64 {
+    let count = values.len() as f64;
+    (values.map(|value| (value + shift).ln()).sum::<f64>() / count).exp() - shift
+}

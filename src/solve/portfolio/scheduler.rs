@@ -1,0 +1,118 @@
+//! The one ledger of work. A subsolver's share is its prior, times its recent gain for its work, with a floor.
+//!
+//! Turns go by weighted fair queueing: next comes the subsolver whose step would end first if all worked at once, each
+//! at the speed of its share. So a long step waits until the others have had their shares of its length.
+
+use crate::tuning::tuning;
+
+tuning! {
+    /// How shares follow gains. Every benchmark judges these.
+    struct SchedulerTuning {
+        /// What a subsolver gets beside the one that gains most, however little it has gained. Its luck may turn.
+        floor: f64 = 0.04,
+        /// A gain's weight is the subsolver's work then over its work now, to this power. So what is recent does not
+        /// depend on how long a run is.
+        fading: i32 = 3,
+        /// A batch is planned in this many pieces.
+        pieces: f64 = 16.0,
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+struct Account {
+    prior: f64,
+    /// The work that it may take before it shows any gain.
+    trial: f64,
+    least_merit: f64,
+    work: f64,
+    recent_gain: f64,
+    /// Its work over its share, which goes up alike for all that are ready.
+    served: f64,
+    last_step: f64,
+    /// `None` while it is not ready.
+    next_step: Option<f64>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Scheduler {
+    accounts: Vec<Account>,
+    /// The most that any subsolver had been served when its turn began.
+    now: f64,
+}
+
+impl Scheduler {
+    pub fn add(&mut self, prior: f64, trial: f64) {
+        self.accounts.push(Account { prior, trial, ..Account::default() });
+    }
+
+    /// Time in which a subsolver was not ready is not made up for.
+    pub fn set_next_step(&mut self, subsolver: usize, guess: Option<f64>) {
+        if self.accounts[subsolver].next_step.is_none() {
+            self.forfeit(subsolver);
+        }
+        let account = &mut self.accounts[subsolver];
+        account.next_step = guess.map(|guess| guess.max(account.last_step));
+    }
+
+    pub fn set_least_merit(&mut self, subsolver: usize, merit: f64) {
+        self.accounts[subsolver].least_merit = merit;
+    }
+
+    /// Gives up what the subsolver is owed.
+    pub fn forfeit(&mut self, subsolver: usize) {
+        self.accounts[subsolver].served = self.accounts[subsolver].served.max(self.now);
+    }
+
+    /// Gains come in bursts, so shares follow the root of their rates.
+    fn share(&self, subsolver: usize) -> f64 {
+        let rate = |account: &Account| account.recent_gain / account.work.max(1.0);
+        let own = &self.accounts[subsolver];
+        let best = self.accounts.iter().filter(|other| other.next_step.is_some()).map(rate).fold(rate(own), f64::max);
+        let (merit, hope) = ((rate(own) / best).sqrt(), own.trial / (own.trial + own.work));
+        own.prior * TUNING.floor.max(merit).max(hope * hope).max(own.least_merit)
+    }
+
+    /// Those that are ready, the most due first.
+    pub fn ranking(&self) -> Vec<usize> {
+        let ends = |(at, account): (usize, &Account)| Some((account.served + account.next_step? / self.share(at), at));
+        let mut ready: Vec<_> = self.accounts.iter().enumerate().filter_map(ends).collect();
+        ready.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ready.into_iter().map(|ends| ends.1).collect()
+    }
+
+    pub fn begin_turn(&mut self, subsolver: usize) {
+        self.now = self.now.max(self.accounts[subsolver].served);
+    }
+
+    pub fn end_turn(&mut self, subsolver: usize, work: f64, last_step: f64, gain: f64) {
+        let account = &mut self.accounts[subsolver];
+        let kept = (account.work / (account.work + work).max(1.0)).powi(TUNING.fading);
+        (account.recent_gain, account.work, account.last_step) =
+            (kept * account.recent_gain + gain, account.work + work, last_step);
+        self.accounts[subsolver].served += work / self.share(subsolver);
+    }
+
+    /// Turns to run side by side, with about so much work in all, the longest first. If the step that is most due is
+    /// long, so is the batch, and the other threads have something to do meanwhile.
+    pub fn batch(&mut self, mut work: f64) -> Vec<(usize, f64)> {
+        let (mut planned, mut budgets, mut total) = (self.clone(), vec![0.0; self.accounts.len()], 0.0);
+        while let Some(&next) = planned.ranking().first().filter(|_| total < work) {
+            let step = planned.accounts[next].next_step.unwrap_or(0.0);
+            work = if total == 0.0 { work.max(2.0 * step) } else { work };
+            if step > work - total {
+                planned.accounts[next].next_step = None;
+                continue;
+            }
+            let piece = step.max(work / TUNING.pieces);
+            planned.accounts[next].served += piece / self.share(next);
+            (budgets[next], total) = (budgets[next] + piece, total + piece);
+        }
+        let mut turns: Vec<_> = budgets.into_iter().enumerate().filter(|turn| turn.1 > 0.0).collect();
+        turns.sort_by(|a, b| b.1.total_cmp(&a.1));
+        turns.iter().for_each(|turn| self.begin_turn(turn.0));
+        turns
+    }
+}
+
+#[cfg(test)]
+mod tests;

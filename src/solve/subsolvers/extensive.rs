@@ -1,0 +1,114 @@
+//! The whole extensive form in HiGHS, a slice at a time. It is offered the others' solutions.
+
+use super::small_model::start_work;
+use crate::solve::memory;
+use crate::solve::portfolio::{Finding, Shared, Subsolver, Turn};
+use crate::solver::{Ending, Step, presolved_entries};
+use crate::tuning::tuning;
+use crate::workers::{Aggregate, Joined, Part, Shape, Slice};
+
+tuning! {
+    /// Which extensive forms are tried. The benchmarks are the suites `others` and `families`, beside `ef`.
+    struct ExtensiveTuning {
+        /// The most coefficients that presolve may leave. They take about 2 GB, and no larger one has been seen to end.
+        most_entries: f64 = 3e6,
+        /// What a coefficient that presolve removes counts for, in time and in memory.
+        removed_weight: f64 = 0.05,
+        /// The work of presolve for each coefficient.
+        presolve_work: f64 = 3.0,
+    }
+}
+
+enum State {
+    /// With the work of finding out its size after presolve.
+    Unmeasured(f64),
+    /// With the work of its first slice.
+    Unstarted(f64),
+    Solving,
+    Over,
+}
+
+pub(in crate::solve) struct ExtensiveForm {
+    state: State,
+    /// The cost of the best solution that it knows.
+    known_cost: f64,
+}
+
+impl ExtensiveForm {
+    pub fn new(shape: Shape) -> Self {
+        let state = match shape.is_small() {
+            true => State::Unstarted(start_work(shape.entries, shape.has_integers())),
+            false => State::Unmeasured(3.0 * TUNING.presolve_work * shape.entries_of_scenario()),
+        };
+        Self { state, known_cost: f64::INFINITY }
+    }
+}
+
+impl Subsolver for ExtensiveForm {
+    fn next_step(&self, _: &Shared) -> Option<f64> {
+        match self.state {
+            State::Unmeasured(work) | State::Unstarted(work) => Some(work),
+            State::Solving => Some(0.0),
+            State::Over => None,
+        }
+    }
+
+    fn step(&mut self, turn: &mut Turn) -> Step<()> {
+        let layout = turn.layout;
+        let begin = match self.state {
+            State::Unmeasured(_) => return measure(turn).map(|state| self.state = state),
+            State::Unstarted(_) => Some(Aggregate {
+                first_stage: layout.first_stage().clone(),
+                parts: (0..layout.subtrees.len()).map(|subtree| Part::of(layout, vec![subtree])).collect(),
+                is_relaxed: false,
+                gap: turn.run.solver_gap(),
+            }),
+            State::Solving | State::Over => None,
+        };
+        let offer = turn.shared.elite.best().filter(|best| best.cost < self.known_cost);
+        self.known_cost = offer.map_or(self.known_cost, |best| best.cost);
+        let offer = offer.map(|best| (best.first_stage.to_vec(), best.recourses(layout)));
+        let (ending, bound, solution) =
+            turn.client.solution_of(turn.client.advance(Slice { begin, budget: turn.budget(), offer })?)?;
+        self.state = if ending == Ending::Unfinished { State::Solving } else { State::Over };
+        self.known_cost = solution.as_ref().map_or(self.known_cost, |solution| solution.cost.min(self.known_cost));
+        turn.report_if_feasible(solution);
+        turn.report(if matches!(ending, Ending::Infeasible | Ending::Unbounded) {
+            Finding::NoOptimum(ending)
+        } else {
+            Finding::Bound(bound)
+        });
+        Ok(())
+    }
+}
+
+/// Estimates its size from what presolve leaves of one subtree and of two.
+fn measure(turn: &Turn) -> Step<State> {
+    let (layout, shape, subtrees) = (turn.layout, turn.run.shape(), turn.layout.subtrees.len());
+    if TUNING.removed_weight * shape.entries > TUNING.most_entries {
+        return Ok(State::Over);
+    }
+    let [one, two] = [&[0][..], &[0, subtrees - 1]].map(|members| {
+        let mut joined = Joined::new(layout, layout.first_stage().clone());
+        members.iter().for_each(|&subtree| joined.add(layout, subtree, layout.model(subtree), 1.0));
+        let mip = joined.take_model();
+        turn.client.charge(TUNING.presolve_work * mip.entries.len() as f64);
+        presolved_entries(&mip, &turn.run.clock) as f64
+    });
+    turn.run.clock.check()?;
+    let left = (one + (two - one).max(0.0) * (subtrees - 1) as f64).min(shape.entries);
+    let entries = left + TUNING.removed_weight * (shape.entries - left);
+    if entries > TUNING.most_entries {
+        return Ok(State::Over);
+    }
+    // The other subsolvers need as much again.
+    if let Some(lack) = memory::lack_for_extensive_form(2.0 * entries) {
+        turn.run
+            .state
+            .lock()
+            .notes
+            .push(format!("The subsolver `extensive` did not run: with the others beside it, {lack}."));
+        return Ok(State::Over);
+    }
+    Ok(State::Unstarted(start_work(entries, shape.has_integers())))
+}

@@ -1,0 +1,158 @@
+//! Solves the relaxation by cutting planes. Its cuts, its best point and its multipliers serve the other subsolvers.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::Pace;
+use crate::bounds::{CuttingPlanes, Master, RelaxationStatus, Tree};
+use crate::search::Start;
+use crate::solve::portfolio::{Finding, Shared, Subsolver, Turn};
+use crate::solve::relative_gap;
+use crate::solver::{Ending, Step};
+use crate::tuning::tuning;
+use crate::workers::{Accuracy, CutKind, Layout};
+
+tuning! {
+    /// How far the relaxation is solved. The benchmarks are the suites `programs`, `families` and `gaps`.
+    struct RelaxationTuning {
+        /// A linear problem is solved to this share of the gap asked for, within these limits.
+        exact_tolerance: (f64, RangeInclusive<f64>) = (0.1, 1e-9..=1e-6),
+        /// Any other is solved to this share of the present gap, within these limits.
+        inexact_tolerance: (f64, RangeInclusive<f64>) = (0.01, 1e-5..=4e-4),
+        /// A problem's own cuts give way to the tree once a few rounds close less than this share of the gap.
+        least_own_gain: f64 = 0.02,
+        /// A solution becomes the centre if it beats the present one by this share, since that takes a round of cuts.
+        least_centre_gain: f64 = 1e-3,
+        /// The cuts are first shared after this many rounds.
+        first_shared_after: usize = 10,
+        /// They are shared again whenever the rounds have grown by this factor.
+        sharing_growth: usize = 2,
+        /// Its work beside that of evaluating its best point, where that needs no rounding.
+        work_beside_evaluation: f64 = 4.0,
+    }
+}
+
+pub(in crate::solve) struct Relaxation {
+    /// `None` once it has ended.
+    planes: Option<CuttingPlanes>,
+    kind: CutKind,
+    /// The work of the first cuts, while they are still to be taken among the scenarios' own solutions.
+    unstarted: Option<f64>,
+    gives_multipliers: bool,
+    /// The cost of the last solution that was tried as the centre, and of the last centre that was evaluated.
+    tried_cost: f64,
+    evaluated_cost: f64,
+    evaluation: Pace,
+    rounds: usize,
+    shares_after: usize,
+}
+
+impl Relaxation {
+    pub fn new(layout: &Layout, gives_multipliers: bool) -> Self {
+        Self {
+            planes: Some(CuttingPlanes::new(Master::new(
+                layout.first_stage(),
+                &Tree::sums(layout),
+                layout.groups.len(),
+            ))),
+            kind: CutKind::Quick,
+            unstarted: (!layout.has_own_cuts()).then(|| layout.shape().pass_work),
+            gives_multipliers,
+            tried_cost: f64::INFINITY,
+            evaluated_cost: f64::INFINITY,
+            evaluation: Pace::new(TUNING.work_beside_evaluation),
+            rounds: 0,
+            shares_after: TUNING.first_shared_after,
+        }
+    }
+
+    /// Returns whether there is more to do.
+    fn cut(&mut self, turn: &mut Turn, planes: &mut CuttingPlanes) -> Step<bool> {
+        let mut status = planes.step(turn.client, |_| self.kind.clone(), tolerance(turn, planes.bound))?;
+        turn.report(Finding::Bound(planes.bound));
+        let least_gain = TUNING.least_own_gain * (turn.shared.cost() - planes.bound);
+        if status == RelaxationStatus::Improving && turn.layout.has_own_cuts() && planes.has_stalled(least_gain) {
+            status = RelaxationStatus::Converged;
+        }
+        self.rounds += 1;
+        match status {
+            RelaxationStatus::Improving => self.share_progress(turn, planes)?,
+            RelaxationStatus::Converged if !planes.full && matches!(self.kind, CutKind::Quick) => {
+                self.kind = CutKind::Full;
+                planes.core.take().map(|core| planes.start_at(turn.client, core.0, |_| CutKind::Full)).transpose()?;
+            }
+            RelaxationStatus::Converged => return self.settle(turn, planes).map(|()| false),
+            RelaxationStatus::Infeasible => turn.report(Finding::NoOptimum(Ending::Infeasible)),
+            RelaxationStatus::Unbounded => turn.report(Finding::NoOptimum(Ending::Unbounded)),
+        }
+        Ok(true)
+    }
+
+    fn share_progress(&mut self, turn: &mut Turn, planes: &CuttingPlanes) -> Step<()> {
+        if turn.run.shape().first_stage_integers {
+            if self.rounds >= self.shares_after {
+                self.shares_after *= TUNING.sharing_growth;
+                share_cuts(turn, planes);
+            }
+        } else if let Some((core, cost)) =
+            planes.core.as_ref().filter(|core| core.1 < self.evaluated_cost.min(turn.shared.cutoff()))
+        {
+            let round = |turn: &mut Turn| turn.search(|search| search.round(&Start::at(Arc::clone(core))));
+            self.evaluated_cost = self.evaluation.if_due(turn, round)?.map_or(self.evaluated_cost, |_| *cost);
+        }
+        Ok(())
+    }
+
+    fn settle(&self, turn: &mut Turn, planes: &CuttingPlanes) -> Step<()> {
+        if let Some((core, _)) = planes.core.as_ref().filter(|_| !turn.run.shape().first_stage_integers) {
+            let first_stage = Arc::new(turn.layout.tidy(core));
+            turn.report_if_feasible(turn.client.evaluate(&first_stage, None, Accuracy::Close)?.solution());
+        }
+        share_cuts(turn, planes);
+        turn.report(Finding::RelaxationSettled(planes.bound));
+        if self.gives_multipliers && !turn.shared.is_settled() {
+            let cuts = turn.client.subtree_cuts(planes.master.weighted_sources())?;
+            let subgradients = cuts.into_iter().map(|cut| cut.map_or(Vec::new(), |cut| cut.subgradient));
+            turn.report(Finding::Subgradients(Arc::new(subgradients.collect())));
+        }
+        Ok(())
+    }
+}
+
+impl Subsolver for Relaxation {
+    fn next_step(&self, _: &Shared) -> Option<f64> {
+        self.planes.as_ref().map(|_| self.unstarted.unwrap_or(0.0))
+    }
+
+    fn step(&mut self, turn: &mut Turn) -> Step<()> {
+        let Some(mut planes) = self.planes.take() else { return Ok(()) };
+        let to_beat = planes.core.as_ref().map_or(self.tried_cost, |core| core.1.min(self.tried_cost));
+        if self.unstarted.take().is_some() {
+            planes.start_among_scenarios(turn.client)?;
+        } else if let Some(best) =
+            turn.shared.elite.best().filter(|best| best.cost < to_beat - TUNING.least_centre_gain * best.cost.abs())
+        {
+            // Cuts that are taken between a good point and the master's optimum raise the bound far sooner.
+            self.tried_cost = best.cost;
+            planes.start_at(turn.client, Arc::clone(&best.first_stage), |_| self.kind.clone())?;
+        } else if !self.cut(turn, &mut planes)? {
+            return Ok(());
+        }
+        self.planes = Some(planes);
+        Ok(())
+    }
+}
+
+fn share_cuts(turn: &mut Turn, planes: &CuttingPlanes) {
+    turn.report(Finding::Cuts(Arc::new(planes.master.fork())));
+    planes.core.iter().for_each(|core| turn.report(Finding::Fractional(Arc::clone(&core.0))));
+}
+
+/// Where a gap will remain, the last small part of the relaxation is not worth waiting for.
+fn tolerance(turn: &Turn, bound: f64) -> f64 {
+    let (gap, (share, range)) = match turn.run.shape().has_integers() {
+        true => (relative_gap(turn.shared.cost(), bound), TUNING.inexact_tolerance),
+        false => (turn.run.settings.gap, TUNING.exact_tolerance),
+    };
+    (share * gap).min(*range.end()).max(*range.start())
+}
