@@ -83,6 +83,11 @@ impl ScheduleSearch {
         Self { best, best_cost: f64::INFINITY, iterations, longest, runs: 0 }
     }
 
+    /// Whether a run has had another rho than the first.
+    pub fn has_varied_rho(&self) -> bool {
+        self.runs > TUNING.opening_runs
+    }
+
     pub fn record(&mut self, schedule: Schedule, cost: f64) {
         if cost < self.best_cost {
             (self.best, self.best_cost) = (schedule, cost);

@@ -120,8 +120,9 @@ fn with_fast_copies(turn: &mut Turn, mut hedging: FastHedging) -> Step<End> {
         }
         let cost_before = run.state.cost();
         hedging.whole_run(turn)?;
-        idle_runs =
-            if run.state.cost() < cost_before - run.settings.gap * run.state.cost().abs() { 0 } else { idle_runs + 1 };
+        let has_gained = run.state.cost() < cost_before - run.settings.gap * run.state.cost().abs();
+        // The opening runs all have one rho, and say nothing of what another would find.
+        idle_runs = if has_gained || !hedging.has_varied_rho() { 0 } else { idle_runs + 1 };
         match run.settings.ph.max_iterations {
             _ if run.clock.seconds_left() < 1.5 * reserve(run) => break Status::TimeLimit,
             None if idle_runs >= patience(run) => break Status::Converged,

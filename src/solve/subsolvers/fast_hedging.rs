@@ -52,6 +52,10 @@ impl<'a> FastHedging<'a> {
         Ok(())
     }
 
+    pub fn has_varied_rho(&self) -> bool {
+        self.schedules.has_varied_rho()
+    }
+
     fn is_recorded(&self) -> bool {
         self.textbook_reserve.is_some() || self.runs <= TUNING.first_runs
     }

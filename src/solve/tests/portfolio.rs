@@ -47,7 +47,7 @@ fn clusters_and_the_master_alone_give_brackets_of_the_optimum() {
         let (optimum, weight) =
             (true_optimum(&*problem, risk).unwrap(), format!("risk.cvar_weight={}", risk.unwrap_or_default().0));
         let with = |names: &[&str]| solved(&problem, &[&only(names), &weight, "risk.cvar_level=0.7"]);
-        let master = with(&["relaxation", "master"]);
+        let master = with(&["first-solutions", "relaxation", "master"]);
         assert_brackets(&master, optimum, &format!("seed {seed}, master"));
         assert!(seed & 8 != 0 || master.objective.unwrap() < optimum + 0.01 * optimum, "seed {seed}");
         let clusters = with(&["first-solutions", "clusters", "samples", "rounding"]);
