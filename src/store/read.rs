@@ -20,11 +20,11 @@ pub(crate) fn read(folder: &Path) -> Result<Record> {
         let remedy = "give a folder that `hedgerow solve` or `hedgerow run` wrote";
         return Err(Diagnostic::new(format!("there is no {SUMMARY} here"), remedy).in_file(folder).into());
     }
-    let summary: Summary = read_json(&folder.join(SUMMARY))?;
+    let mut summary: Summary = read_json(&folder.join(SUMMARY))?;
     let Listing { files } = read_json(&folder.join(SUMMARY))?;
     let details: Details = read_json(&folder.join(DETAILS))?;
     let settings = Settings::from_file(folder.join(SETTINGS))?;
-    let relief = summary.costs.map(|_| read_relief(folder, &settings, &summary)).transpose()?;
+    let relief = summary.costs.map(|_| read_relief(folder, &settings, &mut summary)).transpose()?;
     let analysis = Some(folder.join(ANALYSIS)).filter(|path| settings.analysis.enabled && path.is_file());
     let analysis = analysis.map(|path| read_json(&path)).transpose()?;
     let has_solution = summary.objective.is_some() && relief.is_none();
@@ -82,13 +82,12 @@ fn read_trace(path: &Path) -> Result<Vec<Progress>> {
     Ok(rows.map(|(row, Finder { found_by })| Progress { found_by, ..row }).collect())
 }
 
-fn read_relief(folder: &Path, settings: &Settings, summary: &Summary) -> Result<ReliefRecord> {
+fn read_relief(folder: &Path, settings: &Settings, summary: &mut Summary) -> Result<ReliefRecord> {
     // The copy has the `instance` settings and the sample in it already, so only the rules apply.
     let copy = folder.join(INSTANCE);
     let priority_file = Some(copy.join(PRIORITIES)).filter(|path| path.exists());
     let model = ModelSettings { priority: Default::default(), priority_file, ..settings.model.clone() };
-    let (instance, _) = relief::read_instance(&copy, &Settings { model, ..Settings::default() })?;
-    let plan = relief::read_plan(&folder.join(PLAN), &instance)?;
+    let (mut instance, _) = relief::read_instance(&copy, &Settings { model, ..Settings::default() })?;
     let audited = |instance: &Instance, plan: &Plan, name: &str| -> Result<_> {
         let shipments = relief::read_shipments(&folder.join(name), instance)?;
         let accounts = relief::audit(instance, plan, &shipments).map_err(|breaches| {
@@ -99,7 +98,20 @@ fn read_relief(folder: &Path, settings: &Settings, summary: &Summary) -> Result<
         })?;
         Ok((shipments, accounts))
     };
-    let (shipments, accounts) = audited(&instance, &plan, SHIPMENTS)?;
+    let audited_plan = |instance: &Instance| -> Result<_> {
+        let plan = relief::read_plan(&folder.join(PLAN), instance)?;
+        Ok((audited(instance, &plan, SHIPMENTS)?, plan))
+    };
+    let ((shipments, accounts), plan) = match audited_plan(&instance) {
+        // Earlier releases let stock move between such depots, and their results must still open.
+        Err(_) if !instance.barred_moves.is_empty() => {
+            instance.barred_moves.clear();
+            let note = "This plan moves stock between depots that cannot reach each other. Solve it again.";
+            summary.notes.push(note.to_owned());
+            audited_plan(&instance)?
+        }
+        read => read?,
+    };
     let today = instance.today().map(|(lenient, plan)| {
         audited(&lenient, &plan, TODAY_SHIPMENTS).map(|(shipments, accounts)| Today { plan, shipments, accounts })
     });

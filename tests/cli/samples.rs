@@ -39,6 +39,11 @@ fn result_folders_of_format_1_are_drawn_repeated_and_priced() {
 }
 
 #[test]
+fn a_result_of_format_1_that_moves_stock_where_no_road_leads_is_drawn() {
+    sandbox().succeeds("plot barred-move-1 --out figure.svg");
+}
+
+#[test]
 fn an_experiments_folder_of_format_1_is_drawn() {
     sandbox().succeeds("plot experiment-folder-1 --out figure.svg");
 }
