@@ -23,6 +23,8 @@ tuning! {
         stride_factors: [f64; 2] = [0.7, 1.2],
         /// Shorter strides would hardly move, and longer ones would not stabilise.
         stride_range: [f64; 2] = [0.15, 0.8],
+        /// The scenarios that are solved alone, for a first point, may take this much work in all.
+        start_work: f64 = 3e6,
         /// The first box is small, so that its cuts are not steep.
         first_radius: f64 = 10.0,
         /// A box that holds the optimum in grows by this factor.
@@ -108,22 +110,23 @@ impl CuttingPlanes {
     }
 
     /// Starts at the mean of what some scenarios choose alone, with their integers relaxed. Cuts from an extreme first
-    /// stage are steep, and say little about the region of the optimum.
-    pub fn start_among_scenarios(&mut self, client: &PoolClient) -> Step<()> {
+    /// stage are steep, and say little about the region of the optimum. Returns whether it did.
+    pub fn start_among_scenarios(&mut self, client: &PoolClient, kind: impl Fn(usize) -> CutKind) -> Step<bool> {
         let (first_stage, tree) = (client.layout.first_stage(), client.layout.problem.tree());
         let scope = Arc::new(Scope { lower: first_stage.lower.clone(), upper: first_stage.upper.clone() });
         let task = |scenario| {
             let terms = (0..first_stage.columns()).map(|column| Term::linear(column, 0.0, 0.0)).collect();
             CopyTask::alone(scenario, tree.total_probability(), &scope, terms, Effort::RELAXED)
         };
-        let mut alone = client.copies(tree.sample().map(task))?;
+        let affordable = TUNING.start_work / client.layout.shape().work_alone();
+        let mut alone = client.copies(tree.sample().take(affordable as usize).map(task))?;
         alone.retain(|copy| copy.bound.is_finite() && !copy.recourse.is_empty());
         if alone.is_empty() {
-            return Ok(());
+            return Ok(false);
         }
         let mean = |column: usize| alone.iter().map(|copy| copy.values[column]).sum::<f64>() / alone.len() as f64;
         let inside = |column| mean(column).max(first_stage.lower[column]).min(first_stage.upper[column]);
-        self.start_at(client, Arc::new((0..first_stage.columns()).map(inside).collect()), |_| CutKind::Quick)
+        self.start_at(client, Arc::new((0..first_stage.columns()).map(inside).collect()), kind).map(|()| true)
     }
 
     /// One round of cuts, unless the bound is within `tolerance` of the core's cost.

@@ -44,9 +44,7 @@ impl Finished {
     ) -> Result<Self> {
         let Job { loaded, settings, .. } = *job;
         let problem = &*loaded.problem;
-        if let Some(conflict) = conflict(job, &outcome) {
-            (outcome.status, outcome.bound, outcome.message) = (Status::Infeasible, None, Some(conflict));
-        }
+        outcome.message = conflict(job, &outcome).or(outcome.message.take());
         let mut record = Record {
             name: loaded.name.clone(),
             method: settings.method,
@@ -201,10 +199,9 @@ fn notes(job: &Job, outcome: &Outcome) -> Vec<String> {
     notes
 }
 
-/// Why a relief instance has no plan, in terms of its own rules. Not every method finds out that there is none.
+/// Why a relief instance has no plan, in terms of its own rules.
 fn conflict(job: &Job, outcome: &Outcome) -> Option<String> {
-    let found_none = outcome.answer.is_none() && !matches!(outcome.status, Status::Interrupted | Status::Failed);
-    let relief = job.loaded.relief.as_ref().filter(|_| found_none)?;
+    let relief = job.loaded.relief.as_ref().filter(|_| outcome.status == Status::Infeasible)?;
     let left = job.settings.time_limit.map_or(f64::INFINITY, |limit| limit - job.started.elapsed().as_secs_f64());
     let seconds = left.clamp(CONFLICT_SECONDS.0, CONFLICT_SECONDS.1);
     relief::explain_conflict(

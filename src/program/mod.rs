@@ -15,6 +15,7 @@ mod mip;
 mod pairing;
 mod problem;
 mod ranges;
+mod ray;
 mod recourse;
 mod reduce;
 mod region;
@@ -40,6 +41,7 @@ pub(crate) use methods::{
 pub(crate) use mip::{IntegerKey, Mip, Row};
 pub(crate) use problem::{Names, Problem};
 pub(crate) use ranges::Ranges;
+pub(crate) use ray::{Costless, directions, is_ray};
 pub(crate) use recourse::{Recourse, values_of};
 pub(crate) use reduce::Reduced;
 pub(crate) use region::{Choice, Region, Split};

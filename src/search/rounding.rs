@@ -62,9 +62,12 @@ impl Search<'_> {
     }
 
     /// Rounds and evaluates a candidate, starting from its patterns as they are.
-    pub fn round_candidate(&mut self, candidate: &Solution) -> Step<Option<Arc<Solution>>> {
-        let target = self.rounded(&candidate.first_stage);
-        self.evaluate_near(&target, Yielding::Continuous, Some(candidate))
+    pub fn round_candidate(&mut self, candidate: &Solution, accuracy: Accuracy) -> Step<Option<Arc<Solution>>> {
+        let (target, usual) =
+            (self.rounded(&candidate.first_stage), std::mem::replace(&mut self.state.accuracy, accuracy));
+        let rounded = self.evaluate_near(&target, Yielding::Continuous, Some(candidate));
+        self.state.accuracy = usual;
+        rounded
     }
 
     /// The point with whole integers, whether or not it keeps the rows.
@@ -123,13 +126,14 @@ impl Search<'_> {
     ) -> Step<Result<Arc<Solution>, Option<usize>>> {
         let before = self.client.work();
         self.state.candidates += 1;
-        Ok(match self.client.evaluate(first_stage, hints, Accuracy::Rough)? {
+        Ok(match self.client.evaluate(first_stage, hints, self.state.accuracy)? {
             EvaluationResult::Feasible(solution) => {
                 self.state.evaluation_work = Some(self.client.work() - before);
                 Ok(self.keep(solution)?)
             }
             EvaluationResult::Unserved { subtree, why: NoRecourse::Infeasible | NoRecourse::NotFound } => {
                 self.state.unserved.push(subtree);
+                self.state.evaluation_work = self.elite.best().is_none().then(|| self.client.work() - before);
                 Err(Some(subtree))
             }
             EvaluationResult::Unserved { why: NoRecourse::Unbounded, .. } | EvaluationResult::TooDear(_) => {

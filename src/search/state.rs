@@ -11,7 +11,7 @@ use super::recombination::Recombination;
 use crate::program::{IntegerKey, Random, Recourse};
 use crate::settings::Settings;
 use crate::solver::Step;
-use crate::workers::{FirstStage, PoolClient, Shape, Solution};
+use crate::workers::{Accuracy, FirstStage, PoolClient, Shape, Solution};
 
 /// A point to make a solution of.
 #[derive(Clone)]
@@ -38,6 +38,8 @@ pub(crate) struct SearchState {
     pub evaluation_work: Option<f64>,
     /// Whether a rounding leans at random, so that it differs from the last one of the same point.
     pub leans: bool,
+    /// Of a candidate's first evaluation.
+    pub(super) accuracy: Accuracy,
     pub(super) recombination: Recombination,
     /// The subtrees or groups that a block sets free.
     pub(super) block_size: f64,
@@ -56,6 +58,7 @@ impl SearchState {
             saw_unbounded: false,
             evaluation_work: None,
             leans: false,
+            accuracy: Accuracy::Rough,
             recombination: Recombination::new(),
             block_size: FIRST_BLOCK_SIZE,
             visits: FxHashMap::default(),
@@ -75,7 +78,7 @@ pub(crate) struct Search<'a> {
 
 impl Search<'_> {
     pub fn keep(&mut self, solution: Solution) -> Step<Arc<Solution>> {
-        let solution = Arc::new(self.client.trimmed(solution, self.elite.cost())?);
+        let solution = Arc::new(self.client.trimmed(solution, self.elite.cost(), self.state.accuracy)?);
         (self.on_solution)(&solution);
         self.elite.offer(self.client.layout, &solution);
         Ok(solution)

@@ -12,7 +12,7 @@ use crate::program::{Blend, Problem, tolerance};
 use crate::settings::{Method, Settings};
 use crate::solve::checks::audit;
 use crate::solve::checks::certify::{confirm_objective, settle_status};
-use crate::solve::methods::{closing, extensive, portfolio, risk, textbook};
+use crate::solve::methods::{closing, extensive, portfolio, risk, textbook, unbounded};
 use crate::solver::Step;
 use crate::workers::{Accuracy, EvaluationResult, Shape};
 
@@ -84,14 +84,15 @@ pub(crate) fn run(request: Request) -> Result<Outcome> {
 /// Also returns whether the solution has refuted the bound.
 fn run_and_certify(request: Request) -> Result<(Outcome, bool)> {
     let (problem, blend, gap) = (Arc::clone(&request.problem), risk::blend_of(&request)?, request.settings.gap);
-    let mut outcome = match blend {
-        Some(blend) => {
+    let mut outcome = match (unbounded::describe_ray(&request), blend) {
+        (Some(ray), _) => unbounded::solve(&request, ray, run_as_given)?,
+        (None, Some(blend)) => {
             let mut neutral = Request::new(Arc::clone(&problem), request.settings);
             (neutral.started, neutral.stop) = (request.started, Arc::clone(&request.stop));
             let outcome = risk::solve(request, blend, run_as_given)?;
             if outcome.status == Status::Infeasible { without_risk_aversion(neutral)? } else { outcome }
         }
-        None => run_as_given(request)?,
+        (None, None) => run_as_given(request)?,
     };
     let resolution = confirm_objective(&problem, blend, audit::TOLERANCE, &mut outcome)?;
     let had_bound = outcome.bound.is_some();

@@ -19,7 +19,7 @@ pub(crate) use calls::linear_pivot_work;
 pub(crate) use clock::{Budget, Clock, Halt, Step};
 pub(crate) use handle::{Basis, Event, Reaction, highs_version};
 pub(crate) use model::{Depth, Effort, Ending, Found, Model};
-pub(crate) use questions::{conflicting_rows, presolved_entries};
+pub(crate) use questions::{conflicting_rows, presolved_entries, ray};
 pub(crate) use slices::SlicedSolve;
 
 /// How far a solution may break a row, relative to the row's largest term.

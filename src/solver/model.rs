@@ -6,7 +6,7 @@ use super::calls::{InHighs, Loaded, integer_pivot_work};
 use super::handle::{Basis, Event, Listener, Reaction};
 use super::small::Simplex;
 use super::units::Units;
-use super::{Clock, FEASIBLE, Halt, Step, branch};
+use super::{Clock, FEASIBLE, Halt, Step, branch, ray};
 use crate::program::{Mip, Reduced, Row};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -337,6 +337,10 @@ impl Model {
         if settled {
             return Ok(warm);
         }
+        // HiGHS may branch below an unbounded relaxation, and its heuristics then read a solution that is not there.
+        if warm.ending == Ending::Unbounded || effort.warm_nodes == 0 && ray(&self.mip, 0, clock).is_some() {
+            return self.with_highs(|highs| highs.unbounded_if_feasible(clock));
+        }
         let most_pivots = (effort.highs_work / integer_pivot_work(&self.mip)).max(200.0) as i64;
         let is_rough = effort.depth == Depth::Root;
         let listener = |event: Event| match event {
@@ -386,6 +390,9 @@ impl Model {
         };
         if !self.mip.has_integers() {
             return self.solve_linear_in_highs(clock, &set_up, Some(listener));
+        }
+        if ray(&self.mip, 0, clock).is_some() {
+            return self.with_highs(|highs| highs.unbounded_if_feasible(clock));
         }
         self.with_highs(|highs| set_up(highs).and_then(|()| highs.solve_integer(gap, start, clock, listener)))
     }

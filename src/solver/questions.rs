@@ -2,8 +2,8 @@
 
 use super::handle::Handle;
 use super::units::Units;
-use super::{Clock, Step};
-use crate::program::Mip;
+use super::{Clock, Model, Step};
+use crate::program::{Mip, directions, is_ray};
 
 /// HiGHS's `iis_strategy` for an irreducible subsystem with few rows.
 const FEW_ROWS: i32 = 6;
@@ -22,6 +22,16 @@ pub(crate) fn presolved_entries(mip: &Mip, clock: &Clock) -> usize {
         handle.presolved_entries()
     };
     presolve().unwrap_or(mip.entries.len())
+}
+
+/// A direction in which the cost falls without end while the first `held` columns stay as they are.
+pub(crate) fn ray(mip: &Mip, held: usize, clock: &Clock) -> Option<Vec<f64>> {
+    if mip.least_objective().is_finite() {
+        return None;
+    }
+    let cone = directions(mip, held);
+    let direction = cone.snapped(Model::for_one_solve(cone.clone()).solve_linear(clock).ok()?.values?);
+    is_ray(&cone, &direction).then_some(direction)
 }
 
 /// Rows that cannot hold together within the columns' bounds, though any fewer can. It is empty where only the

@@ -1,6 +1,6 @@
 //! Typed calls to the workers, with a count of the work that they took.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -16,8 +16,12 @@ use crate::pool::Tagged;
 use crate::program::{Evaluated, Recourse, tolerance};
 use crate::solver::{Ending, Halt, Step};
 
-/// An evaluation that may be given up goes in this many waves, each of at least as many groups.
+/// An evaluation that may be too dear goes in this many waves, each of at least as many groups.
 const WAVES: usize = 8;
+/// Any other pass goes on for about this much work before it looks whether some scenario has had no recourse.
+const FIRST_WAVE_WORK: f64 = 3e5;
+/// The fewest groups in that first wave.
+const LEAST_WAVE: usize = 4;
 
 /// First-stage values.
 pub(crate) type FirstStage = Arc<Vec<f64>>;
@@ -57,6 +61,8 @@ pub(crate) struct PoolClient<'a> {
     work: Cell<f64>,
     helped: Cell<f64>,
     limit: Cell<Limit>,
+    /// The groups, beginning with those that have lately had no recourse.
+    order: RefCell<Vec<usize>>,
     copies: (Sender<Tagged<Worker>>, Receiver<Tagged<Worker>>),
 }
 
@@ -80,6 +86,7 @@ impl<'a> PoolClient<'a> {
             work: Cell::new(0.0),
             helped: Cell::new(0.0),
             limit: Cell::new(Limit::NONE),
+            order: RefCell::new((0..workers.layout.groups.len()).collect()),
             copies: unbounded(),
         }
     }
@@ -124,9 +131,25 @@ impl<'a> PoolClient<'a> {
         self.workers.rank_for(self.slot, group)
     }
 
-    /// By group.
+    /// The groups in waves of doubling size, so that a long pass can end early where a first stage is infeasible.
+    fn growing_waves(&self) -> Vec<Vec<usize>> {
+        let (mut rest, mut waves) = (self.order.borrow().clone(), Vec::new());
+        let share = if self.layout.has_own_cuts() { 1.0 } else { FIRST_WAVE_WORK / self.layout.shape().pass_work };
+        let mut size = ((share.min(1.0) * rest.len() as f64) as usize).max(LEAST_WAVE);
+        while !rest.is_empty() {
+            waves.push(rest.drain(..if 2 * size > rest.len() { rest.len() } else { size }).collect());
+            size *= 2;
+        }
+        waves
+    }
+
+    fn ask_first_next_time(&self, group: usize) {
+        self.order.borrow_mut().sort_by_key(|&other| other != group);
+    }
+
+    /// By group. A long round ends with the first wave that cuts the point off as infeasible.
     pub fn cuts(&self, first_stage: &FirstStage, kind: impl Fn(usize) -> CutKind) -> Step<Vec<GroupCut>> {
-        let task = |group: usize| {
+        let task = |&group: &usize| {
             (
                 self.rank_for(group),
                 Task::Cut {
@@ -137,7 +160,22 @@ impl<'a> PoolClient<'a> {
                 },
             )
         };
-        ask!(self, (0..self.layout.groups.len()).map(task), Output::GroupCut).collect()
+        let (mut cuts, before) = (vec![GroupCut::Skipped; self.layout.groups.len()], self.work());
+        let mut is_infeasible = false;
+        for wave in self.growing_waves() {
+            for (&group, cut) in wave.iter().zip(ask!(self, wave.iter().map(task), Output::GroupCut)) {
+                cuts[group] = cut?;
+                if matches!(&cuts[group], GroupCut::Feasibility { cut, .. } if cut.at(first_stage) > tolerance::FEASIBLE)
+                {
+                    self.ask_first_next_time(group);
+                    is_infeasible = true;
+                }
+            }
+            if is_infeasible && self.work() - before > FIRST_WAVE_WORK {
+                break;
+            }
+        }
+        Ok(cuts)
     }
 
     /// By subtree, its own cut averaged over its group's weighted points.
@@ -167,15 +205,16 @@ impl<'a> PoolClient<'a> {
         floors: &[f64],
         cutoff: f64,
     ) -> Step<EvaluationResult> {
-        let groups: Vec<_> = (0..self.layout.groups.len()).collect();
-        let wave = if floors.is_empty() { groups.len() } else { groups.len().div_ceil(WAVES).max(WAVES) };
+        let groups = self.layout.groups.len();
+        let even_waves = || self.order.borrow().chunks(groups.div_ceil(WAVES).max(WAVES)).map(Vec::from).collect();
+        let waves = if floors.is_empty() { self.growing_waves() } else { even_waves() };
         let mut least = self.layout.first_stage().objective(first_stage) + floors.iter().sum::<f64>();
-        let mut evaluated: Vec<Arc<Vec<Evaluated>>> = Vec::new();
+        let mut evaluated: Vec<Arc<Vec<Evaluated>>> = vec![Arc::default(); groups];
         let own = hints.is_some_and(|solution| solution.first_stage == *first_stage && solution.cost.is_finite());
         // An integer recourse is evaluated without the scenario models, and should keep nobody from them.
         let is_linear = !self.layout.has_own_evaluation() && !self.layout.shape().integer_recourse;
         let slot = if is_linear { self.workers.models_of(self.slot) } else { self.slot };
-        for wave in groups.chunks(wave.max(1)) {
+        for wave in waves {
             if !floors.is_empty() && least >= cutoff {
                 return Ok(EvaluationResult::TooDear(least));
             }
@@ -189,12 +228,15 @@ impl<'a> PoolClient<'a> {
             for (&group, reply) in wave.iter().zip(ask!(self, wave.iter().map(task), Output::Evaluated)) {
                 let members = match reply? {
                     Ok(members) => members,
-                    Err((subtree, why)) => return Ok(EvaluationResult::Unserved { subtree, why }),
+                    Err((subtree, why)) => {
+                        self.ask_first_next_time(group);
+                        return Ok(EvaluationResult::Unserved { subtree, why });
+                    }
                 };
                 least += floors
                     .get(group)
                     .map_or(0.0, |floor| (self.layout.expected(group, &members, |p| p.bound) - floor).max(0.0));
-                evaluated.push(Arc::new(members));
+                evaluated[group] = Arc::new(members);
             }
         }
         Ok(EvaluationResult::Feasible(Solution::new(self.layout, Arc::clone(first_stage), evaluated)))
@@ -276,22 +318,21 @@ impl<'a> PoolClient<'a> {
             Some(&hints),
             Accuracy::Rough,
         )?;
-        tidied.solution().map(|solution| self.trimmed(solution, f64::INFINITY)).transpose()
+        tidied.solution().map(|solution| self.trimmed(solution, f64::INFINITY, Accuracy::Rough)).transpose()
     }
 
     /// The solution without what it can do without at no loss. Nothing is evaluated that could not come below `cutoff`.
-    pub fn trimmed(&self, solution: Solution, cutoff: f64) -> Step<Solution> {
+    pub fn trimmed(&self, solution: Solution, cutoff: f64, accuracy: Accuracy) -> Step<Solution> {
         let root = self.layout.first_stage();
         let recourse_cost = solution.cost - root.objective(&solution.first_stage);
         for first_stage in self.layout.methods().rounding().trimmings(&solution.first_stage) {
             let may_matter =
                 root.objective(&first_stage) + recourse_cost <= cutoff + tolerance::NEGLIGIBLE * cutoff.abs();
             if may_matter
-                && let Some(trimmed) =
-                    self.evaluate(&Arc::new(first_stage), Some(&solution), Accuracy::Rough)?.solution()
+                && let Some(trimmed) = self.evaluate(&Arc::new(first_stage), Some(&solution), accuracy)?.solution()
                 && trimmed.cost <= solution.cost + tolerance::ROUNDING * solution.cost.abs()
             {
-                return self.trimmed(trimmed, cutoff);
+                return self.trimmed(trimmed, cutoff, accuracy);
             }
         }
         Ok(solution)

@@ -15,6 +15,8 @@ pub(crate) enum CutKind {
     Quick,
     /// As high as the problem can make it.
     Full,
+    /// As `Quick`, from so many of the group's subtrees, which stand for all. It bounds nothing but that sample.
+    Sampled(usize),
     /// As `Quick`, or as `Full`, and true only within the region.
     Within {
         #[serde(with = "crate::pool::shared")]
@@ -37,7 +39,7 @@ impl CutKind {
         subgradient: &mut Subgradient,
     ) -> ScenarioCut {
         let request = match self {
-            Self::Quick => CutRequest::Quick,
+            Self::Quick | Self::Sampled(_) => CutRequest::Quick,
             Self::Full => CutRequest::Full,
             Self::Within { region, full } => CutRequest::Within { region, full: *full },
             Self::FixedIntegers => CutRequest::FixedIntegers,
@@ -86,6 +88,8 @@ pub(crate) enum GroupCut {
     Unbounded {
         subtree: usize,
     },
+    /// The group was not asked, since another has a feasibility cut.
+    Skipped,
 }
 
 /// One subtree's optimality cut, or by how much it is infeasible.
@@ -102,9 +106,13 @@ impl Worker {
         let mut separator = self.layout.methods().cuts().separator(first_stage);
         let (mut total, mut floor, mut sum, mut full) = (0.0, 0.0, vec![0.0; first_stage.len()], true);
         let (mut subgradient, mut conditions, mut splits) = (Vec::new(), Vec::new(), Vec::new());
-        for (at, &subtree) in self.layout.groups[relaxations.group].iter().enumerate() {
+        let all = &self.layout.groups[relaxations.group];
+        let asked = if let CutKind::Sampled(count) = *kind { &all[..count.min(all.len())] } else { all };
+        let weight = |members: &[usize]| members.iter().map(|&subtree| self.layout.probability(subtree)).sum::<f64>();
+        let factor = if asked.len() < all.len() && weight(asked) > 0.0 { weight(all) / weight(asked) } else { 1.0 };
+        for (at, &subtree) in asked.iter().enumerate() {
             self.clock.check()?;
-            let probability = self.layout.probability(subtree);
+            let probability = factor * self.layout.probability(subtree);
             subgradient.clear();
             let linear = |value| ScenarioCut { value, tight: true, ..ScenarioCut::default() };
             let (scenario_cut, least) = match &mut separator {

@@ -34,6 +34,8 @@ tuning! {
 /// How far a subtree's cost is to be proven the least. It is always that of a feasible recourse.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Accuracy {
+    /// A problem's own evaluator keeps the patterns that it is given, and seeks no better ones.
+    Hinted,
     /// Enough to tell a hopeless solution from a promising one.
     Rough,
     Close,
@@ -160,8 +162,10 @@ impl Worker {
         accuracy: Accuracy,
         clock: &Clock,
     ) -> Step<Result<Vec<Evaluated>, (usize, NoRecourse)>> {
-        let clock = if matches!(accuracy, Accuracy::Rough | Accuracy::Close) { clock } else { &self.closing_clock };
+        let clock =
+            if matches!(accuracy, Accuracy::Limited(_) | Accuracy::Exact) { &self.closing_clock } else { clock };
         let (gap, nodes, effort) = match accuracy {
+            Accuracy::Hinted => (TUNING.rough.0, 0, TUNING.rough.2),
             Accuracy::Rough => TUNING.rough,
             Accuracy::Close => TUNING.close,
             Accuracy::Limited(highs_work) => {

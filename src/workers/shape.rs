@@ -11,6 +11,8 @@ tuning! {
         small: f64 = 400e3,
         /// The coefficients of a scenario above which a dive has too many integers to fix one by one.
         large_scenario: f64 = 15e3,
+        /// A scenario takes this many times as long with the first stage free as with it fixed.
+        free_beside_fixed: f64 = 3.0,
         /// A problem's own pass over its scenarios takes about as long as this many iterations of its fast copies.
         fast_iterations_in_pass: f64 = 10.0,
     }
@@ -62,6 +64,17 @@ impl Shape {
 
     pub fn entries_of_scenario(&self) -> f64 {
         self.entries / self.scenarios as f64
+    }
+
+    /// The least work of a pass that solves the scenarios with the first stage free. It is known only where the recourse
+    /// is linear, since presolve may leave little of an integer one.
+    pub fn least_free_pass(&self) -> f64 {
+        if self.integer_recourse { 0.0 } else { TUNING.free_beside_fixed * self.pass_work }
+    }
+
+    /// Of one scenario with the first stage free.
+    pub fn work_alone(&self) -> f64 {
+        TUNING.free_beside_fixed * self.pass_work / self.scenarios as f64
     }
 
     pub fn has_integers(&self) -> bool {

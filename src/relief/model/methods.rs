@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::evaluator::FlowEvaluator;
-use super::{ReliefProblem, linear, relaxation, scenario, trimming};
+use super::{ReliefProblem, floor, linear, relaxation, scenario, trimming};
 use crate::program::{
     Cuts, Evaluation, Evaluator, Lean, Mip, Neighbours, Random, Restriction, Rounding, ScenarioModels, Separator,
 };
@@ -51,11 +51,11 @@ impl Cuts for ReliefProblem {
         sums
     }
 
-    /// The reader refuses a negative cost.
     fn objective_floor(&self) -> f64 {
-        0.0
+        floor::pooled_cost(&self.network)
     }
 
+    /// The reader refuses a negative cost.
     fn scenario_floor(&self) -> f64 {
         0.0
     }

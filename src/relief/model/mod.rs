@@ -3,6 +3,7 @@
 mod conflict;
 mod departures;
 mod evaluator;
+mod floor;
 mod hedging;
 mod keys;
 mod labels;

@@ -8,4 +8,5 @@ pub(super) mod portfolio;
 pub(super) mod risk;
 mod roster;
 pub(super) mod textbook;
+pub(super) mod unbounded;
 pub(super) mod wait_and_see;

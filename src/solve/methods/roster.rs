@@ -16,6 +16,8 @@ use crate::solver::Step;
 const TRIAL_PASSES: f64 = 4.0;
 /// The same work for the extensive form, at least and for each coefficient, since its root node gains in jumps.
 const EXTENSIVE_TRIAL: [f64; 2] = [2e6, 20.0];
+/// No trial takes more than this share of a time limit, or the run would be all trials.
+const LONGEST_TRIAL: f64 = 0.05;
 /// With this many scenarios, samples have a prior of 1. The more there are, the less a sample costs beside them all.
 const SAMPLED_SCENARIOS: f64 = 225.0;
 
@@ -75,7 +77,7 @@ pub(super) fn roster(run: &Run) -> Step<Vec<Entry<'_>>> {
             "extensive",
             Phase::Extensive,
             [1.5, 0.3],
-            only(polishes && (is_general || shape.is_small()), Some(ExtensiveForm::new(shape))),
+            only(polishes && (is_general || shape.is_small()), Some(ExtensiveForm::new(layout))),
         ),
     ];
     let entry = |(name, phase, priors, subsolver): (&'static str, Phase, [f64; 2], _)| {
@@ -85,6 +87,7 @@ pub(super) fn roster(run: &Run) -> Step<Vec<Entry<'_>>> {
             "extensive" if is_general => EXTENSIVE_TRIAL[0] + EXTENSIVE_TRIAL[1] * shape.entries,
             _ => TRIAL_PASSES * shape.pass_work,
         };
+        let trial = trial.min(LONGEST_TRIAL * 1e6 * run.clock.seconds_left() * run.threads as f64);
         Option::map(subsolver, |subsolver| Entry {
             name,
             phase,

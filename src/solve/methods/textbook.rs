@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::extensive;
+use super::{diagnose, extensive};
 use crate::bounds::FrankWolfe;
 use crate::hedging::{Coordinator, Copies, FastStart};
 use crate::search::{SearchState, Start};
@@ -10,7 +10,7 @@ use crate::solve::portfolio::{Finding, Shared, Subsolver, Turn, patience};
 use crate::solve::subsolvers::{FastHedging, FirstSolutions, Pace, iterate_exact_copies};
 use crate::solve::supervisor::{End, Run};
 use crate::solve::{Phase, Status};
-use crate::solver::{Effort, Step};
+use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
 
 tuning! {
@@ -35,10 +35,13 @@ tuning! {
 
 pub(in crate::solve) fn solve(run: &Run) -> Step<End> {
     let (client, mut search_state) = (run.workers.client(0), SearchState::new(run.settings.seed, 0));
-    let turn = &mut Turn::new(run, &client, &mut search_state, (Shared::new(run), Phase::Start.into(), f64::INFINITY));
+    let turn = &mut Turn::new(run, &client, &mut search_state, Phase::Start.into(), Shared::new(run));
     let fast_copies = FastStart::new(turn.layout, &run.settings, &run.rho)?;
     if fast_copies.is_some() || run.shape().first_stage_integers && run.state.best().is_none() {
         FirstSolutions::new(turn.layout, false).step(turn)?;
+    }
+    if turn.shared.no_optimum == Some(Ending::Infeasible) {
+        return diagnose::infeasible(run);
     }
     turn.finder.phase = Phase::Hedge;
     match fast_copies {

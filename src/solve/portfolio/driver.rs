@@ -8,17 +8,14 @@ use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::member::{Member, Played};
 use super::scheduler::Scheduler;
 use super::stopping::Rounds;
-use super::{Finding, Shared, Subsolver, Turn};
-use crate::pool::guarded;
-use crate::search::SearchState;
-use crate::solve::state::Finder;
+use super::{Entry, Shared};
 use crate::solve::supervisor::Run;
-use crate::solve::{Phase, Statistics, Status};
+use crate::solve::{Statistics, Status, relative_gap};
 use crate::solver::{Ending, Halt, Step};
 use crate::tuning::tuning;
-use crate::workers::PoolClient;
 
 tuning! {
     /// The length of a turn.
@@ -33,51 +30,15 @@ tuning! {
         least_busy_share: f64 = 0.35,
         /// It may wait this long for the first task.
         first_wait: Duration = Duration::from_micros(700),
-        /// The least that a step is charged, so that a turn ends even if steps cost nothing.
-        least_step: f64 = 20.0,
-        /// A step that can be given up may take this many times what is expected of it.
-        overrun: f64 = 3.0,
-        /// It may always take this share of all the work so far.
-        allowed_share: f64 = 0.2,
         /// The turns that run side by side on several ranks, which is enough to keep each of them busy.
         turns_on_ranks: usize = 3,
     }
-}
-
-/// A subsolver on a roster.
-pub(in crate::solve) struct Entry<'a> {
-    pub name: &'static str,
-    pub phase: Phase,
-    pub prior: f64,
-    /// The work that it may take before it shows any gain.
-    pub trial: f64,
-    /// Subsolvers that may be at work together need different slots on the workers.
-    pub slot: usize,
-    pub subsolver: Box<dyn Subsolver + 'a>,
 }
 
 /// How the turns ended.
 pub(in crate::solve) enum Close {
     Ended(Status),
     NoOptimum(Ending),
-}
-
-struct Member<'a> {
-    entry: Entry<'a>,
-    place: usize,
-    client: PoolClient<'a>,
-    search_state: SearchState,
-    own_bound: f64,
-    /// Halved at every step, so that it follows the longer of the recent ones.
-    long_step: f64,
-    has_failed: bool,
-}
-
-struct Played {
-    findings: Vec<Finding>,
-    work: f64,
-    last_step: f64,
-    result: Step<()>,
 }
 
 struct Portfolio<'a> {
@@ -99,17 +60,7 @@ pub(in crate::solve) fn run(run: &Run, roster: Vec<Entry>) -> Step<Close> {
     for (place, entry) in roster.into_iter().enumerate() {
         scheduler.add(entry.prior, entry.trial);
         statistics.push(Statistics { name: entry.name.to_owned(), ..Statistics::default() });
-        let (client, search_state) =
-            (run.workers.client(entry.slot), SearchState::new(run.settings.seed, entry.slot as u64));
-        members.push(Some(Member {
-            entry,
-            place,
-            client,
-            search_state,
-            own_bound: f64::NEG_INFINITY,
-            long_step: 0.0,
-            has_failed: false,
-        }));
+        members.push(Some(Member::new(run, entry, place)));
     }
     run.state.lock().subsolvers = statistics;
     let (shared, rounds) = (Shared::new(run), Rounds::default());
@@ -224,10 +175,10 @@ impl<'a> Portfolio<'a> {
         self.members[ranking[rank]].take()
     }
 
-    fn merge(&mut self, mut member: Member<'a>, Played { findings, work, last_step, result }: Played) {
+    fn merge(&mut self, mut member: Member<'a>, Played { findings, work, next_step, result }: Played) {
         let gain = self.shared.merge(&self.run.workers.layout, &findings, &mut member.own_bound);
         self.shared.work += work;
-        self.scheduler.end_turn(member.place, work, last_step, gain);
+        self.scheduler.end_turn(member.place, work, next_step, gain);
         match result {
             Ok(()) => {}
             Err(failure @ Halt::Failed { model: Some(_), .. }) => {
@@ -251,42 +202,11 @@ impl<'a> Portfolio<'a> {
             self.scheduler.set_least_merit(member.place, member.entry.subsolver.least_merit());
             is_anything_left |= next_step.is_some();
         }
+        self.scheduler.set_gap(relative_gap(self.shared.cost(), self.shared.bound));
         if self.close.is_none() {
             let status = self.rounds.reason_to_stop(self.run, &self.shared);
             let status = status.or((!is_anything_left || self.shared.is_settled()).then_some(Status::Converged));
             self.close = self.shared.no_optimum.map(Close::NoOptimum).or(status.map(Close::Ended)).map(Ok);
         }
-    }
-}
-
-impl Member<'_> {
-    fn play(&mut self, run: &Run, shared: Shared, budget: f64) -> Played {
-        let Entry { phase, slot, ref mut subsolver, .. } = self.entry;
-        let finder = Finder { phase, subsolver: Some(self.place) };
-        let mut turn = Turn::new(run, &self.client, &mut self.search_state, (shared, finder, budget));
-        let (mut calls, mut last_step) = (0, 0.0);
-        let steps = || loop {
-            run.clock.check()?;
-            let before = turn.spent();
-            calls += 1;
-            turn.client.charge(TUNING.least_step);
-            let expected = subsolver.next_step(&turn.shared).unwrap_or(0.0).max(self.long_step).max(budget);
-            turn.allowance = f64::max(TUNING.overrun * expected, TUNING.allowed_share * turn.shared.work);
-            subsolver.step(&mut turn)?;
-            last_step = turn.spent() - before;
-            self.long_step = last_step.max(0.5 * self.long_step);
-            let fits = |next: f64| next.max(0.5 * last_step) < turn.left();
-            if turn.shared.is_settled() || !subsolver.next_step(&turn.shared).is_some_and(fits) {
-                return Ok(());
-            }
-        };
-        let result = run.workers.at_work(slot, || guarded(steps));
-        run.state
-            .lock()
-            .count(finder, |own| (own.calls, own.seconds) = (own.calls + calls, own.seconds + turn.seconds()));
-        // A step that has only filled the turn could as well be shorter.
-        let last_step = if (0.5..1.2).contains(&(last_step / budget)) { 0.5 * last_step } else { last_step };
-        let last_step = if last_step > turn.allowance { TUNING.overrun * last_step } else { last_step };
-        Played { work: turn.spent(), last_step, findings: turn.findings, result }
     }
 }

@@ -13,6 +13,9 @@ tuning! {
         /// A gain's weight is the subsolver's work then over its work now, to this power. So what is recent does not
         /// depend on how long a run is.
         fading: i32 = 3,
+        /// Each subsolver is credited with gaining this much for each unit of relative gap, were it given all the work
+        /// so far. So while the gap is wide, a bound that creeps cannot starve the searches.
+        doubt: f64 = 0.1,
         /// A batch is planned in this many pieces.
         pieces: f64 = 16.0,
     }
@@ -28,7 +31,8 @@ struct Account {
     recent_gain: f64,
     /// Its work over its share, which goes up alike for all that are ready.
     served: f64,
-    last_step: f64,
+    /// What its last step suggests of the next.
+    usual_step: f64,
     /// `None` while it is not ready.
     next_step: Option<f64>,
 }
@@ -38,6 +42,8 @@ pub(super) struct Scheduler {
     accounts: Vec<Account>,
     /// The most that any subsolver had been served when its turn began.
     now: f64,
+    /// The rate of gain that every subsolver is credited with.
+    least_rate: f64,
 }
 
 impl Scheduler {
@@ -51,11 +57,16 @@ impl Scheduler {
             self.forfeit(subsolver);
         }
         let account = &mut self.accounts[subsolver];
-        account.next_step = guess.map(|guess| guess.max(account.last_step));
+        account.next_step = guess.map(|guess| guess.max(account.usual_step));
     }
 
     pub fn set_least_merit(&mut self, subsolver: usize, merit: f64) {
         self.accounts[subsolver].least_merit = merit;
+    }
+
+    pub fn set_gap(&mut self, relative_gap: f64) {
+        let work: f64 = self.accounts.iter().map(|account| account.work).sum();
+        self.least_rate = TUNING.doubt * relative_gap.min(1.0) / work.max(1.0);
     }
 
     /// Gives up what the subsolver is owed.
@@ -65,7 +76,7 @@ impl Scheduler {
 
     /// Gains come in bursts, so shares follow the root of their rates.
     fn share(&self, subsolver: usize) -> f64 {
-        let rate = |account: &Account| account.recent_gain / account.work.max(1.0);
+        let rate = |account: &Account| self.least_rate + account.recent_gain / account.work.max(1.0);
         let own = &self.accounts[subsolver];
         let best = self.accounts.iter().filter(|other| other.next_step.is_some()).map(rate).fold(rate(own), f64::max);
         let (merit, hope) = ((rate(own) / best).sqrt(), own.trial / (own.trial + own.work));
@@ -84,11 +95,11 @@ impl Scheduler {
         self.now = self.now.max(self.accounts[subsolver].served);
     }
 
-    pub fn end_turn(&mut self, subsolver: usize, work: f64, last_step: f64, gain: f64) {
+    pub fn end_turn(&mut self, subsolver: usize, work: f64, usual_step: f64, gain: f64) {
         let account = &mut self.accounts[subsolver];
         let kept = (account.work / (account.work + work).max(1.0)).powi(TUNING.fading);
-        (account.recent_gain, account.work, account.last_step) =
-            (kept * account.recent_gain + gain, account.work + work, last_step);
+        (account.recent_gain, account.work, account.usual_step) =
+            (kept * account.recent_gain + gain, account.work + work, usual_step);
         self.accounts[subsolver].served += work / self.share(subsolver);
     }
 

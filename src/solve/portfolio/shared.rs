@@ -9,7 +9,7 @@ use crate::search::{Elite, Start};
 use crate::solve::supervisor::Run;
 use crate::solver::Ending;
 use crate::tuning::tuning;
-use crate::workers::{FirstStage, Layout, Solution};
+use crate::workers::{FirstStage, Layout, Shape, Solution};
 
 tuning! {
     /// What is shared, and what it is worth.
@@ -62,6 +62,7 @@ pub(in crate::solve) struct Shared {
     pub subgradients: Option<Arc<Vec<Subgradient>>>,
     /// The first stages that scenarios have lately chosen for themselves.
     pub copies: Arc<Vec<FirstStage>>,
+    pub shape: Shape,
     pub evaluation_work: f64,
     /// Of all subsolvers so far.
     pub work: f64,
@@ -83,6 +84,7 @@ impl Shared {
             relaxation_bound: None,
             subgradients: None,
             copies: Arc::default(),
+            shape: run.shape(),
             evaluation_work: run.shape().pass_work,
             work: 0.0,
             margin: run.solver_gap().max(tolerance::NEGLIGIBLE),

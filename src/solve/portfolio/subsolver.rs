@@ -38,19 +38,21 @@ pub(in crate::solve) struct Turn<'a> {
     budget: f64,
     /// What a step that can be given up may take.
     pub(super) allowance: f64,
+    pub(super) has_given_up: bool,
     began: Instant,
     /// The client's work and helped seconds before the turn.
     before: (f64, f64),
 }
 
 impl<'a> Turn<'a> {
+    /// A turn without an end, for a method that has the run to itself.
     pub fn new(
         run: &'a Run,
         client: &'a PoolClient<'a>,
         search_state: &'a mut SearchState,
-        (shared, finder, budget): (Shared, Finder, f64),
+        finder: Finder,
+        shared: Shared,
     ) -> Self {
-        let (began, before) = (Instant::now(), (client.work(), client.helped_seconds()));
         Self {
             run,
             layout: client.layout,
@@ -59,11 +61,16 @@ impl<'a> Turn<'a> {
             finder,
             search_state,
             findings: Vec::new(),
-            budget,
+            budget: f64::INFINITY,
             allowance: f64::INFINITY,
-            began,
-            before,
+            has_given_up: false,
+            began: Instant::now(),
+            before: (client.work(), client.helped_seconds()),
         }
+    }
+
+    pub(super) fn within(self, budget: f64) -> Self {
+        Self { budget, ..self }
     }
 
     /// On all threads together.
@@ -95,6 +102,7 @@ impl<'a> Turn<'a> {
         });
         let result = work(self);
         self.client.set_limit(Limit::NONE);
+        self.has_given_up |= matches!(result, Err(Halt::Stopped));
         match result {
             Err(Halt::Stopped) => self.run.clock.check().map(|()| None),
             result => result.map(Some),

@@ -4,7 +4,7 @@
 //! coefficients of their recourse, the model with its recourse relaxed is also a bound. The worker that builds it
 //! checks that number by number.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::small_model::{SmallModel, try_candidate};
@@ -65,24 +65,33 @@ impl Clusters {
         SmallModel::new(turn, Aggregate { first_stage: turn.layout.first_stage().clone(), parts, is_relaxed, gap })
     }
 
-    /// Returns whether the clusters have changed, and are still few enough.
-    fn refine(&mut self, turn: &Turn, first_stage: &FirstStage) -> Step<bool> {
+    /// Returns whether the subtree was in a cluster with others.
+    fn set_apart(&mut self, subtree: usize) -> bool {
+        let own = self.clusters.iter_mut().find(|cluster| cluster.len() > 1 && cluster.contains(&subtree));
+        let was_with_others = own.map(|cluster| cluster.retain(|&member| member != subtree)).is_some();
+        self.clusters.extend(was_with_others.then(|| vec![subtree]));
+        was_with_others
+    }
+
+    /// Returns whether the clusters have changed.
+    fn refine(&mut self, turn: &mut Turn, first_stage: &FirstStage) -> Step<bool> {
         let (layout, before) = (turn.layout, self.clusters.len());
         let cuts = turn.client.subtree_cuts(vec![vec![(1.0, Arc::clone(first_stage))]; layout.groups.len()])?;
-        let mut splits: Vec<_> =
-            self.clusters.iter().map(|cluster| split(layout, cluster, &cuts, first_stage)).zip(0..).collect();
-        splits.sort_by(|a, b| b.0.0.partial_cmp(&a.0.0).unwrap_or(std::cmp::Ordering::Equal));
-        let is_any_unserved = splits.first().is_some_and(|split| split.0.0.0);
-        splits.retain(|split| split.0.0.0 == is_any_unserved);
-        for ((_, leaves), at) in splits.into_iter().take((TUNING.split_share * before as f64).ceil() as usize) {
-            let (gone, kept): (Vec<_>, Vec<_>) = self.clusters[at].iter().zip(leaves).partition(|member| member.1);
-            let [gone, kept] = [gone, kept].map(|part| part.into_iter().map(|member| *member.0).collect::<Vec<_>>());
-            if !gone.is_empty() && !kept.is_empty() {
-                self.clusters[at] = kept;
-                self.clusters.push(gone);
-            }
+        let of_cluster = |(at, cluster): (usize, &Vec<usize>)| Split::of(layout, at, cluster, &cuts, first_stage);
+        let mut splits: Vec<_> = self.clusters.iter().enumerate().filter_map(of_cluster).collect();
+        let is_any_unserved = splits.iter().any(|split| split.is_for_recourse);
+        splits.retain(|split| split.is_for_recourse == is_any_unserved);
+        splits.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+        for Split { at, leaving, .. } in splits.into_iter().take((TUNING.split_share * before as f64).ceil() as usize) {
+            self.clusters[at].retain(|member| !leaving.contains(member));
+            self.clusters.push(leaving.into_iter().collect());
         }
-        Ok((before + 1..=most_clusters(layout)).contains(&self.clusters.len()))
+        // Until the relaxation has better ones, these are hedging's first multipliers.
+        let subgradients: Option<Vec<_>> = cuts.into_iter().map(|cut| Some(cut.ok()?.subgradient)).collect();
+        if let Some(subgradients) = subgradients.filter(|_| turn.shared.relaxation_bound.is_none()) {
+            turn.report(Finding::Subgradients(Arc::new(subgradients)));
+        }
+        Ok(self.clusters.len() > before)
     }
 }
 
@@ -102,12 +111,17 @@ impl Subsolver for Clusters {
         };
         let candidate = model.advance(turn)?;
         turn.report(Finding::Bound(model.bound));
-        candidate.map(|first_stage| try_candidate(turn, first_stage)).transpose()?;
+        let unserved = candidate.map(|first_stage| try_candidate(turn, first_stage)).transpose()?.flatten();
         if !model.is_done(&turn.shared) {
             self.model = Some(model);
-        } else if let Some(first_stage) = model.first_stage().filter(|_| self.is_bound && !turn.shared.is_settled())
-            && self.refine(turn, first_stage)?
-        {
+            return Ok(());
+        }
+        let has_changed = match model.first_stage().filter(|_| !turn.shared.is_settled()) {
+            Some(first_stage) if self.is_bound => self.refine(turn, first_stage)?,
+            Some(_) => unserved.is_some_and(|subtree| self.set_apart(subtree)),
+            None => false,
+        };
+        if has_changed && self.clusters.len() <= most_clusters(turn.layout) {
             self.model = Some(self.model(turn));
         }
         Ok(())
@@ -118,26 +132,36 @@ fn most_clusters(layout: &Layout) -> usize {
     (TUNING.finest * layout.subtrees.len() as f64) as usize
 }
 
-/// Whether a member has no recourse, how much a split promises, and which members would leave. The member that is
-/// furthest from having a recourse stands alone. Otherwise the members part by their costs and subgradients.
-fn split(layout: &Layout, cluster: &[usize], cuts: &[SubtreeCut], first_stage: &[f64]) -> ((bool, f64), Vec<bool>) {
-    let unserved = cluster.iter().filter_map(|&member| Some((*cuts[member].as_ref().err()?, member)));
-    if let Some((violation, worst)) = unserved.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        return (
-            (cluster.len() > 1, violation * f64::from(cluster.len() > 1)),
-            cluster.iter().map(|&member| member == worst).collect(),
-        );
+/// Some members, but not all, that would leave the cluster in place `at`.
+struct Split {
+    at: usize,
+    leaving: BTreeSet<usize>,
+    /// Whether it is because a member has no recourse.
+    is_for_recourse: bool,
+    promise: f64,
+}
+
+impl Split {
+    /// The member that is furthest from having a recourse stands alone. Otherwise the members part by their costs and
+    /// subgradients.
+    fn of(layout: &Layout, at: usize, cluster: &[usize], cuts: &[SubtreeCut], first_stage: &[f64]) -> Option<Self> {
+        let unserved = cluster.iter().filter_map(|&member| Some((*cuts[member].as_ref().err()?, member)));
+        if let Some((promise, worst)) = unserved.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            return (cluster.len() > 1).then(|| Self { at, leaving: [worst].into(), is_for_recourse: true, promise });
+        }
+        let size = |j: usize| first_stage[j].abs().max(f64::from(layout.first_stage().integer[j]));
+        let position = |cut: &Cut| {
+            let mut position = vec![0.0; first_stage.len()];
+            cut.subgradient.iter().for_each(|&(j, slope)| position[j] = slope * size(j));
+            position.push(cut.at(first_stage));
+            position
+        };
+        let positions: Vec<_> = cluster.iter().flat_map(|&member| &cuts[member]).map(position).collect();
+        let points: Vec<_> =
+            cluster.iter().zip(&positions).map(|(&member, at)| (layout.probability(member), &at[..])).collect();
+        let (spread, sides) = bisect(&points);
+        let leaving: BTreeSet<_> = cluster.iter().zip(sides).filter(|side| side.1).map(|side| *side.0).collect();
+        let parts_them = (1..cluster.len()).contains(&leaving.len());
+        parts_them.then(|| Self { at, leaving, is_for_recourse: false, promise: spread.max(0.0) })
     }
-    let size = |j: usize| first_stage[j].abs().max(f64::from(layout.first_stage().integer[j]));
-    let position = |cut: &Cut| {
-        let mut position = vec![0.0; first_stage.len()];
-        cut.subgradient.iter().for_each(|&(j, slope)| position[j] = slope * size(j));
-        position.push(cut.at(first_stage));
-        position
-    };
-    let positions: Vec<_> = cluster.iter().flat_map(|&member| &cuts[member]).map(position).collect();
-    let points: Vec<_> =
-        cluster.iter().zip(&positions).map(|(&member, at)| (layout.probability(member), &at[..])).collect();
-    let (spread, sides) = bisect(&points);
-    ((false, if spread.is_nan() { 0.0 } else { spread }), sides)
 }

@@ -5,7 +5,7 @@ use crate::solve::memory;
 use crate::solve::portfolio::{Finding, Shared, Subsolver, Turn};
 use crate::solver::{Ending, Step, presolved_entries};
 use crate::tuning::tuning;
-use crate::workers::{Aggregate, Joined, Part, Shape, Slice};
+use crate::workers::{Aggregate, Joined, Layout, Part, Slice};
 
 tuning! {
     /// Which extensive forms are tried. The benchmarks are the suites `others` and `families`, beside `ef`.
@@ -14,6 +14,9 @@ tuning! {
         most_entries: f64 = 3e6,
         /// What a coefficient that presolve removes counts for, in time and in memory.
         removed_weight: f64 = 0.05,
+        /// Decomposition gains little on a form that is at most this many times as large as one subtree's. Such a form
+        /// gets a full share whatever it has gained so far, and a larger one less in proportion.
+        even_at: f64 = 3.0,
         /// The work of presolve for each coefficient.
         presolve_work: f64 = 3.0,
     }
@@ -32,15 +35,48 @@ pub(in crate::solve) struct ExtensiveForm {
     state: State,
     /// The cost of the best solution that it knows.
     known_cost: f64,
+    least_merit: f64,
 }
 
 impl ExtensiveForm {
-    pub fn new(shape: Shape) -> Self {
-        let state = match shape.is_small() {
-            true => State::Unstarted(start_work(shape.entries, shape.has_integers())),
+    pub fn new(layout: &Layout) -> Self {
+        let shape = layout.shape();
+        let state = match layout.has_own_cuts() {
+            true => State::Unstarted(start_work(shape.entries, 0, 0.0, shape.has_integers())),
             false => State::Unmeasured(3.0 * TUNING.presolve_work * shape.entries_of_scenario()),
         };
-        Self { state, known_cost: f64::INFINITY }
+        Self { state, known_cost: f64::INFINITY, least_merit: 0.0 }
+    }
+
+    /// Estimates its size from what presolve leaves of one subtree and of two.
+    fn measure(&mut self, turn: &Turn) -> Step<State> {
+        let (layout, shape, subtrees) = (turn.layout, turn.run.shape(), turn.layout.subtrees.len());
+        if TUNING.removed_weight * shape.entries > TUNING.most_entries {
+            return Ok(State::Over);
+        }
+        let [one, two] = [&[0][..], &[0, subtrees - 1]].map(|members| {
+            let mut joined = Joined::new(layout, layout.first_stage().clone());
+            members.iter().for_each(|&subtree| joined.add(layout, subtree, layout.model(subtree), 1.0));
+            let mip = joined.take_model();
+            turn.client.charge(TUNING.presolve_work * mip.entries.len() as f64);
+            presolved_entries(&mip, &turn.run.clock) as f64
+        });
+        turn.run.clock.check()?;
+        let recourse_left = ((two - one).max(0.0) * subtrees as f64).min(shape.entries);
+        let left = one + recourse_left * (1.0 - 1.0 / subtrees as f64);
+        let entries = left + TUNING.removed_weight * (shape.entries - recourse_left);
+        if entries > TUNING.most_entries {
+            return Ok(State::Over);
+        }
+        // The other subsolvers need as much again.
+        if let Some(lack) = memory::lack_for_extensive_form(2.0 * entries) {
+            let note = format!("The subsolver `extensive` did not run: with the others beside it, {lack}.");
+            turn.run.state.lock().notes.push(note);
+            return Ok(State::Over);
+        }
+        self.least_merit = TUNING.even_at * one / left.max(1.0);
+        let work_alone = shape.work_alone() * (recourse_left / shape.entries.max(1.0)).powi(2);
+        Ok(State::Unstarted(start_work(entries, subtrees, work_alone, shape.has_integers())))
     }
 }
 
@@ -53,10 +89,14 @@ impl Subsolver for ExtensiveForm {
         }
     }
 
+    fn least_merit(&self) -> f64 {
+        self.least_merit
+    }
+
     fn step(&mut self, turn: &mut Turn) -> Step<()> {
         let layout = turn.layout;
         let begin = match self.state {
-            State::Unmeasured(_) => return measure(turn).map(|state| self.state = state),
+            State::Unmeasured(_) => return self.measure(turn).map(|state| self.state = state),
             State::Unstarted(_) => Some(Aggregate {
                 first_stage: layout.first_stage().clone(),
                 parts: (0..layout.subtrees.len()).map(|subtree| Part::of(layout, vec![subtree])).collect(),
@@ -80,35 +120,4 @@ impl Subsolver for ExtensiveForm {
         });
         Ok(())
     }
-}
-
-/// Estimates its size from what presolve leaves of one subtree and of two.
-fn measure(turn: &Turn) -> Step<State> {
-    let (layout, shape, subtrees) = (turn.layout, turn.run.shape(), turn.layout.subtrees.len());
-    if TUNING.removed_weight * shape.entries > TUNING.most_entries {
-        return Ok(State::Over);
-    }
-    let [one, two] = [&[0][..], &[0, subtrees - 1]].map(|members| {
-        let mut joined = Joined::new(layout, layout.first_stage().clone());
-        members.iter().for_each(|&subtree| joined.add(layout, subtree, layout.model(subtree), 1.0));
-        let mip = joined.take_model();
-        turn.client.charge(TUNING.presolve_work * mip.entries.len() as f64);
-        presolved_entries(&mip, &turn.run.clock) as f64
-    });
-    turn.run.clock.check()?;
-    let left = (one + (two - one).max(0.0) * (subtrees - 1) as f64).min(shape.entries);
-    let entries = left + TUNING.removed_weight * (shape.entries - left);
-    if entries > TUNING.most_entries {
-        return Ok(State::Over);
-    }
-    // The other subsolvers need as much again.
-    if let Some(lack) = memory::lack_for_extensive_form(2.0 * entries) {
-        turn.run
-            .state
-            .lock()
-            .notes
-            .push(format!("The subsolver `extensive` did not run: with the others beside it, {lack}."));
-        return Ok(State::Over);
-    }
-    Ok(State::Unstarted(start_work(entries, shape.has_integers())))
 }

@@ -1,6 +1,5 @@
 //! Runs of hedging with a problem's own fast copies, each of which ends in a solution.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use crate::hedging::{FastCoordinator, FastStart, Iterates, ScheduleSearch};
@@ -8,6 +7,7 @@ use crate::solve::Phase;
 use crate::solve::portfolio::{Shared, Subsolver, Turn};
 use crate::solver::Step;
 use crate::tuning::tuning;
+use crate::workers::Accuracy;
 
 tuning! {
     /// Runs of fast copies under a time limit.
@@ -18,6 +18,8 @@ tuning! {
         roundings_kept: f64 = 1.5,
         /// The last of so many runs has the full length. Within `ph`, only their iterations are recorded.
         first_runs: usize = 3,
+        /// A short run's solution is improved only if less than this many times its seconds are left for a longer run.
+        next_run_beside_last: f64 = 2.0,
         /// Hedging's merit until they have ended. Searches from a poor solution gain fast, but not for long.
         first_merit: f64 = 14.0,
     }
@@ -78,18 +80,26 @@ impl<'a> FastHedging<'a> {
         )
     }
 
-    fn round(&mut self, turn: &mut Turn, coordinator: &FastCoordinator) -> Step<()> {
+    /// `seconds` is what the run took.
+    fn round(&mut self, turn: &mut Turn, coordinator: &FastCoordinator, seconds: f64) -> Step<()> {
         let (began, candidate) = (Instant::now(), coordinator.candidate(turn.client)?);
-        let Some(rounded) = turn.search(|search| search.round_candidate(&candidate))? else { return Ok(()) };
+        let is_short = self.textbook_reserve.is_none() && self.runs < TUNING.first_runs;
+        if is_short {
+            // The copies' own patterns give a solution far sooner than a search for better ones.
+            turn.search(|search| search.round_candidate(&candidate, Accuracy::Hinted))?;
+            self.rounding_seconds = began.elapsed().as_secs_f64();
+            if turn.run.clock.seconds_left() > TUNING.next_run_beside_last * seconds {
+                return Ok(());
+            }
+        }
+        let Some(rounded) = turn.search(|search| search.round_candidate(&candidate, Accuracy::Rough))? else {
+            return Ok(());
+        };
         self.rounding_seconds = began.elapsed().as_secs_f64();
         if self.textbook_reserve.is_some() {
             turn.run.state.note_rounded(rounded.cost);
         }
-        let descend = |turn: &mut Turn| turn.search(|search| search.descend(Arc::clone(&rounded)));
-        // A far longer run follows a short one, and will do better than a long descent from that.
-        let descended =
-            if self.runs < TUNING.first_runs { turn.unless_too_long(descend)? } else { Some(descend(turn)?) };
-        let cost = descended.unwrap_or(rounded).cost;
+        let cost = turn.search(|search| search.descend(rounded))?.cost;
         self.schedules.record(coordinator.schedule, cost);
         Ok(())
     }
@@ -109,7 +119,7 @@ impl Subsolver for FastHedging<'_> {
         let (run, layout) = (turn.run, turn.layout);
         let (mut coordinator, began, kept) = self.under_way.take().unwrap_or_else(|| self.begin(turn));
         if coordinator.is_finished() {
-            return self.round(turn, &coordinator);
+            return self.round(turn, &coordinator, began.elapsed().as_secs_f64());
         }
         if run.goes_by_the_clock() && coordinator.iterations > 1 {
             let pace = began.elapsed().as_secs_f64() / coordinator.iterations as f64;

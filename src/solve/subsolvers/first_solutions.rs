@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::search::Start;
 use crate::solve::portfolio::{Finding, Shared, Subsolver, Turn};
-use crate::solver::{Effort, Step};
+use crate::solver::{Effort, Ending, Step};
 use crate::workers::{Block, Layout};
 
 /// The cheapest first stage need only be nearly the cheapest.
@@ -45,7 +45,9 @@ impl Subsolver for FirstSolutions {
         match std::mem::replace(&mut self.0, Next::Nothing) {
             Next::Own { may_solve_outright } => {
                 turn.report(Finding::Bound(cuts.objective_floor()));
-                round(turn, first_stage.lower.clone())?;
+                if round(turn, first_stage.lower.clone())?.is_none() {
+                    try_cheapest(turn)?;
+                }
                 let solved = may_solve_outright.then(|| cuts.solve_outright(clock.deadline, &clock.stop));
                 if let Some((values, bound)) = solved.flatten() {
                     round(turn, values)?;
@@ -56,14 +58,20 @@ impl Subsolver for FirstSolutions {
                 self.0 = Next::Cheapest;
                 turn.search(|search| search.try_without_repair(&layout.locks().loosest(first_stage)))?;
             }
-            Next::Cheapest => {
-                let cheapest = turn.client.block(Block::free(layout, first_stage.clone(), [], None, CHEAP_ENOUGH))?;
-                if let Some(values) = cheapest.first_stage {
-                    turn.search(|search| search.try_without_repair(&layout.tidy(&values)))?;
-                }
-            }
+            Next::Cheapest => try_cheapest(turn)?,
             Next::Nothing => {}
         }
         Ok(())
     }
+}
+
+fn try_cheapest(turn: &mut Turn) -> Step<()> {
+    let layout = turn.layout;
+    let cheapest = turn.client.block(Block::free(layout, layout.first_stage().clone(), [], None, CHEAP_ENOUGH))?;
+    if let Some(values) = cheapest.first_stage {
+        turn.search(|search| search.try_without_repair(&layout.tidy(&values)))?;
+    } else if cheapest.ending == Ending::Infeasible {
+        turn.report(Finding::NoOptimum(Ending::Infeasible));
+    }
+    Ok(())
 }

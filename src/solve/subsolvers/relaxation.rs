@@ -10,7 +10,7 @@ use crate::solve::portfolio::{Finding, Shared, Subsolver, Turn};
 use crate::solve::relative_gap;
 use crate::solver::{Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Accuracy, CutKind, Layout};
+use crate::workers::{Accuracy, CutKind, FirstStage, Layout};
 
 tuning! {
     /// How far the relaxation is solved. The benchmarks are the suites `programs`, `families` and `gaps`.
@@ -27,6 +27,12 @@ tuning! {
         first_shared_after: usize = 10,
         /// They are shared again whenever the rounds have grown by this factor.
         sharing_growth: usize = 2,
+        /// Where a round of cuts takes this much work, the relaxation is first solved for growing samples of each group.
+        sampled_from: f64 = 1e6,
+        /// Each sample is this many times as large as the last. The one after it would be at most half a group.
+        sample_growth: usize = 4,
+        /// A sample's own error is larger than this tolerance.
+        sample_tolerance: f64 = 2e-3,
         /// Its work beside that of evaluating its best point, where that needs no rounding.
         work_beside_evaluation: f64 = 4.0,
     }
@@ -36,8 +42,10 @@ pub(in crate::solve) struct Relaxation {
     /// `None` once it has ended.
     planes: Option<CuttingPlanes>,
     kind: CutKind,
-    /// The work of the first cuts, while they are still to be taken among the scenarios' own solutions.
-    unstarted: Option<f64>,
+    /// Whether the first cuts are still to be taken among the scenarios' own solutions.
+    is_unstarted: bool,
+    /// The last sample's best point, until cuts have been taken there.
+    sample_centre: Option<FirstStage>,
     gives_multipliers: bool,
     /// The cost of the last solution that was tried as the centre, and of the last centre that was evaluated.
     tried_cost: f64,
@@ -49,14 +57,12 @@ pub(in crate::solve) struct Relaxation {
 
 impl Relaxation {
     pub fn new(layout: &Layout, gives_multipliers: bool) -> Self {
+        let is_slow = !layout.has_own_cuts() && layout.shape().pass_work >= TUNING.sampled_from;
         Self {
-            planes: Some(CuttingPlanes::new(Master::new(
-                layout.first_stage(),
-                &Tree::sums(layout),
-                layout.groups.len(),
-            ))),
-            kind: CutKind::Quick,
-            unstarted: (!layout.has_own_cuts()).then(|| layout.shape().pass_work),
+            planes: Some(no_cuts(layout)),
+            kind: if is_slow { sample_or_all(layout, 1) } else { CutKind::Quick },
+            is_unstarted: !layout.has_own_cuts(),
+            sample_centre: None,
             gives_multipliers,
             tried_cost: f64::INFINITY,
             evaluated_cost: f64::INFINITY,
@@ -64,6 +70,17 @@ impl Relaxation {
             rounds: 0,
             shares_after: TUNING.first_shared_after,
         }
+    }
+
+    /// A sample proves nothing. Its best point is a candidate, and the centre of the next sample's cuts.
+    fn cut_sample(&mut self, turn: &mut Turn, planes: &mut CuttingPlanes, size: usize) -> Step<()> {
+        if planes.step(turn.client, |_| self.kind.clone(), TUNING.sample_tolerance)? == RelaxationStatus::Improving {
+            return Ok(());
+        }
+        self.kind = sample_or_all(turn.layout, TUNING.sample_growth * size);
+        self.sample_centre = std::mem::replace(planes, no_cuts(turn.layout)).core.map(|core| core.0);
+        let start = self.sample_centre.clone().map(Start::at);
+        start.map(|start| turn.search(|search| search.round(&start))).transpose().map(drop)
     }
 
     /// Returns whether there is more to do.
@@ -120,27 +137,46 @@ impl Relaxation {
 }
 
 impl Subsolver for Relaxation {
-    fn next_step(&self, _: &Shared) -> Option<f64> {
-        self.planes.as_ref().map(|_| self.unstarted.unwrap_or(0.0))
+    fn next_step(&self, shared: &Shared) -> Option<f64> {
+        let is_first_pass = (self.is_unstarted || self.sample_centre.is_some()) && matches!(self.kind, CutKind::Quick);
+        self.planes.as_ref().map(|_| if is_first_pass { shared.evaluation_work } else { 0.0 })
+    }
+
+    /// Its first bounds are far behind, and the tree and the master wait for its cuts.
+    fn least_merit(&self) -> f64 {
+        f64::from(self.rounds < TUNING.first_shared_after)
     }
 
     fn step(&mut self, turn: &mut Turn) -> Step<()> {
         let Some(mut planes) = self.planes.take() else { return Ok(()) };
         let to_beat = planes.core.as_ref().map_or(self.tried_cost, |core| core.1.min(self.tried_cost));
-        if self.unstarted.take().is_some() {
-            planes.start_among_scenarios(turn.client)?;
+        let kind = |_| self.kind.clone();
+        if std::mem::take(&mut self.is_unstarted) && planes.start_among_scenarios(turn.client, kind)? {
+        } else if let Some(centre) = self.sample_centre.take() {
+            planes.start_at(turn.client, centre, kind)?;
+        } else if let CutKind::Sampled(size) = self.kind {
+            self.cut_sample(turn, &mut planes, size)?;
         } else if let Some(best) =
             turn.shared.elite.best().filter(|best| best.cost < to_beat - TUNING.least_centre_gain * best.cost.abs())
         {
             // Cuts that are taken between a good point and the master's optimum raise the bound far sooner.
             self.tried_cost = best.cost;
-            planes.start_at(turn.client, Arc::clone(&best.first_stage), |_| self.kind.clone())?;
+            planes.start_at(turn.client, Arc::clone(&best.first_stage), kind)?;
         } else if !self.cut(turn, &mut planes)? {
             return Ok(());
         }
         self.planes = Some(planes);
         Ok(())
     }
+}
+
+fn no_cuts(layout: &Layout) -> CuttingPlanes {
+    CuttingPlanes::new(Master::new(layout.first_stage(), &Tree::sums(layout), layout.groups.len()))
+}
+
+fn sample_or_all(layout: &Layout, size: usize) -> CutKind {
+    let is_small = 2 * TUNING.sample_growth * size * layout.groups.len() <= layout.subtrees.len();
+    if is_small { CutKind::Sampled(size) } else { CutKind::Quick }
 }
 
 fn share_cuts(turn: &mut Turn, planes: &CuttingPlanes) {

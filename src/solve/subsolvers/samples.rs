@@ -76,8 +76,7 @@ impl Subsolver for Samples {
         let candidate = model.advance(turn)?;
         let is_done = model.is_done(&turn.shared);
         if let Some(first_stage) = candidate {
-            try_candidate(turn, first_stage)?;
-            self.unserved.extend(turn.search_state.unserved.iter().filter(|_| is_done));
+            self.unserved.extend(try_candidate(turn, first_stage)?.filter(|_| is_done));
             self.unserved.sort_unstable();
             self.unserved.dedup();
         }

@@ -86,7 +86,9 @@ impl Subsolver for Move {
     fn next_step(&self, shared: &Shared) -> Option<f64> {
         let (solutions, work) = (shared.elite.solutions().count(), TUNING.evaluations_in_move * shared.evaluation_work);
         match *self {
-            Self::Recombine(work) => (solutions > usize::from(shared.copies.is_empty())).then_some(work),
+            Self::Recombine(work) => {
+                (solutions > usize::from(shared.copies.is_empty())).then_some(work.max(shared.shape.least_free_pass()))
+            }
             Self::Blend => (solutions > 1).then_some(work),
             _ => (solutions > 0).then_some(work),
         }

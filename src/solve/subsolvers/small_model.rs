@@ -15,6 +15,8 @@ tuning! {
         start_work_per_entry: f64 = 3.0,
         /// With integers, that grows by as much again for each time that the model has this many coefficients.
         start_work_doubles_at: f64 = 3e4,
+        /// That linear program grows with this power of the subtrees.
+        root_growth: f64 = 1.5,
         /// A better model gains more once its own gap is below this share of its distance from the best solution.
         share_of_distance: f64 = 0.2,
         /// Its own gap must also be below this share of its objective, or its solutions would mislead.
@@ -24,8 +26,11 @@ tuning! {
     }
 }
 
-pub(super) fn start_work(entries: f64, has_integers: bool) -> f64 {
-    TUNING.start_work_per_entry * entries * (1.0 + f64::from(has_integers) * entries / TUNING.start_work_doubles_at)
+/// The work before HiGHS can first be paused, on a model of so many subtrees that each take `work_alone`.
+pub(super) fn start_work(entries: f64, subtrees: usize, work_alone: f64, has_integers: bool) -> f64 {
+    let loading = TUNING.start_work_per_entry * entries;
+    let root = work_alone * (subtrees as f64).powf(TUNING.root_growth);
+    if has_integers { root.max(loading * (1.0 + entries / TUNING.start_work_doubles_at)) } else { loading }
 }
 
 pub(super) struct SmallModel {
@@ -46,9 +51,9 @@ impl SmallModel {
         let entries =
             aggregate.first_stage.entries.len() as f64 + shape.entries * aggregate.parts.len() as f64 / subtrees;
         let has_integers = shape.first_stage_integers || shape.integer_recourse && !aggregate.is_relaxed;
-        let begin = Some((aggregate, start_work(entries, has_integers)));
+        let work = start_work(entries, aggregate.parts.len(), shape.work_alone(), has_integers);
         Self {
-            begin,
+            begin: Some((aggregate, work)),
             ending: Ending::Unfinished,
             objective: f64::INFINITY,
             bound: f64::NEG_INFINITY,
@@ -111,13 +116,15 @@ impl SmallModel {
     }
 }
 
-/// Evaluates a candidate and descends from it. One that a scenario cannot serve is left for others to repair.
-pub(super) fn try_candidate(turn: &mut Turn, first_stage: FirstStage) -> Step<()> {
+/// Evaluates a candidate and descends from it. One that a subtree cannot serve is left for others to repair, and that
+/// subtree is returned.
+pub(super) fn try_candidate(turn: &mut Turn, first_stage: FirstStage) -> Step<Option<usize>> {
     turn.search(|search| {
         search.try_without_repair(&first_stage)?.map(|solution| search.descend(solution)).transpose()
     })?;
-    if !turn.search_state.unserved.is_empty() {
+    let unserved = turn.search_state.unserved.first().copied();
+    if unserved.is_some() {
         turn.report(Finding::Start(Start::at(first_stage)));
     }
-    Ok(())
+    Ok(unserved)
 }

@@ -42,7 +42,7 @@ pub(super) fn smaller(a: f64, b: f64) -> f64 {
 }
 
 /// The marginal cost at which the offers meet the demand, or the penalty if they do not; and the least total cost.
-#[inline]
+#[inline(always)]
 pub(super) fn clear<const N: usize>(mut offers: [Offer; N], demand: f64, penalty: f64) -> (f64, f64) {
     for at in 1..N {
         for before in (0..at).rev() {
@@ -74,7 +74,7 @@ pub(super) fn clear<const N: usize>(mut offers: [Offer; N], demand: f64, penalty
 
 /// As [`clear`], and also the demand that the offers are held against: only its first share, if the offers do not meet
 /// that at the plain penalty.
-#[inline]
+#[inline(always)]
 pub(super) fn clear_fairly<const N: usize>(
     offers: [Offer; N],
     demand: f64,
@@ -82,14 +82,22 @@ pub(super) fn clear_fairly<const N: usize>(
     fairness: Option<Fairness>,
 ) -> (f64, f64, f64) {
     let (dual, cost) = clear(offers, demand, penalty);
-    if let Some(fairness) = fairness.filter(|_| dual >= penalty) {
-        let first = fairness.share * demand;
-        let (dual, cost) = clear(offers, first, fairness.weight * penalty);
-        if dual > penalty {
-            return (dual, cost + fairness.rest(demand) * penalty, first);
-        }
-    }
-    (dual, cost, demand)
+    let of_share =
+        fairness.filter(|_| dual >= penalty).and_then(|fairness| clear_share(offers, demand, penalty, fairness));
+    of_share.unwrap_or((dual, cost, demand))
+}
+
+/// Out of line, so that the copies of an instance without fairness do not pay for it.
+#[inline(never)]
+fn clear_share<const N: usize>(
+    offers: [Offer; N],
+    demand: f64,
+    penalty: f64,
+    fairness: Fairness,
+) -> Option<(f64, f64, f64)> {
+    let first = fairness.share * demand;
+    let (dual, cost) = clear(offers, first, fairness.weight * penalty);
+    (dual > penalty).then(|| (dual, cost + fairness.rest(demand) * penalty, first))
 }
 
 /// What each offer sends at the marginal cost that [`clear`] found. Offers that cost just that much send the rest.

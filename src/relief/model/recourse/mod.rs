@@ -59,8 +59,8 @@ impl<'a> RecourseSolver<'a> {
                 let cost = region.write(|j| &all[j], false, &mut evaluated.recourse);
                 (cost, cost)
             } else if rules.suppliers > 1 {
-                let best =
-                    several::Search { region: &mut region, rules, gap, constant, nodes_left: nodes }.run(&hinted);
+                let best = several::Search { region: &mut region, rules, gap, constant, nodes_left: nodes.max(1) }
+                    .run(&hinted);
                 region.write(|j| &best.routes[j], true, &mut evaluated.recourse);
                 (best.cost, best.bound)
             } else {

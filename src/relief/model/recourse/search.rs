@@ -45,7 +45,11 @@ pub(super) fn search(region: &mut Region, start: Option<Vec<usize>>, gap: f64, c
     if let Some(choices) = start {
         search.offer(choices);
     }
-    search.branch(all, true);
+    if nodes > 0 || search.best.choices.is_empty() {
+        search.branch(all, true);
+    } else {
+        search.best.bound = f64::NEG_INFINITY;
+    }
     let mut best = search.best;
     let abridged = region.members.iter().any(|member| member.menu.abridged);
     best.bound = if abridged { f64::NEG_INFINITY } else { best.bound.min(best.cost) };
