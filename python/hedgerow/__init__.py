@@ -2,7 +2,7 @@
 
 from . import _native
 from ._figures import Figure
-from ._hooks import Iteration, RhoContext
+from ._hooks import Iteration, Progress, RhoContext
 from ._result import Result, plot, read
 from ._scenarios import Scenarios, from_models, from_pyomo
 from ._solving import analyze, evaluate, solve, solve_pyomo, to_pyomo
@@ -18,6 +18,7 @@ __all__ = [
     "HedgerowWarning",
     "InputError",
     "Iteration",
+    "Progress",
     "Result",
     "RhoContext",
     "Scenarios",

@@ -80,6 +80,14 @@ class Result:
         return self._table("scenario-solutions.csv", "scenario,variable,value")
 
     @cached_property
+    def duals(self) -> Table:
+        """The duals of each scenario's constraints, with the first stage and the integers fixed at the solution."""
+        text = self._native.duals()
+        if text is None and self.objective is not None:
+            raise InputError.of("this result was stored without duals", 'solve with settings={"output.duals": True}')
+        return _tables.table(_tables.columns(text or "scenario,constraint,dual"))
+
+    @cached_property
     def outcomes(self) -> Table:
         """Each scenario's probability, and the objective if it happens. In a deeper tree, each child of the root's."""
         if "outcomes.csv" in self._files:

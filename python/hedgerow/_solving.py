@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -9,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from . import _json, _native, _plans
-from ._hooks import Callback, Hooks, RhoRule
+from ._display import Display
+from ._hooks import Callback, Hooks, OnProgress, RhoRule
 from ._matrix import FirstStage, Model
 from ._mpisppy import VariableProbability
 from ._probabilities import Probabilities
@@ -40,6 +42,9 @@ class Options(TypedDict, total=False):
     out: str | PathLike[str] | None
     force: bool
     resume: bool
+    start: _plans.Plan | None
+    progress: bool | None
+    on_progress: OnProgress | None
     callback: Callback | None
     rho: float | RhoRule | None
 
@@ -52,6 +57,9 @@ def solve(instance: Instance, **options: Unpack[Options]) -> Result:
         settings: any setting by its dotted key, such as {"model.lateral": False}. These win over the others.
         out: a result folder to write, with checkpoints on the way. `force` replaces a result there, and `resume`
             goes on from it. Without `out`, nothing is written.
+        start: a first stage to start from, in any form that `evaluate` takes. An infeasible one is repaired.
+        progress: whether to show the run's progress. By default it shows in a terminal and in a notebook.
+        on_progress: called with a `Progress` after each better solution or bound. Returning True ends the run.
         callback: called with an `Iteration` after each hedging iteration. Returning True ends the run.
         rho: a fixed penalty, or a function that gives one for each shared variable from its `RhoContext`.
 
@@ -93,7 +101,9 @@ def analyze(instance: Instance, **options: Unpack[Options]) -> Result:
 
 def evaluate(instance: Instance, plan: _plans.Plan, **options: Unpack[Options]) -> Result:
     """Evaluates a first stage exactly: that of a plan.csv or solution.csv, of a result, or a dict like its own."""
-    with _plans.as_file(plan, instance._origin if isinstance(instance, Scenarios) else None) as file:
+    if options.get("start") is not None:
+        raise InputError.of("an evaluation takes no `start`", "give the first stage as `plan`")
+    with _as_file(plan, instance) as file:
         return _run({"evaluate": file}, instance, options)
 
 
@@ -121,6 +131,10 @@ def to_pyomo(
     return _building.models(description, order)
 
 
+def _as_file(plan: _plans.Plan, instance: Instance) -> contextlib.AbstractContextManager[str | PathLike[str]]:
+    return _plans.as_file(plan, instance._origin if isinstance(instance, Scenarios) else None)
+
+
 def _check(options: Options) -> None:
     known = list(Options.__annotations__)
     for keyword in options.keys() - set(known):
@@ -131,6 +145,10 @@ def _check(options: Options) -> None:
         raise InputError.of("`resume` needs `out`, and rules out `force`", "give the folder of the earlier run")
     if options.get("callback") is not None and not callable(options.get("callback")):
         raise InputError.of("`callback` is not a function", "give one that takes an Iteration")
+    if options.get("on_progress") is not None and not callable(options.get("on_progress")):
+        raise InputError.of("`on_progress` is not a function", "give one that takes a Progress")
+    if callable(options.get("progress")):
+        raise InputError.of("`progress` is True or False", "give a function as `on_progress`")
     if not isinstance(options.get("settings") or {}, Mapping):
         raise InputError.of("`settings` is not a dict", 'give one such as {"ph.max_iterations": 50}')
 
@@ -159,6 +177,8 @@ def _order(command: object, instance: str | PathLike[str], options: Options) -> 
         "out": options.get("out"),
         "force": bool(options.get("force")),
         "resume": bool(options.get("resume")),
+        "start": options.get("start"),
+        "progress": bool(options.get("progress")) or options.get("on_progress") is not None,
         "callback": options.get("callback") is not None,
         "rho": callable(options.get("rho")),
     }
@@ -168,9 +188,12 @@ def _order(command: object, instance: str | PathLike[str], options: Options) -> 
 def _run(command: object, instance: Instance, options: Options) -> Result:
     _check(options)
     scenarios, rho = instance if isinstance(instance, Scenarios) else None, options.get("rho")
-    order = _order(command, instance.name if isinstance(instance, Scenarios) else instance, options)
-    hooks = Hooks(options.get("callback"), rho if callable(rho) else None)
-    native, unwritten = _native.run(order, scenarios._json if scenarios else None, hooks)
+    display, start = Display(options.get("progress")), options.get("start")
+    hooks = Hooks(options.get("callback"), options.get("on_progress"), rho if callable(rho) else None, display)
+    with contextlib.closing(display), contextlib.nullcontext() if start is None else _as_file(start, instance) as file:
+        ordered: Options = {**options, "start": file, "progress": display.is_shown}
+        order = _order(command, instance.name if isinstance(instance, Scenarios) else instance, ordered)
+        native, unwritten = _native.run(order, scenarios._json if scenarios else None, hooks)
     result = Result(native, scenarios.models if scenarios else None)
     # The result is worth more than either piece of news, so neither is an exception.
     if unwritten is not None:

@@ -12,9 +12,8 @@ Table = Any
 """A pandas DataFrame, or without pandas a list with a dict for each row."""
 
 # These hold the user's names, which stay text even where they look like numbers.
-_NAME_COLUMNS = frozenset(
-    "case choice commodity facility lender node place scenario site size source variable warehouse".split()  # noqa: SIM905
-)
+_NAMES = "case choice commodity constraint facility lender node place scenario site size source variable warehouse"
+_NAME_COLUMNS = frozenset(_NAMES.split())
 _COUNT_COLUMNS = frozenset(["run", "iteration", "fixed", "disputed", "stage", "seed"])
 # The apostrophe that keeps a spreadsheet from running a name as a formula.
 _GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")

@@ -31,6 +31,10 @@ impl RunResult {
         Ok(files.into_iter().map(|(name, content)| (name, PyBytes::new(py, &content))).collect())
     }
 
+    fn duals(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        py.detach(|| self.0.duals()).map_err(exception)
+    }
+
     fn save(&self, py: Python<'_>, folder: PathBuf, force: bool) -> PyResult<bool> {
         py.detach(|| self.0.save(&folder, force)).map_err(exception)
     }

@@ -21,6 +21,7 @@ const STACK: usize = 8 << 20;
 enum Message {
     Warning(Diagnostic),
     Iteration(String),
+    Progress(String),
     Rho(RhoContext, Sender<f64>),
     Ended(Box<hedgerow::Result<(embedding::RunResult, hedgerow::Result<()>)>>),
 }
@@ -36,6 +37,10 @@ impl Listener for Relay {
         drop(self.0.send(Message::Iteration(row)));
     }
 
+    fn progress(&self, state: String) {
+        drop(self.0.send(Message::Progress(state)));
+    }
+
     fn rho(&self, variable: &RhoContext) -> f64 {
         let (sender, answer) = mpsc::channel();
         drop(self.0.send(Message::Rho(variable.clone(), sender)));
@@ -45,7 +50,8 @@ impl Listener for Relay {
 }
 
 /// Returns the result, and the error that kept it from being written.
-/// `hooks` has the methods `warn`, `iteration` and `rho`. An exception in one ends the run, and is raised after it.
+/// `hooks` has the methods `warn`, `iteration`, `progress`, `wait` and `rho`. An exception in one ends the run, and is
+/// raised after it.
 #[pyfunction]
 pub(crate) fn run(
     py: Python<'_>,
@@ -75,7 +81,8 @@ pub(crate) fn run(
                 return Ok((RunResult(result), written.err().map(exception)));
             }
             Ok(message) if !stop.load(Ordering::Relaxed) => deliver(hooks, message),
-            Ok(_) | Err(RecvTimeoutError::Timeout) => Ok(false),
+            Ok(_) => Ok(false),
+            Err(RecvTimeoutError::Timeout) => hooks.call_method0("wait").map(|_| false),
             Err(RecvTimeoutError::Disconnected) => return Err(failure("an internal check failed".to_owned())),
         };
         match wants_to_stop.and_then(|wanted| py.check_signals().map(|()| wanted)) {
@@ -94,6 +101,7 @@ fn deliver(hooks: &Bound<'_, PyAny>, message: Message) -> PyResult<bool> {
     match message {
         Message::Warning(warning) => drop(hooks.call_method1("warn", (fault(hooks.py(), &warning)?,))?),
         Message::Iteration(row) => return hooks.call_method1("iteration", (row,))?.extract(),
+        Message::Progress(state) => return hooks.call_method1("progress", (state,))?.extract(),
         Message::Rho(RhoContext { name, stage, cost, spread, integer, .. }, answer) => {
             let rho = hooks.call_method1("rho", (name, stage, cost, spread, integer))?.extract()?;
             // The run may have ended meanwhile.

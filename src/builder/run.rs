@@ -104,6 +104,12 @@ impl<'a> Run<'a> {
         if settings.analysis.enabled {
             faults.push(Diagnostic::new("an analysis is not made from Rust", "use `hedgerow analyze`"));
         }
+        for (key, is_set) in
+            [("search.start_file", settings.search.start_file.is_some()), ("output.duals", settings.output.duals)]
+        {
+            let remedy = "leave it unset, or use the command or the Python package";
+            faults.extend(is_set.then(|| Diagnostic::new(format!("`{key}` is not supported from Rust"), remedy)));
+        }
         if !faults.is_empty() {
             return Err(Error::Input(faults));
         }

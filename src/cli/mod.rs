@@ -22,6 +22,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+pub(crate) use progress::describe as progress_line;
+
 use crate::solve::{RankSetup, Status};
 use crate::store::Record;
 use crate::{Error, Result, job, pool};

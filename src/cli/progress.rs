@@ -92,7 +92,8 @@ impl Drop for Display {
     }
 }
 
-fn describe(progress: &Progress) -> String {
+/// The text of the live line.
+pub(crate) fn describe(progress: &Progress) -> String {
     let shown = |value: Option<f64>| value.map_or("-".to_owned(), amount);
     format!(
         "{:<9} iteration {:<3} best {}  bound {}  gap {}",

@@ -8,7 +8,7 @@ use super::flags::{self, InstanceFlags, LimitFlags};
 use super::output::{note, say};
 use super::progress::Display;
 use super::signals::Interrupts;
-use crate::job::{self, Finished, Job, Origin};
+use crate::job::{self, Finished, GivenStart, Job, Origin};
 use crate::settings::{Assignment, Settings};
 use crate::store::Folder;
 use crate::{Result, report};
@@ -20,6 +20,7 @@ Examples:
   hedgerow solve instances/gulf15
   hedgerow solve instances/gulf15 --time-limit 10 --set model.lateral=false --out results/p0
   hedgerow solve instances/gulf15 --config results/p0/settings.toml
+  hedgerow solve instances/gulf15 --start results/p0/plan.csv
   hedgerow solve big --time-limit 3600 --out results/big --resume")]
 pub(super) struct Arguments {
     #[command(flatten)]
@@ -35,6 +36,9 @@ pub(super) struct SolveFlags {
     method: Option<String>,
     #[command(flatten)]
     limits: LimitFlags,
+    /// A first stage to start from, in any form that `evaluate --plan` takes; an infeasible one is repaired
+    #[arg(long, value_name = "FILE")]
+    start: Option<String>,
     /// The result folder [default: a new numbered folder under results/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -55,9 +59,12 @@ impl SolveFlags {
         let (started, interrupts) = (Instant::now(), Interrupts::listen()?);
         assignments.extend(self.limits.assignments());
         assignments.extend(self.method.map(|method| Assignment::of("method", method)));
+        assignments.extend(self.start.map(|file| Assignment::of("search.start_file", file)));
         let settings = self.instance.settings(defaults, assignments)?;
         let watchdog = interrupts.watch(started, settings.time_limit)?;
         let loaded = self.instance.load_with(&settings)?;
+
+        let start = settings.search.start_file.as_deref().map(|file| GivenStart::read(&loaded, file)).transpose()?;
 
         let stop = interrupts.defer();
         let remedy = "choose another folder, replace the result with --force, or go on from it with --resume";
@@ -65,7 +72,8 @@ impl SolveFlags {
             Some(path) => flags::claim(path, self.force || self.resume, remedy)?,
             None => Folder::numbered(Path::new("results"), &job::slug(&loaded.name))?,
         };
-        let origin = if self.resume { Origin::resume(&folder, &loaded)? } else { Origin::default() };
+        let mut origin = if self.resume { Origin::resume(&folder, &loaded)? } else { Origin::default() };
+        origin.given = start;
         if self.resume && !origin.is_resumed() {
             note(&format!("note: {} holds nothing to resume, so the run starts afresh", folder.path().display()));
         }

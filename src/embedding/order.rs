@@ -1,15 +1,16 @@
 //! One run that the caller describes in JSON.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use serde::Deserialize;
+use serde_json::json;
 
 use super::RunResult;
 use super::result::claim;
-use crate::job::{self, Extras, Job, Origin};
+use crate::job::{self, Extras, GivenStart, Job, Origin};
 use crate::settings::{Assignment, Document, Settings};
 use crate::solve::Progress;
 use crate::store::HedgingStep;
@@ -21,6 +22,8 @@ pub trait Listener: Sync {
     fn warn(&self, warning: &Diagnostic);
     /// Takes a row of `hedging.csv` as a JSON object, if the order has `callback`.
     fn iteration(&self, row: String);
+    /// Takes the run's figures and the command's live line as a JSON object, if the order has `progress`.
+    fn progress(&self, state: String);
     /// One variable's penalty, if the order has `rho`.
     fn rho(&self, variable: &RhoContext) -> f64;
 }
@@ -37,7 +40,10 @@ pub(super) struct Order {
     out: Option<PathBuf>,
     force: bool,
     resume: bool,
+    /// A file that is gone after the run, and so is no setting.
+    start: Option<PathBuf>,
     callback: bool,
+    progress: bool,
     rho: bool,
 }
 
@@ -88,10 +94,21 @@ pub fn run(
         None => job::load(&order.instance, &settings),
     }?;
     loaded.warnings.iter().for_each(|warning| listener.warn(warning));
+    let start = order.start.as_ref().or(settings.search.start_file.as_ref());
+    let start = start.filter(|_| !matches!(order.command, Command::Evaluate(_)));
+    let given = start.map(|file| GivenStart::read(&loaded, file)).transpose()?;
     let folder = order.out.as_deref().map(|path| claim(path, order.force || order.resume)).transpose()?;
+    let last = Mutex::new(None);
     let observer = &|progress: &Progress| {
+        // Most rows are iterations of hedging, which change none of this.
+        let state = Some((progress.objective, progress.bound, progress.iteration));
+        if order.progress
+            && std::mem::replace(&mut *last.lock().unwrap_or_else(PoisonError::into_inner), state) != state
+        {
+            listener.progress(progress_json(progress));
+        }
         if let Some(row) = progress.hedging.as_deref().filter(|_| order.callback) {
-            listener.iteration(serde_json::json!(HedgingStep::from(row)).to_string());
+            listener.iteration(json!(HedgingStep::from(row)).to_string());
         }
     };
     let job = Job { loaded: &loaded, settings: &settings, started, stop, observer, announce: &|_| {} };
@@ -99,9 +116,22 @@ pub fn run(
     let extras = Extras { rho: order.rho.then_some(&rho), scenario_solutions: true };
     let mut finished = match (&order.command, &folder) {
         (Command::Evaluate(plan), _) => job.with_outcomes(job.evaluate_with(plan, extras)?, plan),
-        (_, Some(folder)) if order.resume => job.solve_with(Some(folder), Origin::resume(folder, &loaded)?, extras),
-        (_, folder) => job.solve_with(folder.as_ref(), Origin::default(), extras),
+        (_, folder) => {
+            let resumed = folder.as_ref().filter(|_| order.resume).map(|folder| Origin::resume(folder, &loaded));
+            let mut origin = resumed.transpose()?.unwrap_or_default();
+            origin.given = given;
+            job.solve_with(folder.as_ref(), origin, extras)
+        }
     }?;
     let written = folder.iter().try_for_each(|folder| finished.write(folder).map(drop));
     Ok((RunResult(finished), written))
+}
+
+fn progress_json(progress: &Progress) -> String {
+    let Progress { seconds, phase, iteration, objective, bound, found_by, .. } = progress;
+    let figures = json!({
+        "seconds": seconds, "objective": objective, "bound": bound, "gap": progress.gap(),
+        "phase": phase, "iteration": iteration, "found_by": found_by,
+    });
+    json!([figures, crate::cli::progress_line(progress)]).to_string()
 }

@@ -40,6 +40,14 @@ impl RunResult {
         if of_report { report::run_files(&self.0.record) } else { self.0.result_files() }
     }
 
+    /// The content of `duals.csv`, unless the result has no solution, or was read from a folder without that file.
+    ///
+    /// # Errors
+    /// [`Error::Failure`] if a scenario's linear model cannot be solved.
+    pub fn duals(&self) -> Result<Option<String>> {
+        self.0.duals()
+    }
+
     /// Writes a result folder, and says whether it did: a stopped run with no solution replaces no result.
     ///
     /// # Errors

@@ -10,9 +10,9 @@ use crate::report::{OrderedPlot, PlotOptions};
 use crate::settings::{Assignment, Document};
 use crate::{Diagnostic, Error};
 
-const FILE_KEYS: [&str; 9] =
-    ["title", "instances", "methods", "seeds", "settings", "sweep", "start_from_previous", "case", "plot"];
-const CASE_KEYS: [&str; 5] = ["name", "settings", "sweep", "start_from_previous", "start_from"];
+const FILE_KEYS: [&str; 10] =
+    ["title", "instances", "methods", "seeds", "settings", "sweep", "start", "start_from_previous", "case", "plot"];
+const CASE_KEYS: [&str; 6] = ["name", "settings", "sweep", "start", "start_from_previous", "start_from"];
 
 pub(super) struct Design {
     pub title: Option<String>,
@@ -71,7 +71,7 @@ impl Design {
         Self {
             title: reader.get(file, "title", "text in double quotes", Value::as_str).map(str::to_owned),
             instances: paths.iter().filter_map(|path| path.value.as_str()).map(|p| document.folder().join(p)).collect(),
-            settings: reader.assignments(file, "settings"),
+            settings: reader.settings(file),
             methods: rekey(reader.list(file, "methods", "methods = [\"ph\", \"ef\"]", Value::is_str), "method"),
             seeds: rekey(reader.list(file, "seeds", "seeds = [1, 2, 3]", Value::is_integer), "seed"),
             cases: reader.cases(file),
@@ -114,6 +114,16 @@ impl Reader<'_> {
     fn assignments(&mut self, section: Section, key: &str) -> Vec<Assignment> {
         let table = self.get(section, key, "a table", Value::as_table);
         table.map_or_else(Vec::new, |table| self.document.assignments(&section.keys(key), table))
+    }
+
+    /// `start` is short for the setting `search.start_file`.
+    fn settings(&mut self, section: Section) -> Vec<Assignment> {
+        let start = self.get(section, "start", "a file's name in double quotes", Value::as_str);
+        let alone = Table::from_iter(start.map(|file| ("start".to_owned(), file.into())));
+        let key = ["search", "start_file"].map(str::to_owned);
+        let start = self.document.assignments(section.place, &alone).into_iter();
+        let start = start.map(|assignment| Assignment { key: key.to_vec(), ..assignment });
+        self.assignments(section, "settings").into_iter().chain(start).collect()
     }
 
     fn list(&mut self, section: Section, key: &str, example: &str, fits: fn(&Value) -> bool) -> Axis {
@@ -194,7 +204,7 @@ impl Reader<'_> {
         let chained = self.get(section, "start_from_previous", "true or false", Value::as_bool);
         Case {
             name: name.unwrap_or_default().to_owned(),
-            settings: self.assignments(section, "settings"),
+            settings: self.settings(section),
             sweep: inherited.chain(&own).cloned().collect(),
             start_from_previous: chained.unwrap_or(whole.start_from_previous),
             start_from: self.get(section, "start_from", "the name of a case", Value::as_str).map(str::to_owned),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use toml::Value;
 
 use super::design::{Axis, Case, Design};
-use crate::job::{self, slug};
+use crate::job::{self, GivenStart, Loaded, slug};
 use crate::report::{self, OrderedPlot};
 use crate::settings::{Assignment, Document, Settings};
 use crate::store::Fingerprint;
@@ -163,8 +163,11 @@ fn check_inputs(runs: &[PlannedRun], faults: &mut Vec<Diagnostic>) -> Result<Vec
     for PlannedRun { path, settings, .. } in runs {
         let Settings { model, instance, sample, analysis, risk, .. } = settings.clone();
         let read_with = Settings { model, instance, sample, analysis, risk, ..Settings::default() };
-        if problems.insert((path, read_with.to_toml()?)) {
-            keep(job::load(path, settings).map(|loaded| loaded.warnings))?;
+        let start = settings.search.start_file.as_deref();
+        if problems.insert((path, read_with.to_toml()?, start)) {
+            let with_start =
+                |loaded: Loaded| start.map(|file| GivenStart::read(&loaded, file)).transpose().map(|_| loaded.warnings);
+            keep(job::load(path, settings).and_then(with_start))?;
         }
     }
     for file in runs.iter().filter_map(|run| run.settings.ph.rho_file.as_ref()).collect::<BTreeSet<_>>() {

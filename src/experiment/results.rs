@@ -10,6 +10,7 @@ use crate::Result;
 use crate::analysis::Analysis;
 use crate::relief::CostParts;
 use crate::report::Run;
+use crate::settings::Method;
 use crate::solve::{Status, relative_gap};
 use crate::store;
 use crate::text::spreadsheet_safe;
@@ -74,6 +75,8 @@ pub(super) fn table(experiment: &Experiment, runs: &[Run]) -> Result<String> {
     header.extend(["warehouses", "folder", "error"]);
     let is_analysed = experiment.runs.iter().any(|run| run.settings.analysis.enabled);
     header.extend(Analysis::HEADLINE.into_iter().filter(|_| is_analysed));
+    let has_rounded = experiment.runs.iter().any(|run| run.settings.method == Method::PhTextbook);
+    header.extend(has_rounded.then_some("rounded_objective"));
 
     let text = |text: &str| spreadsheet_safe(text).into_owned();
     let rows = runs.iter().zip(&experiment.runs).map(|(run, planned)| {
@@ -96,6 +99,7 @@ pub(super) fn table(experiment: &Experiment, runs: &[Run]) -> Result<String> {
             relief.map_or([None; 6], |relief| parts(relief.accounts.expected).map(Some)),
             (relief.map(|relief| relief.plan.warehouses.len()), &run.folder, error),
             analysed.into_iter().filter(|_| is_analysed).collect::<Vec<_>>(),
+            Vec::from_iter(has_rounded.then(|| record.and_then(|record| record.rounded_objective))),
         )
     });
     store::csv_text(&header, rows)

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::results::{self, Index};
 use super::{Experiment, PlannedRun};
-use crate::job::{self, Job, Loaded, Origin};
+use crate::job::{self, GivenStart, Job, Loaded, Origin};
 use crate::report::{self, Run};
 use crate::solve::{Progress, Status};
 use crate::store::{self, Files, Folder, Kind, Record, Summary};
@@ -130,6 +130,8 @@ impl Runner<'_> {
         // What was saved of another problem is out of date, like any result whose inputs have changed.
         let mut origin = self.resume.then(|| Origin::resume(&folder, &loaded).ok()).flatten().unwrap_or_default();
         origin.neighbours = starts;
+        let start_file = planned.settings.search.start_file.as_deref();
+        origin.given = start_file.map(|file| GivenStart::read(&loaded, file)).transpose()?;
         let observer = &|progress: &Progress| watcher.progresses(progress);
         let announce = &|part: &str| watcher.announces(part);
         let job = Job { loaded: &loaded, settings: &planned.settings, started, stop: stop.clone(), observer, announce };

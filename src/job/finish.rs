@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::Instant;
 
+use super::duals::Solved;
 use super::load::Relief;
 use super::{Job, Loaded, outcomes, sensitivity};
 use crate::program::{Blend, Mip, Problem};
@@ -29,6 +30,8 @@ pub(crate) struct Finished {
     pub(super) resumed: bool,
     /// The table of [`Job::with_outcomes`].
     pub(super) outcomes_alone: Option<String>,
+    /// What the duals can be worked out from. A result that was read from its folder has none.
+    pub(super) solved: Option<Solved>,
     provenance: Provenance,
     failed_model: Option<Mip>,
 }
@@ -104,6 +107,7 @@ impl Finished {
             keeps_checkpoint: false,
             resumed: false,
             outcomes_alone: None,
+            solved: None,
             provenance,
             failed_model: outcome.failed_model,
         })
@@ -125,13 +129,37 @@ impl Finished {
         let record = store::read(folder)?;
         let Summary { provenance, .. } = store::read_json(&folder.join(store::SUMMARY))?;
         let outcomes_alone = outcomes::read(folder)?;
-        Ok(Self { record, keeps_checkpoint: false, resumed: false, outcomes_alone, provenance, failed_model: None })
+        Ok(Self {
+            record,
+            keeps_checkpoint: false,
+            resumed: false,
+            outcomes_alone,
+            solved: None,
+            provenance,
+            failed_model: None,
+        })
     }
 
     /// All files that [`Finished::read`] needs but the summary.
     pub fn result_files(&self) -> Result<Files> {
         let outcomes = self.outcomes_alone.clone().map(|table| (outcomes::FILE.to_owned(), table.into_bytes()));
         Ok(store::result_files(&self.record)?.into_iter().chain(outcomes).collect())
+    }
+
+    /// The table of duals: the one that the result has, or else one that is worked out now if that can be done.
+    pub fn duals(&self) -> Result<Option<String>> {
+        match (&self.record.history.duals, &self.solved) {
+            (None, Some(solved)) => solved.duals(&Clock::default()).map(Some),
+            (duals, _) => Ok(duals.clone()),
+        }
+    }
+
+    /// An evaluation that fails costs the result nothing but its duals.
+    pub(super) fn add_duals(&mut self, clock: &Clock) {
+        match self.solved.as_ref().map(|solved| solved.duals(clock)).transpose() {
+            Ok(duals) => self.record.history.duals = duals,
+            Err(error) => self.record.notes.push(format!("There are no duals: {error}.")),
+        }
     }
 
     pub fn summary(&self) -> Summary {

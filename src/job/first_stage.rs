@@ -14,18 +14,34 @@ const TOLERANCE: f64 = 1e-6;
 /// After so many faults, more are no help, and each suggestion takes a pass over all names.
 const MOST_FAULTS: usize = 20;
 
+/// A first stage from a user's file, whether or not it keeps the first stage's own rules.
+pub(crate) struct GivenStart {
+    pub(super) values: Vec<f64>,
+    pub(super) breaches: Vec<Diagnostic>,
+}
+
+impl GivenStart {
+    pub fn read(loaded: &Loaded, path: &Path) -> Result<Self> {
+        let Some(relief) = &loaded.relief else {
+            let values = by_name(loaded, &text::read_named_values(path)?).map_err(|faults| in_file(faults, path))?;
+            return Ok(Self { breaches: breaches(&*loaded.problem, &values), values });
+        };
+        let plan = relief::read_plan(path, &relief.instance)?;
+        let remedy = "change the plan, or the setting that makes the rule";
+        let breaches = relief::audit_plan(&relief.instance, &plan).err().into_iter().flatten();
+        let breaches = breaches.map(|breach| Diagnostic::new(breach.to_string(), remedy)).collect();
+        Ok(Self { values: relief.problem.first_stage_of(&plan), breaches })
+    }
+}
+
 /// The first stage in the file, if it keeps the first stage's own rules.
 pub(crate) fn read(loaded: &Loaded, path: &Path) -> Result<Vec<f64>> {
-    let in_file = |faults: Vec<Diagnostic>| Error::Input(faults.into_iter().map(|fault| fault.in_file(path)).collect());
-    let Some(relief) = &loaded.relief else {
-        return by_name(loaded, &text::read_named_values(path)?).map_err(in_file);
-    };
-    let plan = relief::read_plan(path, &relief.instance)?;
-    relief::audit_plan(&relief.instance, &plan).map_err(|breaches| {
-        let remedy = "change the plan, or the setting that makes the rule";
-        in_file(breaches.iter().map(|breach| Diagnostic::new(breach.to_string(), remedy)).collect())
-    })?;
-    Ok(relief.problem.first_stage_of(&plan))
+    let GivenStart { values, breaches } = GivenStart::read(loaded, path)?;
+    if breaches.is_empty() { Ok(values) } else { Err(in_file(breaches, path)) }
+}
+
+fn in_file(faults: Vec<Diagnostic>, path: &Path) -> Error {
+    Error::Input(faults.into_iter().map(|fault| fault.in_file(path)).collect())
 }
 
 fn by_name(loaded: &Loaded, given: &[(String, f64)]) -> Result<Vec<f64>, Vec<Diagnostic>> {
@@ -49,11 +65,7 @@ fn by_name(loaded: &Loaded, given: &[(String, f64)]) -> Result<Vec<f64>, Vec<Dia
     loaded.unknown.of_first_stage().iter().for_each(|&column| values[column] = Some(0.0));
     let missing = names.iter().zip(&values).filter(|(_, value)| value.is_none()).take(MOST_FAULTS);
     faults.extend(missing.map(|(name, _)| Diagnostic::new(format!("`{name}` has no value"), "add a row for it")));
-    let values: Vec<f64> = values.into_iter().flatten().collect();
-    if faults.is_empty() {
-        faults = breaches(problem, &values);
-    }
-    if faults.is_empty() { Ok(values) } else { Err(faults) }
+    if faults.is_empty() { Ok(values.into_iter().flatten().collect()) } else { Err(faults) }
 }
 
 fn breaches(problem: &dyn Problem, values: &[f64]) -> Vec<Diagnostic> {

@@ -1,17 +1,20 @@
 //! One run from end to end: load an instance, solve or evaluate it, audit the answer, write the folder.
 
 mod decision;
+mod duals;
 mod finish;
 mod first_stage;
 mod load;
+mod origin;
 mod outcomes;
 mod run;
 mod sensitivity;
 
 pub(crate) use finish::Finished;
-pub(crate) use first_stage::read as read_first_stage;
+pub(crate) use first_stage::{GivenStart, read as read_first_stage};
 pub(crate) use load::{Loaded, load, load_given, own_settings, read_relief, remake};
-pub(crate) use run::{Extras, Job, Origin, exact_defaults, run_hash};
+pub(crate) use origin::Origin;
+pub(crate) use run::{Extras, Job, exact_defaults, run_hash};
 
 /// A part of a file name that is safe on every system, and in a link.
 pub(crate) fn slug(name: &str) -> String {

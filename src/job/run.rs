@@ -5,13 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use super::finish::Shipped;
-use super::{Finished, Loaded, first_stage};
+use super::duals::Solved;
+use super::origin::solution_file;
+use super::{Finished, Loaded, Origin, first_stage};
+use crate::Result;
 use crate::analysis::{self, Analysis, Study};
 use crate::settings::Settings;
-use crate::solve::{self, Answer, Outcome, Progress, Request, RhoContext, Snapshot, Status};
-use crate::store::{self, Fingerprint, Folder, History, ScenarioSolution, Summary};
-use crate::{Diagnostic, Result, relief};
+use crate::solve::{self, Outcome, Progress, Request, RhoContext, Snapshot, Status};
+use crate::solver::Clock;
+use crate::store::{self, Fingerprint, Folder, History, ScenarioSolution};
 
 pub(crate) struct Job<'a> {
     pub loaded: &'a Loaded,
@@ -36,55 +38,6 @@ pub(crate) fn exact_defaults() -> Settings {
     Settings { gap: solve::EXACT_GAP, ..Settings::default() }
 }
 
-/// What a run goes on from.
-#[derive(Default)]
-pub(crate) struct Origin {
-    snapshot: Option<Snapshot>,
-    /// A bound that an earlier run proved for the same problem.
-    bound: Option<f64>,
-    /// The folder of that run, if it has a solution.
-    earlier: Option<PathBuf>,
-    /// Result folders of other problems, whose solutions are worth trying on this one.
-    pub neighbours: Vec<PathBuf>,
-}
-
-/// A saved solution, with its objective on the problem at hand.
-struct Start {
-    folder: PathBuf,
-    objective: f64,
-    answer: Answer,
-    /// Where this is given, `answer` holds only hints for the engine.
-    shipped: Option<Shipped>,
-}
-
-impl Origin {
-    /// What `folder` has saved of this problem. What it has of another is refused.
-    pub fn resume(folder: &Folder, loaded: &Loaded) -> Result<Self> {
-        let snapshot = store::read_checkpoint(folder.path(), &loaded.problem_hash)?;
-        let path = folder.path().join(store::SUMMARY);
-        let summary = path.exists().then(|| store::read_json::<Summary>(&path)).transpose()?;
-        let summary = summary.filter(|summary| summary.provenance.problem_hash == loaded.problem_hash);
-        // With a checkpoint of this problem, another result here is one that --force has given up already.
-        let foreign = [store::SUMMARY, store::EXPERIMENT].into_iter().find(|name| folder.holds(name));
-        if let (None, None, Some(name)) = (&snapshot, &summary, foreign) {
-            let message =
-                "the result here is of another instance, or of other model, instance, risk or sample settings";
-            let remedy = "give the instance and settings of that run, or replace it with --force instead of --resume";
-            return Err(Diagnostic::new(message, remedy).in_file(folder.path().join(name)).into());
-        }
-        Ok(Self {
-            snapshot,
-            bound: summary.as_ref().and_then(|summary| summary.bound),
-            earlier: summary.and_then(|summary| summary.objective).map(|_| folder.path().to_owned()),
-            neighbours: Vec::new(),
-        })
-    }
-
-    pub fn is_resumed(&self) -> bool {
-        self.snapshot.is_some() || self.earlier.is_some()
-    }
-}
-
 impl<'a> Job<'a> {
     pub fn solve(&self, folder: &Folder, origin: Origin) -> Result<Finished> {
         self.solve_with(Some(folder), origin, Extras::default())
@@ -97,14 +50,7 @@ impl<'a> Job<'a> {
         if origin.is_resumed() {
             notes.push("The run was resumed from what an earlier one had saved.".to_owned());
         }
-        let saved = origin.earlier.iter().chain(&origin.neighbours).filter_map(|folder| self.start_from(folder));
-        let start = saved
-            .chain(self.start_from_today()?)
-            .min_by(|a, b| self.cost(a.objective).total_cmp(&self.cost(b.objective)));
-        if let Some(neighbour) = start.as_ref().filter(|start| origin.neighbours.contains(&start.folder)) {
-            let name = neighbour.folder.file_name().unwrap_or_default();
-            notes.push(format!("The run started from the solution of {}.", name.display()));
-        }
+        let (start, to_repair) = self.starts(&origin, &mut notes)?;
 
         let (mut has_checkpoint, mut checkpoint_fault) = (origin.snapshot.is_some(), None);
         let time_limit = self.settings.time_limit.map(|limit| limit * analysis::solve_share(self.settings));
@@ -113,6 +59,7 @@ impl<'a> Job<'a> {
         request.settings = &settings;
         request.observer = Some(Box::new(self.observer));
         request.start = start.as_ref().map(|start| start.answer.clone());
+        request.to_repair = to_repair;
         request.resume = origin.snapshot;
         request.known_bound = origin.bound;
         request.rho = extras.rho.map(|rule| Box::new(rule) as _);
@@ -135,8 +82,10 @@ impl<'a> Job<'a> {
         let unfinished = !matches!(outcome.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
         let analysis = self.analyse(&mut outcome);
         let history = self.history(&mut outcome, extras);
+        let solved = Solved::of(self.loaded, &outcome);
         let mut finished = Finished::new(self, outcome, shipped, "solve", run_hash)?;
-        finished.record.history = history;
+        (finished.record.history, finished.solved) = (history, solved);
+        self.add_duals(&mut finished);
         finished.record.analysis = analysis;
         finished.record.notes.extend(notes);
         finished.resumed = origin.earlier.is_some();
@@ -161,10 +110,18 @@ impl<'a> Job<'a> {
         let values: Vec<u8> = first_stage.iter().flat_map(|value| value.to_le_bytes()).collect();
         let run_hash = Fingerprint::default().with(run_hash(self.loaded, self.settings, &[])?).with(values).finish();
         let history = self.history(&mut outcome, extras);
+        let solved = Solved::of(self.loaded, &outcome);
         let mut finished = Finished::new(self, outcome, None, "evaluate", run_hash)?;
-        finished.record.history = history;
+        (finished.record.history, finished.solved) = (history, solved);
+        self.add_duals(&mut finished);
         finished.add_plan_bound(plan_bound);
         Ok(finished)
+    }
+
+    fn add_duals(&self, finished: &mut Finished) {
+        if self.settings.output.duals {
+            finished.add_duals(&Clock { stop: self.stop.clone(), ..Clock::default() });
+        }
     }
 
     fn history(&self, outcome: &mut Outcome, extras: Extras) -> History {
@@ -212,61 +169,12 @@ impl<'a> Job<'a> {
         analysis.map(|analysis| Analysis { format: store::FORMAT, ..analysis })
     }
 
-    fn request(&self) -> Request<'a> {
+    pub(super) fn request(&self) -> Request<'a> {
         let mut request = Request::new(self.loaded.problem.clone(), self.settings);
         request.recipe = self.loaded.subject(self.settings).recipe;
         request.started = self.started;
         request.stop = self.stop.clone();
         request
-    }
-
-    /// An objective turned so that lower is better.
-    fn cost(&self, objective: f64) -> f64 {
-        if self.loaded.problem.maximises() { -objective } else { objective }
-    }
-
-    /// The solution in a result folder, if it is feasible here.
-    fn start_from(&self, folder: &Path) -> Option<Start> {
-        // Saved shipments need no evaluation, which takes time. Only the engine knows a risk-averse objective.
-        let relief = self.loaded.relief.as_ref().filter(|_| self.settings.risk.cvar_weight == 0.0);
-        let as_saved = relief.and_then(|relief| {
-            let plan = relief::read_plan(&folder.join(store::PLAN), &relief.instance).ok()?;
-            let shipments = relief::read_shipments(&folder.join(store::SHIPMENTS), &relief.instance).ok()?;
-            let accounts = relief::audit(&relief.instance, &plan, &shipments).ok()?;
-            Some((accounts.expected.total(), relief.problem.answer_of(&plan, &shipments), Some((plan, shipments))))
-        });
-        let (objective, answer, shipped) = as_saved.or_else(|| {
-            let first_stage = first_stage::read(self.loaded, &folder.join(solution_file(self.loaded))).ok()?;
-            let outcome = solve::evaluate(self.request(), &first_stage).ok()?;
-            Some((outcome.objective?, outcome.answer?, None))
-        })?;
-        Some(Start { folder: folder.to_owned(), objective, answer, shipped })
-    }
-
-    /// The owned stock as it stands, if the rules allow that.
-    fn start_from_today(&self) -> Result<Option<Start>> {
-        let Some(relief) = self.loaded.relief.as_ref().filter(|_| self.settings.risk.cvar_weight == 0.0) else {
-            return Ok(None);
-        };
-        Ok(relief.today()?.and_then(|(relief::Today { plan, shipments, .. }, _)| {
-            let objective = relief::audit(&relief.instance, plan, shipments).ok()?.expected.total();
-            let (answer, shipped) =
-                (relief.problem.answer_of(plan, shipments), Some((plan.clone(), shipments.clone())));
-            Some(Start { folder: PathBuf::new(), objective, answer, shipped })
-        }))
-    }
-
-    /// A run ends no worse than it began, also where the engine had no time to take up its start.
-    /// Returns the start's saved shipments if they are to be written.
-    fn fall_back(&self, outcome: &mut Outcome, start: Start) -> Option<Shipped> {
-        let margin = 1e-12 * start.objective.abs();
-        let is_worse = outcome.objective.is_none_or(|found| self.cost(found) > self.cost(start.objective) + margin);
-        if !is_worse || matches!(outcome.status, Status::Infeasible | Status::Unbounded) {
-            return None;
-        }
-        (outcome.objective, outcome.answer) = (Some(start.objective), Some(start.answer));
-        outcome.trace_figures();
-        start.shipped
     }
 }
 
@@ -276,13 +184,8 @@ pub(crate) fn run_hash(loaded: &Loaded, settings: &Settings, neighbours: &[PathB
     let mut portable = settings.clone();
     portable.model.priority_file = None;
     let starts = neighbours.iter().map(|folder| folder.join(solution_file(loaded)));
-    let files: Vec<PathBuf> = portable.ph.rho_file.take().into_iter().chain(starts).collect();
-    // A setting that format 1 lacks must not change the hash of a run that does not use it.
-    let text = portable.to_toml()?.replace("without = []\n", "").replace("sensitivity = false\n", "");
-    let hash = Fingerprint::default().with(&loaded.problem_hash).with(text);
+    let named = [portable.ph.rho_file.take(), portable.search.start_file.take()];
+    let files: Vec<PathBuf> = named.into_iter().flatten().chain(starts).collect();
+    let hash = Fingerprint::default().with(&loaded.problem_hash).with(portable.to_hashed_text()?);
     Ok(files.iter().filter(|file| file.is_file()).try_fold(hash, |hash, file| hash.with_file(file))?.finish())
-}
-
-fn solution_file(loaded: &Loaded) -> &'static str {
-    if loaded.relief.is_some() { store::PLAN } else { store::SOLUTION }
 }

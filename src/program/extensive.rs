@@ -1,6 +1,6 @@
 //! Joins scenarios into one model in which each tree node's decisions exist once.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Mip, Tree};
 
@@ -11,7 +11,8 @@ pub(crate) struct Extensive {
     pub columns: Vec<Vec<usize>>,
     /// Where each node's decisions begin.
     node_starts: FxHashMap<usize, usize>,
-    shared_rows: FxHashSet<Vec<u64>>,
+    /// The place of each row that has only nodes' decisions, by its content.
+    shared_rows: FxHashMap<Vec<u64>, usize>,
 }
 
 impl Extensive {
@@ -20,12 +21,12 @@ impl Extensive {
             mip: first_stage,
             columns: Vec::new(),
             node_starts: [(0, 0)].into_iter().collect(),
-            shared_rows: FxHashSet::default(),
+            shared_rows: FxHashMap::default(),
         }
     }
 
-    /// Adds `part`, the model of `scenario`, with its costs multiplied by `weight`.
-    pub fn add(&mut self, tree: &Tree, scenario: usize, part: &Mip, weight: f64) {
+    /// Adds `part`, the model of `scenario`, with its costs multiplied by `weight`. Returns its rows' places.
+    pub fn add(&mut self, tree: &Tree, scenario: usize, part: &Mip, weight: f64) -> Vec<usize> {
         let mut columns = Vec::with_capacity(part.columns());
         let mut next = self.mip.columns();
         for &node in &tree.scenarios[scenario].path {
@@ -49,17 +50,21 @@ impl Extensive {
             mip.upper[column] = mip.upper[column].min(part.upper[own]);
             mip.integer[column] |= part.integer[own];
         }
+        let mut rows = Vec::with_capacity(part.rows());
         for row in 0..part.rows() {
-            let (lower, upper) = (part.row_lower[row], part.row_upper[row]);
+            let (lower, upper, mut place) = (part.row_lower[row], part.row_upper[row], mip.rows());
             let terms = part.row(row).iter().map(|&(own, a)| (columns[own], a));
             if part.row(row).iter().all(|&(own, _)| own < shared) {
                 let content = terms.clone().flat_map(|(column, a)| [column as u64, a.to_bits()]);
-                if !self.shared_rows.insert(content.chain([lower.to_bits(), upper.to_bits()]).collect()) {
-                    continue;
-                }
+                let content = content.chain([lower.to_bits(), upper.to_bits()]).collect();
+                place = *self.shared_rows.entry(content).or_insert(place);
             }
-            mip.add_row(lower, upper, terms);
+            if place == mip.rows() {
+                mip.add_row(lower, upper, terms);
+            }
+            rows.push(place);
         }
         self.columns.push(columns);
+        rows
     }
 }

@@ -64,6 +64,7 @@ pub(super) fn headline(record: &Record) -> Vec<(&'static str, String)> {
     let currency = record.relief.as_ref().map_or(String::new(), |relief| words::printable(&relief.instance.currency));
     let amount = |value: f64| format!("{} {currency}", words::precise(value)).trim_end().to_owned();
     let mut facts = vec![(words::objective_name(record), record.objective.map_or("no solution".into(), amount))];
+    facts.extend(record.rounded_objective.map(|rounded| (words::BEFORE_POLISH, amount(rounded))));
     if record.objective.is_some() || record.bound.is_some() {
         facts.push((words::bound_name(record), record.bound.map_or("none proven".into(), amount)));
     }

@@ -6,6 +6,9 @@ use crate::relief::Instance;
 use crate::solve::{Status, relative_gap};
 use crate::store::Record;
 
+/// The name of what hedging's own rounding reached.
+pub(super) const BEFORE_POLISH: &str = "Before the polish";
+
 const SUFFIXES: [(f64, &str); 4] = [(1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")];
 
 /// A name without the characters that steer a terminal, reorder text or are illegal in XML.

@@ -131,6 +131,8 @@ pub struct SearchSettings {
     pub neighbours: bool,
     /// The subsolvers that are taken off the roster.
     pub without: Vec<String>,
+    /// A first stage to start from, in any form that `hedgerow evaluate --plan` takes.
+    pub start_file: Option<PathBuf>,
     /// No longer used.
     pub lanes: usize,
     /// Iterations without a worthwhile gain after which a run without a time limit ends.
@@ -139,7 +141,7 @@ pub struct SearchSettings {
 
 impl Default for SearchSettings {
     fn default() -> Self {
-        Self { polish: true, neighbours: true, without: Vec::new(), lanes: 3, patience: 6 }
+        Self { polish: true, neighbours: true, without: Vec::new(), start_file: None, lanes: 3, patience: 6 }
     }
 }
 

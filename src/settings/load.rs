@@ -9,6 +9,16 @@ use super::keys::{self, Slot};
 use super::{Assignment, Document, Settings};
 use crate::{Diagnostic, Error, Result};
 
+/// The settings that are younger than format 1 of result folders.
+const LATER_KEYS: [&str; 6] = [
+    "search.without",
+    "search.start_file",
+    "output.duals",
+    "output.sensitivity",
+    "model.fair_share",
+    "model.fair_weight",
+];
+
 impl Settings {
     /// The defaults, changed by a TOML file. Paths in the file are relative to it.
     ///
@@ -76,15 +86,19 @@ impl Settings {
 
     /// A config file that holds every setting.
     pub(crate) fn to_toml(&self) -> Result<String> {
-        let table = self.to_table()?;
-        let is_set = |key: &str| {
-            let mut parts = key.split('.');
-            let first = parts.next().and_then(|part| table.get(part));
-            parts.fold(first, |value, part| value?.get(part)).is_some()
-        };
-        let unset: String = keys::all().iter().filter(|key| !is_set(key)).map(|key| format!("#   {key}\n")).collect();
-        let heading = if unset.is_empty() { "" } else { "\n# Not set:\n" };
-        Ok(format!("format = {FORMAT}\n{table}{heading}{unset}"))
+        Ok(config_text(&self.to_table()?, &[]))
+    }
+
+    /// The same without the later settings that are at their defaults, so that an earlier release's runs keep their
+    /// hashes, and an experiment does not do them again.
+    pub(crate) fn to_hashed_text(&self) -> Result<String> {
+        let (mut table, defaults) = (self.to_table()?, Self::default().to_table()?);
+        for key in LATER_KEYS {
+            if get(&table, key) == get(&defaults, key) {
+                put(&mut table, &key.split('.').map(str::to_owned).collect::<Vec<_>>(), None);
+            }
+        }
+        Ok(config_text(&table, &LATER_KEYS))
     }
 
     fn to_table(&self) -> Result<Table> {
@@ -93,6 +107,20 @@ impl Settings {
             Diagnostic::new(format!("the settings cannot be written as TOML: {error}"), remedy).into()
         })
     }
+}
+
+fn get<'a>(table: &'a Table, key: &str) -> Option<&'a Value> {
+    let mut parts = key.split('.');
+    let first = parts.next().and_then(|part| table.get(part));
+    parts.fold(first, |value, part| value?.get(part))
+}
+
+/// It ends with the keys that are not set, but for those that are `unlisted`.
+fn config_text(table: &Table, unlisted: &[&str]) -> String {
+    let is_listed = |key: &String| get(table, key).is_none() && !unlisted.contains(&key.as_str());
+    let unset: String = keys::all().into_iter().filter(is_listed).map(|key| format!("#   {key}\n")).collect();
+    let heading = if unset.is_empty() { "" } else { "\n# Not set:\n" };
+    format!("format = {FORMAT}\n{table}{heading}{unset}")
 }
 
 /// The value to store, or none to unset the key.

@@ -11,6 +11,8 @@ pub struct OutputSettings {
     pub scenarios: bool,
     /// Whether the consensus and the multipliers of every hedging iteration are written.
     pub iterates: bool,
+    /// Whether the duals of every scenario's rows are written.
+    pub duals: bool,
     /// Whether a relief instance is also solved at half and at double its shortage costs.
     pub sensitivity: bool,
 }

@@ -5,16 +5,15 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::supervisor::{Run, supervise};
-use super::{Answer, Outcome, Phase, Progress, Recipe, RhoContext, Snapshot, Status};
+use super::{Answer, Outcome, Progress, Recipe, RhoContext, Snapshot, Status};
 use crate::Result;
 use crate::pool::guarded;
-use crate::program::{Blend, Problem, tolerance};
+use crate::program::{Blend, Problem};
 use crate::settings::{Method, Settings};
 use crate::solve::checks::audit;
 use crate::solve::checks::certify::{confirm_objective, settle_status};
-use crate::solve::methods::{closing, extensive, portfolio, risk, textbook};
-use crate::solver::Step;
-use crate::workers::{Accuracy, EvaluationResult, Shape};
+use crate::solve::methods::{closing, extensive, portfolio, risk, start, textbook};
+use crate::workers::Shape;
 
 pub(crate) type Observer<'a> = Box<dyn FnMut(&Progress) + Send + 'a>;
 pub(crate) type CustomRho<'a> = Box<dyn Fn(&RhoContext) -> f64 + Send + Sync + 'a>;
@@ -35,6 +34,8 @@ pub(crate) struct Request<'a> {
     pub rho: Option<CustomRho<'a>>,
     /// A solution to a similar problem. It is evaluated anew, and passed over if it is infeasible here.
     pub start: Option<Answer>,
+    /// A first stage that is infeasible. The run starts from a feasible one near it, if it finds one.
+    pub to_repair: Option<Vec<f64>>,
     pub resume: Option<Snapshot>,
     /// A bound that an earlier run proved for the same problem.
     pub known_bound: Option<f64>,
@@ -54,6 +55,7 @@ impl<'a> Request<'a> {
             observer: None,
             rho: None,
             start: None,
+            to_repair: None,
             resume: None,
             known_bound: None,
             checkpoint: None,
@@ -114,14 +116,13 @@ fn without_risk_aversion(neutral: Request) -> Result<Outcome> {
 }
 
 fn run_as_given(mut request: Request) -> Result<Outcome> {
-    let (start, settings) = (request.start.take(), request.settings);
+    let (start, to_repair, settings) = (request.start.take(), request.to_repair.take(), request.settings);
     if settings.method == Method::Ef {
         extensive::check_memory(&*request.problem)?;
     }
     let method = move |run: &Run| {
-        if let Some(start) = start {
-            adopt(run, &start)?;
-        }
+        start.map(|answer| start::adopt(run, &answer)).transpose()?;
+        to_repair.map(|first_stage| start::repair(run, first_stage)).transpose()?;
         match run.settings.method {
             Method::Ef => extensive::solve(run, run.threads),
             Method::PhTextbook => run.workers.pool.within(|| textbook::solve(run)),
@@ -129,18 +130,4 @@ fn run_as_given(mut request: Request) -> Result<Outcome> {
         }
     };
     supervise(request, settings, move |run| closing::close(run, guarded(|| method(run))))
-}
-
-fn adopt(run: &Run, start: &Answer) -> Step<()> {
-    let layout = &run.workers.layout;
-    let fits = start.first_stage.len() == layout.first_stage().columns();
-    if fits && layout.first_stage().violation(&start.first_stage) <= tolerance::START {
-        let hints = start.solution(layout);
-        if let EvaluationResult::Feasible(solution) =
-            run.workers.client(0).evaluate(&hints.first_stage, Some(&hints), Accuracy::Close)?
-        {
-            run.state.offer(&Arc::new(solution), Phase::Round);
-        }
-    }
-    Ok(())
 }

@@ -1,4 +1,4 @@
-//! The tables of hedging's iterations and of every scenario's solution.
+//! The tables of hedging's iterations, and of every scenario's solution and duals.
 
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
@@ -16,6 +16,7 @@ use crate::{Error, Result};
 const HEDGING: &str = "hedging.csv";
 const ITERATES: [&str; 2] = ["consensus.csv", "multipliers.csv"];
 const SCENARIO_SOLUTIONS: &str = "scenario-solutions.csv";
+const DUALS: &str = "duals.csv";
 
 /// The tables of a result that not every run has.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -24,6 +25,8 @@ pub(crate) struct History {
     /// The tables of the consensus and of the multipliers, as text.
     pub iterates: [Option<String>; 2],
     pub scenario_solutions: Vec<ScenarioSolution>,
+    /// The table of the duals, as text.
+    pub duals: Option<String>,
 }
 
 /// A row of `hedging.csv`.
@@ -92,6 +95,7 @@ pub(super) fn files(Record { history, .. }: &Record) -> Result<Vec<(String, Stri
     files.extend(
         ITERATES.iter().zip(&history.iterates).filter_map(|(name, text)| Some(((*name).to_owned(), text.clone()?))),
     );
+    files.extend(history.duals.clone().map(|text| (DUALS.to_owned(), text)));
     if !history.scenario_solutions.is_empty() {
         let mut table = CsvText::new(["scenario", "variable", "value"]);
         for ScenarioSolution { scenario, values } in &history.scenario_solutions {
@@ -115,6 +119,7 @@ pub(super) fn read(folder: &Path, listed: &[String]) -> Result<History> {
     let [consensus, multipliers] = ITERATES.map(text);
     Ok(History {
         iterates: [consensus.transpose()?, multipliers.transpose()?],
+        duals: text(DUALS).transpose()?,
         hedging: listed_rows(folder, listed, HEDGING)?,
         scenario_solutions: values.chunk_by(|a, b| a.0 == b.0).map(solution).collect(),
     })

@@ -120,13 +120,19 @@ impl Layout {
         })
     }
 
+    /// A subtree's scenarios, each with its probability given that the subtree happens.
+    pub fn weights(&self, subtree: usize) -> impl Iterator<Item = (usize, f64)> {
+        let members = &self.subtrees[subtree];
+        members.iter().map(move |&scenario| {
+            let share = self.problem.tree().scenarios[scenario].probability / self.probability(subtree);
+            (scenario, if share.is_finite() { share } else { 1.0 / members.len() as f64 })
+        })
+    }
+
     pub fn subtree_form(&self, subtree: usize) -> Extensive {
-        let (tree, members) = (self.problem.tree(), &self.subtrees[subtree]);
         let mut form = Extensive::new(Mip::after(self.first_stage()));
-        for &scenario in members {
-            let share = tree.scenarios[scenario].probability / self.probability(subtree);
-            let weight = if share.is_finite() { share } else { 1.0 / members.len() as f64 };
-            form.add(tree, scenario, &self.problem.scenario(scenario), weight);
+        for (scenario, weight) in self.weights(subtree) {
+            form.add(self.problem.tree(), scenario, &self.problem.scenario(scenario), weight);
         }
         form
     }

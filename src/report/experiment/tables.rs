@@ -15,7 +15,9 @@ pub(super) fn runs(instances: &[Vec<Case>]) -> Table {
     let seeded = cases().any(|case| case.runs.len() > 1);
     let name = words::shared_objective_name(cases().flat_map(Case::records));
     let headings = several.then_some("Instance").into_iter().chain(["Case"]).chain(seeded.then_some("Seed"));
-    let mut table = Table::new(headings.chain(["Status", name, "Bound", "Gap (%)", "Time (s)"]));
+    let has_rounded = cases().flat_map(Case::records).any(|record| record.rounded_objective.is_some());
+    let headings = headings.chain(["Status", name, "Bound", "Gap (%)", "Time (s)"]);
+    let mut table = Table::new(headings.chain(has_rounded.then_some(words::BEFORE_POLISH)));
     for case in cases() {
         for run in &case.runs {
             let mut row: Vec<Cell> = several.then(|| Cell::text(&run.instance)).into_iter().collect();
@@ -34,6 +36,7 @@ pub(super) fn runs(instances: &[Vec<Case>]) -> Table {
                 ]),
                 None => row.push(Cell::text(if run.error.is_some() { "failed" } else { "not run" })),
             }
+            row.extend(run.record.iter().filter(|_| has_rounded).map(|record| Cell::precise(record.rounded_objective)));
             table.push(row);
         }
     }

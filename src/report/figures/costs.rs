@@ -65,12 +65,18 @@ pub(super) fn rows_panel(
     (panel, middles)
 }
 
+/// In the power of ten that the axis's ticks share.
+fn in_units_of(axis: &Scale, value: f64) -> String {
+    plain(value / 10_f64.powi(axis.power()), 4)
+}
+
 pub(crate) fn costs(record: &Record, options: &PlotOptions) -> Result<Drawing> {
     let expected = &relief_of(record)?.accounts.expected;
     let (costs, total) = (parts(expected), expected.total());
-    let notes = costs.map(|cost| (words::short(cost), share(cost, total).map(words::percent).unwrap_or_default()));
+    let x = Scale::from_zero(costs);
+    let notes = costs.map(|cost| (in_units_of(&x, cost), share(cost, total).map(words::percent).unwrap_or_default()));
     let mut canvas = Canvas::new(options.points());
-    let (panel, middles) = rows_panel(&mut canvas, &part_labels(), 15.0, &Scale::from_zero(costs), 58.0);
+    let (panel, middles) = rows_panel(&mut canvas, &part_labels(), 15.0, &x, 72.0);
     let mut data = Table::new(["part", "expected_cost", "share"]);
     for (at, y) in middles.into_iter().enumerate() {
         canvas.rectangle((panel.left, y - 5.0), (panel.across(costs[at]), y + 5.0), PART_COLOURS[at]);
@@ -78,8 +84,8 @@ pub(crate) fn costs(record: &Record, options: &PlotOptions) -> Result<Drawing> {
         canvas.text((canvas.width - 4.0, y), &notes[at].1, Font::NOTE.right());
         data.push([Cell::text(PART_NAMES[at]), Cell::exact(costs[at]), Cell::exact(share(costs[at], total))]);
     }
-    panel.label_x(&mut canvas, &format!("Expected cost, {} in all", words::short(total)));
-    let [money, penalty] = [spending::in_all(expected), expected.shortage].map(words::short);
+    panel.label_x(&mut canvas, &format!("Expected cost, {} in all", plain(total, 3)));
+    let [money, penalty] = [spending::in_all(expected), expected.shortage].map(|cost| plain(cost, 3));
     canvas.footnote(&format!("Of that, {money} is money and {penalty} is penalty."));
     if words::is_risk_averse(record) {
         canvas.footnote(BLEND_NOTE);
@@ -108,7 +114,7 @@ pub(crate) fn cases(runs: &[Labelled], options: &PlotOptions) -> Result<Drawing>
         Scale::around(solved().flat_map(|record| [record.objective, record.bound]).flatten())
     };
     let labels: Vec<&str> = runs.iter().map(|run| run.0).collect();
-    let (panel, middles) = rows_panel(&mut canvas, &labels, if runs.len() > 12 { 10.0 } else { 15.0 }, &x, 64.0);
+    let (panel, middles) = rows_panel(&mut canvas, &labels, if runs.len() > 12 { 10.0 } else { 15.0 }, &x, 78.0);
     let half = if runs.len() > 12 { 3.6 } else { 5.0 };
     canvas.text((canvas.width - 4.0, panel.top - 2.0), "gap", Font::NOTE.right());
     let mut data = Table::new(["run".to_owned()].into_iter().chain(result_headings()));
@@ -131,7 +137,7 @@ pub(crate) fn cases(runs: &[Labelled], options: &PlotOptions) -> Result<Drawing>
             }
             canvas.marker((panel.across(value), y), Marker::Circle, 2.2, NAVY);
         }
-        canvas.text((canvas.width - 36.0, y), &words::short(value), Font::SMALL.right());
+        canvas.text((canvas.width - 36.0, y), &in_units_of(&x, value), Font::SMALL.right());
         // A tiny gap is rounded up, since a column this narrow has no room for its digits. Others read as in the
         // tables.
         let gap = words::gap_of(record).map(|gap| words::gap_percent(if gap > 1e-10 { gap.max(1e-4) } else { 0.0 }));

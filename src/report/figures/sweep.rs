@@ -4,6 +4,7 @@ use super::costs::{BLEND_NOTE, PART_COLOURS, parts_legend, result_cells, result_
 use super::{Drawing, nothing_to_draw, optimum};
 use crate::Result;
 use crate::report::draw::*;
+use crate::report::labels::changes_problem;
 use crate::report::table::{Cell, Table};
 use crate::report::tables::parts;
 use crate::report::{PlotOptions, words};
@@ -17,7 +18,9 @@ pub(crate) fn sweep(key: &str, points: &[(f64, &Record)], options: &PlotOptions)
     };
     let mut canvas = Canvas::new(options.points());
     let x = Scale::named(points.iter().map(|point| words::significant(point.0, 4)));
-    let stacked = solved().all(|record| record.relief.is_some());
+    // A study of hedging is about what hedging reached, and the polish would hide that.
+    let is_of_hedging = !changes_problem(key) && solved().any(|record| record.rounded_objective.is_some());
+    let stacked = !is_of_hedging && solved().all(|record| record.relief.is_some());
     let lowest =
         if stacked { stacks(&mut canvas, &x, points, options) } else { lines(&mut canvas, &x, points, options) };
     options.letter_panels(&mut canvas);
@@ -35,10 +38,12 @@ pub(crate) fn sweep(key: &str, points: &[(f64, &Record)], options: &PlotOptions)
     if solved().count() < points.len() {
         canvas.footnote("Where nothing is drawn, the run has no solution.");
     }
-    let mut data = Table::new([key.to_owned()].into_iter().chain(result_headings()).chain(["warehouses".into()]));
+    let headings = [key.to_owned()].into_iter().chain(result_headings()).chain(["warehouses".into()]);
+    let mut data = Table::new(headings.chain(is_of_hedging.then(|| "rounded_objective".into())));
     for (value, record) in points {
         let warehouses = record.relief.as_ref().map_or(Cell::Empty, |relief| Cell::count(relief.plan.warehouses.len()));
-        data.push([Cell::exact(*value)].into_iter().chain(result_cells(record)).chain([warehouses]));
+        let rounded = is_of_hedging.then(|| Cell::exact(record.rounded_objective));
+        data.push([Cell::exact(*value)].into_iter().chain(result_cells(record)).chain([warehouses]).chain(rounded));
     }
     Ok(Drawing { canvas, data })
 }
@@ -90,19 +95,29 @@ fn lines(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)], options: &Pl
         points.iter().enumerate().filter_map(|(at, point)| Some((at as f64, value(point.1)?))).collect()
     };
     let (objectives, bounds) = (line(|record| record.objective), line(|record| record.bound));
-    let y = Scale::around(objectives.iter().chain(&bounds).map(|value| value.1).chain(options.optimum));
+    let rounded = line(|record| record.rounded_objective);
+    let y = Scale::around(objectives.iter().chain(&bounds).chain(&rounded).map(|value| value.1).chain(options.optimum));
     let y = y.in_notation(options.ticks);
     let left = left_edge([&y]);
-    let solution = (Key::MarkedLine(NAVY, Marker::Circle), "Best solution".into());
-    let keys = [solution, (Key::Line(Pen::dashed(RUST, 1.0)), "Bound".into())];
-    legend(canvas, left, &keys.into_iter().chain(optimum::key(options)).collect::<Vec<_>>());
+    let (colour, marker) = series_style(2);
+    let keys = [
+        (Key::MarkedLine(colour, marker), "Hedging, rounded", &rounded),
+        (
+            Key::MarkedLine(NAVY, Marker::Circle),
+            if rounded.is_empty() { "Best solution" } else { "Polished" },
+            &objectives,
+        ),
+        (Key::Line(Pen::dashed(RUST, 1.0)), "Bound", &bounds),
+    ];
+    let keys = keys.into_iter().filter(|key| !key.2.is_empty()).map(|key| (key.0, key.1.into()));
+    legend(canvas, left, &keys.chain(optimum::key(options)).collect::<Vec<_>>());
     let panel = Panel::below(canvas, left, (canvas.width * 0.5).min(170.0), x, &y);
     panel.frame(canvas, words::shared_objective_name(points.iter().map(|point| point.1)));
     optimum::draw(canvas, &panel, options);
     panel.line(canvas, &bounds, Pen::dashed(RUST, 1.0));
-    panel.line(canvas, &objectives, Pen::solid(NAVY, 1.1));
-    for value in objectives {
-        panel.marker(canvas, value, Marker::Circle, NAVY);
+    for (values, colour, marker) in [(rounded, colour, marker), (objectives, NAVY, Marker::Circle)] {
+        panel.line(canvas, &values, Pen::solid(colour, 1.1));
+        values.into_iter().for_each(|value| panel.marker(canvas, value, marker, colour));
     }
     panel
 }

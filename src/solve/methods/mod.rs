@@ -7,5 +7,6 @@ pub(super) mod extensive;
 pub(super) mod portfolio;
 pub(super) mod risk;
 mod roster;
+pub(super) mod start;
 pub(super) mod textbook;
 pub(super) mod wait_and_see;

@@ -30,6 +30,7 @@ pub(in crate::solve) fn solve(
         let (_, at_risk) = blend.of(minimised(&*original, &start.recourse_costs));
         start.first_stage = averse.with_threshold(&start.first_stage, at_risk);
     }
+    request.to_repair = request.to_repair.map(|first_stage| averse.with_threshold(&first_stage, 0.0));
     let stored_unit = averse.stored_unit();
     request.resume = request.resume.map(|snapshot| converted(&averse, snapshot, stored_unit));
     if let Some(mut save) = request.checkpoint.take() {
