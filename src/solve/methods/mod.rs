@@ -7,6 +7,7 @@ pub(super) mod extensive;
 pub(super) mod portfolio;
 pub(super) mod risk;
 mod roster;
+pub(super) mod start;
 pub(super) mod textbook;
 pub(super) mod unbounded;
 pub(super) mod wait_and_see;
