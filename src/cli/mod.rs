@@ -10,6 +10,7 @@ mod flags;
 mod generate;
 mod init;
 mod launcher;
+mod licences;
 mod output;
 mod plot;
 mod progress;
@@ -66,6 +67,8 @@ enum Command {
     Export(export::Arguments),
     Init(init::Arguments),
     Completions(completions::Arguments),
+    #[command(alias = "licenses")]
+    Licences(licences::Arguments),
 }
 
 /// The process's exit status.
@@ -133,5 +136,6 @@ fn dispatch(Arguments { command, quiet }: Arguments) -> Result<Exit> {
         Command::Export(arguments) => export::run(arguments),
         Command::Init(arguments) => init::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
+        Command::Licences(arguments) => licences::run(arguments),
     }
 }

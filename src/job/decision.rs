@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use super::load::Relief;
+use super::load::{Baseline, Relief};
 use crate::program::{Blend, Problem};
 use crate::relief::{self, ReliefProblem, Today};
 use crate::settings::Settings;
 use crate::solve::{Outcome, Status};
 use crate::{Diagnostic, Error, Result};
-
-/// Today's plan, and a note if its routes are not proven best.
-pub(super) type Baseline = (Today, Option<String>);
 
 impl Relief {
     /// Nothing unless stock is owned.

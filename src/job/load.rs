@@ -78,6 +78,9 @@ pub(crate) fn remake(recipe: &[u8]) -> Result<Arc<dyn Problem>> {
     Ok(loaded.problem)
 }
 
+/// Today's plan, and a note if its routes are not proven best.
+pub(super) type Baseline = (relief::Today, Option<String>);
+
 pub(crate) struct Relief {
     pub instance: Arc<Instance>,
     pub problem: Arc<ReliefProblem>,
@@ -85,7 +88,7 @@ pub(crate) struct Relief {
     pub(super) people_per_unit: Option<Vec<f64>>,
     pub(super) shortage_factor: f64,
     /// Evaluated when it is first asked for.
-    pub(super) today: OnceLock<Option<super::decision::Baseline>>,
+    pub(super) today: OnceLock<Option<Baseline>>,
 }
 
 pub(crate) fn load(path: &Path, settings: &Settings) -> Result<Loaded> {

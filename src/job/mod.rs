@@ -1,5 +1,6 @@
 //! One run from end to end: load an instance, solve or evaluate it, audit the answer, write the folder.
 
+mod context;
 mod decision;
 mod duals;
 mod finish;
@@ -10,11 +11,12 @@ mod outcomes;
 mod run;
 mod sensitivity;
 
+pub(crate) use context::Job;
 pub(crate) use finish::Finished;
 pub(crate) use first_stage::{GivenStart, read as read_first_stage};
 pub(crate) use load::{Loaded, load, load_given, own_settings, read_relief, remake};
 pub(crate) use origin::Origin;
-pub(crate) use run::{Extras, Job, exact_defaults, run_hash};
+pub(crate) use run::{Extras, exact_defaults, run_hash};
 
 /// A part of a file name that is safe on every system, and in a link.
 pub(crate) fn slug(name: &str) -> String {

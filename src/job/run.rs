@@ -2,29 +2,17 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::sync::atomic::Ordering;
 
 use super::duals::Solved;
 use super::origin::solution_file;
-use super::{Finished, Loaded, Origin, first_stage};
+use super::{Finished, Job, Loaded, Origin, first_stage};
 use crate::Result;
 use crate::analysis::{self, Analysis, Study};
 use crate::settings::Settings;
-use crate::solve::{self, Outcome, Progress, Request, RhoContext, Snapshot, Status};
+use crate::solve::{self, Outcome, RhoContext, Snapshot, Status};
 use crate::solver::Clock;
 use crate::store::{self, Fingerprint, Folder, History, ScenarioSolution};
-
-pub(crate) struct Job<'a> {
-    pub loaded: &'a Loaded,
-    pub settings: &'a Settings,
-    /// When the run began, before the instance was read.
-    pub started: Instant,
-    pub stop: Arc<AtomicBool>,
-    pub observer: &'a (dyn Fn(&Progress) + Sync),
-    /// Told of each part of an analysis.
-    pub announce: &'a dyn Fn(&str),
-}
 
 /// What a caller in the same process may ask of a run beyond its settings.
 #[derive(Default, Clone, Copy)]
@@ -38,7 +26,7 @@ pub(crate) fn exact_defaults() -> Settings {
     Settings { gap: solve::EXACT_GAP, ..Settings::default() }
 }
 
-impl<'a> Job<'a> {
+impl Job<'_> {
     pub fn solve(&self, folder: &Folder, origin: Origin) -> Result<Finished> {
         self.solve_with(Some(folder), origin, Extras::default())
     }
@@ -167,14 +155,6 @@ impl<'a> Job<'a> {
             outcome.status = Status::Interrupted;
         }
         analysis.map(|analysis| Analysis { format: store::FORMAT, ..analysis })
-    }
-
-    pub(super) fn request(&self) -> Request<'a> {
-        let mut request = Request::new(self.loaded.problem.clone(), self.settings);
-        request.recipe = self.loaded.subject(self.settings).recipe;
-        request.started = self.started;
-        request.stop = self.stop.clone();
-        request
     }
 }
 

@@ -1,42 +1,23 @@
 //! Stochastic programs in files: SMPS, folders of per-scenario models, and export.
 
-mod draws;
 mod files;
-mod folder;
-mod given;
 mod lines;
-mod lp;
-mod lp_headings;
-mod lp_tokens;
-mod model;
-mod model_file;
-mod mps;
-mod nodes;
-mod nonants;
-mod period_names;
-mod probabilities;
-mod random;
+mod model_files;
+mod scenarios;
 mod source;
-mod spelling;
-mod staged;
-mod statement;
-mod stoch;
 #[cfg(test)]
 mod tests;
-mod time;
-mod unknown;
-mod write_mps;
-mod write_smps;
+mod triple;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use files::{given_file, recognises};
-pub(crate) use given::identity;
+pub(crate) use model_files::write_mps::{export_mps, mps_text};
+pub(crate) use scenarios::given::identity;
+pub(crate) use scenarios::unknown::UnknownColumns;
 pub(crate) use source::Source;
-pub(crate) use unknown::UnknownColumns;
-pub(crate) use write_mps::{export_mps, mps_text};
-pub(crate) use write_smps::export_smps;
+pub(crate) use triple::write_smps::export_smps;
 
 use crate::analysis::OwnDomains;
 use crate::program::{Problem, Ranges};
@@ -63,7 +44,7 @@ pub(crate) fn read(path: &Path, settings: &Settings) -> Result<Read> {
     sampled(Source::open(path)?, settings)
 }
 
-/// Takes the text that [`given`] describes, and samples it if the settings ask.
+/// Takes the text that [`scenarios::given`] describes, and samples it if the settings ask.
 pub(crate) fn read_given(name: &str, models: &str, settings: &Settings) -> Result<Read> {
     sampled(Source::given(name, models)?, settings)
 }
@@ -72,7 +53,7 @@ fn sampled(source: Source, settings: &Settings) -> Result<Read> {
     let (problem, own_domains) = source.problem_and_domains(settings.sample.scenarios, settings.seed)?;
     let (unknown, reinterpreted) = (source.unknown_columns(), source.reinterpreted());
     let Source { name, mut warnings, files, .. } = source;
-    warnings.retain(|warning| settings.ph.rho_file.is_none() || warning.message != folder::UNUSED_RHO);
+    warnings.retain(|warning| settings.ph.rho_file.is_none() || warning.message != scenarios::folder::UNUSED_RHO);
     warnings.extend(Ranges::of(&*problem).warnings);
     let sampled = settings.sample.scenarios.is_some();
     Ok(Read { name, problem, own_domains, warnings, files, sampled, unknown, reinterpreted })

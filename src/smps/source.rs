@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::files::{Layout, load, locate, stem};
-use super::folder::Folder;
 use super::lines::Parsed;
-use super::staged::{Staged, Triple};
-use super::unknown::UnknownColumns;
-use super::{given, model_file, stoch, time};
+use super::model_files::read;
+use super::scenarios::folder::Folder;
+use super::scenarios::given;
+use super::scenarios::unknown::UnknownColumns;
+use super::triple::staged::{Staged, Triple};
+use super::triple::stoch;
+use super::triple::time;
 use crate::analysis::OwnDomains;
 use crate::program::Problem;
 use crate::{Diagnostic, Result};
@@ -33,7 +36,7 @@ impl Source {
         match locate(path, &mut warnings)? {
             Layout::Triple(files) => {
                 let [core_path, time_path, stoch_path] = &files;
-                let core = model_file::read_core(core_path, &mut warnings)?;
+                let core = read::read_core(core_path, &mut warnings)?;
                 let periods = time::parse(time_path, &load(time_path)?, &core, &mut warnings)?;
                 let random = stoch::parse(stoch_path, &load(stoch_path)?, &core, &periods, &mut warnings)?;
                 let contents = Contents::Triple(Arc::new(Triple { core, periods, random }));

@@ -92,7 +92,7 @@ fn the_optimum_does_not_depend_on_the_units() {
     for seed in 0..32 {
         let (listed, random) = (Listed::random(seed), &mut Random::seed_from_u64(seed));
         let mut form = Extensive::new(listed.first_stage.clone());
-        (0..3).for_each(|scenario| form.add(&listed.tree, scenario, &listed.scenarios[scenario], 0.3));
+        (0..3).for_each(|scenario| _ = form.add(&listed.tree, scenario, &listed.scenarios[scenario], 0.3));
         let Some(optimum) = plain_optimum(&form.mip) else { continue };
         let mut unit = || [1e-5, 1.0, 1e4, 1e8][random.random_range(0..4)];
         let (money, quantity) = (unit() / 100.0, unit());

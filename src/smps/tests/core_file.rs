@@ -5,8 +5,10 @@ use std::io::Write;
 use flate2::{Compression, write::GzEncoder};
 
 use super::*;
-use crate::smps::model::Model;
-use crate::smps::{mps, read, recognises};
+use crate::smps::model_files::model::Model;
+use crate::smps::model_files::mps;
+use crate::smps::read;
+use crate::smps::recognises;
 
 fn parse(text: &str) -> (Model, Vec<Diagnostic>) {
     let mut warnings = Vec::new();

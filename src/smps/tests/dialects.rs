@@ -1,7 +1,8 @@
 //! What other tools write, beyond the format's definition.
 
 use super::*;
-use crate::smps::{lp, mps};
+use crate::smps::model_files::lp;
+use crate::smps::model_files::mps;
 
 /// Of the plain files. Y is at least 5, since Z costs more. A unit of X beyond 1 then saves 2 with probability 0.75,
 /// until Y is down to 5 where demand is 14 too.

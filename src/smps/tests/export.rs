@@ -6,7 +6,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::program::{Leaf, Mip, Names, Tree};
-use crate::smps::{mps, mps_text};
+use crate::smps::model_files::mps;
+use crate::smps::mps_text;
 
 const NAMES: &[&str] =
     &["a", "a", "b c", "b_c", "", "RHS", "SC", "*x", "$", "é\n", "OBJ", "'MARKER'", "1", "EMPTY", "ENDATA"];

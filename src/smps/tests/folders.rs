@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::*;
-use crate::smps::lp;
+use crate::smps::model_files::lp;
 
 pub(super) const LP: &str = r"\* a comment *\
 Maximize

@@ -1,8 +1,8 @@
 //! Names in an LP file that look like headings, labels or sums.
 
 use super::*;
-use crate::smps::lp;
-use crate::smps::model::Model;
+use crate::smps::model_files::lp;
+use crate::smps::model_files::model::Model;
 
 const WORDS: &str = "gen Gen GEN general generals Generals integer bin Bin binary binaries st ST min max bounds bound \
                      semi semis sos pwl end End";
@@ -14,7 +14,7 @@ fn read(text: &str) -> Result<Model> {
 /// Each variable's name, with `b` if it is binary, `i` if it is another integer and `c` if it is continuous.
 fn kinds(text: &str) -> String {
     let model = read(text).unwrap_or_else(|fault| panic!("{text}\n{fault}"));
-    let kind = |(name, own): (&String, &crate::smps::model::Column)| {
+    let kind = |(name, own): (&String, &crate::smps::model_files::model::Column)| {
         format!(
             "{name}:{}",
             if !own.integer {

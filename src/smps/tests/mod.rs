@@ -101,11 +101,13 @@ fn optimum_of_mps(problem: &dyn Problem) -> f64 {
     let mut text = Vec::new();
     super::export_mps(problem, &mut text).unwrap();
     let mut warnings = Vec::new();
-    let model = super::mps::parse("p.mps".as_ref(), str::from_utf8(&text).unwrap(), &mut warnings).unwrap();
+    let model =
+        super::model_files::mps::parse("p.mps".as_ref(), str::from_utf8(&text).unwrap(), &mut warnings).unwrap();
     assert_eq!(warnings, [], "an export relies on no disputed convention");
     let mut plain = highs::RowProblem::default();
-    let add =
-        |own: &super::model::Column| plain.add_column_with_integrality(own.cost, own.lower..=own.upper, own.integer);
+    let add = |own: &super::model_files::model::Column| {
+        plain.add_column_with_integrality(own.cost, own.lower..=own.upper, own.integer)
+    };
     let columns: Vec<_> = model.columns.iter().map(add).collect();
     for row in &model.rows {
         let (lower, upper) = row.sense.limits(row.rhs, row.range);

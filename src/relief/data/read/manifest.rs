@@ -8,7 +8,7 @@ use super::amounts::Ration;
 use super::folder::Folder;
 use super::items::{self, COMMODITIES, Items, PHASES, SIZES};
 use super::section::{Section, Source};
-use super::{FORMAT, mapping};
+use super::{FORMAT, mapped_tables};
 use crate::error::Diagnostic;
 use crate::relief::data::geography::KM_PER_MILE;
 use crate::relief::{Commodity, Instance, RecourseCosts, RescuePhase, Size};
@@ -82,7 +82,7 @@ impl Manifest {
             }
         }
         if top.has("table") {
-            mapping::read(&findings.keep(Document::parse(&path, &text))?, folder, findings)?;
+            mapped_tables::read(&findings.keep(Document::parse(&path, &text))?, folder, findings)?;
         }
         let has_two_node_tables = !folder.has("nodes") && (folder.has("depots") || folder.has("places"));
         let mut manifest = Self { has_two_node_tables, ..Self::default() };

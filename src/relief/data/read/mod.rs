@@ -8,6 +8,7 @@ mod folder;
 mod items;
 mod key_sheet;
 mod manifest;
+mod mapped_tables;
 mod mapping;
 pub(super) mod missing_pairs;
 mod nodes;

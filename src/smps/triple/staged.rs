@@ -5,15 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::draws::Scenarios;
-use super::lines::Parsed;
-use super::model::{Constraint, Model, Sense};
 use super::random::{Randomness, Target};
 use super::time::Periods;
 use crate::analysis::{Domain, OwnDomains};
 use crate::program::{Mip, Names, Problem, Tree, mean_of};
+use crate::smps::lines::Parsed;
+use crate::smps::model_files::model::{Constraint, Model, Sense};
 
 /// The contents of the three files.
-pub(super) struct Triple {
+pub(in crate::smps) struct Triple {
     pub core: Model,
     pub periods: Periods,
     pub random: Randomness,
@@ -42,7 +42,7 @@ enum Patch {
     Range(usize),
 }
 
-pub(super) struct Staged {
+pub(in crate::smps) struct Staged {
     triple: Arc<Triple>,
     scenarios: Scenarios,
     /// The core's value of each random number.
@@ -60,7 +60,7 @@ pub(super) struct Staged {
 
 /// One random number over all scenarios.
 #[derive(Clone, Copy)]
-pub(super) struct Spread {
+pub(in crate::smps) struct Spread {
     pub least: f64,
     pub most: f64,
     sum: f64,

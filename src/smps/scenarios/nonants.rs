@@ -5,11 +5,11 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::lines::{Parsed, quoted};
+use crate::smps::lines::{Parsed, quoted};
 use crate::{Diagnostic, Result};
 
 #[derive(Default)]
-pub(super) struct Nonants {
+pub(in crate::smps) struct Nonants {
     /// None if all scenarios are equally likely.
     pub probability: Option<f64>,
     /// Each node's name and variables, from the root on.
@@ -20,7 +20,7 @@ pub(super) struct Nonants {
     pub written_by_mpi_sppy: bool,
 }
 
-pub(super) fn parse(path: &Path, text: &str) -> Result<Nonants> {
+pub(in crate::smps) fn parse(path: &Path, text: &str) -> Result<Nonants> {
     let json: Value = serde_json::from_str(text).map_err(|error| {
         let fault = Diagnostic::new(format!("this is not JSON: {error}"), "write the file again");
         fault.in_file(path).at_line(error.line().max(1))

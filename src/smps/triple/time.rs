@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::lines::{Line, Parsed, Sections, malformed, quoted, scan};
-use super::model::{Index, Model};
+use crate::smps::lines::{Line, Parsed, Sections, malformed, quoted, scan};
+use crate::smps::model_files::model::{Index, Model};
 use crate::{Diagnostic, Result};
 
-pub(super) const MAX_STAGES: usize = 1_000;
+pub(in crate::smps) const MAX_STAGES: usize = 1_000;
 
 /// Stages, counted from 0.
-pub(super) struct Periods {
+pub(in crate::smps) struct Periods {
     pub names: Index,
     pub of_column: Vec<usize>,
     pub of_row: Vec<usize>,
@@ -21,7 +21,7 @@ impl Periods {
     }
 }
 
-pub(super) fn parse(path: &Path, text: &str, core: &Model, warnings: &mut Vec<Diagnostic>) -> Result<Periods> {
+pub(in crate::smps) fn parse(path: &Path, text: &str, core: &Model, warnings: &mut Vec<Diagnostic>) -> Result<Periods> {
     let new = || Reader {
         core,
         section: Section::Periods,

@@ -1,12 +1,12 @@
 //! Tells an LP file's headings from variables that are called `gen`, `bin` or `st`, which PuLP does not indent.
 
-use super::lines::{Parsed, quoted};
 use super::lp_tokens::{Keyword, Token, Tokens};
 use super::model::Index;
 use crate::Diagnostic;
+use crate::smps::lines::{Parsed, quoted};
 
 /// What the file has shown of its headings so far.
-pub(super) struct Headings<'a> {
+pub(in crate::smps) struct Headings<'a> {
     /// Each section's kind and spelling.
     sections: Vec<(Keyword, &'a str)>,
     section_is_empty: bool,
@@ -73,7 +73,7 @@ impl<'a> Headings<'a> {
 }
 
 /// Whether the token ahead spells a keyword and is the objective's first variable: no list of integers comes so early.
-pub(super) fn begins_objective(tokens: &Tokens) -> bool {
+pub(in crate::smps) fn begins_objective(tokens: &Tokens) -> bool {
     let is_list = matches!(tokens.peek(), Token::Keyword(Keyword::General | Keyword::Binary | Keyword::SemiContinuous));
     is_list && matches!(tokens.following().peek(), Token::Sign(_) | Token::Keyword(Keyword::Rows))
 }

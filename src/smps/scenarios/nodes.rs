@@ -2,18 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lines::{Parsed, quoted};
-use super::model::{Column, Index, Model};
 use super::nonants::Nonants;
 use super::spelling::{family, find_columns, most_alike, near_matches};
 use super::unknown::UnknownColumns;
 use crate::Diagnostic;
+use crate::smps::lines::{Parsed, quoted};
+use crate::smps::model_files::model::{Column, Index, Model};
 
 const FIXING: &str = "Pyomo leaves out a variable that is fixed or unused: if it is fixed, give it equal lower and \
     upper bounds instead";
 
 /// A tree node's variables, with all that the scenarios under it say of them.
-pub(super) struct Node {
+pub(in crate::smps) struct Node {
     parent: Option<usize>,
     names: Index,
     /// None while no model has the variable: Pyomo leaves out those that are fixed or unused.
@@ -21,7 +21,7 @@ pub(super) struct Node {
 }
 
 #[derive(Default)]
-pub(super) struct Nodes {
+pub(in crate::smps) struct Nodes {
     names: Index,
     pub nodes: Vec<Node>,
     /// Whether some listed name stands for a column that is spelt otherwise.
@@ -29,7 +29,7 @@ pub(super) struct Nodes {
 }
 
 /// One scenario's model, and its place in the tree.
-pub(super) struct Visit {
+pub(in crate::smps) struct Visit {
     pub scenario: String,
     pub model: Model,
     pub path: Vec<usize>,

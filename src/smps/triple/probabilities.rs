@@ -6,7 +6,7 @@ use super::random::{Law, Randomness, check_total};
 use crate::{Diagnostic, Error, Result};
 
 /// Gives the warnings. `ended` tells whether the file has its ENDATA.
-pub(super) fn check_probabilities(path: &Path, random: &Randomness, ended: bool) -> Result<Vec<Diagnostic>> {
+pub(in crate::smps) fn check_probabilities(path: &Path, random: &Randomness, ended: bool) -> Result<Vec<Diagnostic>> {
     let mut warnings = Vec::new();
     let mut totals = Vec::new();
     if random.factors.is_empty() {

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lines::{Parsed, quoted};
-use super::model::Index;
 use crate::Diagnostic;
+use crate::smps::lines::{Parsed, quoted};
+use crate::smps::model_files::model::Index;
 
 /// Shorter words that differ in one letter are different words: `x` and `y`, `Jan` and `Jun`.
 const SHORTEST_MISTYPED_WORD: usize = 4;
@@ -26,7 +26,7 @@ fn flattened(name: &str) -> String {
 }
 
 /// The column of each listed name: the one of that very name, else of Pyomo's label, else of its flattened form.
-pub(super) fn find_columns(listed: &[&str], columns: &Index) -> Parsed<Vec<Option<usize>>> {
+pub(in crate::smps) fn find_columns(listed: &[&str], columns: &Index) -> Parsed<Vec<Option<usize>>> {
     let mut found: Vec<_> = listed.iter().map(|name| columns.get(name)).collect();
     let spellings: [fn(&str) -> String; 2] = [pyomo_label, flattened];
     for spell in spellings {
@@ -61,13 +61,13 @@ pub(super) fn find_columns(listed: &[&str], columns: &Index) -> Parsed<Vec<Optio
 }
 
 /// What comes before the name's index: `open` of `open(New_York)`, and `x` of `x_1_` and of `x1`.
-pub(super) fn family(name: &str) -> &str {
+pub(in crate::smps) fn family(name: &str) -> &str {
     let end = name.find(['(', '[', '{', '#']).or_else(|| name.find(|c: char| c.is_ascii_digit()));
     name[..end.unwrap_or(name.len())].trim_end_matches('_')
 }
 
 /// The most alike of the names, however far it is.
-pub(super) fn most_alike<'a>(name: &str, others: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub(in crate::smps) fn most_alike<'a>(name: &str, others: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let short = |name: &str| name.chars().take(100).collect::<String>().to_lowercase();
     let likeness = |other: &str| strsim::normalized_damerau_levenshtein(&short(name), &short(other));
     others.take(20_000).map(|other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
@@ -95,7 +95,7 @@ fn is_slip(word: &str, other: &str) -> bool {
 }
 
 /// Pairs of an absent and an unlisted name that differ only in case, in punctuation, or in one letter of a word.
-pub(super) fn near_matches<'a>(
+pub(in crate::smps) fn near_matches<'a>(
     absent: &[&'a str],
     unlisted: impl Iterator<Item = &'a str>,
 ) -> impl Iterator<Item = (&'a str, &'a str)> {

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lines::{Parsed, quoted, unknown};
 use crate::Diagnostic;
+use crate::smps::lines::{Parsed, quoted, unknown};
 
 #[derive(Debug, Default)]
-pub(super) struct Model {
+pub(in crate::smps) struct Model {
     pub maximise: bool,
     /// See [`super::Source::reinterpreted`].
     pub reinterpreted: bool,
@@ -27,7 +27,7 @@ pub(super) struct Model {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Column {
+pub(in crate::smps) struct Column {
     pub cost: f64,
     pub lower: f64,
     pub upper: f64,
@@ -45,7 +45,7 @@ impl Default for Column {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Sense {
+pub(in crate::smps) enum Sense {
     Free,
     AtMost,
     AtLeast,
@@ -53,7 +53,7 @@ pub(super) enum Sense {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Constraint {
+pub(in crate::smps) struct Constraint {
     pub sense: Sense,
     pub rhs: f64,
     pub range: Option<f64>,
@@ -90,7 +90,7 @@ impl Sense {
 
 /// Names in order of first appearance.
 #[derive(Debug, Default)]
-pub(super) struct Index {
+pub(in crate::smps) struct Index {
     pub names: Vec<String>,
     positions: FxHashMap<String, usize>,
 }

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use super::files::{is_kind, load};
+use super::lp;
 use super::lp_tokens::{Keyword, Token, Tokens};
 use super::model::{Constraint, Model, Sense};
-use super::{lp, mps};
+use super::mps;
+use crate::smps::files::{is_kind, load};
 use crate::{Diagnostic, Result};
 
-pub(super) fn read(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
+pub(in crate::smps) fn read(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
     let text = load(path)?;
     let begins_as_lp = matches!(Tokens::new(&text).peek(), Token::Keyword(Keyword::Objective { .. }));
     let is_lp = begins_as_lp || is_kind(path, &["lp"]);
@@ -18,7 +19,7 @@ pub(super) fn read(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Model>
 }
 
 /// The model as a time and a stoch file refer to it: with a row for the objective, and each row's terms in order.
-pub(super) fn read_core(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
+pub(in crate::smps) fn read_core(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
     let mut core = read(path, warnings)?;
     if let Some(label) = core.lp_objective.clone() {
         core.objective = Some(core.add_row(&label, Constraint::new(Sense::Free, 0.0, Vec::new())));

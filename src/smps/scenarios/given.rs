@@ -5,10 +5,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
-use super::lines::{INFINITE, Parsed, quoted};
-use super::model::{Column, Constraint, Model, Sense};
 use super::nonants::Nonants;
 use crate::Diagnostic;
+use crate::smps::lines::{INFINITE, Parsed, quoted};
+use crate::smps::model_files::model::{Column, Constraint, Model, Sense};
 
 /// A lower and an upper limit, either of which may be absent.
 type Limits = (Option<f64>, Option<f64>);
@@ -17,7 +17,7 @@ type Limits = (Option<f64>, Option<f64>);
 const FORMAT: u32 = 1;
 
 #[derive(Deserialize)]
-pub(super) struct Header {
+pub(in crate::smps) struct Header {
     /// A file has these two.
     format: Option<u32>,
     pub name: Option<String>,
@@ -25,7 +25,7 @@ pub(super) struct Header {
     pub counted_rows: Option<Vec<String>>,
 }
 
-pub(super) fn parse(text: &str) -> Parsed<(Header, Vec<GivenScenario>)> {
+pub(in crate::smps) fn parse(text: &str) -> Parsed<(Header, Vec<GivenScenario>)> {
     let remedy = "give only finite numbers; if this is a file, write it again";
     let fault = |error| Diagnostic::new(format!("the models cannot be taken over: {error}"), remedy);
     let mut lines = text.lines();
@@ -44,8 +44,8 @@ pub(crate) fn identity(text: &str) -> &str {
 }
 
 #[derive(Deserialize)]
-pub(super) struct GivenScenario {
-    pub(super) name: String,
+pub(in crate::smps) struct GivenScenario {
+    pub(in crate::smps) name: String,
     /// None if all scenarios are equally likely.
     probability: Option<f64>,
     /// Each node's name and variables, from the root on.
@@ -62,7 +62,7 @@ pub(super) struct GivenScenario {
 }
 
 impl GivenScenario {
-    pub(super) fn into_model(self) -> Parsed<(Model, Nonants)> {
+    pub(in crate::smps) fn into_model(self) -> Parsed<(Model, Nonants)> {
         if self.probability.is_some_and(|probability| !(0.0..=1.0).contains(&probability)) {
             return Err(Diagnostic::new("its probability is out of range", "give a number from 0 to 1"));
         }

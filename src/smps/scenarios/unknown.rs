@@ -11,7 +11,7 @@ use crate::program::{Mip, Names, Problem, Tree};
 pub(crate) struct UnknownColumns(BTreeMap<usize, Vec<usize>>);
 
 impl UnknownColumns {
-    pub(super) fn add(&mut self, node: usize, place: usize) {
+    pub(in crate::smps) fn add(&mut self, node: usize, place: usize) {
         self.0.entry(node).or_default().push(place);
     }
 

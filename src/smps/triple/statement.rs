@@ -3,13 +3,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::folder::row_content;
-use super::model::{Column, Constraint, Sense};
-use super::write_mps::{column_of, sides};
 use crate::program::{Mip, Names, Problem};
+use crate::smps::model_files::model::{Column, Constraint, Sense};
+use crate::smps::model_files::write_mps::{column_of, sides};
+use crate::smps::scenarios::folder::row_content;
 
 /// A column or row with its stage and name.
-pub(super) struct Item<T> {
+pub(in crate::smps) struct Item<T> {
     pub stage: usize,
     pub name: String,
     pub data: T,
@@ -17,7 +17,7 @@ pub(super) struct Item<T> {
 
 /// One scenario after the first stage, in the user's sense. Rows count the first stage's columns before these.
 #[derive(Default)]
-pub(super) struct Statement {
+pub(in crate::smps) struct Statement {
     pub columns: Vec<Item<Column>>,
     pub rows: Vec<Item<Constraint>>,
 }
@@ -32,7 +32,7 @@ struct Common {
     rows: FxHashMap<(String, Vec<u64>), (usize, Option<usize>)>,
 }
 
-pub(super) struct Restater<'a> {
+pub(in crate::smps) struct Restater<'a> {
     problem: &'a dyn Problem,
     nodes: Vec<Common>,
     sign: f64,

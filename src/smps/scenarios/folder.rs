@@ -5,25 +5,25 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::draws::{pick, sample_leaves};
-use super::files::{ScenarioFiles, load};
 use super::given::GivenScenario;
-use super::lines::{Parsed, quoted};
-use super::model::{Column, Model, Sense};
-use super::model_file;
 use super::nodes::{Nodes, Visit};
 use super::nonants::{self, Nonants};
-use super::random::check_total;
-use super::staged::Spread;
 use super::unknown::UnknownColumns;
 use crate::analysis::{Domain, OwnDomains};
 use crate::program::{Leaf, Mip, Names, Problem, Tree, mean_of};
+use crate::smps::files::{ScenarioFiles, load};
+use crate::smps::lines::{Parsed, quoted};
+use crate::smps::model_files::model::{Column, Model, Sense};
+use crate::smps::model_files::read;
+use crate::smps::triple::draws::{pick, sample_leaves};
+use crate::smps::triple::random::check_total;
+use crate::smps::triple::staged::Spread;
 use crate::{Diagnostic, Result};
 
-pub(super) const UNUSED_RHO: &str = "the folder's rho files are not used unless asked for";
+pub(in crate::smps) const UNUSED_RHO: &str = "the folder's rho files are not used unless asked for";
 
 #[derive(Clone)]
-pub(super) struct Folder {
+pub(in crate::smps) struct Folder {
     pub unknown: UnknownColumns,
     /// See [`super::Source::reinterpreted`].
     pub reinterpreted: bool,
@@ -80,7 +80,7 @@ fn arrange(nodes: &Nodes, Visit { model, path, shared, aliases, .. }: Visit) -> 
 }
 
 /// What a row says, for comparing rows.
-pub(super) fn row_content(mip: &Mip, row: usize) -> Vec<u64> {
+pub(in crate::smps) fn row_content(mip: &Mip, row: usize) -> Vec<u64> {
     let terms = mip.row(row).iter().flat_map(|&(column, value)| [column as u64, value.to_bits()]);
     terms.chain([mip.row_lower[row].to_bits(), mip.row_upper[row].to_bits()]).collect()
 }
@@ -135,7 +135,7 @@ impl Folder {
         let mut model_warnings: Vec<Diagnostic> = Vec::new();
         let mut generated = true;
         for scenario in files {
-            let (path, model) = (&scenario.model, model_file::read(&scenario.model, &mut model_warnings)?);
+            let (path, model) = (&scenario.model, read::read(&scenario.model, &mut model_warnings)?);
             gathered.check_sense(&model).map_err(|fault| fault.in_file(path))?;
             let nonants = nonants::parse(&scenario.nonants, &load(&scenario.nonants)?)?;
             generated &= model.written_by_pyomo && nonants.written_by_mpi_sppy;

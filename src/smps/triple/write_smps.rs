@@ -9,11 +9,11 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::model::{Column, Constraint, Model, Sense};
 use super::random::Target;
 use super::statement::{Restater, Statement};
-use super::write_mps::{Entry, Mps, Number, empty_model, legal, sides};
 use crate::program::Problem;
+use crate::smps::model_files::model::{Column, Constraint, Model, Sense};
+use crate::smps::model_files::write_mps::{Entry, Mps, Number, empty_model, legal, sides};
 use crate::{Error, Result};
 
 /// The extension and text of the core, time and stoch files.
@@ -193,7 +193,7 @@ impl Core {
     ) -> Result<String, std::fmt::Error> {
         let tree = problem.tree();
         let mut text = "STOCH         HEDGEROW\nSCENARIOS     DISCRETE\n".to_owned();
-        let mut names = super::model::Index::default();
+        let mut names = crate::smps::model_files::model::Index::default();
         // The first scenario through each node is the parent of those that leave it later.
         let mut owners = vec![None; tree.widths.len()];
         let mut changed_by = FxHashMap::<usize, Vec<Target>>::default();

@@ -3,7 +3,7 @@
 use super::model::Sense;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Keyword {
+pub(in crate::smps) enum Keyword {
     Objective { maximise: bool },
     Rows,
     Bounds,
@@ -35,12 +35,12 @@ const KEYWORDS: &[(&[&str], Keyword)] = &[
     (&["end"], Keyword::End),
 ];
 
-pub(super) fn is_keyword(name: &str) -> bool {
+pub(in crate::smps) fn is_keyword(name: &str) -> bool {
     KEYWORDS.iter().flat_map(|(words, _)| *words).any(|word| word.eq_ignore_ascii_case(name))
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Token<'a> {
+pub(in crate::smps) enum Token<'a> {
     Keyword(Keyword),
     /// A name with a colon after it.
     Label(&'a str),
@@ -53,7 +53,7 @@ pub(super) enum Token<'a> {
 }
 
 #[derive(Clone)]
-pub(super) struct Tokens<'a> {
+pub(in crate::smps) struct Tokens<'a> {
     /// The text from the token ahead on, and after it.
     ahead: &'a str,
     rest: &'a str,

@@ -1,13 +1,13 @@
 //! Matches the periods that a stoch file names to those of the time file.
 
-use super::lines::{Parsed, quoted, unknown};
-use super::model::Index;
 use crate::Diagnostic;
+use crate::smps::lines::{Parsed, quoted, unknown};
+use crate::smps::model_files::model::Index;
 
 /// The most words of a period's name that a stoch file in free format may have.
 const MOST_WORDS: usize = 4;
 
-pub(super) struct PeriodNames<'a> {
+pub(in crate::smps) struct PeriodNames<'a> {
     known: &'a Index,
     have_blanks: bool,
     guessed: Index,

@@ -5,10 +5,10 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::lines::Parsed;
 use super::random::{Factor, Law, Randomness};
 use crate::Diagnostic;
 use crate::program::{Leaf, Tree};
+use crate::smps::lines::Parsed;
 
 /// The most scenarios that BLOCKS and INDEP are multiplied out to.
 const MAX_COMBINATIONS: f64 = 1e5;
@@ -23,13 +23,13 @@ type Outcomes<'a> = &'a [(usize, f64)];
 
 /// What becomes known at one node, on top of what its parent knows.
 #[derive(Default, Clone)]
-pub(super) struct Draw {
+pub(in crate::smps) struct Draw {
     pub parent: Option<usize>,
     pub sets: Vec<usize>,
     pub values: Vec<(usize, f64)>,
 }
 
-pub(super) struct Scenarios {
+pub(in crate::smps) struct Scenarios {
     pub tree: Tree,
     /// Ends with one for each scenario, in the tree's order.
     draws: Vec<Draw>,
@@ -169,12 +169,17 @@ fn check_sample(count: usize) -> Parsed {
 }
 
 /// The names and probabilities of a sample.
-pub(super) fn sample_leaves(count: usize) -> impl Iterator<Item = (String, f64)> {
+pub(in crate::smps) fn sample_leaves(count: usize) -> impl Iterator<Item = (String, f64)> {
     (1..=count).map(move |number| (format!("sample{number}"), 1.0 / count as f64))
 }
 
 /// Draws `count` of a two-stage problem's listed scenarios, with replacement.
-pub(super) fn pick(weights: impl Iterator<Item = f64>, stages: usize, count: usize, seed: u64) -> Parsed<Vec<usize>> {
+pub(in crate::smps) fn pick(
+    weights: impl Iterator<Item = f64>,
+    stages: usize,
+    count: usize,
+    seed: u64,
+) -> Parsed<Vec<usize>> {
     check_sample(count)?;
     if stages > 2 {
         let message = format!("sampling from a listed tree of {stages} stages is not supported");

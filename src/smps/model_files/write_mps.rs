@@ -53,7 +53,7 @@ pub(crate) fn export_mps(problem: &dyn Problem, out: &mut dyn Write) -> io::Resu
 }
 
 /// A model with only its objective row.
-pub(super) fn empty_model(maximise: bool) -> Model {
+pub(in crate::smps) fn empty_model(maximise: bool) -> Model {
     let mut model = Model { maximise, objective: Some(0), ..Model::default() };
     model.add_row("OBJ", Constraint::new(Sense::Free, 0.0, Vec::new()));
     model
@@ -79,13 +79,13 @@ fn named(mip: &Mip, names: &Names, maximise: bool) -> Model {
     model
 }
 
-pub(super) fn column_of(mip: &Mip, column: usize, sign: f64) -> Column {
+pub(in crate::smps) fn column_of(mip: &Mip, column: usize, sign: f64) -> Column {
     let (lower, upper, integer) = (mip.lower[column], mip.upper[column], mip.integer[column]);
     Column { cost: sign * mip.cost[column], lower, upper, integer, ..Column::default() }
 }
 
 /// A row as one equation or up to two inequalities. RANGES would round one of its limits.
-pub(super) fn sides(mip: &Mip, row: usize) -> impl Iterator<Item = (Sense, f64)> + use<> {
+pub(in crate::smps) fn sides(mip: &Mip, row: usize) -> impl Iterator<Item = (Sense, f64)> + use<> {
     let (lower, upper) = (mip.row_lower[row], mip.row_upper[row]);
     let sides = if lower == upper {
         [(Sense::Equal, lower), (Sense::Free, f64::INFINITY)]
@@ -96,14 +96,14 @@ pub(super) fn sides(mip: &Mip, row: usize) -> impl Iterator<Item = (Sense, f64)>
 }
 
 /// The name in printable ASCII without blanks, quotes or a comment sign.
-pub(super) fn legal(name: &str) -> String {
+pub(in crate::smps) fn legal(name: &str) -> String {
     let allowed = |c: char| if c.is_ascii_graphic() && !"*$'\"".contains(c) { c } else { '_' };
     let name: String = name.chars().take(MAX_NAME).map(allowed).collect();
     if name.is_empty() || RESERVED.iter().any(|word| word.eq_ignore_ascii_case(&name)) { name + "_" } else { name }
 }
 
 /// The shortest text that reads back to the same number.
-pub(super) struct Number(pub f64);
+pub(in crate::smps) struct Number(pub f64);
 
 impl Display for Number {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -117,7 +117,7 @@ impl Display for Number {
 }
 
 /// A data line: a code, two names and a value.
-pub(super) struct Entry<'a>(pub &'a str, pub &'a str, pub &'a str, pub f64);
+pub(in crate::smps) struct Entry<'a>(pub &'a str, pub &'a str, pub &'a str, pub f64);
 
 impl Display for Entry<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -126,7 +126,7 @@ impl Display for Entry<'_> {
 }
 
 /// A model that began as [`empty_model`], has legal names and no ranges.
-pub(super) struct Mps<'a>(pub &'a Model);
+pub(in crate::smps) struct Mps<'a>(pub &'a Model);
 
 impl Display for Mps<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -4,15 +4,17 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::lines::{Line, Parsed, Repeats, Sections, finite, limit, malformed, outside_section, quoted, scan, unknown};
-use super::model::{Index, Model, Sense};
 use super::period_names::PeriodNames;
 use super::probabilities::check_probabilities;
 use super::random::{Changes, Factor, Law, Listed, Randomness, Target};
 use super::time::Periods;
+use crate::smps::lines::{
+    Line, Parsed, Repeats, Sections, finite, limit, malformed, outside_section, quoted, scan, unknown,
+};
+use crate::smps::model_files::model::{Index, Model, Sense};
 use crate::{Diagnostic, Result};
 
-pub(super) fn parse(
+pub(in crate::smps) fn parse(
     path: &Path,
     text: &str,
     core: &Model,

@@ -4,11 +4,13 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::lines::{Line, Parsed, Repeats, Sections, finite, limit, malformed, outside_section, quoted, scan, twice};
 use super::model::{Constraint, Index, Model, Sense};
+use crate::smps::lines::{
+    Line, Parsed, Repeats, Sections, finite, limit, malformed, outside_section, quoted, scan, twice,
+};
 use crate::{Diagnostic, Result};
 
-pub(super) fn parse(path: &Path, text: &str, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
+pub(in crate::smps) fn parse(path: &Path, text: &str, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
     let (mut reader, ended) = scan(path, text, Reader::default)?;
     let mut notes = Vec::from_iter(reader.repeats.warning());
     if let Some(line) = maximising_comment(text).filter(|_| !reader.states_sense) {

@@ -1,14 +1,14 @@
 //! What a stoch file says: which numbers of the core are random, and how.
 
-use super::model::Model;
 use crate::Diagnostic;
+use crate::smps::model_files::model::Model;
 
 /// Probabilities whose sum is further than this from 1 were not merely rounded.
 const ROUNDING: f64 = 0.02;
 
 /// One number of the core.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Target {
+pub(in crate::smps) enum Target {
     /// The objective's right-hand side, which is minus its constant.
     Constant,
     Cost(usize),
@@ -59,7 +59,7 @@ impl Target {
 
 /// New values for some targets, on top of those of an earlier set.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Changes {
+pub(in crate::smps) struct Changes {
     pub parent: Option<usize>,
     /// Position in [`Randomness::targets`], and value.
     pub values: Vec<(usize, f64)>,
@@ -67,7 +67,7 @@ pub(super) struct Changes {
 
 /// A scenario of a SCENARIOS section. Its changes are the set at its own position.
 #[derive(Debug)]
-pub(super) struct Listed {
+pub(in crate::smps) struct Listed {
     pub name: String,
     pub probability: f64,
     pub parent: Option<usize>,
@@ -77,7 +77,7 @@ pub(super) struct Listed {
 
 /// A block or single number that is independent of all others.
 #[derive(Debug)]
-pub(super) struct Factor {
+pub(in crate::smps) struct Factor {
     pub name: String,
     pub line: usize,
     /// The stage before whose decisions it becomes known.
@@ -86,7 +86,7 @@ pub(super) struct Factor {
 }
 
 #[derive(Debug)]
-pub(super) enum Law {
+pub(in crate::smps) enum Law {
     /// Sets of changes, with their probabilities.
     Discrete(Vec<(usize, f64)>),
     /// The targets take `shift + scale × z`, where z is standard normal, or else uniform from 0 to 1.
@@ -95,7 +95,7 @@ pub(super) enum Law {
 
 /// Either `listed` or `factors` is empty.
 #[derive(Debug, Default)]
-pub(super) struct Randomness {
+pub(in crate::smps) struct Randomness {
     pub targets: Vec<Target>,
     pub sets: Vec<Changes>,
     pub listed: Vec<Listed>,
@@ -151,7 +151,7 @@ impl Randomness {
 }
 
 /// Refuses probabilities that are far from adding up to 1, and gives a warning for rounded ones.
-pub(super) fn check_total(owner: &str, total: f64) -> Result<Option<Diagnostic>, Diagnostic> {
+pub(in crate::smps) fn check_total(owner: &str, total: f64) -> Result<Option<Diagnostic>, Diagnostic> {
     let message = || format!("the probabilities of {owner} add up to {}", (total * 1e9).round() / 1e9);
     match (total - 1.0).abs() {
         excess if excess <= 1e-6 => Ok(None),

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::lines::{INFINITE, Parsed, finite, limit, quoted};
 use super::lp_headings::{Headings, begins_objective};
 use super::lp_tokens::{Keyword, Token, Tokens, is_keyword};
 use super::model::{Constraint, Model, Sense};
+use crate::smps::lines::{INFINITE, Parsed, finite, limit, quoted};
 use crate::{Diagnostic, Result};
 
-pub(super) fn parse(path: &Path, text: &str) -> Result<Model> {
+pub(in crate::smps) fn parse(path: &Path, text: &str) -> Result<Model> {
     let mut reader = Reader { tokens: Tokens::new(text), model: Model::default(), headings: Headings::new(text) };
     reader.sections().map_err(|fault| fault.in_file(path).at_line(reader.tokens.line()))?;
     reader.model.expand_semi().map_err(|fault| fault.in_file(path))?;
