@@ -111,7 +111,7 @@ fn every_iterate_is_that_of_rockafellar_and_wets() {
         }
         table("consensus.csv").iter().for_each(|row| assert_near(row, "value", at(row).mean[crop(row)], 1e-7));
 
-        // The formulas of docs/hedging.md.
+        // The formulas of docs/reference/iterations.md.
         let (mut sizes, mut before) = ([0.0_f64; 3], truth[0].mean);
         for (row, Iterate { acres, mean, .. }) in steps.iter().zip(&truth) {
             let spreads = [0, 1, 2].map(|j| acres.iter().map(|own| (own[j] - mean[j]).abs()).sum::<f64>() / 3.0);

@@ -1,4 +1,4 @@
-//! Ranks beside threads, and the figures from which docs/cluster.md projects. Needs `--features mpi`.
+//! Ranks beside threads, and the figures from which docs/how-to/cluster.md projects. Needs `--features mpi`.
 
 use crate::hedging::{hedging_alone, hedging_seconds};
 use crate::measure::{Measured, megabytes, seconds};

@@ -1,4 +1,4 @@
-//! Runs the binary as users do, and prints Markdown tables. docs/performance.md says how to call it.
+//! Runs the binary as users do, and prints Markdown tables. docs/explanation/performance.md says how to call it.
 
 mod cluster;
 mod damage;

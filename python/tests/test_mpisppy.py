@@ -8,6 +8,8 @@ from mpisppy import MPI
 from mpisppy.scenario_tree import ScenarioNode
 from mpisppy.tests.examples import aircond, apl1p, farmer
 from mpisppy.tests.examples.distr import distr
+from mpisppy.tests.examples.hydro import hydro
+from mpisppy.tests.examples.sizes import sizes
 from mpisppy.utils import config, sputils
 from mpisppy.utils.admmWrapper import AdmmWrapper
 from mpisppy.utils.proper_bundler import ProperBundler
@@ -53,6 +55,36 @@ def assert_alike(creator, names, keywords=None):
 )
 def test_its_examples(module, count, keywords):
     assert_alike(module.scenario_creator, module.scenario_names_creator(count), keywords)
+
+
+def write_data(path, **parameters):
+    """mpi-sppy's wheel has these two models without their data, so the numbers here are made up."""
+
+    def text(value):
+        return " ".join(f"{at} {one}" for at, one in enumerate(value, 1)) if isinstance(value, list) else value
+
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("".join(f"param {name} := {text(value)};\n" for name, value in parameters.items()))
+
+
+def test_its_hydro_example(tmp_path):
+    plant = {"nb_etap": 3, "D": [90, 160, 110], "u": [0.6, 0.6, 1.2], "duracion": [168, 168, 336], "T": 8760, "V0": 60}
+    limits = {"PgtMin": 0, "PgtMax": 100, "PghMin": 0, "PghMax": 100, "VMin": 0, "VMax": 100}
+    names = [f"Scen{number}" for number in range(1, 7)]
+    for at, name in enumerate(names):
+        inflows = [50, 20 + 50 * (at // 3), 30 + 15 * (at % 3)]
+        write_data(tmp_path / f"{name}.dat", A=inflows, betaGt=1, betaGh=0, betaDns=10, **plant, **limits)
+    assert_alike(hydro.scenario_creator, names, {"branching_factors": [2, 3], "data_path": str(tmp_path)})
+
+
+def test_its_sizes_example(tmp_path, monkeypatch):
+    monkeypatch.setattr(sizes, "__file__", str(tmp_path / "sizes.py"))
+    costs = {"UnitProductionCosts": [0.7, 0.8, 0.9], "SetupCosts": [5, 5, 5], "UnitReductionCost": 0.02}
+    names = [f"Scenario{number}" for number in (1, 2, 3)]
+    for at, name in enumerate(names):
+        demands = {"DemandsFirstStage": [20, 30, 10], "DemandsSecondStage": [10 + 12 * at, 30 - 9 * at, 8 * at]}
+        write_data(tmp_path / "SIZES3" / f"{name}.dat", NumSizes=3, Capacity=90, **costs, **demands)
+    assert_alike(sizes.scenario_creator, names, {"scenario_count": 3})
 
 
 def test_supplementary_variables_are_shared():

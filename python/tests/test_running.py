@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import types
 
 import pytest
 
@@ -107,3 +108,54 @@ def test_the_module_exports_neither_highs_nor_an_allocator():
     assert not hasattr(module, "mi_malloc")
     addresses = [ctypes.cast(library.malloc, ctypes.c_void_p).value for library in (module, process)]
     assert addresses[0] == addresses[1]
+
+
+def test_the_hook_hears_of_every_better_solution_and_bound(root):
+    seen = []
+    result = hedgerow.solve(root / "instances" / "gulf15", gap=0.02, on_progress=seen.append)
+    changes = result.trace[["objective", "bound"]].dropna(how="all").drop_duplicates()
+    figures = [figure for step in seen for figure in (step.objective, step.bound) if figure is not None]
+    assert figures == pytest.approx(list(changes.stack().dropna()))
+    assert seen[-1].gap == pytest.approx(result.gap)
+    assert "hedging" in {step.found_by for step in seen}
+
+
+def test_the_hook_can_end_the_run(root):
+    result = hedgerow.solve(root / "instances" / "gulf15", gap=0, on_progress=lambda p: (p.objective or 1e9) < 26e6)
+    assert result.status == "interrupted"
+    assert result.objective < 26e6
+
+
+def test_progress_goes_to_a_log_only_on_request(farm, capsys):
+    hedgerow.solve(farm)
+    assert capsys.readouterr() == ("", "")
+    hedgerow.solve(farm, progress=True)
+    assert "best -108,390" in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_a_terminal_and_a_notebook_get_a_live_line(farm, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    hedgerow.solve(farm)
+    drawn = capsys.readouterr().err
+    assert "iteration" in drawn
+    assert "\n" not in drawn
+    assert drawn.endswith(" \r")
+    hedgerow.solve(farm, progress=False)
+    assert capsys.readouterr() == ("", "")
+    shell = types.SimpleNamespace(get_ipython=lambda: types.SimpleNamespace(kernel=None))
+    monkeypatch.setitem(sys.modules, "IPython", shell)
+    hedgerow.solve(farm)
+    assert "iteration" in capsys.readouterr().out
+
+
+def test_a_start_is_taken_from_a_dict_or_a_result(farm):
+    def first_objective(start):
+        return hedgerow.solve(farm, start=start).trace["objective"].dropna().iloc[0]
+
+    # The textbook's plan for the mean harvest.
+    mean = {"acres[wheat]": 120, "acres[corn]": 80, "acres[beets]": 300}
+    assert first_objective(mean) == pytest.approx(-107_240)
+    assert first_objective(hedgerow.solve(farm)) == pytest.approx(-108_390, rel=1e-4)
+    assert any("repaired" in note for note in hedgerow.solve(farm, start=mean | {"acres[corn]": 400}).notes)
+    with pytest.raises(hedgerow.InputError, match=r"`acres\[corn\]` has no value"):
+        hedgerow.solve(farm, start={"acres[wheat]": 1, "acres[beets]": 1})

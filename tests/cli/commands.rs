@@ -103,3 +103,11 @@ fn every_command_has_help_with_an_example_and_completions() {
         assert!(script.contains(&format!("hedgerow,{command})")), "{command}");
     }
 }
+
+#[test]
+fn the_binary_carries_the_licences_of_what_it_holds() {
+    let printed = Sandbox::new().succeeds("licences").out;
+    for name in ["HiGHS", "pdqsort", "CSparse", "LESSER GENERAL PUBLIC LICENSE", "mimalloc", "DejaVu", "rayon"] {
+        assert!(printed.contains(name), "{name}");
+    }
+}

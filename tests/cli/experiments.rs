@@ -147,3 +147,20 @@ fn the_shipped_experiments_are_sound() {
         assert!(sandbox.succeeds(&format!("run configs/{name}.toml --dry-run")).out.contains(&format!("{runs} runs")));
     }
 }
+
+#[test]
+fn a_study_of_rho_shows_what_hedging_reached_before_the_polish() {
+    let sandbox = Sandbox::new();
+    sandbox.link("examples/farmer-smps", "farmer");
+    let settings = "[settings]\nph.rho_rule = 'fixed'\nph.max_iterations = 5\n[sweep]\nph.rho = [0.01, 100]\n";
+    sandbox.write("e.toml", &format!("instances = ['farmer']\nmethods = ['ph-textbook']\n{settings}"));
+    sandbox.succeeds("run e.toml --out e");
+    let column = |file: &str, name: &str| -> Vec<f64> {
+        sandbox.table(file).iter().map(|row| row[name].parse().unwrap()).collect()
+    };
+    let (rounded, polished) = (column("e/results.csv", "rounded_objective"), column("e/results.csv", "objective"));
+    assert!((rounded[0] - rounded[1]).abs() > 1.0 && rounded.iter().zip(polished).all(|pair| *pair.0 >= pair.1 - 1e-6));
+    sandbox.succeeds("plot e --figure sweep --out sweep.svg");
+    assert!(sandbox.read("sweep.svg").contains("Hedging, rounded"));
+    assert!(sandbox.read("e/report.html").contains("Before the polish"));
+}

@@ -72,3 +72,15 @@ fn a_result_of_a_newer_format_is_refused() {
     sandbox.edit("program-1/summary.json", "\"format\": 1", "\"format\": 2");
     sandbox.refuses("plot program-1", &["summary.json", "format 2"]);
 }
+
+#[test]
+fn a_run_that_uses_no_later_setting_has_the_hash_that_format_1_gave_it() {
+    let sandbox = Sandbox::new();
+    sandbox.succeeds("solve vendor --method ef --out plain");
+    assert_eq!(
+        sandbox.summary("plain")["run_hash"],
+        "55e00000d76475002c62e58d43ee2c975e38e633c2b3f588789aa88c9fb66ed4"
+    );
+    sandbox.succeeds("solve vendor --method ef --set output.duals=true --out more");
+    assert_ne!(sandbox.summary("more")["run_hash"], sandbox.summary("plain")["run_hash"]);
+}

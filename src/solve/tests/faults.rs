@@ -116,3 +116,17 @@ fn a_subproblem_that_highs_refuses_is_kept_for_the_user() {
     assert_eq!(outcome.status, Status::Failed);
     assert!(outcome.message.unwrap().starts_with("scenario s1") && outcome.failed_model.is_some());
 }
+
+#[test]
+fn a_ray_is_named_and_means_unbounded_only_where_there_is_a_solution() {
+    let with_need = |need: f64| {
+        Listed::new(free_column(1.0), &[0.5, 0.5], |at, mip| {
+            let [paid, peak] = [-1.0, 0.0].map(|cost| mip.add_column(cost, 0.0, NONE, false));
+            mip.add_row(0.0, 0.0, [(paid, 1.0), (peak, -114.0)]);
+            let own = mip.add_column(1.0, 0.0, 5.0, false);
+            mip.add_row([1.0, need][at], NONE, [(own, 1.0), (0, -1.0)]);
+        })
+    };
+    assert_every_method_ends(with_need(2.0), Status::Unbounded, "meant to be maximised?");
+    assert_every_method_ends(with_need(6.0), Status::Infeasible, "scenario s1 is infeasible");
+}

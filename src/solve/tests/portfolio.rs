@@ -156,3 +156,26 @@ fn the_rows_that_conflict_are_named() {
     let message = solved(&problem, &[]).message.unwrap();
     assert!(message.contains("the rows `r0`, `r2` conflict"), "{message}");
 }
+
+/// So many scenarios that a round of cuts is slow, and the relaxation begins with samples of its groups.
+#[test]
+fn cuts_from_samples_never_reach_the_bound() {
+    let random = &mut Random::seed_from_u64(0);
+    let needs: Vec<f64> = (0..4000).map(|_| random.random_range(0.0..100.0)).collect();
+    let mut first_stage = Mip::default();
+    first_stage.add_column(1.0, 0.0, NONE, false);
+    const COPIES: usize = 64;
+    let problem: Arc<dyn Problem> = Arc::new(Listed::new(first_stage, &[1.0 / 4000.0; 4000], |scenario, mip| {
+        for _ in 0..COPIES {
+            let late = mip.add_column(4.0 / COPIES as f64, 0.0, NONE, false);
+            mip.add_row(needs[scenario], NONE, [(0, 1.0), (late, 1.0)]);
+        }
+    }));
+    let mut sorted = needs.clone();
+    sorted.sort_by(f64::total_cmp);
+    let optimum = sorted[3000] + needs.iter().map(|need| 4.0 * (need - sorted[3000]).max(0.0) / 4000.0).sum::<f64>();
+    let outcome = solved(&problem, &["method=lshaped", &only(&["relaxation"])]);
+    assert_brackets(&outcome, optimum, "sampled");
+    let first_solution = outcome.trace.iter().find(|row| row.objective.is_some()).unwrap();
+    assert!(outcome.status == Status::Optimal && first_solution.bound.is_none());
+}

@@ -127,3 +127,26 @@ fn the_threads_do_not_change_the_plan() {
     assert_eq!(alone.0, Status::IterationLimit);
     assert!(alone == result("threads=2") && alone == result("threads=5"));
 }
+
+#[test]
+fn pooled_stock_is_a_bound_above_zero_under_every_option() {
+    let mut positive = 0;
+    for seed in seeds(48) {
+        let mut instance = random_small_instance(seed);
+        if seed % 2 == 1 {
+            instance.own_random_stock(seed);
+            instance.rules.may_buy = seed % 4 == 1;
+        }
+        if seed % 3 == 1 {
+            instance.split_into_random_phases(seed);
+        }
+        if seed % 5 == 1 {
+            (instance.rules.existing, instance.scenarios[0].demands[0].priority) = (vec![(2, 0)], 0.1);
+        }
+        let problem = problem(&instance);
+        let (floor, optimum) = (problem.methods().cuts().objective_floor(), true_optimum(&*problem, None));
+        assert!(optimum.is_none_or(|optimum| floor <= optimum + slack(optimum)), "seed {seed}: {floor} > {optimum:?}");
+        positive += usize::from(optimum.is_some_and(|optimum| floor > 0.2 * optimum));
+    }
+    assert!(positive > 24, "{positive}");
+}

@@ -89,3 +89,21 @@ fn time_in_which_one_was_not_ready_is_not_made_up_for() {
     assert!((0..100).all(|_| turn(false) == 0));
     assert!((9..=11).contains(&(0..20).map(|_| turn(true)).sum::<usize>()));
 }
+
+#[test]
+fn a_creeping_gain_starves_the_others_only_where_the_gap_is_narrow() {
+    let share_of_idle = |gap: f64| {
+        let mut scheduler = Scheduler::default();
+        (0..2).for_each(|_| scheduler.add(1.0, 0.0));
+        let turn = |_| {
+            (0..2).for_each(|at| scheduler.set_next_step(at, Some(STEP)));
+            scheduler.set_gap(gap);
+            let next = scheduler.ranking()[0];
+            scheduler.begin_turn(next);
+            scheduler.end_turn(next, STEP, STEP, [0.0, 1e-4][next]);
+            1.0 - next as f64
+        };
+        (0..2000).map(turn).sum::<f64>() / 2000.0
+    };
+    assert!(share_of_idle(0.7) > 0.35 && share_of_idle(0.001) < 0.15);
+}
