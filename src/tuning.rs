@@ -1,7 +1,7 @@
 //! Keeps each algorithm's constants in one struct, with the reason beside every value.
 //!
 //! Work is counted in steps so that runs repeat, and a unit of it is about a microsecond. No bound or objective depends
-//! on a tuned value for its truth. `docs/architecture.md` names the benchmarks that judge a change to one.
+//! on a tuned value for its truth. `docs/how-to/contributing.md` names the benchmarks that judge a change to one.
 
 /// Declares a struct, and a constant `TUNING` that has the given values. A field without a doc comment does not
 /// compile.

@@ -1,5 +1,6 @@
 """Instances from files, and what a result offers."""
 
+import importlib.metadata
 import json
 import pickle
 import re
@@ -97,8 +98,13 @@ def test_figures_name_their_runs(farm):
 
 
 def test_the_tutorial_runs_as_written(root, capsys):
-    page = (root / "docs" / "python-tutorial.md").read_text()
+    page = (root / "docs" / "tutorials" / "pyomo.md").read_text()
     code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     exec(code, {})
     assert "converged -108390" in capsys.readouterr().out
     assert {"residuals.pdf", "rho.pdf", "acres.pdf"} <= {path.name for path in Path().iterdir()}
+
+
+def test_the_wheel_carries_the_licences_of_what_it_holds():
+    (listed,) = (file for file in importlib.metadata.files("hedgerow") if file.name == "LICENSE-THIRD-PARTY")
+    assert all(name in listed.read_text() for name in ("HiGHS", "CSparse", "mimalloc", "DejaVu", "pyo3"))

@@ -56,10 +56,11 @@ def test_any_program_becomes_models():
 
 
 def test_the_documented_rule_runs_as_written(root):
-    page = (root / "docs" / "python-relief.md").read_text()
+    page = (root / "docs" / "how-to" / "relief-rule.md").read_text()
     Path("instances").symlink_to(root / "instances")
     scope = {}
     exec(re.sub(r"time_limit=\d+", "time_limit=2", re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]), scope)
+    assert any("started from the given" in note for note in scope["result"].notes)
     instance = hedgerow.from_pyomo(scope["models"])
     empty = {"size": "small", "water": 0, "food": 0, "medicine": 0}
     plan = dict.fromkeys(["Tampa", "San Antonio", "Mobile"], empty)

@@ -14,5 +14,5 @@ pub use run::{Run, SmpsModel};
 pub use solution::Solution;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/tutorial.md")]
+#[doc = include_str!("../../docs/tutorials/rust.md")]
 struct Tutorial;
