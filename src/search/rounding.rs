@@ -27,6 +27,8 @@ tuning! {
         firmness: f64 = 100.0,
         /// A start is refitted to its patterns within this share of the cost.
         start_tolerance: f64 = 1e-4,
+        /// The same for a candidate that only has to be fair, and soon.
+        own_patterns_tolerance: f64 = 2e-2,
     }
 }
 
@@ -62,12 +64,24 @@ impl Search<'_> {
     }
 
     /// Rounds and evaluates a candidate, starting from its patterns as they are.
-    pub fn round_candidate(&mut self, candidate: &Solution, accuracy: Accuracy) -> Step<Option<Arc<Solution>>> {
-        let (target, usual) =
-            (self.rounded(&candidate.first_stage), std::mem::replace(&mut self.state.accuracy, accuracy));
-        let rounded = self.evaluate_near(&target, Yielding::Continuous, Some(candidate));
-        self.state.accuracy = usual;
-        rounded
+    pub fn round_candidate(&mut self, candidate: &Solution) -> Step<Option<Arc<Solution>>> {
+        let target = self.rounded(&candidate.first_stage);
+        self.evaluate_near(&target, Yielding::Continuous, Some(candidate))
+    }
+
+    /// Rounds a candidate and refits it to its own patterns, which is far quicker than to seek better ones.
+    pub fn round_with_own_patterns(&mut self, candidate: &Solution) -> Step<()> {
+        self.state.accuracy = Accuracy::Hinted;
+        let mut steps = || {
+            let Some(rounded) = self.round_candidate(candidate)? else { return Ok(None) };
+            let tolerance = TUNING.own_patterns_tolerance;
+            let refitted = self.settings.search.polish.then(|| self.best_for_patterns(&rounded, tolerance));
+            let Some(refitted) = refitted.transpose()?.flatten() else { return Ok(None) };
+            self.evaluate_near(&refitted, Yielding::Continuous, Some(&rounded))
+        };
+        let result = steps();
+        self.state.accuracy = Accuracy::Rough;
+        result.map(drop)
     }
 
     /// The point with whole integers, whether or not it keeps the rows.

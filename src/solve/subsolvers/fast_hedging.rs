@@ -7,7 +7,6 @@ use crate::solve::Phase;
 use crate::solve::portfolio::{Shared, Subsolver, Turn};
 use crate::solver::Step;
 use crate::tuning::tuning;
-use crate::workers::Accuracy;
 
 tuning! {
     /// Runs of fast copies under a time limit.
@@ -85,14 +84,13 @@ impl<'a> FastHedging<'a> {
         let (began, candidate) = (Instant::now(), coordinator.candidate(turn.client)?);
         let is_short = self.textbook_reserve.is_none() && self.runs < TUNING.first_runs;
         if is_short {
-            // The copies' own patterns give a solution far sooner than a search for better ones.
-            turn.search(|search| search.round_candidate(&candidate, Accuracy::Hinted))?;
+            turn.search(|search| search.round_with_own_patterns(&candidate))?;
             self.rounding_seconds = began.elapsed().as_secs_f64();
             if turn.run.clock.seconds_left() > TUNING.next_run_beside_last * seconds {
                 return Ok(());
             }
         }
-        let Some(rounded) = turn.search(|search| search.round_candidate(&candidate, Accuracy::Rough))? else {
+        let Some(rounded) = turn.search(|search| search.round_candidate(&candidate))? else {
             return Ok(());
         };
         self.rounding_seconds = began.elapsed().as_secs_f64();

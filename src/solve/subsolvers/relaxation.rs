@@ -152,7 +152,10 @@ impl Subsolver for Relaxation {
         let to_beat = planes.core.as_ref().map_or(self.tried_cost, |core| core.1.min(self.tried_cost));
         let kind = |_| self.kind.clone();
         if std::mem::take(&mut self.is_unstarted) && planes.start_among_scenarios(turn.client, kind)? {
-        } else if let Some(centre) = self.sample_centre.take() {
+            self.planes = Some(planes);
+            return Ok(());
+        }
+        if let Some(centre) = self.sample_centre.take() {
             planes.start_at(turn.client, centre, kind)?;
         } else if let CutKind::Sampled(size) = self.kind {
             self.cut_sample(turn, &mut planes, size)?;

@@ -67,8 +67,7 @@ impl Subsolver for Rounding {
             }
             (None, None) => return Ok(()),
         };
-        let Some(rounded) = turn.search(|search| search.round(&start))? else { return Ok(()) };
-        turn.unless_too_long(|turn| turn.search(|search| search.descend(rounded))).map(drop)
+        turn.unless_too_long(|turn| turn.search(|search| search.round_and_descend(&start))).map(drop)
     }
 }
 

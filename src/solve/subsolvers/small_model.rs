@@ -26,11 +26,11 @@ tuning! {
     }
 }
 
-/// The work before HiGHS can first be paused, on a model of so many subtrees that each take `work_alone`.
+/// The work before HiGHS has anything to show, on a model of so many subtrees that each take `work_alone`.
 pub(super) fn start_work(entries: f64, subtrees: usize, work_alone: f64, has_integers: bool) -> f64 {
     let loading = TUNING.start_work_per_entry * entries;
     let root = work_alone * (subtrees as f64).powf(TUNING.root_growth);
-    if has_integers { root.max(loading * (1.0 + entries / TUNING.start_work_doubles_at)) } else { loading }
+    root.max(loading * (1.0 + f64::from(has_integers) * entries / TUNING.start_work_doubles_at))
 }
 
 pub(super) struct SmallModel {
