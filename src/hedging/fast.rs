@@ -10,12 +10,12 @@ use crate::workers::{Broadcast, FirstStage, PoolClient, Solution};
 /// A shared column's rho, and whether the schedule multiplies it.
 pub(crate) type Penalty = (f64, bool);
 
-/// One run of hedging, from the first iteration of its schedule to the last.
+/// One sequence of hedging, from the first iteration of its schedule to the last.
 pub(crate) struct FastCoordinator {
     pub schedule: Schedule,
     /// The iterations so far.
     pub iterations: usize,
-    /// How far into its schedule it is. A run that must hurry skips some of it.
+    /// How far into its schedule it is. A sequence that must hurry skips some of it.
     done: f64,
     /// The whole first stage.
     pub consensus: FirstStage,

@@ -1,4 +1,4 @@
-//! What every run of hedging with fast copies starts from: rho, from the data and the settings.
+//! What every sequence of hedging with fast copies starts from: rho, from the data and the settings.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! How rho grows, and the integers harden, over one run of hedging with fast copies.
+//! How rho grows, and the integers harden, over one sequence of hedging with fast copies.
 
 use rand::Rng;
 
@@ -6,31 +6,31 @@ use crate::program::{Integrality, Random};
 use crate::tuning::tuning;
 
 tuning! {
-    /// The runs of hedging with fast copies. The benchmarks are the suites `hedging` and `short-limits`.
+    /// The sequences of hedging with fast copies. The benchmarks are the suites `hedging` and `short-limits`.
     struct ScheduleTuning {
-        /// The first run is short, so that a fair solution comes soon.
+        /// The first sequence is short, so that a fair solution comes soon.
         first_iterations: usize = 25,
-        /// The next runs grow by this factor, until they are long enough to round well.
+        /// The next sequences grow by this factor, until they are long enough to round well.
         opening_growth: usize = 4,
         /// That length.
         full_iterations: usize = 400,
-        /// Runs round differently, so this many come before rho is varied.
-        opening_runs: usize = 6,
-        /// No run takes more work than this, unless it is as short as the second.
+        /// Sequences round differently, so this many come before rho is varied.
+        opening_sequences: usize = 6,
+        /// No sequence takes more work than this, unless it is as short as the second.
         most_work: f64 = 1e8,
-        /// Each run after the opening ones is this much longer than the last.
+        /// Each sequence after the opening ones is this much longer than the last.
         growth: f64 = 1.25,
-        /// No run has more iterations than this.
-        longest_run: f64 = 5000.0,
-        /// A further run multiplies or divides the rho of the best run so far by up to this.
+        /// No sequence has more iterations than this.
+        most_iterations: f64 = 5000.0,
+        /// A further sequence multiplies or divides the rho of the best sequence so far by up to this.
         variation: f64 = 3.0,
         /// The first factor on rho. It is low, so that the copies show what each scenario wants.
         first_factor: f64 = 4.0,
-        /// A run that is so many times shorter than a full one raises that factor by this power of it.
-        short_run_power: f64 = 0.6,
+        /// A sequence that is so many times shorter than a full one raises that factor by this power of it.
+        shortness_power: f64 = 0.6,
         /// The last factor on rho. It is high, so that the copies end in agreement.
         last_factor: f64 = 500.0,
-        /// The share of a run, at its start, in which the integers are relaxed, so that none is decided too early.
+        /// The share of a sequence, at its start, in which the integers are relaxed, so that none is decided too early.
         relaxed_share: f64 = 0.3,
         /// The share, at its end, in which they are fixed, so that the continuous values can settle.
         fixed_share: f64 = 0.15,
@@ -58,34 +58,34 @@ impl Schedule {
             _ => Integrality::Fixed,
         };
         let shortness = (TUNING.full_iterations as f64 / self.iterations as f64).max(1.0);
-        let first_factor = self.first_factor * shortness.powf(TUNING.short_run_power);
+        let first_factor = self.first_factor * shortness.powf(TUNING.shortness_power);
         (first_factor * (self.last_factor / first_factor).powf(progress), integrality)
     }
 }
 
-/// Chooses the schedules of one run after another: each is longer than the last, and near the one that did best.
+/// Chooses the schedules of one sequence after another: each is longer than the last, and near the one that did best.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct ScheduleSearch {
     best: Schedule,
     best_cost: f64,
     iterations: usize,
     longest: usize,
-    runs: usize,
+    sequences: usize,
 }
 
 impl ScheduleSearch {
     pub fn new(iteration_work: f64) -> Self {
         let (iterations, first_factor, last_factor) =
             (TUNING.first_iterations, TUNING.first_factor, TUNING.last_factor);
-        let affordable = (TUNING.most_work / iteration_work.max(1.0)).min(TUNING.longest_run) as usize;
+        let affordable = (TUNING.most_work / iteration_work.max(1.0)).min(TUNING.most_iterations) as usize;
         let (best, longest) =
             (Schedule { iterations, first_factor, last_factor }, affordable.max(TUNING.opening_growth * iterations));
-        Self { best, best_cost: f64::INFINITY, iterations, longest, runs: 0 }
+        Self { best, best_cost: f64::INFINITY, iterations, longest, sequences: 0 }
     }
 
-    /// Whether a run has had another rho than the first.
+    /// Whether a sequence has had another rho than the first.
     pub fn has_varied_rho(&self) -> bool {
-        self.runs > TUNING.opening_runs
+        self.sequences > TUNING.opening_sequences
     }
 
     pub fn record(&mut self, schedule: Schedule, cost: f64) {
@@ -95,12 +95,12 @@ impl ScheduleSearch {
     }
 
     pub fn next(&mut self, random: &mut Random) -> Schedule {
-        let (iterations, is_opening) = (self.iterations, self.runs < TUNING.opening_runs);
+        let (iterations, is_opening) = (self.iterations, self.sequences < TUNING.opening_sequences);
         let longer = match is_opening {
             true => (TUNING.opening_growth * iterations).min(TUNING.full_iterations),
             false => (TUNING.growth * iterations as f64) as usize,
         };
-        (self.iterations, self.runs) = (longer.min(self.longest), self.runs + 1);
+        (self.iterations, self.sequences) = (longer.min(self.longest), self.sequences + 1);
         let scale = if is_opening { 1.0 } else { TUNING.variation.powf(random.random_range(-1.0..=1.0)) };
         let (first_factor, last_factor) = (scale * self.best.first_factor, scale * self.best.last_factor);
         Schedule { iterations, first_factor, last_factor }

@@ -131,7 +131,7 @@ pub(super) fn supervise(
     });
     let pool = Pool::new(worker, threads)
         .and_then(|pool| setup.iter().try_fold(pool, Pool::with_ranks))
-        .map_err(|_| Error::Failure(format!("{threads} worker threads could not be started")))?;
+        .map_err(|_| no_thread(&format!("{threads} worker threads")))?;
     let mut rho = settings
         .ph
         .rho_file
@@ -144,7 +144,7 @@ pub(super) fn supervise(
         Run { settings: settings.clone(), workers, state: Arc::clone(&state), clock: clock.clone(), threads, rho };
     let work = move || drop(end_sender.send(guarded(|| method(&run))));
     let thread = std::thread::Builder::new().stack_size(16 << 20).spawn(work);
-    thread.map_err(|error| Error::Failure(format!("the solver's thread could not be started: {error}")))?;
+    thread.map_err(|_| no_thread("the solver's thread"))?;
 
     let (mut stopped_at, mut saved_at) = (None, Instant::now());
     let mut observe = |row| request.observer.iter_mut().for_each(|observer| observer(&row));
@@ -234,4 +234,9 @@ fn conclude(state: &RunState, layout: &Layout, ended: Step<End>, interrupted: bo
         rounded_objective: record.rounded_cost.map(|cost| sign(&*layout.problem) * cost + 0.0),
         failed_model,
     }
+}
+
+fn no_thread(which: &str) -> Error {
+    let remedy = "allow more memory or more processes, or use fewer --threads";
+    Error::Failure(format!("{which} could not be started\n  remedy: {remedy}"))
 }

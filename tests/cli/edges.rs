@@ -11,7 +11,8 @@ fn running_out_of_memory_is_a_failure_that_leaves_the_checkpoint_whole() {
     let sandbox = Sandbox::new();
     sandbox.succeeds("solve gulf15 --threads 1 --set ph.max_iterations=1 --out run");
     let objective = sandbox.objective("run");
-    let script = "ulimit -v 200000; exec \"$0\" solve gulf15 --method ef --threads 1 --out run --resume";
+    // This is enough to start the threads, and too little for the extensive form.
+    let script = "ulimit -v 250000; exec \"$0\" solve gulf15 --method ef --threads 1 --out run --resume";
     let output = Command::new("sh").args(["-c", script, BINARY]).current_dir(sandbox.path("")).output().unwrap();
     assert!(expect_status(3, output).err.contains("error: out of memory"));
     // Without the result, only the checkpoint can be resumed, and a damaged one is refused.

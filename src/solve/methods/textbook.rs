@@ -114,21 +114,21 @@ fn after_exact_copies(turn: &mut Turn, mut coordinator: Coordinator, effort: Eff
     Ok(status.into())
 }
 
-/// Runs of hedging, each rounded, for as long as they pay.
+/// Sequences of hedging, each rounded, for as long as they pay.
 fn with_fast_copies(turn: &mut Turn, mut hedging: FastHedging) -> Step<End> {
-    let (run, mut idle_runs) = (turn.run, 0);
+    let (run, mut idle_sequences) = (turn.run, 0);
     let status = loop {
         if let Some(status) = run.reached_limit() {
             break status;
         }
         let cost_before = run.state.cost();
-        hedging.whole_run(turn)?;
+        hedging.whole_sequence(turn)?;
         let has_gained = run.state.cost() < cost_before - run.settings.gap * run.state.cost().abs();
-        // The opening runs all have one rho, and say nothing of what another would find.
-        idle_runs = if has_gained || !hedging.has_varied_rho() { 0 } else { idle_runs + 1 };
+        // The opening sequences all have one rho, and say nothing of what another would find.
+        idle_sequences = if has_gained || !hedging.has_varied_rho() { 0 } else { idle_sequences + 1 };
         match run.settings.ph.max_iterations {
             _ if run.clock.seconds_left() < 1.5 * reserve(run) => break Status::TimeLimit,
-            None if idle_runs >= patience(run) => break Status::Converged,
+            None if idle_sequences >= patience(run) => break Status::Converged,
             _ => {}
         }
     };

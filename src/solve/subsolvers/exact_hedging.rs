@@ -1,4 +1,4 @@
-//! Runs of hedging with exact copies. Their consensus is rounded as they go, and the copies' solutions are shared.
+//! Sequences of hedging with exact copies. Their consensus is rounded as they go, and the copies' solutions are shared.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,13 +21,13 @@ tuning! {
     struct ExactHedgingTuning {
         /// A copy only proposes solutions here, and variety counts for more than quality, so it gets about one dive.
         effort: Effort = Effort { gap: 1e-4, warm_nodes: 10, highs_work: 0.0, ..Effort::EXACT },
-        /// A run ends after so many iterations without a better rounding, since a new one gains more than a long one.
+        /// A sequence ends after so many iterations without a better rounding, since a new one gains more than a long one.
         patience: usize = 6,
         /// The copies' solutions of about this many iterations are shared.
         remembered_iterations: usize = 10,
-        /// The chance that a later run is centred on the best solution, and failing that on the next best.
+        /// The chance that a later sequence is centred on the best solution, and failing that on the next best.
         greed: f64 = 0.5,
-        /// The logarithm of how far its copies should leave that centre, as a share of each value. Runs differ, for
+        /// The logarithm of how far its copies should leave that centre, as a share of each value. Sequences differ, for
         /// variety.
         log_spread: Range<f64> = -1.3..0.0,
     }
@@ -36,8 +36,8 @@ tuning! {
 pub(in crate::solve) struct ExactHedging<'a> {
     run: &'a Run,
     coordinator: Option<Coordinator<'a>>,
-    runs: usize,
-    /// The best cost that this run's roundings have had, and the iterations since.
+    sequences: usize,
+    /// The best cost that this sequence's roundings have had, and the iterations since.
     rounded: (f64, usize),
     batches: Batches,
     rounding: Pace,
@@ -47,36 +47,45 @@ pub(in crate::solve) struct ExactHedging<'a> {
 impl<'a> ExactHedging<'a> {
     pub fn new(run: &'a Run) -> Self {
         let (batches, rounding) = (Batches::default(), Pace::new(1.0));
-        Self { run, coordinator: None, runs: 0, rounded: (f64::INFINITY, 0), batches, rounding, has_given_up: false }
+        Self {
+            run,
+            coordinator: None,
+            sequences: 0,
+            rounded: (f64::INFINITY, 0),
+            batches,
+            rounding,
+            has_given_up: false,
+        }
     }
 
     fn begin(&mut self, turn: &mut Turn) -> Step<Coordinator<'a>> {
         let (run, layout, random) = (self.run, turn.layout, &mut turn.search_state.random);
         let copies = Copies::new(layout, layout.first_stage(), run.settings.ph.bundle_size, 0);
-        let saved = run.state.lock().hedging.clone().filter(|saved| self.runs == 0 && saved.scope == copies.scope);
+        let saved = run.state.lock().hedging.clone().filter(|saved| self.sequences == 0 && saved.scope == copies.scope);
         let multipliers =
             turn.shared.subgradients.as_ref().map_or_else(|| copies.zeros(), |own| copies.multipliers_of(layout, own));
         let effort = if run.shape().has_large_scenarios() { Effort::ROUGH } else { TUNING.effort };
         let mut coordinator = Coordinator::new(copies, multipliers, &run.settings.ph, &run.rho, effort);
         saved.iter().for_each(|saved| _ = coordinator.restore(saved.state.clone()));
-        // The first run has no centre, so that its first iteration proves a bound.
-        let is_centred = self.runs > 0 && layout.problem.tree().stages() == 2;
+        // The first sequence has no centre, so that its first iteration proves a bound.
+        let is_centred = self.sequences > 0 && layout.problem.tree().stages() == 2;
         if let Some(centre) = turn.shared.elite.pick(TUNING.greed, random).filter(|_| is_centred) {
             let spread = 10.0_f64.powf(random.random_range(TUNING.log_spread));
             coordinator.centre_on(turn.client, &centre.first_stage, spread)?;
         }
         run.state.begin_hedging();
-        (self.runs, self.rounded) = (self.runs + 1, (f64::INFINITY, 0));
+        (self.sequences, self.rounded) = (self.sequences + 1, (f64::INFINITY, 0));
         Ok(coordinator)
     }
 }
 
 impl Subsolver for ExactHedging<'_> {
-    /// A new run needs a solution to be centred on, or it would repeat the last.
+    /// A new sequence needs a solution to be centred on, or it would repeat the last.
     fn next_step(&self, shared: &Shared) -> Option<f64> {
-        let can_begin =
-            self.runs == 0 || shared.elite.best().is_some() && self.run.workers.layout.problem.tree().stages() == 2;
-        (!self.has_given_up && (self.coordinator.is_some() || can_begin)).then(|| first_step(shared, self.runs == 0))
+        let can_begin = self.sequences == 0
+            || shared.elite.best().is_some() && self.run.workers.layout.problem.tree().stages() == 2;
+        (!self.has_given_up && (self.coordinator.is_some() || can_begin))
+            .then(|| first_step(shared, self.sequences == 0))
     }
 
     fn step(&mut self, turn: &mut Turn) -> Step<()> {
@@ -125,7 +134,7 @@ fn round(turn: &mut Turn, coordinator: &Coordinator) -> Step<f64> {
     })
 }
 
-/// One iteration, recorded in the run's state. Returns whether every copy had a solution.
+/// One iteration, recorded in the sequence's state. Returns whether every copy had a solution.
 pub(in crate::solve) fn iterate_exact_copies(turn: &mut Turn, coordinator: &mut Coordinator) -> Step<bool> {
     let (run, layout, has_no_proximal_term) = (turn.run, turn.layout, coordinator.state.rho.is_empty());
     if !coordinator.iterate(turn.client)? {

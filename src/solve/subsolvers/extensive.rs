@@ -15,8 +15,10 @@ tuning! {
         /// What a coefficient that presolve removes counts for, in time and in memory.
         removed_weight: f64 = 0.05,
         /// Decomposition gains little on a form that is at most this many times as large as one subtree's. Such a form
-        /// gets a full share whatever it has gained so far, and a larger one less in proportion.
-        even_at: f64 = 3.0,
+        /// has a merit of 1 whatever it has gained so far. That falls with the square of the size, as the speed of HiGHS does.
+        even_at: f64 = 6.0,
+        /// That merit is at most this, which is enough for a thread of its own.
+        most_merit: f64 = 4.0,
         /// The work of presolve for each coefficient.
         presolve_work: f64 = 3.0,
     }
@@ -74,7 +76,7 @@ impl ExtensiveForm {
             turn.run.state.lock().notes.push(note);
             return Ok(State::Over);
         }
-        self.least_merit = TUNING.even_at * one / left.max(1.0);
+        self.least_merit = (TUNING.even_at * one / left.max(1.0)).powi(2).min(TUNING.most_merit);
         let work_alone = shape.work_alone() * (recourse_left / shape.entries.max(1.0)).powi(2);
         Ok(State::Unstarted(start_work(entries, subtrees, work_alone, shape.has_integers())))
     }

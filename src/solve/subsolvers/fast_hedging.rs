@@ -1,4 +1,4 @@
-//! Runs of hedging with a problem's own fast copies, each of which ends in a solution.
+//! Sequences of hedging with a problem's own fast copies, each of which ends in a solution.
 
 use std::time::Instant;
 
@@ -9,16 +9,16 @@ use crate::solver::Step;
 use crate::tuning::tuning;
 
 tuning! {
-    /// Runs of fast copies under a time limit.
+    /// Sequences of fast copies under a time limit.
     struct FastHedgingTuning {
-        /// A run leaves this share of the time that was left when it began, for its rounding and for what follows.
+        /// A sequence leaves this share of the time that was left when it began, for its rounding and for what follows.
         time_kept: f64 = 0.15,
         /// It also leaves this many times what the last rounding took.
         roundings_kept: f64 = 1.5,
-        /// The last of so many runs has the full length. Within `ph`, only their iterations are recorded.
-        first_runs: usize = 3,
-        /// A short run's solution is improved only if less than this many times its seconds are left for a longer run.
-        next_run_beside_last: f64 = 2.0,
+        /// The last of so many sequences has the full length. Within `ph`, only their iterations are recorded.
+        first_sequences: usize = 3,
+        /// A short sequence's solution is improved only if less than this many times its seconds are left for a longer sequence.
+        next_beside_last: f64 = 2.0,
         /// Hedging's merit until they have ended. Searches from a poor solution gain fast, but not for long.
         first_merit: f64 = 14.0,
     }
@@ -27,9 +27,9 @@ tuning! {
 pub(in crate::solve) struct FastHedging<'a> {
     start: FastStart<'a>,
     schedules: ScheduleSearch,
-    /// The run under way, when it began, and the seconds that it must leave.
+    /// The sequence under way, when it began, and the seconds that it must leave.
     under_way: Option<(FastCoordinator, Instant, f64)>,
-    runs: usize,
+    sequences: usize,
     rounding_seconds: f64,
     /// For `ph-textbook`, whose iterations are these: the seconds that it keeps for its polish.
     textbook_reserve: Option<f64>,
@@ -38,14 +38,14 @@ pub(in crate::solve) struct FastHedging<'a> {
 impl<'a> FastHedging<'a> {
     pub fn new(start: FastStart<'a>) -> Self {
         let schedules = ScheduleSearch::new(start.iteration_work());
-        Self { start, schedules, under_way: None, runs: 0, rounding_seconds: 0.0, textbook_reserve: None }
+        Self { start, schedules, under_way: None, sequences: 0, rounding_seconds: 0.0, textbook_reserve: None }
     }
 
     pub fn for_textbook(start: FastStart<'a>, reserve: f64) -> Self {
         Self { textbook_reserve: Some(reserve), ..Self::new(start) }
     }
 
-    pub fn whole_run(&mut self, turn: &mut Turn) -> Step<()> {
+    pub fn whole_sequence(&mut self, turn: &mut Turn) -> Step<()> {
         self.step(turn)?;
         while self.under_way.is_some() {
             self.step(turn)?;
@@ -58,7 +58,7 @@ impl<'a> FastHedging<'a> {
     }
 
     fn is_recorded(&self) -> bool {
-        self.textbook_reserve.is_some() || self.runs <= TUNING.first_runs
+        self.textbook_reserve.is_some() || self.sequences <= TUNING.first_sequences
     }
 
     fn begin(&mut self, turn: &mut Turn) -> (FastCoordinator, Instant, f64) {
@@ -67,7 +67,7 @@ impl<'a> FastHedging<'a> {
         if let Some(most) = run.settings.ph.max_iterations.filter(|_| self.textbook_reserve.is_some()) {
             schedule.iterations = most - run.state.lock().iterations;
         }
-        self.runs += 1;
+        self.sequences += 1;
         if self.is_recorded() {
             run.state.begin_hedging();
         }
@@ -79,14 +79,14 @@ impl<'a> FastHedging<'a> {
         )
     }
 
-    /// `seconds` is what the run took.
+    /// `seconds` is what the sequence took.
     fn round(&mut self, turn: &mut Turn, coordinator: &FastCoordinator, seconds: f64) -> Step<()> {
         let (began, candidate) = (Instant::now(), coordinator.candidate(turn.client)?);
-        let is_short = self.textbook_reserve.is_none() && self.runs < TUNING.first_runs;
+        let is_short = self.textbook_reserve.is_none() && self.sequences < TUNING.first_sequences;
         if is_short {
             turn.search(|search| search.round_with_own_patterns(&candidate))?;
             self.rounding_seconds = began.elapsed().as_secs_f64();
-            if turn.run.clock.seconds_left() > TUNING.next_run_beside_last * seconds {
+            if turn.run.clock.seconds_left() > TUNING.next_beside_last * seconds {
                 return Ok(());
             }
         }
@@ -110,7 +110,11 @@ impl Subsolver for FastHedging<'_> {
     }
 
     fn least_merit(&self) -> f64 {
-        if self.runs - usize::from(self.under_way.is_some()) < TUNING.first_runs { TUNING.first_merit } else { 0.0 }
+        if self.sequences - usize::from(self.under_way.is_some()) < TUNING.first_sequences {
+            TUNING.first_merit
+        } else {
+            0.0
+        }
     }
 
     fn step(&mut self, turn: &mut Turn) -> Step<()> {
