@@ -166,7 +166,7 @@ impl Tree {
     fn explore(&mut self, client: &PoolClient, node: Ranked<Node>, cutoff: f64) -> Step<Option<Finding>> {
         let Ranked { mut bound, item: mut node, .. } = node;
         self.enter(&node);
-        let mut group_cuts = Vec::new();
+        let (mut group_cuts, mut last) = (Vec::new(), None::<Vertex>);
         for round in 0.. {
             let solved = if bound < cutoff { self.master.solve(client)? } else { Solved::Unbounded };
             let Solved::Vertex(vertex) = solved else {
@@ -177,8 +177,11 @@ impl Tree {
             let fractional = self.fractional(&vertex);
             let is_whole = fractional.iter().all(|&column| column >= self.master.width());
             let rounds = if self.leaves.are_quick() { TUNING.rounds } else { TUNING.rounds_with_splits };
-            let wants_cuts = bound < cutoff && (round < rounds || is_whole);
+            // A cut that is violated only within the master's tolerances would be found again for ever.
+            let is_stuck = last.is_some_and(|last| last.values == vertex.values && last.costs == vertex.costs);
+            let wants_cuts = bound < cutoff && !is_stuck && (round < rounds || is_whole);
             if wants_cuts && self.separate(client, &vertex, is_whole, cutoff - bound, &mut group_cuts)? {
+                last = Some(vertex);
                 continue;
             }
             match std::mem::take(&mut node.parentage) {

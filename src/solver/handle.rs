@@ -2,6 +2,7 @@
 //!
 //! Every call passes a live instance and arrays of the lengths it announces. HiGHS checks indices itself.
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::{null, null_mut};
@@ -19,6 +20,11 @@ const MIP_INTERRUPT: c_int = 6;
 const MIP_USER_SOLUTION: c_int = 9;
 const DEVEX: i32 = 1;
 const VALID_BASIS: HighsInt = 1;
+
+thread_local! {
+    /// HiGHS starts its helpers once for each thread that calls it, and then refuses a model that asks for another number.
+    static THREADS: Cell<i32> = const { Cell::new(1) };
+}
 
 /// How far a solve has come.
 #[derive(Clone, Copy)]
@@ -129,7 +135,7 @@ impl Handle {
     pub fn new(mip: &Mip) -> Step<Self> {
         let model = highs::Model::try_new(ColProblem::default()).map_err(|_| Halt::failed("HiGHS did not start"))?;
         let mut handle = Self(model);
-        handle.set_option("threads", 1)?;
+        handle.set_option("threads", THREADS.get())?;
         handle.set_option("small_matrix_value", 1e-12)?;
         // Costs arrive in the model's own unit, and are scaled only afterwards.
         handle.set_option("infinite_cost", f64::INFINITY)?;
@@ -204,6 +210,12 @@ impl Handle {
         // SAFETY: three arrays of the announced length.
         let status = unsafe { change(self.raw(), int(bounds.len()), indices.as_ptr(), lower.as_ptr(), upper.as_ptr()) };
         checked(status, "change bounds")
+    }
+
+    /// For this model and all later ones of the calling thread, which must not have solved any with another number.
+    pub fn set_threads(&mut self, threads: usize) -> Step<()> {
+        THREADS.set(int(threads));
+        self.set_option("threads", THREADS.get())
     }
 
     pub fn set_objective(&mut self, costs: &[f64], offset: f64) -> Step<()> {

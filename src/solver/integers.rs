@@ -144,7 +144,6 @@ impl InHighs<'_> {
         }
         let (mip, mut slot) = (Mip { cost: vec![0.0; self.mip.columns()], ..self.mip.clone() }, None);
         let mut free_of_cost = InHighs::load(&mut slot, &mip, self.units, self.work)?;
-        free_of_cost.handle.set_option("threads", 0)?;
         match free_of_cost.solve_integer(1.0, None, clock, &|_| Reaction::GoOn)?.ending {
             Ending::Optimal => Ok(Found::nothing(Ending::Unbounded)),
             ending => Ok(Found::nothing(ending)),

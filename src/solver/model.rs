@@ -384,7 +384,7 @@ impl Model {
             return Ok(self.constant());
         }
         let set_up = |highs: &mut InHighs| {
-            highs.handle.set_option("threads", i32::try_from(threads).unwrap_or(1))?;
+            highs.handle.set_threads(threads)?;
             highs.handle.set_option("random_seed", (seed % i32::MAX as u64) as i32)?;
             highs.handle.set_option("presolve", "choose")
         };
