@@ -37,6 +37,9 @@ const SET_ASIDE: [Target; 4] = [
     ("sdcp_5_10_winterwe_10", 120, Some(1e-4), ANY),
 ];
 
+/// Its objective is a profit, which its file does not say. As written, it is unbounded.
+const UNSTATED_MAXIMUM: &str = "saphir_100";
+
 /// Seconds, cost and gap, whenever they changed.
 type Course = Vec<(f64, Option<f64>, Option<f64>)>;
 
@@ -45,11 +48,16 @@ type Course = Vec<(f64, Option<f64>, Option<f64>)>;
 struct Standing(Option<f64>, Option<f64>, Option<f64>);
 
 pub fn run(bench: &Bench) {
-    for (title, targets) in [("Families", &TUNED_ON[..]), ("Families that no default was chosen on", &SET_ASIDE)] {
+    for (title, targets) in
+        [("Families", &TUNED_ON[..]), ("Families that were set aside while the methods were built", &SET_ASIDE)]
+    {
         table(title, &["Problem", "Limit", "Cost", "Gap", "Target at", "Memory", "HiGHS", "Gap", "Target at"]);
         let mut all = Vec::new();
         for &target @ (name, limit, ..) in targets.iter().filter(|target| bench.wants(target.0)) {
             let Some(instance) = prepared(bench, name) else { continue };
+            if name == UNSTATED_MAXIMUM {
+                state_maximum(&instance.join(format!("{name}.cor")));
+            }
             let runs: Vec<_> =
                 (0..SEEDS).map(|seed| bench.solve(&instance, &format!("--time-limit {limit} --seed {seed}"))).collect();
             let courses =
@@ -71,6 +79,11 @@ pub fn run(bench: &Bench) {
         });
         row(&["Shifted geometric mean", "", &own, "", &plain]);
     }
+}
+
+fn state_maximum(core: &Path) {
+    let text = std::fs::read_to_string(core).unwrap();
+    std::fs::write(core, text.replacen("\nROWS", "\nOBJSENSE\n    MAX\nROWS", 1)).unwrap();
 }
 
 fn median((_, _, most_gap, most_cost): Target, courses: impl Iterator<Item = Course>) -> Standing {
