@@ -46,7 +46,7 @@ pub(crate) struct CuttingPlanes {
     /// With its cost in the relaxation.
     pub core: Option<(FirstStage, f64)>,
     pub bound: f64,
-    /// The bound after each round of cuts since the last start.
+    /// The [`progress`](Self::progress) at each round of cuts since the last start.
     history: Vec<f64>,
     /// Whether the last cuts were as high as the linear relaxation allows.
     pub full: bool,
@@ -103,10 +103,15 @@ impl CuttingPlanes {
         Ok(())
     }
 
-    /// Whether the last few rounds together have raised the bound by less than this.
+    /// Rises as the bound rises and as the core gets cheaper.
+    fn progress(&self) -> f64 {
+        self.bound - self.core.as_ref().map_or(0.0, |core| core.1)
+    }
+
+    /// Whether the last few rounds together have brought the bound and the core nearer by less than this.
     pub fn has_stalled(&self, least_gain: f64) -> bool {
-        least_gain.is_finite()
-            && self.history.iter().rev().nth(TUNING.stalled_rounds).is_some_and(|then| self.bound - then < least_gain)
+        let earlier = self.history.iter().rev().nth(TUNING.stalled_rounds);
+        least_gain.is_finite() && earlier.is_some_and(|then| self.progress() - then < least_gain)
     }
 
     /// Starts at the mean of what some scenarios choose alone, with their integers relaxed. Cuts from an extreme first
@@ -156,7 +161,7 @@ impl CuttingPlanes {
         let first_stage =
             self.core.as_ref().filter(|_| self.stride < 1.0).map_or_else(|| Arc::clone(&vertex.first_stage), between);
         let group_cuts = client.cuts(&first_stage, kind)?;
-        self.history.push(self.bound);
+        self.history.push(self.progress());
         if group_cuts.iter().any(|group_cut| matches!(group_cut, GroupCut::Unbounded { .. })) {
             return Ok(RelaxationStatus::Unbounded);
         }

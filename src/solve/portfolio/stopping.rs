@@ -15,7 +15,7 @@ tuning! {
         /// The factor from one round to the next.
         growth: f64 = 1.3,
         /// The work of a full round, which is about a second on two threads.
-        full_round: f64 = 1.8e6,
+        full_round: f64 = 1.3e6,
         /// Where evaluations are slow, the first round has room for this many, and a full one for that many.
         evaluations: [f64; 2] = [12.0, 48.0],
         /// The share of the cost that must be gained within `search.patience` rounds.
@@ -25,7 +25,7 @@ tuning! {
         /// The share of the gap that is enough under a time limit. Whoever gives one is willing to wait.
         share_under_limit: f64 = 0.01,
         /// For the same reason, a time limit multiplies the patience by this.
-        patience_under_limit: usize = 16,
+        patience_under_limit: usize = 24,
         /// Without a cost or without a bound, this share of the other stands for the gap.
         assumed_gap: f64 = 0.01,
     }
@@ -35,7 +35,7 @@ tuning! {
 pub(super) struct Rounds {
     /// The best cost and the bound after each.
     history: Vec<(f64, f64)>,
-    /// The work done when the last one ended.
+    /// The work up to the end of the last one.
     work: f64,
 }
 
@@ -44,10 +44,12 @@ impl Rounds {
     pub fn reason_to_stop(&mut self, run: &Run, shared: &Shared) -> Option<Status> {
         let [first, full] = TUNING.evaluations.map(|count| count * shared.evaluation_work);
         let grown = TUNING.first_round.max(first) * TUNING.growth.powf(self.history.len() as f64);
-        if shared.work - self.work < grown.min(TUNING.full_round.max(full)) {
+        let length = grown.min(TUNING.full_round.max(full));
+        if shared.work - self.work < length {
             return run.reached_limit().filter(|&status| status == Status::Optimal);
         }
-        self.work = shared.work;
+        // Work comes in batches, and what one runs over counts towards the next round.
+        self.work = (self.work + length).max(shared.work - length / 2.0);
         self.history.push((shared.cost(), shared.bound));
         run.state.end_iteration(Phase::Prove, None);
         run.reached_limit().or(self.has_stalled(run).then_some(Status::Converged))

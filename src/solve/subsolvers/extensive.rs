@@ -52,16 +52,15 @@ impl ExtensiveForm {
 
     /// Estimates its size from what presolve leaves of one subtree and of two.
     fn measure(&mut self, turn: &Turn) -> Step<State> {
-        let (layout, shape, subtrees) = (turn.layout, turn.run.shape(), turn.layout.subtrees.len());
+        let (shape, subtrees) = (turn.run.shape(), turn.layout.subtrees.len());
         if TUNING.removed_weight * shape.entries > TUNING.most_entries {
             return Ok(State::Over);
         }
-        let [one, two] = [&[0][..], &[0, subtrees - 1]].map(|members| {
-            let mut joined = Joined::new(layout, layout.first_stage().clone());
-            members.iter().for_each(|&subtree| joined.add(layout, subtree, layout.model(subtree), 1.0));
-            let mip = joined.take_model();
-            turn.client.charge(TUNING.presolve_work * mip.entries.len() as f64);
-            presolved_entries(&mip, &turn.run.clock) as f64
+        // With so few subtrees, measuring takes nearly as long as presolve, and loading outweighs the root's growth.
+        let is_measured = subtrees as f64 > TUNING.even_at || shape.entries > TUNING.most_entries;
+        let [one, two] = [&[0][..], &[0, subtrees - 1]].map(|members| match is_measured {
+            true => entries_after_presolve(turn, members),
+            false => shape.entries * members.len() as f64 / subtrees as f64,
         });
         turn.run.clock.check()?;
         let recourse_left = ((two - one).max(0.0) * subtrees as f64).min(shape.entries);
@@ -77,9 +76,19 @@ impl ExtensiveForm {
             return Ok(State::Over);
         }
         self.least_merit = (TUNING.even_at * one / left.max(1.0)).powi(2).min(TUNING.most_merit);
-        let work_alone = shape.work_alone() * (recourse_left / shape.entries.max(1.0)).powi(2);
+        let share_left = if is_measured { recourse_left / shape.entries.max(1.0) } else { 0.0 };
+        let work_alone = shape.work_alone() * share_left.powi(2);
         Ok(State::Unstarted(start_work(entries, subtrees, work_alone, shape.has_integers())))
     }
+}
+
+fn entries_after_presolve(turn: &Turn, subtrees: &[usize]) -> f64 {
+    let layout = turn.layout;
+    let mut joined = Joined::new(layout, layout.first_stage().clone());
+    subtrees.iter().for_each(|&subtree| joined.add(layout, subtree, layout.model(subtree), 1.0));
+    let mip = joined.take_model();
+    turn.client.charge(TUNING.presolve_work * mip.entries.len() as f64);
+    presolved_entries(&mip, &turn.run.clock) as f64
 }
 
 impl Subsolver for ExtensiveForm {

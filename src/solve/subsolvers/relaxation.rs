@@ -85,7 +85,12 @@ impl Relaxation {
 
     /// Returns whether there is more to do.
     fn cut(&mut self, turn: &mut Turn, planes: &mut CuttingPlanes) -> Step<bool> {
+        let before = turn.client.work();
         let mut status = planes.step(turn.client, |_| self.kind.clone(), tolerance(turn, planes.bound))?;
+        // Until there is a solution, the work of an evaluation is a guess from the sizes, which may be far too high.
+        if turn.shared.elite.best().is_none() && turn.client.work() - before < turn.shared.evaluation_work {
+            turn.report(Finding::EvaluationWork(turn.client.work() - before));
+        }
         turn.report(Finding::Bound(planes.bound));
         let least_gain = TUNING.least_own_gain * (turn.shared.cost() - planes.bound);
         if status == RelaxationStatus::Improving && turn.layout.has_own_cuts() && planes.has_stalled(least_gain) {
