@@ -5,14 +5,11 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::measure::{BINARY, megabytes, percent, seconds};
+use crate::measure::{BINARY, GAP_SHIFT, TIME_SHIFT, megabytes, percent, seconds, shifted_mean};
 use crate::others::{cost, prepared};
 use crate::{Bench, row, table};
 
 const SEEDS: u32 = 3;
-/// The shifts of the geometric means, so that a gap or a time near 0 does not decide them.
-const GAP_SHIFT: f64 = 0.01;
-const TIME_SHIFT: f64 = 1.0;
 
 /// A problem, its time limit, and the gap and the cost to reach in that time. Any gap asks only for some bound.
 type Target = (&'static str, u32, Option<f64>, f64);
@@ -117,9 +114,4 @@ fn plain_highs(bench: &Bench, instance: &Path, limit: u32, seed: u32) -> Option<
     let output =
         Command::new(python).arg(script).arg(model).args([limit, seed].map(|number| number.to_string())).output();
     Some(serde_json::from_slice(&output.unwrap().stdout).unwrap_or_default())
-}
-
-fn shifted_mean(values: impl ExactSizeIterator<Item = f64>, shift: f64) -> f64 {
-    let count = values.len() as f64;
-    (values.map(|value| (value + shift).ln()).sum::<f64>() / count).exp() - shift
 }

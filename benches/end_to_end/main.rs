@@ -1,5 +1,6 @@
 //! Runs the binary as users do, and prints Markdown tables. docs/explanation/performance.md says how to call it.
 
+mod baseline;
 mod cluster;
 mod damage;
 mod families;
@@ -16,6 +17,8 @@ mod relief;
 mod scaling;
 
 use std::path::PathBuf;
+
+use baseline::Baseline;
 
 type Suite = fn(&Bench);
 
@@ -47,6 +50,7 @@ pub struct Bench {
     scratch: tempfile::TempDir,
     /// Only instances whose names hold one of these, if there are any.
     filters: Vec<String>,
+    baseline: Option<Baseline>,
 }
 
 impl Bench {
@@ -100,10 +104,11 @@ fn main() {
     let is_suite = |word: &String| SUITES.iter().any(|suite| suite.0 == word);
     let (chosen, filters): (Vec<_>, _) =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).partition(is_suite);
-    let bench = Bench { scratch: tempfile::tempdir().unwrap(), filters };
+    let bench = Bench { scratch: tempfile::tempdir().unwrap(), filters, baseline: Baseline::from_environment() };
     for &(name, suite) in SUITES {
         if chosen.iter().any(|word| word == name) || chosen.is_empty() && name == "methods" {
             suite(&bench);
+            bench.baseline.iter().for_each(Baseline::compare);
         }
     }
 }

@@ -10,8 +10,11 @@ use serde::Deserialize;
 use crate::Bench;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_hedgerow");
+/// The shifts of the geometric means, so that a gap or a time near 0 does not decide them.
+pub const GAP_SHIFT: f64 = 0.01;
+pub const TIME_SHIFT: f64 = 1.0;
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 pub struct Summary {
     pub objective: Option<f64>,
     pub bound: Option<f64>,
@@ -23,12 +26,12 @@ pub struct Summary {
     pub subsolvers: Vec<Subsolver>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub struct Subsolver {
     pub name: String,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub struct Moment {
     pub seconds: f64,
     pub objective: Option<f64>,
@@ -37,7 +40,7 @@ pub struct Moment {
 }
 
 /// What Linux last said of one process.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Usage {
     pub megabytes: f64,
     /// Processor seconds: of all threads, of the first, and of the one that makes MPI's calls.
@@ -46,6 +49,7 @@ pub struct Usage {
     pub mpi: f64,
 }
 
+#[derive(Clone)]
 pub struct Measured {
     /// Empty if the run was refused.
     pub summary: Summary,
@@ -74,16 +78,21 @@ impl Measured {
 impl Bench {
     /// On two threads, unless the flags say otherwise.
     pub fn solve(&self, instance: &Path, flags: &str) -> Measured {
-        self.launch("", instance, flags)
+        match &self.baseline {
+            Some(baseline) if !flags.contains("--method ef") => baseline.solve(self, instance, flags),
+            _ => self.launch("", instance, flags),
+        }
     }
 
     /// `launcher` is empty, or an mpirun with its flags.
     pub fn launch(&self, launcher: &str, instance: &Path, flags: &str) -> Measured {
+        self.launch_build(BINARY, launcher, instance, flags)
+    }
+
+    pub fn launch_build(&self, binary: &str, launcher: &str, instance: &Path, flags: &str) -> Measured {
         let (out, log) = (self.scratch.path().join("run"), self.scratch.path().join("stdout"));
         drop(std::fs::remove_dir_all(&out));
-        // Another build, such as the last release, can be measured by the same suites.
-        let binary = std::env::var("HEDGEROW_BINARY").unwrap_or(BINARY.to_owned());
-        let mut words = launcher.split_whitespace().chain([&*binary, "solve", "--quiet"]);
+        let mut words = launcher.split_whitespace().chain([binary, "solve", "--quiet"]);
         let mut command = Command::new(words.next().unwrap());
         command.args(words).arg(instance).args(flags.split_whitespace()).arg("--out").arg(&out);
         command.args(if flags.contains("--threads") { &[][..] } else { &["--threads", "2"] });
@@ -147,6 +156,11 @@ pub fn ranked(runs: &[Measured], figure: impl Fn(&Measured) -> Option<f64>) -> [
     let mut figures: Vec<_> = runs.iter().map(|run| figure(run).unwrap_or(f64::INFINITY)).collect();
     figures.sort_by(f64::total_cmp);
     [figures.len() / 2, figures.len() - 1].map(|at| Some(figures[at]).filter(|figure| figure.is_finite()))
+}
+
+pub fn shifted_mean(values: impl Iterator<Item = f64>, shift: f64) -> f64 {
+    let logarithms: Vec<_> = values.map(|value| (value + shift).ln()).collect();
+    (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp() - shift
 }
 
 /// The median, and the worst in brackets.
