@@ -118,6 +118,19 @@ impl Font {
         };
         (1..letters.len().min(200)).rev().map(cut).find(|text| self.width(text) <= room).unwrap_or_else(|| "…".into())
     }
+
+    /// Fits each text. If one is too wide, the words that all begin with and end with go first.
+    pub fn fit_all(&self, texts: &[&str], room: f64) -> Vec<String> {
+        let words: Vec<Vec<_>> = texts.iter().map(|text| text.split_inclusive(['_', ' ']).collect()).collect();
+        let spare = words.iter().map(Vec::len).min().unwrap_or(0).saturating_sub(1);
+        let spare = if texts.len() > 1 && self.widest(texts) > room + 1e-6 { spare } else { 0 };
+        let first = (0..spare).take_while(|&at| words.iter().all(|own| own[at] == words[0][at])).count();
+        let is_shared = |&at: &usize| words.iter().all(|own| own.iter().nth_back(at) == words[0].iter().nth_back(at));
+        let last = (0..spare - first).take_while(is_shared).count();
+        let [before, after] = [first, last].map(|left_out| if left_out > 0 { "…" } else { "" });
+        let telling = |own: &Vec<&str>| format!("{before}{}{after}", own[first..own.len() - last].concat());
+        words.iter().map(|own| self.fit(&telling(own), room)).collect()
+    }
 }
 
 enum Shape {

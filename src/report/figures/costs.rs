@@ -58,8 +58,8 @@ pub(super) fn rows_panel(
         canvas.line([(x, panel.top), (x, panel.bottom)], Pen::solid(GRID, 0.5));
     }
     let middles: Vec<f64> = (0..labels.len()).map(|at| panel.top + row * (at as f64 + 0.5)).collect();
-    for (label, y) in labels.iter().zip(&middles) {
-        canvas.text((panel.left - 4.0, *y), &Font::SMALL.fit(label, room), Font::SMALL.right());
+    for (label, y) in Font::SMALL.fit_all(labels, room).iter().zip(&middles) {
+        canvas.text((panel.left - 4.0, *y), label, Font::SMALL.right());
     }
     panel.base_line(canvas);
     (panel, middles)

@@ -100,13 +100,10 @@ fn lines(canvas: &mut Canvas, x: &Scale, points: &[(f64, &Record)], options: &Pl
     let y = y.in_notation(options.ticks);
     let left = left_edge([&y]);
     let (colour, marker) = series_style(2);
+    let is_polished = !rounded.is_empty() && points.iter().all(|point| point.1.settings.search.polish);
     let keys = [
         (Key::MarkedLine(colour, marker), "Hedging, rounded", &rounded),
-        (
-            Key::MarkedLine(NAVY, Marker::Circle),
-            if rounded.is_empty() { "Best solution" } else { "Polished" },
-            &objectives,
-        ),
+        (Key::MarkedLine(NAVY, Marker::Circle), if is_polished { "Polished" } else { "Best solution" }, &objectives),
         (Key::Line(Pen::dashed(RUST, 1.0)), "Bound", &bounds),
     ];
     let keys = keys.into_iter().filter(|key| !key.2.is_empty()).map(|key| (key.0, key.1.into()));

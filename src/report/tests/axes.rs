@@ -130,3 +130,10 @@ fn agreement_shows_the_plans_own_sites() {
     assert!(relief.plan.warehouses.iter().all(|open| has(&texts, &relief.instance.nodes[open.node].name[..5])));
     assert!(has(&texts, "Plan") && has(&texts, "differs from this hedging"));
 }
+
+#[test]
+fn long_labels_keep_the_words_that_set_them_apart() {
+    let labels = ["0.1", "1", "10"].map(|rho| format!("gulf15_rho_rule-adaptive_rho-{rho}_ph-textbook_seed0"));
+    let (svg, _) = figure(serde_json::json!({"figure": "cases", "labels": labels}), &rho_study()).unwrap();
+    assert!(["…rho-0.1_…", "…rho-1_…", "…rho-10_…"].iter().all(|label| svg.contains(label)));
+}
