@@ -70,18 +70,21 @@ impl Search<'_> {
     }
 
     /// Rounds a candidate and refits it to its own patterns, which is far quicker than to seek better ones.
-    pub fn round_with_own_patterns(&mut self, candidate: &Solution) -> Step<()> {
+    /// Returns the solution from before the refit.
+    pub fn round_with_own_patterns(&mut self, candidate: &Solution) -> Step<Option<Arc<Solution>>> {
         self.state.accuracy = Accuracy::Hinted;
         let mut steps = || {
             let Some(rounded) = self.round_candidate(candidate)? else { return Ok(None) };
             let tolerance = TUNING.own_patterns_tolerance;
             let refitted = self.settings.search.polish.then(|| self.best_for_patterns(&rounded, tolerance));
-            let Some(refitted) = refitted.transpose()?.flatten() else { return Ok(None) };
-            self.evaluate_near(&refitted, Yielding::Continuous, Some(&rounded))
+            if let Some(refitted) = refitted.transpose()?.flatten() {
+                self.evaluate_near(&refitted, Yielding::Continuous, Some(&rounded))?;
+            }
+            Ok(Some(rounded))
         };
         let result = steps();
         self.state.accuracy = Accuracy::Rough;
-        result.map(drop)
+        result
     }
 
     /// The point with whole integers, whether or not it keeps the rows.

@@ -5,8 +5,10 @@ use std::time::Instant;
 use crate::hedging::{FastCoordinator, FastStart, Iterates, ScheduleSearch};
 use crate::solve::Phase;
 use crate::solve::portfolio::{Shared, Subsolver, Turn};
+use crate::solve::supervisor::Run;
 use crate::solver::Step;
 use crate::tuning::tuning;
+use crate::workers::Solution;
 
 tuning! {
     /// Sequences of fast copies under a time limit.
@@ -61,10 +63,21 @@ impl<'a> FastHedging<'a> {
         self.textbook_reserve.is_some() || self.sequences <= TUNING.first_sequences
     }
 
+    /// The iterations that the user wants of `ph-textbook`, which then make one sequence.
+    fn fixed_length(&self, run: &Run) -> Option<usize> {
+        self.textbook_reserve.and(run.settings.ph.max_iterations)
+    }
+
+    fn note_rounded(&self, run: &Run, rounded: Option<&Solution>) {
+        if let Some(rounded) = self.textbook_reserve.and(rounded) {
+            run.state.note_rounded(rounded.cost);
+        }
+    }
+
     fn begin(&mut self, turn: &mut Turn) -> (FastCoordinator, Instant, f64) {
         let (run, random) = (turn.run, &mut turn.search_state.random);
         let mut schedule = self.schedules.next(random);
-        if let Some(most) = run.settings.ph.max_iterations.filter(|_| self.textbook_reserve.is_some()) {
+        if let Some(most) = self.fixed_length(run) {
             schedule.iterations = most - run.state.lock().iterations;
         }
         self.sequences += 1;
@@ -82,9 +95,9 @@ impl<'a> FastHedging<'a> {
     /// `seconds` is what the sequence took.
     fn round(&mut self, turn: &mut Turn, coordinator: &FastCoordinator, seconds: f64) -> Step<()> {
         let (began, candidate) = (Instant::now(), coordinator.candidate(turn.client)?);
-        let is_short = self.textbook_reserve.is_none() && self.sequences < TUNING.first_sequences;
-        if is_short {
-            turn.search(|search| search.round_with_own_patterns(&candidate))?;
+        if self.sequences < TUNING.first_sequences && self.fixed_length(turn.run).is_none() {
+            let rounded = turn.search(|search| search.round_with_own_patterns(&candidate))?;
+            self.note_rounded(turn.run, rounded.as_deref());
             self.rounding_seconds = began.elapsed().as_secs_f64();
             if turn.run.clock.seconds_left() > TUNING.next_beside_last * seconds {
                 return Ok(());
@@ -94,9 +107,7 @@ impl<'a> FastHedging<'a> {
             return Ok(());
         };
         self.rounding_seconds = began.elapsed().as_secs_f64();
-        if self.textbook_reserve.is_some() {
-            turn.run.state.note_rounded(rounded.cost);
-        }
+        self.note_rounded(turn.run, Some(&rounded));
         let cost = turn.search(|search| search.descend(rounded))?.cost;
         self.schedules.record(coordinator.schedule, cost);
         Ok(())
