@@ -57,6 +57,15 @@ impl Locks {
         first_stage.snapped((0..first_stage.columns()).map(value).collect())
     }
 
+    /// The point with each value moved by this share of its size, the way that leaves the scenarios more room.
+    pub fn with_margin(&self, first_stage: &Mip, point: &[f64], margin: f64) -> Vec<f64> {
+        let moved = |(column, &value): (usize, &f64)| {
+            let step = if self.has_direction(first_stage, column) { margin * value.abs() } else { 0.0 };
+            value + self.direction(column) * if first_stage.integer[column] { step.ceil() } else { step }
+        };
+        first_stage.snapped(point.iter().enumerate().map(moved).collect())
+    }
+
     /// For each column, the loosest value that any of these first stages has.
     pub fn union<'a>(&self, first_stages: impl Iterator<Item = &'a [f64]>) -> Option<Vec<f64>> {
         first_stages.map(<[f64]>::to_vec).reduce(|mut union, other| {
@@ -98,6 +107,8 @@ mod tests {
         assert_eq!(locks.loosest(&first_stage), [5.0, -1.0, 0.0, 0.0]);
         let solutions = [[1.0, 1.0, 1.0, 0.0], [2.0, 2.0, 2.0, 0.0]];
         assert_eq!(locks.union(solutions.iter().map(|one| &one[..])).unwrap(), [2.0, 1.0, 2.0, 0.0]);
+        assert_eq!(locks.with_margin(&first_stage, &[2.0, 2.0, 2.0, 2.0], 0.25), [3.0, 1.0, 2.0, 2.0]);
+        assert_eq!(locks.with_margin(&first_stage, &[2.0, 2.0, 2.0, 2.0], 3.0), [5.0, -1.0, 2.0, 2.0]);
         let looser = locks.at_least_as_loose(&first_stage, &solutions[0]);
         let bounds = [capacity, promise, stock, unused].map(|column| (looser.lower[column], looser.upper[column]));
         assert_eq!(bounds, [(1.0, 5.0), (-1.0, 1.0), (-1.0, 5.0), (-1.0, 5.0)]);

@@ -23,6 +23,8 @@ tuning! {
         /// After the first rounding, integers lean by this much towards what loosens the scenarios' rows, mostly the
         /// safe way.
         lean: Range<f64> = -0.2..0.45,
+        /// The shares of its own size that are added in turn to a first stage without a recourse.
+        margins: [f64; 4] = [0.1, 0.3, 1.0, 3.0],
         /// A repair pays this many times more to move a value that should not yield.
         firmness: f64 = 100.0,
         /// A start is refitted to its patterns within this share of the cost.
@@ -133,6 +135,22 @@ impl Search<'_> {
         let first_stage =
             first_stage.filter(|first_stage| self.shape.first_stage_continuous || self.visit(first_stage) == 0);
         first_stage.map_or(Ok(None), |first_stage| self.evaluate(&first_stage, None).map(Result::ok))
+    }
+
+    /// Adds ever more to a first stage that some scenario cannot serve. That is far quicker than completing it for one
+    /// scenario after another.
+    pub fn try_with_margins(&mut self, first_stage: &[f64]) -> Step<Option<Arc<Solution>>> {
+        let (layout, mut last) = (self.client.layout, first_stage.to_vec());
+        for margin in TUNING.margins {
+            let looser = layout.locks().with_margin(layout.first_stage(), first_stage, margin);
+            if looser != last
+                && let Some(solution) = self.try_without_repair(&looser)?
+            {
+                return Ok(Some(solution));
+            }
+            last = looser;
+        }
+        Ok(None)
     }
 
     /// The error names a subtree that has no recourse, where that is why there is no solution.

@@ -124,6 +124,9 @@ pub(super) fn try_candidate(turn: &mut Turn, first_stage: FirstStage) -> Step<Op
     })?;
     let unserved = turn.search_state.unserved.first().copied();
     if unserved.is_some() {
+        if turn.shared.elite.best().is_none() {
+            turn.search(|search| search.try_with_margins(&first_stage))?;
+        }
         turn.report(Finding::Start(Start::at(first_stage)));
     }
     Ok(unserved)
