@@ -195,7 +195,9 @@ impl<'a> Map<'a> {
             |size: usize| (Key::Marker(INK, Marker::Square, self.size_radius(size)), instance.sizes[size].name.clone());
         let mut keys: Vec<_> = used.map(key).collect();
         keys.push((Key::Marker(blend(PAPER, AMBER, 0.5), Marker::Circle, 3.6), "demand".into()));
-        keys.push((Key::Marker(SHORT, Marker::Circle, 3.6), "share unmet".into()));
+        if self.short_radii.iter().any(|&radius| radius > 0.0) {
+            keys.push((Key::Marker(SHORT, Marker::Circle, 3.6), "share unmet".into()));
+        }
         keys.push((Key::Line(Pen::solid(NAVY, 1.2)), "direct".into()));
         if shipments.iter().any(|shipment| shipment.source.is_some()) {
             keys.push((Key::Line(Pen::dashed(RUST, 1.2)), "lateral".into()));
