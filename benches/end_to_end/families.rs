@@ -1,12 +1,13 @@
 //! One problem of each of the field's standard families, beside plain HiGHS on the exported extensive form.
 //!
-//! It needs `HEDGEROW_DATA`, and for the baseline `HEDGEROW_PEER` must name a Python that has highspy.
+//! The public ones need `HEDGEROW_DATA`, and for the baseline `HEDGEROW_PEER` must name a Python that has highspy.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::measure::{BINARY, GAP_SHIFT, TIME_SHIFT, megabytes, percent, seconds, shifted_mean};
 use crate::others::{cost, prepared};
+use crate::relief::over_seeds;
 use crate::{Bench, row, table};
 
 const SEEDS: u32 = 3;
@@ -34,6 +35,20 @@ const SET_ASIDE: [Target; 4] = [
     ("sdcp_5_10_winterwe_10", 120, Some(1e-4), ANY),
 ];
 
+/// Those of `generate_families.py`.
+const GENERATED: [&str; 8] = [
+    "lot-sizing",
+    "operating-rooms",
+    "generation",
+    "supply-chain",
+    "medians",
+    "staffing",
+    "assembly",
+    "network-loading",
+];
+/// No default was chosen on the instances of this seed.
+const GENERATOR_SEED: &str = "2";
+
 /// Its objective is a profit, which its file does not say. As written, it is unbounded.
 const UNSTATED_MAXIMUM: &str = "saphir_100";
 
@@ -45,37 +60,48 @@ type Course = Vec<(f64, Option<f64>, Option<f64>)>;
 struct Standing(Option<f64>, Option<f64>, Option<f64>);
 
 pub fn run(bench: &Bench) {
-    for (title, targets) in
-        [("Families", &TUNED_ON[..]), ("Families that were set aside while the methods were built", &SET_ASIDE)]
-    {
-        table(title, &["Problem", "Limit", "Cost", "Gap", "Target at", "Memory", "HiGHS", "Gap", "Target at"]);
-        let mut all = Vec::new();
-        for &target @ (name, limit, ..) in targets.iter().filter(|target| bench.wants(target.0)) {
-            let Some(instance) = prepared(bench, name) else { continue };
-            if name == UNSTATED_MAXIMUM {
-                state_maximum(&instance.join(format!("{name}.cor")));
-            }
-            let runs: Vec<_> =
-                (0..SEEDS).map(|seed| bench.solve(&instance, &format!("--time-limit {limit} --seed {seed}"))).collect();
-            let courses =
-                runs.iter().map(|run| run.trace.iter().map(|at| (at.seconds, at.objective, at.gap)).collect());
-            let sides = [
-                median(target, courses),
-                median(target, (0..SEEDS).filter_map(|seed| plain_highs(bench, &instance, limit, seed))),
-            ];
-            let [own, plain] =
-                sides.map(|side| format!("{} | {} | {}", cost(side.0), percent(side.1), seconds(side.2)));
-            row(&[name, &format!("{limit} s"), &own, &megabytes(runs[0].megabytes()), &plain]);
-            all.push((f64::from(limit), sides));
+    let public = |name: &str| {
+        let instance = prepared(bench, name)?;
+        if name == UNSTATED_MAXIMUM {
+            state_maximum(&instance.join(format!("{name}.cor")));
         }
-        // No gap counts as 100%, and a target that is missed as the whole limit.
-        let [own, plain] = [0, 1].map(|side| {
-            let gap = shifted_mean(all.iter().map(|one| one.1[side].1.unwrap_or(1.0).min(1.0)), GAP_SHIFT);
-            let time = shifted_mean(all.iter().map(|one| one.1[side].2.unwrap_or(one.0)), TIME_SHIFT);
-            format!(" | {} | {}", percent(Some(gap)), seconds(Some(time)))
-        });
-        row(&["Shifted geometric mean", "", &own, "", &plain]);
+        Some(instance)
+    };
+    compare(bench, "Families", &TUNED_ON, public);
+    compare(bench, "Families that were set aside while the methods were built", &SET_ASIDE, public);
+}
+
+pub fn generated(bench: &Bench) {
+    let written = |name: &str| {
+        let (folder, mut command) = (bench.scratch.path().join(name), Command::new("python3"));
+        command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/python/generate_families.py"));
+        command.args([name, GENERATOR_SEED]).arg(&folder).status().ok()?.success().then_some(folder)
+    };
+    compare(bench, "Generated families, to a gap of 1%", &GENERATED.map(|name| (name, 30, Some(0.01), ANY)), written);
+}
+
+fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&str) -> Option<PathBuf>) {
+    table(title, &["Problem", "Limit", "Cost", "Gap", "Target at", "Memory", "HiGHS", "Gap", "Target at"]);
+    let mut all = Vec::new();
+    for &target @ (name, limit, ..) in targets.iter().filter(|target| bench.wants(target.0)) {
+        let Some(instance) = instance(name) else { continue };
+        let runs = over_seeds(bench, &instance, &format!("--time-limit {limit}"));
+        let courses = runs.iter().map(|run| run.trace.iter().map(|at| (at.seconds, at.objective, at.gap)).collect());
+        let sides = [
+            median(target, courses),
+            median(target, (0..SEEDS).filter_map(|seed| plain_highs(bench, &instance, limit, seed))),
+        ];
+        let [own, plain] = sides.map(|side| format!("{} | {} | {}", cost(side.0), percent(side.1), seconds(side.2)));
+        row(&[name, &format!("{limit} s"), &own, &megabytes(runs[0].megabytes()), &plain]);
+        all.push((f64::from(limit), sides));
     }
+    // No gap counts as 100%, and a target that is missed as the whole limit.
+    let [own, plain] = [0, 1].map(|side| {
+        let gap = shifted_mean(all.iter().map(|one| one.1[side].1.unwrap_or(1.0).min(1.0)), GAP_SHIFT);
+        let time = shifted_mean(all.iter().map(|one| one.1[side].2.unwrap_or(one.0)), TIME_SHIFT);
+        format!(" | {} | {}", percent(Some(gap)), seconds(Some(time)))
+    });
+    row(&["Shifted geometric mean", "", &own, "", &plain]);
 }
 
 fn state_maximum(core: &Path) {

@@ -36,6 +36,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("short-limits", portfolio::short_limits),
     ("cores", portfolio::cores),
     ("families", families::run),
+    ("generated", families::generated),
     ("scaling", scaling::run),
     ("programs", programs::run),
     ("others", others::run),

@@ -70,5 +70,6 @@ pub fn prepared(bench: &Bench, name: &str) -> Option<PathBuf> {
 }
 
 pub fn cost(objective: Option<f64>) -> String {
-    objective.map_or("no plan".into(), |cost| format!("{cost:.*}", if cost.abs() < 1e5 { 2 } else { 0 }))
+    let digits = |size: f64| if size < 1.0 { 4 } else { 2 * usize::from(size < 1e5) };
+    objective.map_or("no plan".into(), |cost| format!("{cost:.*}", digits(cost.abs())))
 }
