@@ -212,10 +212,12 @@ impl Handle {
         checked(status, "change bounds")
     }
 
-    /// For this model and all later ones of the calling thread, which must not have solved any with another number.
-    pub fn set_threads(&mut self, threads: usize) -> Step<()> {
-        THREADS.set(int(threads));
-        self.set_option("threads", THREADS.get())
+    /// For every model that the calling thread solves from now on.
+    pub fn set_threads(threads: usize) {
+        if THREADS.replace(int(threads)) != int(threads) {
+            // SAFETY: it ends only this thread's helpers, which have no work between runs.
+            unsafe { sys::Highs_resetThreadScheduler(1) };
+        }
     }
 
     pub fn set_objective(&mut self, costs: &[f64], offset: f64) -> Step<()> {
@@ -314,6 +316,7 @@ impl Handle {
 
     /// Solves, and returns HiGHS's model status.
     pub fn run(&mut self, clock: &Clock, listener: Option<Listener>) -> Step<HighsInt> {
+        self.set_option("threads", THREADS.get())?;
         self.set_option("time_limit", clock.seconds_left())?;
         let watch = Watch { clock, listener };
         let highs = self.raw();

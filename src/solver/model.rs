@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::calls::{InHighs, Loaded, integer_pivot_work};
-use super::handle::{Basis, Event, Listener, Reaction};
+use super::handle::{Basis, Event, Handle, Listener, Reaction};
 use super::small::Simplex;
 use super::units::Units;
 use super::{Clock, FEASIBLE, Halt, Step, branch, ray};
@@ -383,8 +383,8 @@ impl Model {
         if self.mip.columns() == 0 {
             return Ok(self.constant());
         }
+        Handle::set_threads(threads);
         let set_up = |highs: &mut InHighs| {
-            highs.handle.set_threads(threads)?;
             highs.handle.set_option("random_seed", (seed % i32::MAX as u64) as i32)?;
             highs.handle.set_option("presolve", "choose")
         };

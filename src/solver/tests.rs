@@ -123,3 +123,15 @@ fn a_running_solve_takes_an_offered_solution() {
     let found = Model::in_highs(mip).solve_alone(0.0, 1, 0, None, &Clock::default(), &listener).unwrap();
     assert_eq!(found.values, Some(hidden));
 }
+
+#[test]
+fn a_thread_may_ask_highs_for_one_number_of_threads_after_another() {
+    let mut mip = Mip::default();
+    let columns = [3.0, 5.0].map(|cost| mip.add_column(cost, 0.0, 9.0, true));
+    mip.add_row(7.0, NONE, columns.into_iter().zip([2.0, 3.0]));
+    for threads in [1, 2, 1, 3] {
+        let mut model = Model::in_highs(mip.clone());
+        let found = model.solve_alone(1e-8, threads, 0, None, &Clock::default(), &|_| Reaction::GoOn).unwrap();
+        assert_eq!((found.ending, found.objective), (Ending::Optimal, 11.0), "{threads} threads");
+    }
+}
