@@ -46,6 +46,8 @@ pub(in crate::solve) enum Finding {
     Subgradients(Arc<Vec<Subgradient>>),
     Copies(Arc<Vec<FirstStage>>),
     EvaluationWork(f64),
+    /// The work of a round of cuts over all the scenarios.
+    CutWork(f64),
 }
 
 #[derive(Clone)]
@@ -63,7 +65,8 @@ pub(in crate::solve) struct Shared {
     /// The first stages that scenarios have lately chosen for themselves.
     pub copies: Arc<Vec<FirstStage>>,
     pub shape: Shape,
-    pub evaluation_work: f64,
+    /// The work of an evaluation as the sizes suggest it, which may be far too high, and as it has been measured.
+    evaluation_works: [f64; 2],
     /// Of all subsolvers so far.
     pub work: f64,
     /// The share of the cost below which a gain cannot matter.
@@ -85,7 +88,7 @@ impl Shared {
             subgradients: None,
             copies: Arc::default(),
             shape: run.shape(),
-            evaluation_work: run.shape().pass_work,
+            evaluation_works: [run.shape().pass_work, 0.0],
             work: 0.0,
             margin: run.solver_gap().max(tolerance::NEGLIGIBLE),
         }
@@ -93,6 +96,10 @@ impl Shared {
 
     pub fn cost(&self) -> f64 {
         self.elite.cost()
+    }
+
+    pub fn evaluation_work(&self) -> f64 {
+        self.evaluation_works[0].max(self.evaluation_works[1])
     }
 
     /// What costs this much cannot matter at the gap asked for.
@@ -118,7 +125,11 @@ impl Shared {
             Finding::Subgradients(subgradients) => self.subgradients = Some(subgradients),
             Finding::Copies(copies) => self.copies = copies,
             // A first stage that does next to nothing is evaluated far sooner than the others will be.
-            Finding::EvaluationWork(work) => self.evaluation_work = work.max(0.5 * self.evaluation_work),
+            Finding::EvaluationWork(work) => {
+                let [guessed, measured] = self.evaluation_works.map(|earlier| 0.5 * earlier);
+                self.evaluation_works = [guessed, measured.max(work)];
+            }
+            Finding::CutWork(work) => self.evaluation_works[0] = self.evaluation_works[0].min(work),
         }
     }
 

@@ -42,7 +42,7 @@ pub(super) struct Rounds {
 impl Rounds {
     /// Ends a round if one is due, and returns any reason to stop.
     pub fn reason_to_stop(&mut self, run: &Run, shared: &Shared) -> Option<Status> {
-        let [first, full] = TUNING.evaluations.map(|count| count * shared.evaluation_work);
+        let [first, full] = TUNING.evaluations.map(|count| count * shared.evaluation_work());
         let grown = TUNING.first_round.max(first) * TUNING.growth.powf(self.history.len() as f64);
         let length = grown.min(TUNING.full_round.max(full));
         if shared.work - self.work < length {

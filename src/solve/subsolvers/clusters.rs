@@ -100,7 +100,7 @@ impl Subsolver for Clusters {
         self.model
             .as_ref()
             .map(|model| model.next_step(shared))
-            .or(self.clusters.is_empty().then_some(0.1 * shared.evaluation_work))
+            .or(self.clusters.is_empty().then_some(0.1 * shared.evaluation_work()))
     }
 
     fn step(&mut self, turn: &mut Turn) -> Step<()> {

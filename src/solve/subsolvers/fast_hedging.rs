@@ -117,7 +117,7 @@ impl<'a> FastHedging<'a> {
 impl Subsolver for FastHedging<'_> {
     fn next_step(&self, shared: &Shared) -> Option<f64> {
         let rounds = self.under_way.as_ref().is_some_and(|under_way| under_way.0.is_finished());
-        Some(if rounds { shared.evaluation_work } else { 0.0 })
+        Some(if rounds { shared.evaluation_work() } else { 0.0 })
     }
 
     fn least_merit(&self) -> f64 {

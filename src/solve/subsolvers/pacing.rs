@@ -30,7 +30,7 @@ impl Pace {
 
 /// Copies gain nothing until all are solved, so their first step counts as a pass over the scenarios.
 pub(super) fn first_step(shared: &Shared, is_first: bool) -> f64 {
-    if is_first { shared.evaluation_work.max(shared.shape.least_free_pass()) } else { 0.0 }
+    if is_first { shared.evaluation_work().max(shared.shape.least_free_pass()) } else { 0.0 }
 }
 
 /// Spreads an iteration's copies over as many steps as it takes.

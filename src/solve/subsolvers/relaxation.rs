@@ -87,9 +87,8 @@ impl Relaxation {
     fn cut(&mut self, turn: &mut Turn, planes: &mut CuttingPlanes) -> Step<bool> {
         let before = turn.client.work();
         let mut status = planes.step(turn.client, |_| self.kind.clone(), tolerance(turn, planes.bound))?;
-        // Until there is a solution, the work of an evaluation is a guess from the sizes, which may be far too high.
-        if turn.shared.elite.best().is_none() && turn.client.work() - before < turn.shared.evaluation_work {
-            turn.report(Finding::EvaluationWork(turn.client.work() - before));
+        if !turn.layout.has_own_cuts() {
+            turn.report(Finding::CutWork(turn.client.work() - before));
         }
         turn.report(Finding::Bound(planes.bound));
         let least_gain = TUNING.least_own_gain * (turn.shared.cost() - planes.bound);
@@ -144,7 +143,7 @@ impl Relaxation {
 impl Subsolver for Relaxation {
     fn next_step(&self, shared: &Shared) -> Option<f64> {
         let is_first_pass = (self.is_unstarted || self.sample_centre.is_some()) && matches!(self.kind, CutKind::Quick);
-        self.planes.as_ref().map(|_| if is_first_pass { shared.evaluation_work } else { 0.0 })
+        self.planes.as_ref().map(|_| if is_first_pass { shared.evaluation_work() } else { 0.0 })
     }
 
     /// Its first bounds are far behind, and the tree and the master wait for its cuts.

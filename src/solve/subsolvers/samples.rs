@@ -81,8 +81,8 @@ impl Subsolver for Samples {
             self.unserved.dedup();
         }
         // A sample that took far less than its evaluation would take gives way to a larger one.
-        let is_too_small =
-            model.work < TUNING.least_work_beside_evaluation * turn.shared.evaluation_work && self.size <= self.largest;
+        let is_too_small = model.work < TUNING.least_work_beside_evaluation * turn.shared.evaluation_work()
+            && self.size <= self.largest;
         let is_dropped = is_done || is_too_small && model.is_solved_enough(&turn.shared);
         self.model.take_if(|_| is_dropped);
         Ok(())

@@ -52,7 +52,7 @@ impl Rounding {
 
 impl Subsolver for Rounding {
     fn next_step(&self, shared: &Shared) -> Option<f64> {
-        (!shared.starts.is_empty() || self.fractional(shared).is_some()).then_some(shared.evaluation_work)
+        (!shared.starts.is_empty() || self.fractional(shared).is_some()).then_some(shared.evaluation_work())
     }
 
     fn step(&mut self, turn: &mut Turn) -> Step<()> {
@@ -83,7 +83,8 @@ pub(in crate::solve) enum Move {
 
 impl Subsolver for Move {
     fn next_step(&self, shared: &Shared) -> Option<f64> {
-        let (solutions, work) = (shared.elite.solutions().count(), TUNING.evaluations_in_move * shared.evaluation_work);
+        let (solutions, work) =
+            (shared.elite.solutions().count(), TUNING.evaluations_in_move * shared.evaluation_work());
         match *self {
             Self::Recombine(work) => {
                 (solutions > usize::from(shared.copies.is_empty())).then_some(work.max(shared.shape.least_free_pass()))

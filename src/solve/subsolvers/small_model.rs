@@ -65,12 +65,12 @@ impl SmallModel {
     pub fn next_step(&self, shared: &Shared) -> f64 {
         self.begin
             .as_ref()
-            .map_or(if self.is_candidate_due(shared) { shared.evaluation_work } else { 0.0 }, |begin| begin.1)
+            .map_or(if self.is_candidate_due(shared) { shared.evaluation_work() } else { 0.0 }, |begin| begin.1)
     }
 
     fn is_candidate_due(&self, shared: &Shared) -> bool {
         let is_due = self.is_solved_enough(shared)
-            || self.work >= TUNING.evaluations_between_candidates * shared.evaluation_work;
+            || self.work >= TUNING.evaluations_between_candidates * shared.evaluation_work();
         is_due && self.best.as_ref().is_some_and(|best| !best.1)
     }
 
