@@ -33,7 +33,7 @@ impl Subsolver for FirstSolutions {
     fn next_step(&self, shared: &Shared) -> Option<f64> {
         match self.0 {
             Next::Own { .. } => Some(0.0),
-            Next::Loosest | Next::Cheapest => shared.elite.best().is_none().then_some(shared.evaluation_work()),
+            Next::Loosest | Next::Cheapest => shared.elite.best().is_none().then_some(0.0),
             Next::Nothing => None,
         }
     }
