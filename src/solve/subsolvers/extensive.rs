@@ -3,7 +3,7 @@
 use super::small_model::start_work;
 use crate::solve::memory;
 use crate::solve::portfolio::{Finding, Shared, Subsolver, Turn};
-use crate::solver::{Ending, Step, presolved_entries};
+use crate::solver::{Clock, Ending, Step, presolved_entries};
 use crate::tuning::tuning;
 use crate::workers::{Aggregate, Joined, Layout, Part, Slice};
 
@@ -19,8 +19,8 @@ tuning! {
         even_at: f64 = 6.0,
         /// That merit is at most this, which is enough for a thread of its own.
         most_merit: f64 = 4.0,
-        /// The work of presolve for each coefficient.
-        presolve_work: f64 = 3.0,
+        /// The work of finding out what presolve leaves, for each coefficient of one subtree.
+        measuring_work: f64 = 12.0,
     }
 }
 
@@ -45,12 +45,12 @@ impl ExtensiveForm {
         let shape = layout.shape();
         let state = match layout.has_own_cuts() {
             true => State::Unstarted(start_work(shape.entries, 0, 0.0, shape.has_integers())),
-            false => State::Unmeasured(3.0 * TUNING.presolve_work * shape.entries_of_scenario()),
+            false => State::Unmeasured(TUNING.measuring_work * shape.entries_of_scenario()),
         };
         Self { state, known_cost: f64::INFINITY, least_merit: 0.0 }
     }
 
-    /// Estimates its size from what presolve leaves of one subtree and of two.
+    /// Estimates its size after presolve, and so whether and when it starts.
     fn measure(&mut self, turn: &Turn) -> Step<State> {
         let (shape, subtrees) = (turn.run.shape(), turn.layout.subtrees.len());
         if TUNING.removed_weight * shape.entries > TUNING.most_entries {
@@ -58,12 +58,13 @@ impl ExtensiveForm {
         }
         // With so few subtrees, measuring takes nearly as long as presolve, and loading outweighs the root's growth.
         let is_measured = subtrees as f64 > TUNING.even_at || shape.entries > TUNING.most_entries;
-        let [one, two] = [&[0][..], &[0, subtrees - 1]].map(|members| match is_measured {
-            true => entries_after_presolve(turn, members),
-            false => shape.entries * members.len() as f64 / subtrees as f64,
-        });
+        let [one, further] = match is_measured {
+            true => entries_after_presolve(turn.layout, &turn.run.clock),
+            false => [shape.entries / subtrees as f64; 2],
+        };
+        turn.client.charge(f64::from(is_measured) * TUNING.measuring_work * shape.entries / subtrees as f64);
         turn.run.clock.check()?;
-        let recourse_left = ((two - one).max(0.0) * subtrees as f64).min(shape.entries);
+        let recourse_left = (further * subtrees as f64).min(shape.entries);
         let left = one + recourse_left * (1.0 - 1.0 / subtrees as f64);
         let entries = left + TUNING.removed_weight * (shape.entries - recourse_left);
         if entries > TUNING.most_entries {
@@ -82,13 +83,16 @@ impl ExtensiveForm {
     }
 }
 
-fn entries_after_presolve(turn: &Turn, subtrees: &[usize]) -> f64 {
-    let layout = turn.layout;
-    let mut joined = Joined::new(layout, layout.first_stage().clone());
-    subtrees.iter().for_each(|&subtree| joined.add(layout, subtree, layout.model(subtree), 1.0));
-    let mip = joined.take_model();
-    turn.client.charge(TUNING.presolve_work * mip.entries.len() as f64);
-    presolved_entries(&mip, &turn.run.clock) as f64
+/// What presolve leaves of the extensive form of one subtree, and what each further subtree adds to that.
+fn entries_after_presolve(layout: &Layout, clock: &Clock) -> [f64; 2] {
+    // A scenario in which nothing happens tends to come first or last, and presolve leaves nothing of it.
+    let sample = [2, 1, 3].map(|quarter| quarter * layout.subtrees.len() / 4);
+    let [one, three] = [&sample[..1], &sample].map(|subtrees| {
+        let mut joined = Joined::new(layout, layout.first_stage().clone());
+        subtrees.iter().for_each(|&subtree| joined.add(layout, subtree, layout.model(subtree), 1.0));
+        presolved_entries(&joined.take_model(), clock) as f64
+    });
+    [one, 0.5 * (three - one).max(0.0)]
 }
 
 impl Subsolver for ExtensiveForm {
@@ -130,5 +134,34 @@ impl Subsolver for ExtensiveForm {
             Finding::Bound(bound)
         });
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::program::Mip;
+    use crate::program::listed::Listed;
+
+    #[test]
+    fn a_scenario_without_demand_does_not_hide_the_size_of_the_others() {
+        let mut first_stage = Mip::default();
+        first_stage.add_column(1.0, 0.0, 9.0, true);
+        let with_calm = |calm: usize| {
+            let problem = Listed::new(first_stage.clone(), &[0.125; 8], |scenario, mip| {
+                let lots: Vec<_> = (0..6).map(|lot| mip.add_column(3.0 + f64::from(lot), 0.0, 9.0, true)).collect();
+                for need in 0..5 {
+                    let terms = lots.iter().map(|&lot| (lot, (1 + (lot * lot + lot * need + need) % 7) as f64));
+                    let demand = if scenario == calm { 0.0 } else { 40.0 + need as f64 };
+                    mip.add_row(demand, f64::INFINITY, terms.chain([(0, 2.0)]));
+                }
+            });
+            entries_after_presolve(&Layout::new(Arc::new(problem), 1), &Clock::default())
+        };
+        let without_any = with_calm(usize::MAX);
+        assert!(without_any.iter().all(|&entries| entries > 20.0), "{without_any:?}");
+        assert_eq!([with_calm(0), with_calm(7)], [without_any; 2]);
     }
 }
