@@ -1,5 +1,6 @@
 //! Small problems for tests, and their optima from plain HiGHS, which shares no code with the engine.
 
+use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
 use super::{Leaf, Mip, Names, Problem, Random, Tree};
@@ -73,6 +74,26 @@ impl Listed {
             listed.scenarios.push(mip);
         }
         listed
+    }
+
+    /// The same problem with each scenario's rows, and the columns that it shares with no other, in an order of its own.
+    pub fn shuffled(mut self, random: &mut Random) -> Self {
+        for (mip, leaf) in self.scenarios.iter_mut().zip(&self.tree.scenarios) {
+            let shared: usize = leaf.path.iter().map(|&node| self.tree.widths[node]).sum();
+            let [mut columns, mut rows] = [mip.columns(), mip.rows()].map(|count| Vec::from_iter(0..count));
+            columns[shared..].shuffle(random);
+            rows.shuffle(random);
+            let (mut shuffled, mut places) = (Mip { offset: mip.offset, ..Mip::default() }, columns.clone());
+            for j in columns {
+                places[j] = shuffled.add_column(mip.cost[j], mip.lower[j], mip.upper[j], mip.integer[j]);
+            }
+            for row in rows {
+                let terms = mip.row(row).iter().map(|&(j, a)| (places[j], a));
+                shuffled.add_row(mip.row_lower[row], mip.row_upper[row], terms);
+            }
+            *mip = shuffled;
+        }
+        self
     }
 }
 

@@ -1,4 +1,7 @@
+use rand::SeedableRng;
+
 use super::*;
+use crate::program::Random;
 use crate::program::listed::{Listed, true_optimum};
 
 #[test]
@@ -30,6 +33,19 @@ fn the_portfolio_proves_small_problems_optimal() {
         let Some(optimum) = true_optimum(&*problem, None) else { continue };
         let outcome = solved(&problem, &[]);
         assert!(outcome.gap().unwrap() * optimum.abs() <= slack(optimum), "seed {seed}: {outcome:?}");
+    }
+}
+
+#[test]
+fn the_order_of_columns_and_rows_does_not_change_the_optimum() {
+    for seed in seeds(32) {
+        let Some(optimum) = true_optimum(&Listed::random(seed), None) else { continue };
+        let problem: Arc<dyn Problem> = Arc::new(Listed::random(seed).shuffled(&mut Random::seed_from_u64(seed)));
+        for method in METHODS {
+            let (outcome, case) = (solved(&problem, &[method, "search.patience=3"]), format!("seed {seed}, {method}"));
+            assert_brackets(&outcome, optimum, &case);
+            assert_feasible(&problem, &outcome, &case);
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 
 use super::*;
 use crate::program::listed::{Listed, NONE, true_optimum};
-use crate::program::{Mip, Random};
+use crate::program::{Leaf, Mip, Random};
 use crate::settings::SUBSOLVERS;
 
 fn only(names: &[&str]) -> String {
@@ -58,6 +58,42 @@ fn clusters_and_the_master_alone_give_brackets_of_the_optimum() {
     }
 }
 
+/// Stock is bought now, topped up in lots after a forecast, and made up for at the end. The seed's bits turn on:
+/// 1 forecasts that differ in their odds, 2 whole lots.
+fn forecasts(seed: u64) -> Arc<dyn Problem> {
+    let random = &mut Random::seed_from_u64(seed);
+    let mut first_stage = Mip::default();
+    let stock = first_stage.add_column(2.0, 0.0, 40.0, true);
+    let mut listed = Listed::new(first_stage, &[], |_, _| {});
+    for forecast in 1..=8 {
+        listed.tree.widths.push(1);
+        let odds = if seed & 1 == 0 { 0.3 } else { random.random_range(0.1..0.9) };
+        for probability in [odds / 8.0, (1.0 - odds) / 8.0] {
+            let mut mip = Mip::after(&listed.first_stage);
+            let (lots, late) = (mip.add_column(21.0, 0.0, 4.0, seed & 2 != 0), mip.add_column(9.0, 0.0, NONE, false));
+            mip.add_row(random.random_range(0.0..50.0), NONE, [(stock, 1.0), (lots, 7.0), (late, 1.0)]);
+            let name = format!("s{}", listed.scenarios.len());
+            listed.tree.scenarios.push(Leaf { name, probability, path: vec![0, forecast] });
+            listed.scenarios.push(mip);
+        }
+    }
+    Arc::new(listed)
+}
+
+#[test]
+fn with_three_stages_clusters_bound_only_subtrees_that_have_the_same_odds() {
+    for seed in seeds(16) {
+        let (problem, case) = (forecasts(seed), format!("seed {seed}"));
+        let optimum = true_optimum(&*problem, None).unwrap();
+        assert_brackets(&solved(&problem, &[&only(&["first-solutions", "relaxation", "master"])]), optimum, &case);
+        let clusters = solved(&problem, &[&only(&["first-solutions", "clusters", "samples", "rounding"])]);
+        match seed & 1 {
+            0 => assert_brackets(&clusters, optimum, &case),
+            _ => assert!(clusters.bound.is_none() && clusters.objective >= Some(optimum - slack(optimum)), "{case}"),
+        }
+    }
+}
+
 #[test]
 fn every_subsolver_on_a_roster_does_work_and_the_trace_names_each_finder() {
     let problem = facilities(8, 22, 16);
@@ -105,7 +141,7 @@ fn the_clock_gives_brackets_too() {
 #[test]
 fn a_first_stage_that_earns_without_limit_is_solved_in_any_order() {
     const HOURS: usize = 24;
-    for seed in seeds(6) {
+    for seed in seeds(9) {
         let random = &mut Random::seed_from_u64(seed);
         let mut order: Vec<_> = (0..HOURS).collect();
         order.shuffle(random);
@@ -114,8 +150,9 @@ fn a_first_stage_that_earns_without_limit_is_solved_in_any_order() {
         let daylight = |hour: usize| (1400.0 - 40.0 * (hour as f64 - 13.0).powi(2)).max(0.0);
         let suns =
             [0; 12].map(|_| (0..HOURS).map(|hour| daylight(hour) * random.random_range(0.6..1.0)).collect::<Vec<_>>());
-        let problem: Arc<dyn Problem> = Arc::new(Listed::new(first_stage, &[1.0 / 12.0; 12], |scenario, mip| {
-            let broken = mip.add_column(467.0, 0.0, 1.0, false);
+        let is_integer = seed % 3 == 2;
+        let plant = Listed::new(first_stage, &[1.0 / 12.0; 12], |scenario, mip| {
+            let broken = mip.add_column(467.0, 0.0, 1.0, is_integer);
             let mut column = |lower, upper| [0; HOURS].map(|_| mip.add_column(0.0, lower, upper, false));
             let (charge, draw, level) = (column(0.0, 480.0), column(0.0, 480.0), column(192.0, 960.0));
             for (promise, &hour) in order.iter().enumerate() {
@@ -129,9 +166,11 @@ fn a_first_stage_that_earns_without_limit_is_solved_in_any_order() {
                     );
                 }
             }
-        }));
-        let outcome = solved(&problem, &["method=lshaped"]);
-        assert_brackets(&outcome, true_optimum(&*problem, None).unwrap(), &format!("seed {seed}"));
+        });
+        let optimum = true_optimum(&plant, None).unwrap();
+        let problem: Arc<dyn Problem> = Arc::new(if seed % 2 == 0 { plant } else { plant.shuffled(random) });
+        let outcome = solved(&problem, &[if is_integer { "method=ph" } else { "method=lshaped" }]);
+        assert_brackets(&outcome, optimum, &format!("seed {seed}"));
         assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
     }
 }
