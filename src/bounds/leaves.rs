@@ -115,6 +115,7 @@ impl Leaves {
         &mut self,
         client: &PoolClient,
         master: &mut Master,
+        best: Option<&Solution>,
         cutoff: f64,
     ) -> Step<(LeafOutcome, Option<Solution>)> {
         let Some(Ranked { bound, item: leaf, .. }) = self.waiting.pop() else {
@@ -134,7 +135,10 @@ impl Leaves {
         let (attempts, last) = self.attempts.remove(&key).unwrap_or_default();
         let (least, solution, is_final) = match ACCURACIES.get(attempts) {
             _ if !self.are_quick() => self.solve_with_integers_fixed(client, &leaf, attempts, last.as_ref())?,
-            Some(&accuracy) => evaluate(client, &leaf, accuracy, last.as_ref(), cutoff)?,
+            Some(&accuracy) => {
+                let known = last.iter().chain(best.filter(|best| best.first_stage == leaf.first_stage));
+                evaluate(client, &leaf, accuracy, known.max_by(|a, b| a.bound.total_cmp(&b.bound)), cutoff)?
+            }
             None => (bound, None, true),
         };
         let is_hopeless = least >= cutoff;

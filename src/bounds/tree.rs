@@ -133,8 +133,9 @@ impl Tree {
         self.open_bound().min(self.leaves.bound()) >= cutoff || self.open.len() > TUNING.most_nodes
     }
 
-    /// Works on one node or leaf. What costs `cutoff` or more is of no interest.
-    pub fn advance(&mut self, client: &PoolClient, cutoff: f64) -> Step<Option<Finding>> {
+    /// Works on one node or leaf. What costs `cutoff` or more is of no interest, and what is proven of `best` is not
+    /// proven again.
+    pub fn advance(&mut self, client: &PoolClient, best: Option<&Solution>, cutoff: f64) -> Step<Option<Finding>> {
         let before = client.work();
         let promise = if self.leaves.are_quick() && cutoff.is_finite() {
             TUNING.leaf_promise * (cutoff - self.open_bound()).max(0.0)
@@ -146,7 +147,7 @@ impl Tree {
         // Where leaves are slow to rise, the open nodes still get their turn, for the first stages that they find.
         let is_turn_of_leaves = self.leaves.are_quick() || self.leaves_ahead <= 0.0 || self.open_bound() >= cutoff;
         if leaf_is_lowest && is_turn_of_leaves {
-            let (outcome, solution) = self.leaves.evaluate_lowest(client, &mut self.master, cutoff)?;
+            let (outcome, solution) = self.leaves.evaluate_lowest(client, &mut self.master, best, cutoff)?;
             match outcome {
                 LeafOutcome::Waiting => {}
                 LeafOutcome::Closed(bound) => self.closed = self.closed.min(bound),

@@ -35,7 +35,8 @@ impl Elite {
         let is_alike = |entry: &(IntegerKey, Arc<Solution>)| {
             entry.0 == key && neighbours.are_alike(&solution.first_stage, &entry.1.first_stage)
         };
-        if self.solutions.iter().filter(|entry| is_alike(entry)).all(|known| solution.cost < known.1.cost) {
+        let beats = |known: &Solution| (solution.cost, -solution.bound) < (known.cost, -known.bound);
+        if self.solutions.iter().filter(|entry| is_alike(entry)).all(|known| beats(&known.1)) {
             self.solutions.retain(|entry| !is_alike(entry));
             let at = self.solutions.partition_point(|entry| entry.1.cost <= solution.cost);
             self.solutions.insert(at, (key, Arc::clone(solution)));

@@ -18,7 +18,7 @@ impl Subsolver for Branching {
     fn step(&mut self, turn: &mut Turn) -> Step<()> {
         let Some((cuts, bound)) = turn.shared.cuts.as_ref().zip(turn.shared.relaxation_bound) else { return Ok(()) };
         let tree = self.0.get_or_insert_with(|| Tree::new(cuts.fork(), bound, turn.run.shape(), turn.run.settings.gap));
-        match tree.advance(turn.client, turn.shared.cutoff())? {
+        match tree.advance(turn.client, turn.shared.elite.best().map(|best| &**best), turn.shared.cutoff())? {
             Some(bounds::Finding::Solution(solution)) => turn.report_if_feasible(Some(solution)),
             Some(bounds::Finding::Whole(first_stage)) => turn.report(Finding::Start(Start::at(first_stage))),
             None => {}
