@@ -2,10 +2,11 @@
 //!
 //! The public ones need `HEDGEROW_DATA`, and for the baseline `HEDGEROW_PEER` must name a Python that has highspy.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::measure::{BINARY, GAP_SHIFT, TIME_SHIFT, megabytes, percent, seconds, shifted_mean};
+use crate::measure::{BINARY, GAP_SHIFT, Measured, Moment, TIME_SHIFT, megabytes, percent, seconds, shifted_mean};
 use crate::others::{cost, prepared};
 use crate::relief::over_seeds;
 use crate::{Bench, row, table};
@@ -82,7 +83,7 @@ pub fn generated(bench: &Bench) {
 
 fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&str) -> Option<PathBuf>) {
     table(title, &["Problem", "Limit", "Cost", "Gap", "Target at", "Memory", "HiGHS", "Gap", "Target at"]);
-    let mut all = Vec::new();
+    let (mut all, mut finders) = (Vec::new(), Vec::new());
     for &target @ (name, limit, ..) in targets.iter().filter(|target| bench.wants(target.0)) {
         let Some(instance) = instance(name) else { continue };
         let runs = over_seeds(bench, &instance, &format!("--time-limit {limit}"));
@@ -94,6 +95,7 @@ fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&st
         let [own, plain] = sides.map(|side| format!("{} | {} | {}", cost(side.0), percent(side.1), seconds(side.2)));
         row(&[name, &format!("{limit} s"), &own, &megabytes(runs[0].megabytes()), &plain]);
         all.push((f64::from(limit), sides));
+        finders.push((name, [finders_of(&runs, |at| at.objective), finders_of(&runs, |at| at.bound)]));
     }
     // No gap counts as 100%, and a target that is missed as the whole limit.
     let [own, plain] = [0, 1].map(|side| {
@@ -102,6 +104,13 @@ fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&st
         format!(" | {} | {}", percent(Some(gap)), seconds(Some(time)))
     });
     row(&["Shifted geometric mean", "", &own, "", &plain]);
+    table("Who gave the final figures, with any seed", &["Problem", "Solution", "Bound"]);
+    finders.iter().for_each(|(name, [solution, bound])| row(&[name, solution, bound]));
+}
+
+fn finders_of(runs: &[Measured], figure: fn(&Moment) -> Option<f64>) -> String {
+    let names: BTreeSet<_> = runs.iter().filter_map(|run| Some(format!("`{}`", run.finder(figure)?))).collect();
+    Vec::from_iter(names).join(", ")
 }
 
 fn state_maximum(core: &Path) {

@@ -35,8 +35,10 @@ pub struct Subsolver {
 pub struct Moment {
     pub seconds: f64,
     pub objective: Option<f64>,
+    pub bound: Option<f64>,
     pub gap: Option<f64>,
     pub residual: Option<f64>,
+    pub found_by: Option<String>,
 }
 
 /// What Linux last said of one process.
@@ -68,6 +70,12 @@ impl Measured {
 
     pub fn time_to_cost(&self, cost: f64) -> Option<f64> {
         self.time_until(|moment| moment.objective.is_some_and(|own| own <= cost))
+    }
+
+    /// The subsolver that last changed this figure.
+    pub fn finder(&self, figure: fn(&Moment) -> Option<f64>) -> Option<&str> {
+        let changes = self.trace.windows(2).filter(|pair| figure(&pair[0]) != figure(&pair[1]));
+        changes.filter_map(|pair| pair[1].found_by.as_deref()).next_back()
     }
 
     pub fn megabytes(&self) -> Option<f64> {
