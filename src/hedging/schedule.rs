@@ -9,7 +9,7 @@ tuning! {
     /// The sequences of hedging with fast copies. The benchmarks are the suites `hedging` and `short-limits`.
     struct ScheduleTuning {
         /// The first sequence is short, so that a fair solution comes soon.
-        first_iterations: usize = 25,
+        first_iterations: usize = 40,
         /// The next sequences grow by this factor, until they are long enough to round well.
         opening_growth: usize = 4,
         /// That length.

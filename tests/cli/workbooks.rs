@@ -78,7 +78,7 @@ fn the_report_opens_with_the_money_and_counts_people() {
     let soap = "people_per_unit = 5\n[[commodity]]\nname = 'soap bar'\nvolume = 1\npurchase_cost = 1\nwhole = true\n\
                 transport_cost = 0\nshortage_cost = 3\nunits_per_person = 0.5\n[[size]]";
     sandbox.edit("towns/instance.toml", "[[size]]", soap);
-    sandbox.succeeds("solve towns --set model.budget=35 --set output.sensitivity=true --out a");
+    sandbox.succeeds("solve towns --gap 1e-9 --set model.budget=35 --set output.sensitivity=true --out a");
     let page = sandbox.read("a/report.html");
     let in_order = [
         "Approve 35 of the budget of 35 to spend before the season: 5 for warehouses and 30 for purchases.",

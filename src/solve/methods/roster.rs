@@ -45,8 +45,8 @@ pub(super) fn roster(run: &Run) -> Step<Vec<Entry<'_>>> {
     // The priors are for a general problem, and for one with its own cuts and evaluation.
     let offered: [(_, _, _, Offered); SUBSOLVERS.len()] = [
         ("first-solutions", Phase::Start, [1.0, 50.0], only(true, Some(FirstSolutions::new(layout, is_ph && relaxes)))),
-        ("relaxation", Phase::Start, [2.0, 2.0], only(relaxes, Some(relaxation))),
-        ("tree", Phase::Prove, [1.5, 2.5], only(branches, Some(Branching::default()))),
+        ("relaxation", Phase::Start, [4.0, 4.0], only(relaxes, Some(relaxation))),
+        ("tree", Phase::Prove, [3.0, 5.0], only(branches, Some(Branching::default()))),
         (
             "master",
             Phase::Prove,

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use super::member::{Member, Played};
 use super::scheduler::Scheduler;
 use super::stopping::Rounds;
-use super::{Entry, Shared};
+use super::{Entry, Finding, Shared};
 use crate::solve::supervisor::Run;
 use crate::solve::{Statistics, Status, relative_gap};
 use crate::solver::{Ending, Halt, Step};
@@ -177,6 +177,7 @@ impl<'a> Portfolio<'a> {
 
     fn merge(&mut self, mut member: Member<'a>, Played { findings, work, next_step, result }: Played) {
         let gain = self.shared.merge(&self.run.workers.layout, &findings, &mut member.own_bound);
+        member.has_found_solution |= findings.iter().any(|finding| matches!(finding, Finding::Solution(_)));
         self.shared.work += work;
         self.scheduler.end_turn(member.place, work, next_step, gain);
         match result {
@@ -200,6 +201,7 @@ impl<'a> Portfolio<'a> {
             let next_step = member.entry.subsolver.next_step(&self.shared).filter(|_| !member.has_failed);
             self.scheduler.set_next_step(member.place, next_step);
             self.scheduler.set_least_merit(member.place, member.entry.subsolver.least_merit());
+            self.scheduler.set_trailing(member.place, member.is_trailing(self.shared.bound));
             is_anything_left |= next_step.is_some();
         }
         self.scheduler.set_gap(relative_gap(self.shared.cost(), self.shared.bound));

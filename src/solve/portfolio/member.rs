@@ -42,6 +42,7 @@ pub(super) struct Member<'a> {
     pub entry: Entry<'a>,
     pub place: usize,
     pub own_bound: f64,
+    pub has_found_solution: bool,
     pub has_failed: bool,
     client: PoolClient<'a>,
     search_state: SearchState,
@@ -61,7 +62,21 @@ impl<'a> Member<'a> {
     pub fn new(run: &'a Run, entry: Entry<'a>, place: usize) -> Self {
         let (client, search_state) =
             (run.workers.client(entry.slot), SearchState::new(run.settings.seed, entry.slot as u64));
-        Self { entry, place, own_bound: f64::NEG_INFINITY, has_failed: false, client, search_state, long_step: 0.0 }
+        Self {
+            entry,
+            place,
+            own_bound: f64::NEG_INFINITY,
+            has_found_solution: false,
+            has_failed: false,
+            client,
+            search_state,
+            long_step: 0.0,
+        }
+    }
+
+    /// Whether all that it has given is a bound below the run's.
+    pub fn is_trailing(&self, bound: f64) -> bool {
+        !self.has_found_solution && self.own_bound.is_finite() && self.own_bound < bound
     }
 
     pub fn play(&mut self, run: &Run, shared: Shared, budget: f64) -> Played {

@@ -27,6 +27,8 @@ struct Account {
     /// The work that it may take before it shows any gain.
     trial: f64,
     least_merit: f64,
+    /// Whether it only raises a bound that is behind another. It is then judged by its gains alone.
+    is_trailing: bool,
     work: f64,
     recent_gain: f64,
     /// Its work over its share, which goes up alike for all that are ready.
@@ -42,7 +44,7 @@ pub(super) struct Scheduler {
     accounts: Vec<Account>,
     /// The most that any subsolver had been served when its turn began.
     now: f64,
-    /// The rate of gain that every subsolver is credited with.
+    /// The rate of gain that a subsolver is credited with, unless it is trailing.
     least_rate: f64,
 }
 
@@ -64,6 +66,10 @@ impl Scheduler {
         self.accounts[subsolver].least_merit = merit;
     }
 
+    pub fn set_trailing(&mut self, subsolver: usize, is_trailing: bool) {
+        self.accounts[subsolver].is_trailing = is_trailing;
+    }
+
     pub fn set_gap(&mut self, relative_gap: f64) {
         let work: f64 = self.accounts.iter().map(|account| account.work).sum();
         self.least_rate = TUNING.doubt * relative_gap.min(1.0) / work.max(1.0);
@@ -76,7 +82,9 @@ impl Scheduler {
 
     /// Gains come in bursts, so shares follow the root of their rates.
     fn share(&self, subsolver: usize) -> f64 {
-        let rate = |account: &Account| self.least_rate + account.recent_gain / account.work.max(1.0);
+        let rate = |account: &Account| {
+            f64::from(!account.is_trailing) * self.least_rate + account.recent_gain / account.work.max(1.0)
+        };
         let own = &self.accounts[subsolver];
         let best = self.accounts.iter().filter(|other| other.next_step.is_some()).map(rate).fold(rate(own), f64::max);
         let (merit, hope) = ((rate(own) / best).sqrt(), own.trial / (own.trial + own.work));
@@ -95,7 +103,11 @@ impl Scheduler {
         self.now = self.now.max(self.accounts[subsolver].served);
     }
 
+    /// `gain` is the logarithm of the factor by which the turn has narrowed the gap.
     pub fn end_turn(&mut self, subsolver: usize, work: f64, usual_step: f64, gain: f64) {
+        // What the others gained at a wider gap says less of what they can gain now.
+        let others = self.accounts.iter_mut().enumerate().filter(|other| other.0 != subsolver);
+        others.for_each(|(_, other)| other.recent_gain *= (-gain).exp());
         let account = &mut self.accounts[subsolver];
         let kept = (account.work / (account.work + work).max(1.0)).powi(TUNING.fading);
         (account.recent_gain, account.work, account.usual_step) =

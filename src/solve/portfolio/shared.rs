@@ -14,7 +14,7 @@ use crate::workers::{FirstStage, Layout, Shape, Solution};
 tuning! {
     /// What is shared, and what it is worth.
     struct SharingTuning {
-        /// Further starts are dropped while this many wait.
+        /// The oldest start is dropped when more than this many wait.
         most_starts: usize = 300,
         /// What a gain counts for in the best solution's nearest rivals, from which better ones may come.
         rival_weights: [f64; 3] = [0.03, 0.02, 0.01],
@@ -36,8 +36,7 @@ pub(in crate::solve) enum Finding {
     /// Some model has shown that the problem has no optimum, or may have none.
     NoOptimum(Ending),
     Start(Start),
-    /// The first of the starts has been taken.
-    StartTaken,
+    StartTaken(FirstStage),
     /// The best point of the relaxation so far.
     Fractional(FirstStage),
     Cuts(Arc<Master>),
@@ -55,7 +54,7 @@ pub(in crate::solve) struct Shared {
     pub elite: Elite,
     pub bound: f64,
     pub no_optimum: Option<Ending>,
-    /// Points that wait to be made solutions of.
+    /// Points that wait to be made solutions of. The latest comes first, since whoever left it knew the most.
     pub starts: VecDeque<Start>,
     pub fractional: Option<FirstStage>,
     pub cuts: Option<Arc<Master>>,
@@ -116,9 +115,12 @@ impl Shared {
             Finding::Solution(solution) => self.elite.offer(layout, &solution),
             Finding::Bound(bound) if bound.is_finite() => self.bound = self.bound.max(bound),
             Finding::NoOptimum(ending) => self.no_optimum = self.no_optimum.or(Some(ending)),
-            Finding::Start(start) if self.starts.len() < TUNING.most_starts => self.starts.push_back(start),
-            Finding::Bound(_) | Finding::Start(_) => {}
-            Finding::StartTaken => drop(self.starts.pop_front()),
+            Finding::Bound(_) => {}
+            Finding::Start(start) => {
+                self.starts.push_front(start);
+                self.starts.truncate(TUNING.most_starts);
+            }
+            Finding::StartTaken(taken) => self.starts.retain(|start| start.first_stage != taken),
             Finding::Fractional(first_stage) => self.fractional = Some(first_stage),
             Finding::Cuts(master) => self.cuts = Some(master),
             Finding::RelaxationSettled(bound) => self.relaxation_bound = Some(bound),

@@ -146,9 +146,9 @@ impl Subsolver for Relaxation {
         self.planes.as_ref().map(|_| if is_first_pass { shared.evaluation_work() } else { 0.0 })
     }
 
-    /// Its first bounds are far behind, and the tree and the master wait for its cuts.
+    /// Its first bounds are far behind and its last gains are small, but the tree waits for its end.
     fn least_merit(&self) -> f64 {
-        f64::from(self.rounds < TUNING.first_shared_after)
+        1.0
     }
 
     fn step(&mut self, turn: &mut Turn) -> Step<()> {

@@ -62,7 +62,7 @@ impl Subsolver for Rounding {
         let start = match (fractional, turn.shared.starts.front().cloned()) {
             (Some((point, times)), _) => Start::at(Arc::clone(&self.rounded.insert((point, times + 1)).0)),
             (None, Some(start)) => {
-                turn.report(Finding::StartTaken);
+                turn.report(Finding::StartTaken(Arc::clone(&start.first_stage)));
                 start
             }
             (None, None) => return Ok(()),

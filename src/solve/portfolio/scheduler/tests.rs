@@ -16,6 +16,12 @@ fn steady(step: f64, rate: f64) -> MadeUp {
     MadeUp { step, gain: Box::new(move |from, to| rate * (to - from)) }
 }
 
+fn two_without_trials() -> Scheduler {
+    let mut scheduler = Scheduler::default();
+    (0..2).for_each(|_| scheduler.add(1.0, 0.0));
+    scheduler
+}
+
 /// Each one's share of the work, and the work of all before its first step, in batches and one turn at a time.
 fn played(subsolvers: &[MadeUp]) -> [Vec<(f64, f64)>; 2] {
     [true, false].map(|in_batches| {
@@ -76,8 +82,7 @@ fn a_long_step_waits_for_the_others_and_then_gets_its_share() {
 
 #[test]
 fn time_in_which_one_was_not_ready_is_not_made_up_for() {
-    let mut scheduler = Scheduler::default();
-    (0..2).for_each(|_| scheduler.add(1.0, 0.0));
+    let mut scheduler = two_without_trials();
     let mut turn = |is_second_ready: bool| {
         scheduler.set_next_step(0, Some(STEP));
         scheduler.set_next_step(1, is_second_ready.then_some(STEP));
@@ -90,20 +95,39 @@ fn time_in_which_one_was_not_ready_is_not_made_up_for() {
     assert!((9..=11).contains(&(0..20).map(|_| turn(true)).sum::<usize>()));
 }
 
+/// The share of one that never gains, beside one whose gain creeps.
+fn share_of_idle(gap: f64, is_trailing: bool) -> f64 {
+    let mut scheduler = two_without_trials();
+    scheduler.set_trailing(0, is_trailing);
+    let turn = |_| {
+        (0..2).for_each(|at| scheduler.set_next_step(at, Some(STEP)));
+        scheduler.set_gap(gap);
+        let next = scheduler.ranking()[0];
+        scheduler.begin_turn(next);
+        scheduler.end_turn(next, STEP, STEP, [0.0, 1e-4][next]);
+        1.0 - next as f64
+    };
+    (0..2000).map(turn).sum::<f64>() / 2000.0
+}
+
 #[test]
 fn a_creeping_gain_starves_the_others_only_where_the_gap_is_narrow() {
-    let share_of_idle = |gap: f64| {
-        let mut scheduler = Scheduler::default();
-        (0..2).for_each(|_| scheduler.add(1.0, 0.0));
-        let turn = |_| {
-            (0..2).for_each(|at| scheduler.set_next_step(at, Some(STEP)));
-            scheduler.set_gap(gap);
-            let next = scheduler.ranking()[0];
-            scheduler.begin_turn(next);
-            scheduler.end_turn(next, STEP, STEP, [0.0, 1e-4][next]);
-            1.0 - next as f64
-        };
-        (0..2000).map(turn).sum::<f64>() / 2000.0
+    assert!(share_of_idle(0.7, false) > 0.35 && share_of_idle(0.001, false) < 0.15);
+}
+
+#[test]
+fn a_wide_gap_earns_nothing_for_a_bound_that_trails() {
+    assert!(share_of_idle(0.7, true) < 0.06);
+}
+
+#[test]
+fn a_gain_counts_for_less_once_another_has_narrowed_the_gap() {
+    let share = |rivals_gain: f64| {
+        let mut scheduler = two_without_trials();
+        scheduler.end_turn(0, 1000.0 * STEP, STEP, 1.0);
+        scheduler.end_turn(1, 1000.0 * STEP, STEP, rivals_gain);
+        scheduler.accounts.iter_mut().for_each(|account| account.next_step = Some(STEP));
+        scheduler.share(0) / scheduler.share(1)
     };
-    assert!(share_of_idle(0.7) > 0.35 && share_of_idle(0.001) < 0.15);
+    assert!(share(0.01) > 5.0 && (0.55..0.65).contains(&share(1.0)), "{} {}", share(0.01), share(1.0));
 }
