@@ -84,13 +84,13 @@ pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
 /// The scenarios' mean choice of each first-stage integer after one hedging iteration.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Agreement {
-    /// Within its run of hedging.
+    /// Within its sequence of hedging.
     pub iteration: usize,
     /// First-stage column and mean, zeros left out.
     pub means: Vec<(usize, f64)>,
 }
 
-/// One iteration of one run of hedging, both counted from 1.
+/// One iteration of one sequence of hedging, both counted from 1.
 #[derive(Debug, PartialEq)]
 pub(crate) struct HedgingRow {
     pub run: usize,

@@ -13,8 +13,7 @@ use crate::workers::{Layout, Scope, Solution};
 
 /// A tree raises its bound thousands of times. The trace gets only a gain of this share, which a plot can show.
 const TRACED_GAIN: f64 = 2e-5;
-/// Any run of hedging may turn out nearest to the final solution, but only so many are kept for the figure of
-/// agreement.
+/// The figure of agreement shows the sequence of hedging that ends nearest to the final solution. So many are kept.
 const KEPT_AGREEMENTS: usize = 16;
 
 /// What a run needs to go on after it was killed. Costs are the minimised ones.
@@ -62,12 +61,12 @@ impl From<Phase> for Finder {
 /// What hedging has done in this process.
 #[derive(Debug, Clone, Default)]
 pub(super) struct HedgingLog {
-    /// The run at work, and its iterations so far.
-    run: usize,
+    /// The sequence under way, and its iterations so far.
+    sequence: usize,
     iteration: usize,
     /// The last iteration, until its row of the trace takes it.
     pending: Option<Arc<HedgingRow>>,
-    /// By run. The last is of the run at work.
+    /// By sequence. The last is of the one under way.
     agreements: Vec<Vec<Agreement>>,
     integers: Vec<usize>,
 }
@@ -77,23 +76,23 @@ impl Record {
         finder.subsolver.and_then(|at| self.subsolvers.get_mut(at)).map(count);
     }
 
-    /// How far the integers of a run's last consensus are from those of the best solution.
-    fn distance(&self, run: &[Agreement]) -> f64 {
-        let Some(last) = run.last() else { return f64::INFINITY };
+    /// How far the integers of a sequence's last consensus are from those of the best solution.
+    fn distance(&self, sequence: &[Agreement]) -> f64 {
+        let Some(last) = sequence.last() else { return f64::INFINITY };
         let Some(first_stage) = self.best.as_ref().map(|best| &best.first_stage) else { return 0.0 };
         let all: f64 = self.log.integers.iter().map(|&j| first_stage[j].abs()).sum();
         all + last.means.iter().map(|&(j, mean)| (mean - first_stage[j]).abs() - first_stage[j].abs()).sum::<f64>()
     }
 
-    /// Shows the first of the runs that ended nearest to the best solution.
+    /// Shows the first of the sequences that ended nearest to the best solution.
     fn choose_agreement(&mut self) {
-        if let Some(run) = self.log.agreements.iter().min_by(|a, b| self.distance(a).total_cmp(&self.distance(b))) {
-            self.agreement = run.clone();
+        if let Some(nearest) = self.log.agreements.iter().min_by(|a, b| self.distance(a).total_cmp(&self.distance(b))) {
+            self.agreement = nearest.clone();
         }
     }
 }
 
-/// The latest hedging run.
+/// The latest sequence of hedging.
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct SavedHedging {
     pub scope: Arc<Scope>,
@@ -193,17 +192,17 @@ impl RunState {
             let farthest = (0..KEPT_AGREEMENTS).max_by(|a, b| far(a).total_cmp(&far(b)));
             record.log.agreements.remove(farthest.unwrap_or(0));
         }
-        // The first run after a checkpoint goes on from the checkpoint's.
-        let earlier = if record.log.run == 0 { record.agreement.clone() } else { Vec::new() };
+        // The first sequence after a checkpoint goes on from the checkpoint's.
+        let earlier = if record.log.sequence == 0 { record.agreement.clone() } else { Vec::new() };
         record.log.agreements.push(earlier);
-        (record.log.run, record.log.iteration) = (record.log.run + 1, 0);
+        (record.log.sequence, record.log.iteration) = (record.log.sequence + 1, 0);
     }
 
-    /// Records an iteration of the run of hedging that began last. The next row of the trace with a residual has it.
+    /// Records an iteration of the sequence that began last. The next row of the trace with a residual has it.
     pub fn record_hedging(&self, measured: Iteration, iterates: Iterates, first_stage: &Mip, consensus: &[f64]) {
         let log = &mut self.lock().log;
         log.iteration += 1;
-        let (run, iteration) = (log.run, log.iteration);
+        let (run, iteration) = (log.sequence, log.iteration);
         let measured = Iteration { objective: self.sign * measured.objective, ..measured };
         log.pending = Some(Arc::new(HedgingRow { run, iteration, seconds: self.seconds(), measured, iterates }));
         log.integers = first_stage.integers().collect();

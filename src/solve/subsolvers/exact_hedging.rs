@@ -134,7 +134,7 @@ fn round(turn: &mut Turn, coordinator: &Coordinator) -> Step<f64> {
     })
 }
 
-/// One iteration, recorded in the sequence's state. Returns whether every copy had a solution.
+/// One iteration, recorded in the run's state. Returns whether every copy had a solution.
 pub(in crate::solve) fn iterate_exact_copies(turn: &mut Turn, coordinator: &mut Coordinator) -> Step<bool> {
     let (run, layout, has_no_proximal_term) = (turn.run, turn.layout, coordinator.state.rho.is_empty());
     if !coordinator.iterate(turn.client)? {
