@@ -54,7 +54,6 @@ pub(crate) fn cheapest_moves(instance: &Instance, warehouses: &[Warehouse]) -> V
         let dearest = largest_finite(transport.cost.iter().copied());
         transport.penalty.resize(sources.len(), 4.0 * dearest * (sources.len() + 1) as f64);
         transport.supply.extend(targets.iter().map(|target| target.1));
-        transport.share.resize(targets.len(), 1.0);
         transport.solve();
         let noise = NOISE * instance.total_owned(commodity);
         let flows = pairs.iter().zip(&transport.flow).filter(|&(&(from, to), &flow)| from != to && flow > noise);

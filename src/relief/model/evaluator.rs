@@ -30,6 +30,8 @@ pub(super) struct FlowEvaluator<'a> {
     /// The open sites that the scenario at hand can draw on, and each one's place among them.
     sources: Vec<usize>,
     place: Vec<Option<usize>>,
+    /// By demand and source: the share of the demand that the source may meet.
+    shares: Vec<f64>,
     recourse_solver: RecourseSolver<'a>,
     steps: usize,
 }
@@ -50,14 +52,15 @@ impl<'a> FlowEvaluator<'a> {
             transports: vec![Transport::default(); network.commodities().len()],
             sources: Vec::new(),
             place: vec![None; nodes],
+            shares: Vec::new(),
             recourse_solver: RecourseSolver::new(network, first_stage),
             steps: 10 * nodes,
         }
     }
 
     /// Solves each commodity's flows, over a pattern's routes or else over every supplier's cheapest.
-    fn flow(&mut self, roads: Roads, suppliers: &[Cow<[Supplier]>], pattern: Option<&Recourse>) -> f64 {
-        let Roads { network, scenario, .. } = roads;
+    fn flow(&mut self, within: Within, suppliers: &[Cow<[Supplier]>], pattern: Option<&Recourse>) -> f64 {
+        let roads @ Roads { network, scenario, .. } = within.roads;
         for site in self.sources.drain(..) {
             self.place[site] = None;
         }
@@ -81,6 +84,14 @@ impl<'a> FlowEvaluator<'a> {
                 self.sources.len() - 1
             });
         }
+        self.shares.clear();
+        self.shares.resize(scenario.demands.len() * self.sources.len(), 0.0);
+        for (j, supplier) in &arcs {
+            let needs_hub = pattern.is_none() && supplier.direct.is_infinite();
+            let of_hubs = if needs_hub { self.openness_on_the_way(within, *j, supplier.site) } else { 1.0 };
+            let arc = self.arc(*j, supplier.site).unwrap_or_default();
+            self.shares[arc] = self.openness[supplier.site].min(of_hubs);
+        }
         let mut total = 0.0;
         for (k, transport) in self.transports.iter_mut().enumerate() {
             let costs = &scenario.costs[k];
@@ -91,7 +102,7 @@ impl<'a> FlowEvaluator<'a> {
             let stock =
                 |&site: &usize| scenario.survival(site, k) * self.first_stage[network.stock_column(site, k)].max(0.0);
             transport.supply.extend(self.sources.iter().map(stock));
-            transport.share.extend(self.sources.iter().map(|&site| self.openness[site]));
+            transport.share.extend(&self.shares);
             transport.cost.resize(scenario.demands.len() * self.sources.len(), f64::INFINITY);
             for (j, supplier) in &arcs {
                 let arc = j * self.sources.len() + self.place[supplier.site].unwrap_or_default();
@@ -100,6 +111,33 @@ impl<'a> FlowEvaluator<'a> {
             total += transport.solve();
         }
         total
+    }
+
+    fn arc(&self, j: usize, site: usize) -> Option<usize> {
+        Some(j * self.sources.len() + self.place[site]?)
+    }
+
+    /// Σ y over the hubs through which the lender reaches the `j`th demand. It can lend only if one of them is open.
+    fn openness_on_the_way(&mut self, within: Within, j: usize, lender: usize) -> f64 {
+        let mut hubs = within.hubs(j);
+        hubs.retain(|&hub| self.openness[hub] > CLOSED);
+        self.steps += 20 * hubs.len();
+        within.hubs_on_the_way(j, lender, hubs).into_iter().map(|hub| self.openness[hub]).sum()
+    }
+
+    /// A supplier saves a demand something only if its site is open, and a lender only if a hub on its way is too.
+    /// `savings` credits it to the site's sizes. Those hubs get it instead where that makes the cut higher.
+    fn credit_hubs_instead(&self, within: Within, j: usize, site: usize, savings: &mut Subgradient) {
+        let Some(share) = self.arc(j, site).map(|arc| self.shares[arc]).filter(|&share| share < self.openness[site])
+        else {
+            return;
+        };
+        let largest = savings.iter().map(|term| term.1).fold(0.0, f64::min);
+        if largest * share > savings.iter().map(|&(column, a)| a * self.first_stage[column]).sum() {
+            let (network, hubs) = (self.network, within.hubs_on_the_way(j, site, within.hubs(j)));
+            let sizes = |hub| network.sizes().map(move |size| (network.size_column(hub, size), largest));
+            *savings = hubs.into_iter().flat_map(sizes).collect();
+        }
     }
 
     /// The cut over all sites and sizes: adds its coefficients to `subgradient`, and returns its constant.
@@ -119,7 +157,7 @@ impl<'a> FlowEvaluator<'a> {
             .collect();
         served.sort_by_key(|pair| pair.1.site);
         self.steps += 12 * served.len() * commodities;
-        let (mut gains, mut order, mut bids) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut gains, mut order, mut bids, mut savings) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut duals, mut hub_savings) = (vec![0.0; commodities], Vec::new());
         for pairs in served.chunk_by(|a, b| a.1.site == b.1.site) {
             let site = pairs[0].1.site;
@@ -173,11 +211,15 @@ impl<'a> FlowEvaluator<'a> {
                         let sent = if volume * wanted > left { left / volume } else { wanted };
                         (left, saving) = ((left - sent * volume).max(0.0), saving + sent * gain(k));
                     }
-                    subgradient.push((
+                    savings.push((
                         network.size_column(site, size),
                         (supplier_duals.get(j).unwrap_or(&0.0) - saving).min(0.0),
                     ));
                 }
+                if supplier.direct.is_infinite() {
+                    self.credit_hubs_instead(within, j, site, &mut savings);
+                }
+                subgradient.append(&mut savings);
             }
         }
         self.credit_hubs(hub_savings, subgradient);
@@ -226,7 +268,7 @@ impl Separator for FlowEvaluator<'_> {
         let scenario = within.roads.scenario;
         let unpatterned = 0..if pattern.is_some() { 0 } else { scenario.demands.len() };
         let suppliers: Vec<_> = unpatterned.map(|j| within.suppliers(j)).collect();
-        let flows = self.flow(within.roads, &suppliers, pattern);
+        let flows = self.flow(within, &suppliers, pattern);
         let integers_fixed = matches!(request, CutRequest::FixedIntegers | CutRequest::Pattern(_));
         let begin = subgradient.len();
         let stocked = if integers_fixed { &self.open_sites } else { &network.sites };

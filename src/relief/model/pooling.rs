@@ -82,7 +82,13 @@ impl<'a> Within<'a> {
         self.hubs(j).into_iter().filter(is_open).collect()
     }
 
-    fn hubs(&self, j: usize) -> Vec<usize> {
+    /// Those of `hubs` through which the lender reaches the `j`th demand.
+    pub fn hubs_on_the_way(&self, j: usize, lender: usize, mut hubs: Vec<usize>) -> Vec<usize> {
+        hubs.retain(|&hub| self.shortest_loan(j, lender, &[hub]).0.is_finite());
+        hubs
+    }
+
+    pub fn hubs(&self, j: usize) -> Vec<usize> {
         self.roads.hubs(j).iter().copied().filter(|&hub| self.allows(j, Role::Hub, hub)).collect()
     }
 

@@ -46,13 +46,17 @@ impl FewSuppliers<'_> {
                 // Judged by the smallest size in use, which can only overstate the share.
                 let least_room = self.sizes(site).map(|size| size.1).fold(needed, f64::min);
                 let share = if volume > 0.0 { fraction.max(volume / least_room) } else { fraction };
-                if share > transports[0].share[at] + 1e-9 {
+                if share > transports[0].share[j * self.sources.len() + at] + 1e-9 {
                     return false;
                 }
                 shares += share;
             }
             shares <= network.most_suppliers() + 1e-9
         })
+    }
+
+    fn openness(&self, source: usize) -> f64 {
+        self.network.openness(self.first_stage, self.sources[source])
     }
 
     /// The y and the room of each size that the site has some of.
@@ -67,7 +71,7 @@ impl FewSuppliers<'_> {
     pub fn solve_duals(&self, transports: &mut [Transport]) -> Option<(Vec<f64>, f64)> {
         let (commodities, sources) = (&self.network.instance.commodities, self.sources.len());
         let fairness = self.network.instance.rules.fairness;
-        let is_open = |&at: &usize| transports[0].share[at] >= HARDLY_OPEN;
+        let is_open = |&at: &usize| self.openness(at) >= HARDLY_OPEN;
         let open: Vec<_> = (0..sources).filter(is_open).collect();
         let (mut mip, mut outflows) = (Mip::default(), vec![Vec::new(); sources * commodities.len()]);
         let (mut limit_rows, mut demand_rows, mut flow_columns) = (Vec::new(), Vec::new(), Vec::new());
@@ -81,8 +85,9 @@ impl FewSuppliers<'_> {
                     self.sizes(self.sources[at]).partition(|size| size.1 >= needed);
                 let is_scant = !rooms.is_empty();
                 rooms.extend((!ample.is_empty()).then(|| (ample.iter().map(|size| size.0).sum(), needed)));
-                let rooms: Vec<_> =
-                    rooms.into_iter().map(|(open, room)| (mip.add_column(0.0, 0.0, open, false), room)).collect();
+                let usable = transports[0].share[j * sources + at] / self.openness(at);
+                let add_share = |(open, room): (f64, f64)| (mip.add_column(0.0, 0.0, usable * open, false), room);
+                let rooms: Vec<_> = rooms.into_iter().map(add_share).collect();
                 shares.extend(rooms.iter().map(|room| (room.0, 1.0)));
                 let mut volume = Vec::new();
                 // A flow's column is its part of the demand. All of it is charged holding, so that no cost is negative.

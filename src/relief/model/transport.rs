@@ -11,7 +11,7 @@ pub(super) struct Transport {
     pub fairness: Option<Fairness>,
     pub supply: Vec<f64>,
     pub cost: Vec<f64>,
-    /// By source: the share of any node's demand that it may meet.
+    /// By arc: the share of its node's demand that it may meet. Empty if there is no such limit.
     pub share: Vec<f64>,
     pub flow: Vec<f64>,
     /// By node: what one more unit of demand would cost.
@@ -113,10 +113,10 @@ impl Transport {
     }
 
     fn room(&self, node: usize, source: usize) -> f64 {
-        if self.share[source] >= 1.0 {
-            f64::INFINITY
-        } else {
-            self.share[source] * self.demand[node] - self.flow[node * self.supply.len() + source]
+        let arc = node * self.supply.len() + source;
+        match self.share.get(arc) {
+            Some(&share) if share < 1.0 => share * self.demand[node] - self.flow[arc],
+            _ => f64::INFINITY,
         }
     }
 

@@ -94,7 +94,6 @@ impl<'a> Region<'a> {
             transport.supply.extend(
                 sites.iter().map(|&site| scenario.survival(site, k) * first_stage[network.stock_column(site, k)]),
             );
-            transport.share.resize(sites.len(), 1.0);
             transport.cost.resize(sites.len() * demands.len(), 0.0);
         }
         let member = |(demand, menu): (&Demand, &'a Menu)| {
