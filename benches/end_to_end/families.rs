@@ -95,7 +95,10 @@ fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&st
         let [own, plain] = sides.map(|side| format!("{} | {} | {}", cost(side.0), percent(side.1), seconds(side.2)));
         row(&[name, &format!("{limit} s"), &own, &megabytes(runs[0].megabytes()), &plain]);
         all.push((f64::from(limit), sides));
-        finders.push((name, [finders_of(&runs, |at| at.objective), finders_of(&runs, |at| at.bound)]));
+        let of_solution = finders_of(&runs, |before, at| before.objective != at.objective);
+        // A better solution may move the bound that is shown, which never passes it.
+        let of_bound = finders_of(&runs, |before, at| before.objective == at.objective && before.bound != at.bound);
+        finders.push((name, [of_solution, of_bound]));
     }
     // No gap counts as 100%, and a target that is missed as the whole limit.
     let [own, plain] = [0, 1].map(|side| {
@@ -108,8 +111,8 @@ fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&st
     finders.iter().for_each(|(name, [solution, bound])| row(&[name, solution, bound]));
 }
 
-fn finders_of(runs: &[Measured], figure: fn(&Moment) -> Option<f64>) -> String {
-    let names: BTreeSet<_> = runs.iter().filter_map(|run| Some(format!("`{}`", run.finder(figure)?))).collect();
+fn finders_of(runs: &[Measured], is_change: fn(&Moment, &Moment) -> bool) -> String {
+    let names: BTreeSet<_> = runs.iter().filter_map(|run| Some(format!("`{}`", run.finder(is_change)?))).collect();
     Vec::from_iter(names).join(", ")
 }
 

@@ -72,9 +72,9 @@ impl Measured {
         self.time_until(|moment| moment.objective.is_some_and(|own| own <= cost))
     }
 
-    /// The subsolver that last changed this figure.
-    pub fn finder(&self, figure: fn(&Moment) -> Option<f64>) -> Option<&str> {
-        let changes = self.trace.windows(2).filter(|pair| figure(&pair[0]) != figure(&pair[1]));
+    /// The subsolver of the last row of the trace that differs so from the row before it.
+    pub fn finder(&self, is_change: fn(&Moment, &Moment) -> bool) -> Option<&str> {
+        let changes = self.trace.windows(2).filter(|pair| is_change(&pair[0], &pair[1]));
         changes.filter_map(|pair| pair[1].found_by.as_deref()).next_back()
     }
 
