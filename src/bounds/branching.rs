@@ -1,4 +1,4 @@
-//! Chooses the column to branch on: by pseudo-costs, which probes of the master start off.
+//! Chooses the column to branch on, by pseudo-costs that strong branching on the master initialises.
 
 use super::master::{Master, Vertex};
 use crate::solver::Step;

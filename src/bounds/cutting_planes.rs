@@ -27,7 +27,7 @@ tuning! {
         start_work: f64 = 3e6,
         /// The first box is small, so that its cuts are not steep.
         first_radius: f64 = 10.0,
-        /// A box that holds the optimum in grows by this factor.
+        /// A box that is binding at the optimum grows by this factor.
         radius_growth: f64 = 10.0,
     }
 }

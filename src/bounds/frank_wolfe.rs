@@ -14,9 +14,9 @@ tuning! {
     struct FrankWolfeTuning {
         /// The most effort on a copy. Its bound adds to the whole bound, so its gap is small.
         effort: Effort = Effort { gap: 1e-6, warm_nodes: 200, highs_work: 2e6, ..Effort::EXACT },
-        /// Copies with more coefficients than this begin with little effort.
+        /// A copy with more coefficients than this counts as large.
         tiny_copy: f64 = 500.0,
-        /// That little effort. The first multipliers are too poor to deserve more.
+        /// The effort that large copies begin with. The first multipliers are too poor to deserve more.
         first_effort: Effort = Effort { gap: 1e-6, warm_nodes: 12, highs_work: 0.0, ..Effort::EXACT },
         /// The effort grows by this factor while copies stay unfinished.
         effort_growth: usize = 4,

@@ -1,4 +1,4 @@
-//! The tree's whole points. Each waits at its relaxed cost until it is the lowest, and only then is evaluated.
+//! The tree's first stages with whole integers. Each is queued by its relaxed cost, and evaluated when that is lowest.
 
 use std::collections::BinaryHeap;
 
@@ -97,7 +97,8 @@ impl Leaves {
         self.binary || !self.shape.integer_recourse
     }
 
-    /// Returns the bound if the leaf cannot be lifted and so is not kept, and otherwise infinity.
+    /// Queues the leaf, and returns infinity. A leaf whose extensive form is too large to solve is closed at its bound
+    /// instead, which is returned.
     pub fn add(&mut self, client: &PoolClient, bound: f64, mut leaf: Leaf) -> f64 {
         leaf.tried = self.attempts.contains_key(&client.layout.first_stage().integer_key(&leaf.first_stage));
         if !self.are_quick() {
@@ -205,8 +206,8 @@ fn evaluate(
     })
 }
 
-/// The cut of Laporte and Louveaux (1993), laid on the relaxation's own: it reaches `least` at the leaf, and falls
-/// below that cut one binary away.
+/// The integer cut of Laporte and Louveaux (1993), added to the relaxation's own cut. It equals `least` at the leaf,
+/// and is at most the relaxation's cut at any other binary point.
 fn add_integer_cut(client: &PoolClient, master: &mut Master, leaf: &Leaf, least: f64) {
     let (root, first_stage) = (client.layout.first_stage(), &leaf.first_stage);
     let mut subgradient = vec![0.0; first_stage.len()];

@@ -22,9 +22,10 @@ tuning! {
         total_in_units: f64 = 1e4,
         /// The cost may get this many times smaller before the unit follows, since a new unit reloads the model.
         unit_lag: f64 = 500.0,
-        /// The change in a row, or the share of the whole cost, that is more than noise.
+        /// Rounding a column matters if it changes a row by more than this, or a cut by more than this share of the
+        /// cost.
         felt: f64 = 1e-7,
-        /// How many times the whole cost a floor may lie below the first cut.
+        /// A group's constant lower bound is left out if it lies this many times the whole cost below its first cut.
         floor_depth: f64 = 100.0,
         /// A cut that is slack in so many solves leaves the model.
         idle_solves: usize = 6,
@@ -34,7 +35,7 @@ tuning! {
         least_rounding: f64 = 1e-14,
         /// A cut is slack if it is this many units below its group's cost.
         least_slack: f64 = 1e-5,
-        /// A cut with a smaller dual does not hold the optimum in place.
+        /// A cut with a smaller dual is not binding.
         least_dual: f64 = 1e-6,
         /// Deleting rows has a fixed cost, so idle cuts leave only when one in this many is idle.
         idle_one_in: usize = 8,
@@ -47,7 +48,7 @@ pub(super) type Bounds = (usize, f64, f64);
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Under {
     Group(usize),
-    /// All groups together. Such a cut is dear, and stays.
+    /// All groups together. Such a cut has taken a whole evaluation, so it never leaves the model.
     Total,
     /// The cut must be at most zero.
     Nothing,
@@ -56,7 +57,7 @@ pub(super) enum Under {
 pub(super) struct StoredCut {
     under: Under,
     cut: Cut,
-    /// The choices that it takes to be forbidden. Without any, it is true everywhere.
+    /// The cut is valid only where these choices are forbidden. Without any, it is valid everywhere.
     conditions: Vec<Choice>,
     /// Where it was taken.
     source: FirstStage,
@@ -155,7 +156,7 @@ impl Master {
         }
     }
 
-    /// The cuts that held the last optimum in place.
+    /// The cuts that were binding in the last solve, and those added since.
     pub(super) fn binding_cuts(&self) -> Arc<[Arc<StoredCut>]> {
         let is_binding = |active: &&Active| active.dual > 0.0 || active.place.is_none();
         self.active.iter().filter(is_binding).map(|active| Arc::clone(&active.stored)).collect()
@@ -200,7 +201,7 @@ impl Master {
         [open.iter().map(boxed).collect(), open]
     }
 
-    /// Adds the cuts that were taken at `source` and cut off `vertex`, or else resting ones that do. Returns how many.
+    /// Adds those of the cuts taken at `source` that cut off `vertex`. Returns how many.
     pub(super) fn add(
         &mut self,
         source: &FirstStage,
@@ -239,7 +240,7 @@ impl Master {
         self.active.len() - before
     }
 
-    /// For each group, takes back the resting cut that `vertex` violates most. Returns how many.
+    /// For each group, takes back the inactive cut that `vertex` violates most. Returns how many.
     pub(super) fn reactivate(&mut self, client: &PoolClient, vertex: &Vertex, slack: f64) -> usize {
         let mut worst = vec![(self.least(slack), None); self.common.len()];
         for (at, stored) in self.inactive.iter().enumerate() {
@@ -260,7 +261,7 @@ impl Master {
         woken.len()
     }
 
-    /// A group's share of the slack, and no less than HiGHS would notice.
+    /// The least violation of one group's cut: its share of `slack`, and no less than the solver's tolerance.
     fn least(&self, slack: f64) -> f64 {
         (slack / self.common.len() as f64).max(1e-6 * self.unit)
     }
@@ -367,8 +368,8 @@ impl Master {
         self.inactive.drain(..self.inactive.len().saturating_sub(TUNING.inactive * self.common.len()));
     }
 
-    /// By group, the points of the cuts that held in the last solve, with weights that add up to 1.
-    /// Their subgradients, averaged so, are optimal multipliers of the relaxation.
+    /// By group, the points at which the binding cuts were taken, with their duals as weights that add up to 1. Their
+    /// subgradients, averaged so, are optimal multipliers of the relaxation.
     pub fn weighted_sources(&self) -> Vec<Vec<(f64, FirstStage)>> {
         let mut sources = vec![Vec::new(); self.common.len()];
         for Active { stored, dual, .. } in self.active.iter().filter(|active| active.dual > TUNING.least_dual) {
@@ -379,7 +380,7 @@ impl Master {
         sources
     }
 
-    /// The cuts in the model come first, and then the resting ones from the latest on.
+    /// The cuts in the model come first, and then the inactive ones, the latest first.
     pub fn cuts_of(&self, group: usize) -> impl Iterator<Item = &Cut> {
         let own = move |stored: &&Arc<StoredCut>| stored.under == Under::Group(group) && stored.conditions.is_empty();
         let active = self.active.iter().map(|active| &active.stored);

@@ -12,7 +12,7 @@ use crate::program::Choice;
 pub(super) struct Node {
     pub bounds: Vec<Bounds>,
     pub forbidden: Vec<Choice>,
-    /// The cuts that held an ancestor's optimum in place, usually its parent's.
+    /// The cuts that were binding at an ancestor, usually its parent.
     pub cuts: Arc<[Arc<StoredCut>]>,
     pub parentage: Parentage,
 }

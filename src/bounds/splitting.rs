@@ -38,7 +38,7 @@ impl SplitGains {
         }
     }
 
-    /// The usual gain counts as one more observation.
+    /// The mean gain of all splits counts as one more observation of this one.
     pub fn expected(&self, origin: Origin) -> f64 {
         let usual = (self.all.0 + origin.excess) / (self.all.1 + origin.excess);
         let own = self.by_part.get(&(origin.decision, origin.part)).copied().unwrap_or_default();

@@ -21,11 +21,11 @@ tuning! {
         rounds: usize = 2,
         /// The same where nodes are also split. A split shows its gain only after several.
         rounds_with_splits: usize = 6,
-        /// A cut must remove this part of the node's room below the cutoff.
+        /// A cut must be violated by this share of the distance from the node's bound to the cutoff.
         least_cut: f64 = 0.01,
         /// The same where nodes are also split, and so have more rounds.
         least_cut_with_splits: f64 = 0.03,
-        /// That room counts up to this share of the cost, so that a poor incumbent does not rule out all cuts.
+        /// That distance counts up to this share of the cost, so that a poor incumbent does not rule out all cuts.
         widest_room: f64 = 0.04,
         /// The share of the work that full cuts at fractional nodes may take.
         full_cuts_share: f64 = 0.5,
@@ -35,12 +35,12 @@ tuning! {
         dive_depth: f64 = 0.1,
         /// The same where leaves must be split further. There a dive finds no solution, and only saves loading cuts.
         dive_depth_with_splits: f64 = 0.02,
-        /// A node is split only if the excess of all its splits is this part of its room below the cutoff.
+        /// A node is split only if its splits together promise this share of the distance from its bound to the cutoff.
         least_excess: f64 = 0.1,
         /// The same at a node whose integers are whole, where nothing else is left to branch on.
         least_excess_when_whole: f64 = 0.01,
-        /// What a split's expected gain counts for beside an integer's. Its gain is lost again as the first stage
-        /// moves.
+        /// The weight of a split's expected gain against that of branching on an integer. It is low, since the first
+        /// stage then moves and undoes much of the gain.
         split_weight: f64 = 0.2,
         /// Reduced costs narrow a continuous column only if they leave less than this part of its range.
         narrowed: f64 = 0.5,
@@ -73,7 +73,7 @@ pub(crate) struct Tree {
     /// The node that a dive goes on with.
     next: Option<Ranked<Node>>,
     leaves: Leaves,
-    /// The least bound of all that has been given up.
+    /// The least bound of the nodes and leaves that are closed.
     closed: f64,
     pseudo_costs: PseudoCosts,
     split_gains: SplitGains,
@@ -269,8 +269,8 @@ impl Tree {
         self.master.enter(node.forbidden.clone(), &node.cuts);
     }
 
-    /// Whether some cut removes the vertex by a fair part of the `room` below the cutoff. The cheap kinds are tried
-    /// first.
+    /// Whether a cut was added that the vertex violates enough. `room` is the distance from the node's bound to the
+    /// cutoff. The cheap kinds are tried first.
     fn separate(
         &mut self,
         client: &PoolClient,
@@ -309,7 +309,7 @@ impl Tree {
         Ok(false)
     }
 
-    /// The bounds that columns cannot pass without the cost passing `cutoff`.
+    /// Reduced-cost fixing: the bounds that columns cannot pass without the cost passing `cutoff`.
     fn fixings(&mut self, vertex: &Vertex, cutoff: f64) -> Vec<Bounds> {
         let columns = self.master.columns();
         let is_stuck = |&j: &usize| {

@@ -323,7 +323,8 @@ impl<'a> Coordinator<'a> {
         let (mut residual, mut dual_residual, mut movement, mut weight) = (0.0, 0.0, 0.0, 0.0);
         let is_exact = self.answers.iter().all(|answer| answer.exact);
         for (j, variable) in self.copies.variables.iter().enumerate().filter(|&(j, _)| scale[j] > noise(scale[j])) {
-            // The first piece holds a copy at the mean against a small pull, so wide pieces prove nothing.
+            // A piecewise-linear term keeps a copy at the mean unless its gradient beats the first piece's slope. So
+            // with wide pieces, agreement does not show convergence.
             let hidden_move = if variable.integer || is_exact { 0.0 } else { BREAKPOINTS[0] * reach[j] };
             residual += variable.weight * spreads[j] / scale[j];
             dual_residual += variable.weight * moves[j] / scale[j];

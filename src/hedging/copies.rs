@@ -7,7 +7,8 @@ use crate::program::{Mip, Problem, Reduced};
 use crate::solver::{Effort, Step};
 use crate::workers::{CopyResult, CopyTask, Layout, PoolClient, Scope, Term};
 
-/// The weight of a copy that cannot happen, beside an even share. It must still be feasible, so it still has a say.
+/// The weight of a scenario with probability 0, as a share of an even weight. It must still be feasible, so it still
+/// counts in the consensus.
 const LEAST_WEIGHT: f64 = 1e-3;
 
 /// One decision at one tree node.

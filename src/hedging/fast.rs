@@ -15,14 +15,14 @@ pub(crate) struct FastCoordinator {
     pub schedule: Schedule,
     /// The iterations so far.
     pub iterations: usize,
-    /// How far into its schedule it is. A sequence that must hurry skips some of it.
+    /// Its place in its schedule, in iterations. It is ahead of `iterations` if some were skipped for lack of time.
     done: f64,
     /// The whole first stage.
     pub consensus: FirstStage,
     shared: Vec<SharedColumn>,
     penalties: Arc<Vec<Penalty>>,
     consensus_step: Box<dyn ConsensusStep>,
-    /// What the copies last pulled the consensus towards, and the rho under which they did.
+    /// The copies' last mean of x + W/ρ, and that ρ.
     pull: Option<(Vec<f64>, Vec<f64>)>,
 }
 

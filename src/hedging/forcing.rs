@@ -26,7 +26,7 @@ pub(super) struct Forcing {
     fingerprints: VecDeque<Vec<f64>>,
     least_discord: f64,
     stalled_for: usize,
-    /// The variables that were forced against some copy's will, latest last.
+    /// The variables that were fixed while some copy still disagreed, latest last.
     forced: Vec<usize>,
     /// Those whose forcing left a copy infeasible.
     released: Vec<usize>,

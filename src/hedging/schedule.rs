@@ -1,4 +1,4 @@
-//! How rho grows, and the integers harden, over one sequence of hedging with fast copies.
+//! How rho grows over one sequence of hedging with fast copies, and when the integers are relaxed, rounded or fixed.
 
 use rand::Rng;
 
@@ -14,7 +14,7 @@ tuning! {
         opening_growth: usize = 4,
         /// That length.
         full_iterations: usize = 400,
-        /// Sequences round differently, so this many come before rho is varied.
+        /// Sequences with one rho still end at different solutions, so this many come before rho is varied.
         opening_sequences: usize = 6,
         /// No sequence takes more work than this, unless it is as short as the second.
         most_work: f64 = 1e8,

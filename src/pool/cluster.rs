@@ -103,7 +103,7 @@ impl RemoteRanks {
         let finish = move |replies: Step<Vec<Step<S::Reply>>>| {
             done(replies.unwrap_or_else(|halt| (0..count).map(|_| Err(halt.clone())).collect()));
         };
-        // Held until the message is on its way, so that the rings stay alike.
+        // Held until the message is on its way, so that both sides number the shared values alike.
         let mut ring = lock(&self.rings[rank]);
         match ring.during(|| encode(&(Order::Work { remote: self.number, ticket }, tasks))) {
             Ok(order) => {

@@ -175,7 +175,7 @@ impl<S: Service> Pool<S> {
     }
 }
 
-/// A helper comes back for more only after a look around, since its thread may have a turn of its own to take.
+/// A helping thread takes few tasks at a time, since a subsolver's turn may be waiting for it.
 fn spawn_helper<'scope>(scope: &rayon::Scope<'scope>, work: &'scope (impl Fn() -> bool + Sync)) {
     scope.spawn(move |scope| {
         let began = Instant::now();

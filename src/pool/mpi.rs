@@ -1,6 +1,6 @@
 //! The link over MPI. One thread makes every MPI call, and none that blocks, since those spin.
 //!
-//! It sleeps between looks. Only an idle rank with a core of its own stays awake, and only briefly: waking a core takes
+//! It sleeps between polls. Only an idle rank with a core of its own stays awake, and only briefly: waking a core takes
 //! longer than many tasks do.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};

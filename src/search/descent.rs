@@ -1,4 +1,5 @@
-//! Improves a solution by turns: the best continuous first stage for its patterns, then the best patterns for that.
+//! Improves a solution by alternating: the best continuous first stage for its patterns, then the best patterns for
+//! that.
 
 use std::sync::Arc;
 

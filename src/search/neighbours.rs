@@ -14,7 +14,8 @@ use crate::workers::{CutKind, Solution};
 tuning! {
     /// The moves of the local search. The benchmarks are the suites `hedging`, `ablation` and `others`.
     struct NeighbourTuning {
-        /// The greed for the second solution of a blend, which should differ from the first.
+        /// The chance that a blend's second solution is the best, and failing that the next. It is low, so that the two
+        /// differ.
         partner_greed: f64 = 0.15,
         /// How much of that second solution a blend takes.
         blend_shares: Range<f64> = 0.2..0.6,

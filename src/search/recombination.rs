@@ -99,7 +99,7 @@ impl Search<'_> {
             added.iter().for_each(|&column| is_free[column] = true);
             free.extend(added);
         }
-        // Integers that no solution disputes keep the same neighbourhood from coming up again and again.
+        // Further integers are freed at random, so that the same neighbourhood does not come up again and again.
         let undisputed = first_stage.integers().filter(|&column| !is_free[column]);
         free.extend(undisputed.choose_multiple(&mut state.random, most - free.len()));
         free

@@ -20,16 +20,16 @@ tuning! {
         effort: Effort = Effort { gap: 1e-2, warm_nodes: 100, highs_work: 0.0, ..Effort::EXACT },
         /// The gap of a repair where the scenarios are large, and any solution is hard to find.
         rough_repair_gap: f64 = 0.1,
-        /// After the first rounding, integers lean by this much towards what loosens the scenarios' rows, mostly the
-        /// safe way.
+        /// From the second rounding of a point on, integers are first shifted by a random amount in this range. A
+        /// positive shift loosens the scenarios' rows.
         lean: Range<f64> = -0.2..0.45,
         /// The shares of its own size that are added in turn to a first stage without a recourse.
         margins: [f64; 4] = [0.1, 0.3, 1.0, 3.0],
-        /// A repair pays this many times more to move a value that should not yield.
+        /// In a repair, moving a value of the kind that should stay costs this many times as much as moving another.
         firmness: f64 = 100.0,
         /// A start is refitted to its patterns within this share of the cost.
         start_tolerance: f64 = 1e-4,
-        /// The same for a candidate that only has to be fair, and soon.
+        /// The same for an early candidate, where speed matters more than the last percent.
         own_patterns_tolerance: f64 = 2e-2,
     }
 }

@@ -36,7 +36,7 @@ pub(crate) struct SearchState {
     pub saw_unbounded: bool,
     /// What it last took to evaluate a solution.
     pub evaluation_work: Option<f64>,
-    /// Whether a rounding leans at random, so that it differs from the last one of the same point.
+    /// Whether a rounding first shifts the integers at random, so that it differs from the last one of the same point.
     pub leans: bool,
     /// Of a candidate's first evaluation.
     pub(super) accuracy: Accuracy,

@@ -13,7 +13,8 @@ use crate::workers::{Layout, Scope, Solution};
 
 /// A tree raises its bound thousands of times. The trace gets only a gain of this share, which a plot can show.
 const TRACED_GAIN: f64 = 2e-5;
-/// The figure of agreement shows the sequence of hedging that ends nearest to the final solution. So many are kept.
+/// The sequences of hedging that are kept for the figure of agreement, which shows the one that ends nearest to the
+/// final solution.
 const KEPT_AGREEMENTS: usize = 16;
 
 /// What a run needs to go on after it was killed. Costs are the minimised ones.

@@ -8,14 +8,14 @@ use crate::program::Mip;
 /// What rounding may leave of a reduced cost: this share of its own terms, and this share of the largest dual.
 pub(super) const OWN_NOISE: f64 = 1e-11;
 pub(super) const SHARED_NOISE: f64 = 1e-14;
-/// A solution is proven optimal when it forgoes no more than this share of its cost's terms.
+/// A solution is proven optimal when its duality gap is at most this share of its cost's terms.
 const PROVEN: f64 = 1e-9;
 
-/// What a solution may cost more than the optimum.
+/// A solution's duality gap: the most by which it may cost more than the optimum.
 #[derive(Clone, Copy)]
 pub(super) struct Forgone {
     pub total: f64,
-    /// The size of the reduced cost that forgoes most, in the solver's units, and how much that is.
+    /// The reduced cost that adds most to that gap: its size in the solver's units, and what it adds.
     pub worst: (f64, f64),
 }
 

@@ -22,7 +22,7 @@ const TELLING: RangeInclusive<f64> = 1e-10..=1e18;
 const LARGEST_COEFFICIENT: f64 = 1e12;
 /// A coefficient below this share of its row's largest is what rounding has left of a zero.
 const NOISE: f64 = 1e-13;
-/// Evidence travels one row further in each wave.
+/// Estimates of size spread one row further in each pass.
 const MOST_WAVES: usize = 12;
 
 /// What one unit of the solver's is in the model's own terms.

@@ -139,7 +139,7 @@ impl Worker {
         let reduced = Reduced::of(&mip, 0);
         let recourses = block.members.iter().filter_map(|member| member.patterns.first());
         let start = block.start.as_ref().map(|start| reduced.compress(&joined.values(start, recourses)));
-        // A problem that does not know its own structure has blocks too hard for plain branching to be relied on.
+        // Without a problem's own formulation, plain branching alone often fails on a block.
         let is_hard = layout.methods().models.is_none();
         let mut model =
             if is_hard { Model::for_one_solve(reduced.mip.clone()) } else { Model::new(reduced.mip.clone()) };

@@ -16,7 +16,7 @@ use crate::pool::Tagged;
 use crate::program::{Evaluated, Recourse, tolerance};
 use crate::solver::{Ending, Halt, Step};
 
-/// An evaluation that may be too dear goes in this many waves, each of at least as many groups.
+/// An evaluation with a cutoff goes in this many waves, each of at least as many groups, and may end after any.
 const WAVES: usize = 8;
 /// Any other pass goes on for about this much work before it looks whether some scenario has had no recourse.
 const FIRST_WAVE_WORK: f64 = 3e5;
@@ -53,7 +53,7 @@ impl Limit {
     pub const NONE: Self = Self { work: f64::INFINITY, seconds_early: 0.0 };
 }
 
-/// One line of work's view of the pool.
+/// One subsolver's access to the workers.
 pub(crate) struct PoolClient<'a> {
     workers: &'a WorkerPool,
     pub layout: &'a Layout,
@@ -211,7 +211,7 @@ impl<'a> PoolClient<'a> {
         let mut least = self.layout.first_stage().objective(first_stage) + floors.iter().sum::<f64>();
         let mut evaluated: Vec<Arc<Vec<Evaluated>>> = vec![Arc::default(); groups];
         let own = hints.is_some_and(|solution| solution.first_stage == *first_stage && solution.cost.is_finite());
-        // An integer recourse is evaluated without the scenario models, and should keep nobody from them.
+        // An integer recourse is evaluated without the shared linear models, so it should not lock them.
         let is_linear = !self.layout.has_own_evaluation() && !self.layout.shape().integer_recourse;
         let slot = if is_linear { self.workers.models_of(self.slot) } else { self.slot };
         for wave in waves {
@@ -321,7 +321,8 @@ impl<'a> PoolClient<'a> {
         tidied.solution().map(|solution| self.trimmed(solution, f64::INFINITY, Accuracy::Rough)).transpose()
     }
 
-    /// The solution without what it can do without at no loss. Nothing is evaluated that could not come below `cutoff`.
+    /// Drops whatever the solution does not need, where that costs nothing. Nothing is evaluated that could not come
+    /// below `cutoff`.
     pub fn trimmed(&self, solution: Solution, cutoff: f64, accuracy: Accuracy) -> Step<Solution> {
         let root = self.layout.first_stage();
         let recourse_cost = solution.cost - root.objective(&solution.first_stage);

@@ -11,9 +11,9 @@ use crate::solver::Step;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) enum CutKind {
-    /// As cheap as the problem can make it. A linear relaxation gives only `Full`.
+    /// The cut that is quickest to find. From a general linear relaxation it is the same as `Full`.
     Quick,
-    /// As high as the problem can make it.
+    /// The tightest cut that the problem can give.
     Full,
     /// As `Quick`, from so many of the group's subtrees, which stand for all. It bounds nothing but that sample.
     Sampled(usize),
@@ -76,7 +76,7 @@ pub(crate) enum GroupCut {
         full: bool,
         /// The least that the group can cost at any first stage, as far as the signs of its costs tell.
         floor: f64,
-        /// The choices that the cut takes to be forbidden. Without any, it is true everywhere.
+        /// The cut is valid only where these choices are forbidden. Without any, it is valid everywhere.
         conditions: Vec<Choice>,
         splits: Vec<Split>,
     },

@@ -15,9 +15,9 @@ const VALUE_WORK: f64 = 0.001;
 /// What the coordinator tells every group in one iteration. All but `fixed` is by shared column.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Broadcast {
-    /// Tells apart the runs that go on side by side.
+    /// Tells apart the sequences that go on side by side.
     pub slot: usize,
-    /// In a run's first iteration, the multipliers that every copy starts from.
+    /// In a sequence's first iteration, the multipliers that every copy starts from.
     pub first_multipliers: Option<Vec<f64>>,
     pub consensus: Vec<f64>,
     pub rho: Vec<f64>,

@@ -75,7 +75,7 @@ impl Master {
         }
     }
 
-    /// The first stage with its integers whole, under the cuts in the model and so many resting ones of each group.
+    /// The first stage with its integers whole, under the cuts in the model and so many inactive ones of each group.
     pub fn integer_model(&self, first_stage: &Mip, resting: usize) -> Mip {
         let (mut mip, under) =
             (first_stage.clone(), |under| self.active.iter().filter(move |one| one.stored.under == under));

@@ -1,4 +1,4 @@
-//! Solves the model outright where nothing in it is a matter of yes or no.
+//! Solves the model outright where it has no integer decision.
 //!
 //! Commodities share only the capacities and the budget. Each is first solved as if it had those to itself, which gives
 //! a bound, and the optimum too if the stocks then fit together.

@@ -12,7 +12,7 @@ use crate::program::{
 use crate::solver::Clock;
 
 impl ScenarioModels for ReliefProblem {
-    /// It is built tight.
+    /// The formulation already links each flow to its switch.
     fn tightened(&self, first_stage: Mip) -> Mip {
         first_stage
     }

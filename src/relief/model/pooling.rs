@@ -36,7 +36,7 @@ impl<'a> Within<'a> {
         self.region.is_none_or(|region| !region.forbids((self.roads.index, role.key(j, site))))
     }
 
-    /// What a cut over [`Self::suppliers`] takes for granted.
+    /// The forbidden choices on which a cut over [`Self::suppliers`] depends.
     pub fn conditions(&self) -> Vec<Choice> {
         self.forbidden(0..=u64::MAX).to_vec()
     }

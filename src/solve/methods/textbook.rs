@@ -107,7 +107,7 @@ fn after_exact_copies(turn: &mut Turn, mut coordinator: Coordinator, effort: Eff
         let bound = frank_wolfe.iterate(client, &settings.ph, &run.rho, f64::INFINITY)?;
         bound.into_iter().for_each(|bound| turn.report(Finding::Bound(bound)));
     }
-    // Scenarios that never agree on anything feasible may have nothing to agree on.
+    // Copies that never agree on a feasible first stage may mean that the problem is infeasible.
     if run.state.best().is_none() && status == Status::Converged {
         return extensive::as_last_resort(run);
     }

@@ -26,7 +26,8 @@ tuning! {
         batch_range: RangeInclusive<f64> = 2e4..=8e5,
         /// A turn by the clock is this share of a batch.
         turn_share: f64 = 0.06,
-        /// A thread helps the subsolver that is most due for as long as it is busy for this share of the time.
+        /// A free thread takes over tasks from the subsolver at work, as long as they keep it busy for this share of
+        /// the time.
         least_busy_share: f64 = 0.35,
         /// It may wait this long for the first task.
         first_wait: Duration = Duration::from_micros(700),

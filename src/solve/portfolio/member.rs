@@ -19,7 +19,8 @@ tuning! {
         overrun: f64 = 3.0,
         /// It may always take this share of all the work so far.
         allowed_share: f64 = 0.2,
-        /// A step is expected to take at least this share of the one before. Those that fill their turns can be shorter.
+        /// A step is expected to take at least this share of the one before. It is below 1, since a step that fills its
+        /// turn can also fit a shorter one.
         least_share_of_last: f64 = 0.5,
         /// The same after the first step, which has to build its models and solve them from scratch.
         share_of_first: f64 = 0.2,
@@ -46,14 +47,14 @@ pub(super) struct Member<'a> {
     pub has_failed: bool,
     client: PoolClient<'a>,
     search_state: SearchState,
-    /// It fades at every step, so that it follows the longer of the recent ones.
+    /// The work of the longer of its recent steps, as a maximum that decays at every step.
     long_step: f64,
 }
 
 pub(super) struct Played {
     pub findings: Vec<Finding>,
     pub work: f64,
-    /// Judged by the last step.
+    /// The expected work of the next step, judged by the last.
     pub next_step: f64,
     pub result: Step<()>,
 }

@@ -1,4 +1,5 @@
-//! The one ledger of work. A subsolver's share is its prior, times its recent gain for its work, with a floor.
+//! Decides which subsolver works next. Its share of the work is a fixed prior times its *merit*, which follows its
+//! recent gain per unit of work.
 //!
 //! Turns go by weighted fair queueing: next comes the subsolver whose step would end first if all worked at once, each
 //! at the speed of its share. So a long step waits until the others have had their shares of its length.
@@ -8,13 +9,14 @@ use crate::tuning::tuning;
 tuning! {
     /// How shares follow gains. Every benchmark judges these.
     struct SchedulerTuning {
-        /// What a subsolver gets beside the one that gains most, however little it has gained. Its luck may turn.
+        /// The least merit, where the subsolver that gains fastest has 1. One that has gained nothing may still gain
+        /// later.
         floor: f64 = 0.04,
-        /// A gain's weight is the subsolver's work then over its work now, to this power. So what is recent does not
-        /// depend on how long a run is.
+        /// An old gain is weighted by (the subsolver's work then / its work now) to this power, so that the scheduler's
+        /// memory grows with the length of the run.
         fading: i32 = 3,
-        /// Each subsolver is credited with gaining this much for each unit of relative gap, were it given all the work
-        /// so far. So while the gap is wide, a bound that creeps cannot starve the searches.
+        /// Each subsolver is assumed to gain at least at the rate: this × the relative gap / all the work so far. While
+        /// the gap is wide a better solution probably exists, so a slowly rising bound must not starve the searches.
         doubt: f64 = 0.1,
         /// A batch is planned in this many pieces.
         pieces: f64 = 16.0,
@@ -27,13 +29,13 @@ struct Account {
     /// The work that it may take before it shows any gain.
     trial: f64,
     least_merit: f64,
-    /// Whether it only raises a bound that is behind another. It is then judged by its gains alone.
+    /// Whether it has found no solution, and its bound is below another's. No gain is then assumed for it.
     is_trailing: bool,
     work: f64,
     recent_gain: f64,
-    /// Its work over its share, which goes up alike for all that are ready.
+    /// Its virtual time in fair queueing: its work divided by its share.
     served: f64,
-    /// What its last step suggests of the next.
+    /// The expected work of a step, judged by its last.
     usual_step: f64,
     /// `None` while it is not ready.
     next_step: Option<f64>,
@@ -42,7 +44,7 @@ struct Account {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Scheduler {
     accounts: Vec<Account>,
-    /// The most that any subsolver had been served when its turn began.
+    /// The latest virtual time at which a turn began.
     now: f64,
     /// The rate of gain that a subsolver is credited with, unless it is trailing.
     least_rate: f64,
@@ -53,7 +55,7 @@ impl Scheduler {
         self.accounts.push(Account { prior, trial, ..Account::default() });
     }
 
-    /// Time in which a subsolver was not ready is not made up for.
+    /// `guess` is `None` while the subsolver is not ready. It gets no extra turns later for that time.
     pub fn set_next_step(&mut self, subsolver: usize, guess: Option<f64>) {
         if self.accounts[subsolver].next_step.is_none() {
             self.forfeit(subsolver);
@@ -75,12 +77,13 @@ impl Scheduler {
         self.least_rate = TUNING.doubt * relative_gap.min(1.0) / work.max(1.0);
     }
 
-    /// Gives up what the subsolver is owed.
+    /// Brings the subsolver's virtual time up to the present, so that it cannot claim the turns that it has missed.
     pub fn forfeit(&mut self, subsolver: usize) {
         self.accounts[subsolver].served = self.accounts[subsolver].served.max(self.now);
     }
 
-    /// Gains come in bursts, so shares follow the root of their rates.
+    /// Gains come in bursts, so merit follows the square root of their rate. During its trial a subsolver has a merit
+    /// near 1 in any case.
     fn share(&self, subsolver: usize) -> f64 {
         let rate = |account: &Account| {
             f64::from(!account.is_trailing) * self.least_rate + account.recent_gain / account.work.max(1.0)

@@ -16,14 +16,15 @@ tuning! {
     struct SharingTuning {
         /// The oldest start is dropped when more than this many wait.
         most_starts: usize = 300,
-        /// What a gain counts for in the best solution's nearest rivals, from which better ones may come.
+        /// The weights of a gain in the second, third and fourth best solutions, from which a search may reach a new
+        /// best.
         rival_weights: [f64; 3] = [0.03, 0.02, 0.01],
         /// A better solution is worth this many times as much as a bound that closes the same part of the gap.
         solution_worth: f64 = 4.0,
         /// The worth of a first solution or bound, and the most that either gains in a turn. The first gains are huge,
         /// and say little about the later ones.
         largest_gain: f64 = 1.0,
-        /// The most that the rivals gain in a turn, since they are easy to improve while they are far behind.
+        /// The most that those solutions gain in a turn, since they are easy to improve while they are far behind.
         largest_rival_gain: f64 = 0.001,
     }
 }
@@ -126,7 +127,8 @@ impl Shared {
             Finding::RelaxationSettled(bound) => self.relaxation_bound = Some(bound),
             Finding::Subgradients(subgradients) => self.subgradients = Some(subgradients),
             Finding::Copies(copies) => self.copies = copies,
-            // A first stage that does next to nothing is evaluated far sooner than the others will be.
+            // A first stage that opens next to nothing is quick to evaluate, so one short evaluation only halves the
+            // estimate.
             Finding::EvaluationWork(work) => {
                 let [guessed, measured] = self.evaluation_works.map(|earlier| 0.5 * earlier);
                 self.evaluation_works = [guessed, measured.max(work)];
@@ -164,8 +166,8 @@ fn worth(gain: f64, gap: f64) -> f64 {
     if gain > 0.0 { (gain / gap.max(0.0)).ln_1p().min(TUNING.largest_gain) } else { 0.0 }
 }
 
-/// A bound that is behind gains nothing until it overtakes the others, so its own progress counts, though for less the
-/// further behind it is.
+/// A bound below the run's does not narrow the gap until it overtakes it. So its own rise is counted, scaled by the
+/// run's gap over its own gap.
 pub(super) fn bound_worth(cost: f64, bound: f64, [own_before, own]: [f64; 2]) -> f64 {
     let cost = if cost.is_finite() { cost } else { bound + bound.abs() };
     let nearness = if own < bound { ((cost - bound) / (cost - own)).max(0.0) } else { 1.0 };

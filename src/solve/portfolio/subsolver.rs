@@ -15,7 +15,7 @@ pub(in crate::solve) trait Subsolver: Send {
     /// `None` while it has nothing to do. Otherwise a guess at the work of its next step, or 0 for a step like its last.
     fn next_step(&self, shared: &Shared) -> Option<f64>;
 
-    /// The multiple of its prior that it gets in any case, while it is too early to judge it by its gains.
+    /// The least merit that the scheduler gives it, for as long as its gains say too little about its worth.
     fn least_merit(&self) -> f64 {
         0.0
     }
@@ -78,7 +78,8 @@ impl<'a> Turn<'a> {
         self.began.elapsed().as_secs_f64() + self.client.helped_seconds() - self.before.1
     }
 
-    /// Microseconds, measured or counted.
+    /// The work of this turn so far, in microseconds: measured under a time limit, and otherwise estimated from counted
+    /// steps.
     pub fn spent(&self) -> f64 {
         if self.run.goes_by_the_clock() { 1e6 * self.seconds() } else { self.client.work() - self.before.0 }
     }

@@ -21,7 +21,7 @@ tuning! {
         split_share: f64 = 0.7,
         /// With more clusters than this share of the scenarios, the model is nearly as hard as the extensive form.
         finest: f64 = 0.5,
-        /// The gap of a mean that proves nothing. Its own error is larger.
+        /// The gap for a model that gives only a candidate. The error of taking the mean is larger than this.
         candidate_gap: f64 = 2e-3,
         /// The work of telling the scenarios apart, for each coefficient.
         sorting_work: f64 = 0.03,

@@ -126,7 +126,7 @@ fn round(turn: &mut Turn, coordinator: &Coordinator) -> Step<f64> {
     let first_stages = coordinator.first_stages();
     turn.search(|search| {
         let rounded = search.round_and_descend(&consensus)?;
-        // A union is dear, and pays only where the consensus has left a scenario without a recourse.
+        // The union takes another evaluation, and pays only where the consensus has left a scenario without a recourse.
         let is_wanted = shape.first_stage_integers && !search.state.unserved.is_empty();
         let union = is_wanted.then(|| layout.locks().union(first_stages.iter().map(|own| &own[..]))).flatten();
         let united = union.map(|union| search.round(&Start::at(Arc::new(union)))).transpose()?.flatten();

@@ -14,8 +14,8 @@ tuning! {
         most_entries: f64 = 3e6,
         /// What a coefficient that presolve removes counts for, in time and in memory.
         removed_weight: f64 = 0.05,
-        /// Decomposition gains little on a form that is at most this many times as large as one subtree's. Such a form
-        /// has a merit of 1 whatever it has gained so far. That falls with the square of the size, as the speed of HiGHS does.
+        /// Decomposition gains little where the extensive form is at most this many times as large as one subtree's
+        /// model. Its least merit is 1 at that size, and falls with the square of the size, as the speed of HiGHS does.
         even_at: f64 = 6.0,
         /// That merit is at most this, which is enough for a thread of its own.
         most_merit: f64 = 4.0,

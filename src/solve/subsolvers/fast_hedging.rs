@@ -19,9 +19,11 @@ tuning! {
         roundings_kept: f64 = 1.5,
         /// The last of so many sequences has the full length. Within `ph`, only their iterations are recorded.
         first_sequences: usize = 3,
-        /// A short sequence's solution is improved only if less than this many times its seconds are left for a longer sequence.
+        /// A short sequence's solution gets a descent only if the time left is below this multiple of the sequence's
+        /// own. Otherwise a longer sequence will do better.
         next_beside_last: f64 = 2.0,
-        /// Hedging's merit until they have ended. Searches from a poor solution gain fast, but not for long.
+        /// Hedging's merit during those first sequences. It is high, since searches from a poor solution gain fast and
+        /// would take the time, but end worse.
         first_merit: f64 = 14.0,
     }
 }

@@ -12,9 +12,9 @@ use crate::solver::Step;
 
 /// The copies' effort grows while an iteration takes less than this share of all the run's work so far.
 const AFFORDABLE_SHARE: f64 = 0.1;
-/// Its bound says little of its promise before this many iterations.
+/// Its first bounds are weak, so it keeps a full share for this many iterations.
 const FIRST_ITERATIONS: usize = 4;
-/// The iterations that the user asks for come before most else.
+/// Its merit until it has made the iterations that `bounds.frank_wolfe` asks for.
 const ASKED_MERIT: f64 = 10.0;
 
 pub(in crate::solve) struct FrankWolfeBound {

@@ -15,7 +15,7 @@ use crate::workers::{Aggregate, FirstStage};
 tuning! {
     /// The master in HiGHS. The benchmark is the suite `families`.
     struct IntegerMasterTuning {
-        /// The resting cuts of all groups together that the first model gets, which keeps it small.
+        /// The inactive cuts of all groups together that the first model gets. More would slow HiGHS down.
         resting_cuts: usize = 200,
         /// The continuous values are fitted to a solution's integers in at most so many rounds of cuts.
         fitting_rounds: usize = 15,

@@ -6,7 +6,7 @@ use crate::solver::Step;
 /// The fewest copies in one step of a run that must repeat, and so cannot ask how many threads it has.
 const LEAST_BATCH: usize = 8;
 
-/// Lets some side work, such as rounding, come round only after its owner has done so many times as much else.
+/// Limits side work, such as rounding: after each piece of it, its owner first does `ratio` times as much other work.
 pub(in crate::solve) struct Pace {
     ratio: f64,
     due_at: f64,
@@ -28,7 +28,7 @@ impl Pace {
     }
 }
 
-/// Copies gain nothing until all are solved, so their first step counts as a pass over the scenarios.
+/// An iteration gains nothing until all its copies are solved, so the first step is expected to take a whole pass.
 pub(super) fn first_step(shared: &Shared, is_first: bool) -> f64 {
     if is_first { shared.evaluation_work().max(shared.shape.least_free_pass()) } else { 0.0 }
 }

@@ -33,7 +33,8 @@ tuning! {
         sample_growth: usize = 4,
         /// A sample's own error is larger than this tolerance.
         sample_tolerance: f64 = 2e-3,
-        /// Its work beside that of evaluating its best point, where that needs no rounding.
+        /// Without first-stage integers its best point is a candidate. It cuts for this many times as long as it
+        /// evaluates.
         work_beside_evaluation: f64 = 4.0,
     }
 }
@@ -146,7 +147,8 @@ impl Subsolver for Relaxation {
         self.planes.as_ref().map(|_| if is_first_pass { shared.evaluation_work() } else { 0.0 })
     }
 
-    /// Its first bounds are far behind and its last gains are small, but the tree waits for its end.
+    /// It keeps a full share, although its first bounds are weak and its last gains small, because the tree waits for
+    /// it.
     fn least_merit(&self) -> f64 {
         1.0
     }

@@ -11,7 +11,8 @@ use crate::workers::{Aggregate, Layout, Part};
 tuning! {
     /// The samples. The benchmark is the suite `families`.
     struct SampleTuning {
-        /// The first has this share of the root of the number of scenarios, since every candidate takes a pass over all.
+        /// The first has this share of the square root of the number of scenarios, since every candidate is evaluated
+        /// on all.
         first_share_of_root: f64 = 0.25,
         /// Each is this many times as large as the last.
         growth: usize = 2,

@@ -17,7 +17,7 @@ tuning! {
         recombination_greed: f64 = 0.8,
         /// A move and the descent after it take about this many evaluations.
         evaluations_in_move: f64 = 2.0,
-        /// How often one fractional point is rounded the general way, which has few outcomes.
+        /// How often one fractional point is rounded by the general method, whose random roundings soon repeat.
         roundings: usize = 8,
         /// The same by a problem's own rounding.
         own_roundings: usize = 400,

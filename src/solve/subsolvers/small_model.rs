@@ -13,11 +13,12 @@ tuning! {
     struct SmallModelTuning {
         /// HiGHS cannot be paused before its first linear program ends. That takes this much work for each coefficient.
         start_work_per_entry: f64 = 3.0,
-        /// With integers, that grows by as much again for each time that the model has this many coefficients.
+        /// With integers, that work is multiplied by 1 + the coefficients / this.
         start_work_doubles_at: f64 = 3e4,
         /// That linear program grows with this power of the subtrees.
         root_growth: f64 = 1.5,
-        /// A better model gains more once its own gap is below this share of its distance from the best solution.
+        /// It is solved until its own gap is this share of the distance from its bound to the best solution. From there
+        /// a finer model gains more.
         share_of_distance: f64 = 0.2,
         /// Its own gap must also be below this share of its objective, or its solutions would mislead.
         widest_gap: f64 = 0.03,
@@ -74,7 +75,7 @@ impl SmallModel {
         is_due && self.best.as_ref().is_some_and(|best| !best.1)
     }
 
-    /// Whether it has nothing more to give that a better model would not give sooner.
+    /// Whether it is solved far enough, and its best first stage has been tried.
     pub fn is_done(&self, shared: &Shared) -> bool {
         self.is_solved_enough(shared) && !self.is_candidate_due(shared)
     }

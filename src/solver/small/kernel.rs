@@ -12,7 +12,7 @@ pub(super) struct Kernel {
     /// By variable: its place in `basic`, or for a row in `tight`.
     place: Vec<usize>,
     width: usize,
-    /// By basic column: how it follows each tight row.
+    /// By basic column: its change for a unit change of each tight row.
     inverse: Vec<Vec<f64>>,
     pub steps: usize,
 }
@@ -65,7 +65,7 @@ impl Kernel {
         survives
     }
 
-    /// By tight row: how a weighted sum of basic columns, given by place, follows it.
+    /// By tight row: the change of a weighted sum of basic columns, given by place, for a unit change of that row.
     pub fn combine_rows(&mut self, weights: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
         let mut sum = vec![0.0; self.tight.len()];
         for (place, weight) in weights.filter(|weight| weight.1 != 0.0) {
@@ -89,8 +89,8 @@ impl Kernel {
         self.inverse.iter().map(|row| dot(row, changes)).collect()
     }
 
-    /// `row` says how the leaving variable follows the tight rows, `column` how the basic columns follow the entering
-    /// one, and `pivot` how the one follows the other.
+    /// `row` is the leaving variable's row of the inverse, `column` the entering variable's column of the tableau, and
+    /// `pivot` the entry that they share.
     pub fn exchange(&mut self, leaving: usize, entering: usize, row: &[f64], column: &[f64], pivot: f64) {
         let (leaves_row, enters_column) = (leaving >= self.width, entering < self.width);
         for (entries, factor) in self.inverse.iter_mut().zip(column.iter().map(|follows| follows / pivot)) {

@@ -24,7 +24,8 @@ const PRIMAL_TOLERANCE: f64 = 1e-9;
 const DUAL_TOLERANCE: f64 = 1e-11;
 /// How often the dual tolerance is lowered before HiGHS gets the model.
 const MOST_SHARPENINGS: usize = 4;
-/// Where a variable without the bound that its cost asks for is held, beside the model's largest bound.
+/// The artificial bound of a variable that lacks the one which dual feasibility needs, as a multiple of the model's
+/// largest bound.
 const FAR: f64 = 1e4;
 /// HiGHS's work is only an estimate, so it must promise to be this many times faster.
 const HIGHS_MARGIN: f64 = 2.0;
@@ -38,7 +39,7 @@ pub(super) struct Simplex {
     scale: Vec<f64>,
     cost: Vec<f64>,
     bounds: Vec<(f64, f64)>,
-    /// The bounds with those added that hold a variable far out.
+    /// The bounds, with the artificial ones.
     limits: Vec<(f64, f64)>,
     value: Vec<f64>,
     reduced: Vec<f64>,
@@ -264,7 +265,8 @@ impl Simplex {
         let mut far = None;
         for variable in (0..self.value.len()).filter(|&variable| !self.kernel.is_basic(variable)) {
             let ((lower, upper), reduced) = (self.bounds[variable], self.reduced[variable]);
-            // Going far out for what rounding has left of a reduced cost would cost many pivots and gain nothing.
+            // An artificial bound for a reduced cost that is only rounding noise would cost many pivots and gain
+            // nothing.
             let is_endless = if reduced < 0.0 { upper } else { lower }.is_infinite();
             let is_indifferent = reduced.abs() <= self.dual_tolerance * if is_endless { 100.0 } else { 1.0 };
             let up = if is_indifferent { self.value[variable] == upper || lower.is_infinite() } else { reduced < 0.0 };

@@ -15,7 +15,7 @@ pub(super) enum Stop {
     Trouble,
 }
 
-/// How a variable follows the nonbasic ones.
+/// A row of the tableau: one variable in terms of the nonbasic ones.
 struct Dependence {
     on_tight_rows: Vec<f64>,
     /// Variable and coefficient.
@@ -51,7 +51,7 @@ impl Simplex {
             self.steps += 400 + 2 * width + 5 * self.rows.len();
             let dependence = self.dependence(leaving, &mut dense);
             let Some((entering, flips)) = self.ratio_test(&dependence.terms, target - self.value[leaving]) else {
-                // What rounding has left beyond a bound, where nothing can move it, is let stand.
+                // A violation that is only rounding noise, and that no pivot can remove, is accepted.
                 if (target - self.value[leaving]).abs() <= 50.0 * PRIMAL_TOLERANCE * (1.0 + target.abs()) {
                     self.limits[leaving] = (
                         self.limits[leaving].0.min(self.value[leaving]),

@@ -59,7 +59,7 @@ pub(super) fn search(region: &mut Region, start: Option<Vec<usize>>, gap: f64, c
 impl Search<'_, '_> {
     fn offer(&mut self, choices: Vec<usize>) {
         let cost = self.region.cost_of(&choices);
-        // A tie goes to the newcomer, whose idle lenders suit the present stock.
+        // A tie goes to the new choice, whose idle lenders suit the present stock.
         if cost <= self.best.cost {
             (self.best.cost, self.best.choices) = (cost, choices);
         }
