@@ -84,13 +84,23 @@ impl<'a> FlowEvaluator<'a> {
                 self.sources.len() - 1
             });
         }
+        let arc = |j: usize, site: usize| j * self.sources.len() + self.place[site].unwrap_or_default();
         self.shares.clear();
         self.shares.resize(scenario.demands.len() * self.sources.len(), 0.0);
-        for (j, supplier) in &arcs {
-            let needs_hub = pattern.is_none() && supplier.direct.is_infinite();
-            let of_hubs = if needs_hub { self.openness_on_the_way(within, *j, supplier.site) } else { 1.0 };
-            let arc = self.arc(*j, supplier.site).unwrap_or_default();
-            self.shares[arc] = self.openness[supplier.site].min(of_hubs);
+        for own in arcs.chunk_by(|a, b| a.0 == b.0) {
+            let mut open_hubs = None;
+            for &(j, Supplier { site, direct, .. }) in own {
+                let mut share = self.openness[site];
+                // A site that is out of reach can lend only as far as a hub on its way is open.
+                if pattern.is_none() && direct.is_infinite() {
+                    let is_open = |&hub: &usize| self.openness[hub] > CLOSED;
+                    let hubs =
+                        open_hubs.get_or_insert_with(|| Vec::from_iter(within.hubs(j).into_iter().filter(is_open)));
+                    self.steps += 20 * hubs.len();
+                    share = share.min(within.hubs_on_the_way(j, site, hubs).map(|hub| self.openness[hub]).sum());
+                }
+                self.shares[arc(j, site)] = share;
+            }
         }
         let mut total = 0.0;
         for (k, transport) in self.transports.iter_mut().enumerate() {
@@ -105,38 +115,23 @@ impl<'a> FlowEvaluator<'a> {
             transport.share.extend(&self.shares);
             transport.cost.resize(scenario.demands.len() * self.sources.len(), f64::INFINITY);
             for (j, supplier) in &arcs {
-                let arc = j * self.sources.len() + self.place[supplier.site].unwrap_or_default();
-                transport.cost[arc] = supplier.cheapest(costs) - costs.holding;
+                transport.cost[arc(*j, supplier.site)] = supplier.cheapest(costs) - costs.holding;
             }
             total += transport.solve();
         }
         total
     }
 
-    fn arc(&self, j: usize, site: usize) -> Option<usize> {
-        Some(j * self.sources.len() + self.place[site]?)
-    }
-
-    /// Σ y over the hubs through which the lender reaches the `j`th demand. It can lend only if one of them is open.
-    fn openness_on_the_way(&mut self, within: Within, j: usize, lender: usize) -> f64 {
-        let mut hubs = within.hubs(j);
-        hubs.retain(|&hub| self.openness[hub] > CLOSED);
-        self.steps += 20 * hubs.len();
-        within.hubs_on_the_way(j, lender, hubs).into_iter().map(|hub| self.openness[hub]).sum()
-    }
-
     /// A supplier saves a demand something only if its site is open, and a lender only if a hub on its way is too.
     /// `savings` credits it to the site's sizes. Those hubs get it instead where that makes the cut higher.
     fn credit_hubs_instead(&self, within: Within, j: usize, site: usize, savings: &mut Subgradient) {
-        let Some(share) = self.arc(j, site).map(|arc| self.shares[arc]).filter(|&share| share < self.openness[site])
-        else {
-            return;
-        };
+        let share = self.place[site].map(|at| self.shares[j * self.sources.len() + at]);
+        let Some(share) = share.filter(|&share| share < self.openness[site]) else { return };
         let largest = savings.iter().map(|term| term.1).fold(0.0, f64::min);
         if largest * share > savings.iter().map(|&(column, a)| a * self.first_stage[column]).sum() {
-            let (network, hubs) = (self.network, within.hubs_on_the_way(j, site, within.hubs(j)));
+            let (network, hubs) = (self.network, within.hubs(j));
             let sizes = |hub| network.sizes().map(move |size| (network.size_column(hub, size), largest));
-            *savings = hubs.into_iter().flat_map(sizes).collect();
+            *savings = within.hubs_on_the_way(j, site, &hubs).flat_map(sizes).collect();
         }
     }
 

@@ -83,9 +83,8 @@ impl<'a> Within<'a> {
     }
 
     /// Those of `hubs` through which the lender reaches the `j`th demand.
-    pub fn hubs_on_the_way(&self, j: usize, lender: usize, mut hubs: Vec<usize>) -> Vec<usize> {
-        hubs.retain(|&hub| self.shortest_loan(j, lender, &[hub]).0.is_finite());
-        hubs
+    pub fn hubs_on_the_way(self, j: usize, lender: usize, hubs: &[usize]) -> impl Iterator<Item = usize> {
+        hubs.iter().copied().filter(move |&hub| self.shortest_loan(j, lender, &[hub]).0.is_finite())
     }
 
     pub fn hubs(&self, j: usize) -> Vec<usize> {
