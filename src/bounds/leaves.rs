@@ -202,7 +202,7 @@ fn evaluate(
         }
         EvaluationResult::TooDear(least) => (least, None, true),
         EvaluationResult::Unserved { why: NoRecourse::Infeasible, .. } => (f64::INFINITY, None, true),
-        EvaluationResult::Unserved { .. } => (f64::NEG_INFINITY, None, true),
+        EvaluationResult::Unserved { .. } => (f64::NEG_INFINITY, None, accuracy != Accuracy::Rough),
     })
 }
 

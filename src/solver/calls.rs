@@ -249,7 +249,7 @@ impl<'a> InHighs<'a> {
                 reaction => reaction,
             },
         };
-        let mut found = None;
+        let (mut found, mut seems_infeasible) = (None, false);
         let attempts = [("on", is_tight), ("off", is_tight), ("off", !is_tight)];
         for (presolve, is_tight) in attempts.into_iter().skip(usize::from(self.has_narrow_ranges())) {
             self.handle.forget_basis();
@@ -258,7 +258,9 @@ impl<'a> InHighs<'a> {
             start.map(|values| self.handle.set_start(&units.scaled_values(values))).transpose()?;
             let status = self.handle.run(clock, Some(&translate))?;
             *self.work += start_up_work(self.mip) + self.pivots() * integer_pivot_work(self.mip);
-            found = self.read_integer_result(status, presolve == "off");
+            seems_infeasible |= status == sys::MODEL_STATUS_INFEASIBLE;
+            found =
+                self.read_integer_result(status, presolve == "off").map(|found| Found { seems_infeasible, ..found });
             if found.is_some() {
                 break;
             }

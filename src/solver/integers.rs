@@ -121,7 +121,7 @@ impl InHighs<'_> {
                 _ => closed = closed.min(least),
             }
             if found.ending == Ending::Unfinished {
-                best.ending = Ending::Unfinished;
+                (best.ending, best.seems_infeasible) = (Ending::Unfinished, found.seems_infeasible && open.is_empty());
                 break;
             }
         }

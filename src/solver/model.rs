@@ -30,12 +30,15 @@ pub(crate) struct Found {
     /// Of a linear solve only.
     pub reduced_costs: Vec<f64>,
     pub duals: Vec<f64>,
+    /// Whether HiGHS called the model infeasible with presolve. If the solve is unfinished, that is unconfirmed.
+    pub seems_infeasible: bool,
 }
 
 impl Found {
     pub(super) fn nothing(ending: Ending) -> Self {
         let bound = if ending == Ending::Infeasible { f64::INFINITY } else { f64::NEG_INFINITY };
-        Self { ending, objective: f64::INFINITY, bound, values: None, reduced_costs: Vec::new(), duals: Vec::new() }
+        let (reduced_costs, duals) = Default::default();
+        Self { ending, objective: f64::INFINITY, bound, values: None, reduced_costs, duals, seems_infeasible: false }
     }
 }
 
@@ -403,13 +406,6 @@ impl Model {
             return Found::nothing(Ending::Infeasible);
         }
         let (objective, duals) = (self.mip.offset, vec![0.0; self.mip.rows()]);
-        Found {
-            ending: Ending::Optimal,
-            objective,
-            bound: objective,
-            values: Some(Vec::new()),
-            reduced_costs: Vec::new(),
-            duals,
-        }
+        Found { objective, bound: objective, values: Some(Vec::new()), duals, ..Found::nothing(Ending::Optimal) }
     }
 }

@@ -20,7 +20,7 @@ tuning! {
         tiny_nodes: usize = 25_000,
         /// With less work than this, HiGHS adds nothing to a problem's own evaluation.
         worth_highs: f64 = 5e5,
-        /// The gap and the nodes of a problem's own evaluator, and the effort on a model. Most candidates get no more.
+        /// See [`Accuracy::effort`]. Most candidates get no more than this.
         rough: (f64, usize, Effort) = (1e-3, 8, Effort { gap: 1e-4, warm_nodes: 30, highs_work: 0.0, ..Effort::EXACT }),
         /// The same for a candidate that may be the best.
         close: (f64, usize, Effort) = (1e-5, 100, Effort { gap: 1e-6, warm_nodes: 300, highs_work: 3e5, ..Effort::EXACT }),
@@ -43,6 +43,22 @@ pub(crate) enum Accuracy {
     Limited(f64),
     /// To 1e-8.
     Exact,
+}
+
+impl Accuracy {
+    /// The gap and the nodes of a problem's own evaluator, and the effort on a model.
+    fn effort(self) -> (f64, usize, Effort) {
+        match self {
+            Self::Hinted => (TUNING.rough.0, 0, TUNING.rough.2),
+            Self::Rough => TUNING.rough,
+            Self::Close => TUNING.close,
+            Self::Limited(highs_work) => {
+                let nodes = ((highs_work / TUNING.node_work) as usize).clamp(TUNING.close.1, TUNING.exact.1);
+                (TUNING.exact.0, nodes, Effort { highs_work, ..Effort::EXACT })
+            }
+            Self::Exact => TUNING.exact,
+        }
+    }
 }
 
 /// Why a subtree has no best recourse.
@@ -164,16 +180,7 @@ impl Worker {
     ) -> Step<Result<Vec<Evaluated>, (usize, NoRecourse)>> {
         let clock =
             if matches!(accuracy, Accuracy::Limited(_) | Accuracy::Exact) { &self.closing_clock } else { clock };
-        let (gap, nodes, effort) = match accuracy {
-            Accuracy::Hinted => (TUNING.rough.0, 0, TUNING.rough.2),
-            Accuracy::Rough => TUNING.rough,
-            Accuracy::Close => TUNING.close,
-            Accuracy::Limited(highs_work) => {
-                let nodes = ((highs_work / TUNING.node_work) as usize).clamp(TUNING.close.1, TUNING.exact.1);
-                (TUNING.exact.0, nodes, Effort { highs_work, ..Effort::EXACT })
-            }
-            Accuracy::Exact => TUNING.exact,
-        };
+        let (gap, nodes, effort) = accuracy.effort();
         let (is_closing, spares_highs) =
             (matches!(accuracy, Accuracy::Limited(_)), effort.highs_work < TUNING.worth_highs);
         let mut evaluator = self.layout.methods().evaluation().evaluator(first_stage);
@@ -183,7 +190,7 @@ impl Worker {
             let is_proven = |evaluated: &Evaluated| is_within(gap, evaluated.cost, evaluated.bound);
             let is_settled = |evaluated: &Evaluated| spares_highs || is_proven(evaluated);
             let in_highs = |hint: Option<&Recourse>, work: &mut f64| {
-                self.evaluate_in_highs(subtree, first_stage, hint, effort, clock, work)
+                self.evaluate_in_highs(subtree, first_stage, hint, accuracy, clock, work)
             };
             let known = hints
                 .filter(|hints| hints.own)
@@ -233,7 +240,7 @@ impl Worker {
         subtree: usize,
         first_stage: &[f64],
         hint: Option<&Recourse>,
-        effort: Effort,
+        accuracy: Accuracy,
         clock: &Clock,
         work: &mut f64,
     ) -> Step<Result<Evaluated, NoRecourse>> {
@@ -254,6 +261,7 @@ impl Worker {
             }
             hint => hint,
         };
+        let effort = accuracy.effort().2;
         // The nodes of a tiny model cost next to nothing, and too few of them make a good solution look hopeless.
         let effort = Effort {
             warm_nodes: effort.warm_nodes.max(TUNING.tiny_nodes / (20 + reduced.mip.entries.len())),
@@ -261,10 +269,12 @@ impl Worker {
         };
         let mut model = Model::new(reduced.mip.clone());
         let mut found = model.solve(effort, start.map(|values| reduced.compress(&values)), clock)?;
+        // Confirming infeasibility without presolve may take very long, and a search can simply try another candidate.
+        let needs_verdict = !found.seems_infeasible || accuracy != Accuracy::Rough;
         if found.ending == Ending::Unbounded && self.layout.probability(subtree) == 0.0 {
             model.set_costs(&(0..reduced.mip.columns()).map(|column| (column, 0.0)).collect::<Vec<_>>())?;
             found = model.solve(effort, None, clock)?;
-        } else if found.ending == Ending::Unfinished && found.values.is_none() {
+        } else if found.ending == Ending::Unfinished && found.values.is_none() && needs_verdict {
             found = model.solve(Effort { gap: effort.gap.max(1e-3), ..Effort::EXACT }, None, clock)?;
         }
         // The hint's flows do not fit this first stage, but its integers may still beat those of a short search.

@@ -68,6 +68,7 @@ fn improve_recourse(
     for accuracy in PASSES {
         let solution = match client.evaluate(first_stage, latest.as_deref(), accuracy)? {
             EvaluationResult::Feasible(solution) => Arc::new(solution),
+            EvaluationResult::Unserved { why: NoRecourse::NotFound, .. } if accuracy == Accuracy::Rough => continue,
             EvaluationResult::Unserved { subtree, why } => {
                 let (status, words) = match why {
                     NoRecourse::Infeasible => (Status::Infeasible, "has no recourse to this solution"),

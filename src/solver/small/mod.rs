@@ -207,7 +207,7 @@ impl Simplex {
         let duals = reduced_costs.split_off(width);
         let values = self.value[..width].iter().zip(&self.scale).map(|(value, scale)| value * scale).collect();
         let bound = objective - forgone;
-        Found { ending: Ending::Optimal, objective, bound, values: Some(values), reduced_costs, duals }
+        Found { objective, bound, values: Some(values), reduced_costs, duals, ..Found::nothing(Ending::Optimal) }
     }
 
     /// An optimum counts only when values and reduced costs, computed afresh, leave no pivot to make.
