@@ -8,7 +8,7 @@ use crate::Diagnostic;
 use crate::error::nearest;
 
 /// The names that `search.without` takes. A subsolver's place here is also its slot on the workers.
-pub(crate) const SUBSOLVERS: [&str; 15] = [
+pub(crate) const SUBSOLVERS: [&str; 16] = [
     "relaxation",
     "tree",
     "first-solutions",
@@ -24,6 +24,7 @@ pub(crate) const SUBSOLVERS: [&str; 15] = [
     "polish",
     "recombination",
     "extensive",
+    "local-branching",
 ];
 
 /// The algorithm that solves a problem.

@@ -76,11 +76,11 @@ impl Master {
     }
 
     /// The first stage with its integers whole, under the cuts in the model and so many inactive ones of each group.
-    pub fn integer_model(&self, first_stage: &Mip, resting: usize) -> Mip {
+    pub fn integer_model(&self, first_stage: &Mip, inactive: usize) -> Mip {
         let (mut mip, under) =
             (first_stage.clone(), |under| self.active.iter().filter(move |one| one.stored.under == under));
         for group in 0..self.common.len() {
-            self.add_group_cost(&mut mip, group, self.unit, under(Under::Group(group)).count() + resting);
+            self.add_group_cost(&mut mip, group, self.unit, under(Under::Group(group)).count() + inactive);
         }
         for Cut { constant, subgradient } in under(Under::Nothing).map(|active| &active.stored.cut) {
             mip.add_row(f64::NEG_INFINITY, -constant, subgradient.iter().copied());

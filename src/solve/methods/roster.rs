@@ -32,7 +32,7 @@ pub(super) fn roster(run: &Run) -> Step<Vec<Entry<'_>>> {
         (shape.first_stage_integers, shape.first_stage_continuous && shape.integer_recourse);
     // Without first-stage integers the tree is one leaf, which only the L-shaped method has no better way to lift.
     let branches = relaxes && settings.bounds.branching && (has_integers || !is_ph && shape.integer_recourse);
-    let has_small_models = is_ph && is_general;
+    let (has_master, has_small_models) = (relaxes && is_general && has_integers, is_ph && is_general);
     let has_frank_wolfe = settings.bounds.frank_wolfe > 0 || has_small_models && shape.has_integers();
     let has_starts = relaxes && has_integers || has_frank_wolfe || has_small_models && layout.subtrees.len() > 3;
     let hedging = match if hedges { FastStart::new(layout, settings, &run.rho)? } else { None } {
@@ -47,11 +47,12 @@ pub(super) fn roster(run: &Run) -> Step<Vec<Entry<'_>>> {
         ("first-solutions", Phase::Start, [1.0, 50.0], only(true, Some(FirstSolutions::new(layout, is_ph && relaxes)))),
         ("relaxation", Phase::Start, [4.0, 4.0], only(relaxes, Some(relaxation))),
         ("tree", Phase::Prove, [3.0, 5.0], only(branches, Some(Branching::default()))),
+        ("master", Phase::Prove, [0.7, 0.0], only(has_master, Some(IntegerMaster::default()))),
         (
-            "master",
-            Phase::Prove,
-            [0.7, 0.0],
-            only(relaxes && is_general && has_integers, Some(IntegerMaster::default())),
+            "local-branching",
+            Phase::Polish,
+            [1.0, 0.0],
+            only(has_master && moves, Some(IntegerMaster::with_local_branching())),
         ),
         ("clusters", Phase::Prove, [1.0, 0.0], only(has_small_models, Clusters::new(layout))),
         ("samples", Phase::Round, [of_samples, 0.0], only(has_small_models, Samples::new(layout))),

@@ -58,6 +58,20 @@ fn clusters_and_the_master_alone_give_brackets_of_the_optimum() {
     }
 }
 
+#[test]
+fn local_branching_finds_better_solutions_and_never_a_bound() {
+    let mut improvements = 0;
+    for seed in seeds(8) {
+        let problem = facilities(seed, 12, 8);
+        let outcome = solved(&problem, &[&only(&["first-solutions", "relaxation", "local-branching"])]);
+        assert_brackets(&outcome, true_optimum(&*problem, None).unwrap(), &format!("seed {seed}"));
+        let own = outcome.subsolvers.iter().find(|own| own.name == "local-branching").unwrap();
+        assert_eq!(own.bound_raises, 0, "seed {seed}");
+        improvements += own.improvements;
+    }
+    assert!(improvements > 0);
+}
+
 /// Stock is bought now, topped up in lots after a forecast, and made up for at the end. The seed's bits turn on:
 /// 1 forecasts that differ in their odds, 2 whole lots.
 fn forecasts(seed: u64) -> Arc<dyn Problem> {
