@@ -43,7 +43,7 @@ impl FastCoordinator {
     }
 
     /// Skips as much of the schedule as it must at each iteration to end within so many.
-    pub fn hurry(&mut self, iterations: f64) {
+    pub fn end_within(&mut self, iterations: f64) {
         let left = self.schedule.iterations as f64 - self.done;
         self.done += (left / iterations.max(1.0) - 1.0).max(0.0);
     }

@@ -14,7 +14,7 @@ tuning! {
         /// The longest cycle that is noticed.
         longest_cycle: usize = 12,
         /// Disagreement counts as falling if it is below this share of the least so far.
-        less_discord: f64 = 0.99,
+        falling_share: f64 = 0.99,
     }
 }
 
@@ -24,7 +24,7 @@ pub(super) struct Forcing {
     agreed_for: Vec<usize>,
     /// Of the multipliers in recent iterations, by variable.
     fingerprints: VecDeque<Vec<f64>>,
-    least_discord: f64,
+    least_disagreement: f64,
     stalled_for: usize,
     /// The variables that were fixed while some copy still disagreed, latest last.
     forced: Vec<usize>,
@@ -38,7 +38,7 @@ impl Forcing {
             fixed: vec![None; variables],
             agreed_for: vec![0; variables],
             fingerprints: VecDeque::new(),
-            least_discord: f64::INFINITY,
+            least_disagreement: f64::INFINITY,
             stalled_for: 0,
             forced: Vec::new(),
             released: Vec::new(),
@@ -75,9 +75,10 @@ impl Forcing {
             self.fixed[j] = (self.agreed_for[j] == settings.fix_after).then_some(means[j].round());
         }
 
-        let discord: f64 = disputed.iter().map(|&j| spreads[j]).sum();
-        self.stalled_for = if discord < TUNING.less_discord * self.least_discord { 0 } else { self.stalled_for + 1 };
-        self.least_discord = if self.stalled_for == 0 { discord } else { self.least_discord };
+        let disagreement: f64 = disputed.iter().map(|&j| spreads[j]).sum();
+        self.stalled_for =
+            if disagreement < TUNING.falling_share * self.least_disagreement { 0 } else { self.stalled_for + 1 };
+        self.least_disagreement = if self.stalled_for == 0 { disagreement } else { self.least_disagreement };
         let stalled = settings.slam_after > 0 && self.stalled_for >= settings.slam_after;
 
         let now = copies.mean(|copy, at, _| multipliers[copy][at] * (1.0 + copy as f64).sqrt());
@@ -87,8 +88,8 @@ impl Forcing {
         };
         // One at a time, since forcing one changes what the others want. The nearest to whole goes first.
         let due = disputed.into_iter().filter(|&j| stalled || settings.break_cycles && repeats(j));
-        let doubt = |j: usize| (means[j] - means[j].round()).abs();
-        if let Some(j) = due.min_by(|&a, &b| doubt(a).total_cmp(&doubt(b))) {
+        let fractionality = |j: usize| (means[j] - means[j].round()).abs();
+        if let Some(j) = due.min_by(|&a, &b| fractionality(a).total_cmp(&fractionality(b))) {
             let other = if means[j].round() > means[j] { means[j].floor() } else { means[j].ceil() };
             let tries = self.released.iter().filter(|&&released| released == j).count();
             self.fixed[j] = Some(if tries % 2 == 1 { other } else { means[j].round() });

@@ -28,7 +28,7 @@ tuning! {
         /// A refit on the extensive form has all patterns fixed, so it needs few nodes.
         refit_nodes: usize = 20,
         /// A closer evaluation is expected to gain this share of the gap that a rough one leaves.
-        doubt_share: f64 = 0.5,
+        expected_share: f64 = 0.5,
     }
 }
 
@@ -109,13 +109,13 @@ impl Search<'_> {
     /// A rough evaluation may overstate the cost, which matters only for a solution that could be the best.
     fn evaluated_more_closely(&mut self, solution: &Arc<Solution>) -> Step<Arc<Solution>> {
         let best = self.elite.cost();
-        let doubt = if !self.client.layout.has_own_evaluation() {
-            TUNING.doubt_share * (solution.cost - solution.bound)
+        let expected_gain = if !self.client.layout.has_own_evaluation() {
+            TUNING.expected_share * (solution.cost - solution.bound)
         } else {
             0.0
         };
-        let could_be_best =
-            solution.bound < best && solution.cost - best < doubt.max(TUNING.near_the_best * solution.cost.abs());
+        let could_be_best = solution.bound < best
+            && solution.cost - best < expected_gain.max(TUNING.near_the_best * solution.cost.abs());
         // Without continuous values a rough evaluation may be far off, and its bound is the better guide.
         let is_most_promising =
             || self.elite.solutions().all(|other| other.bound >= solution.bound || other.bound.is_infinite());

@@ -33,21 +33,23 @@ fn narrow(run: &Run, ranges: &Mutex<Ranges>, width: f64, highs_work: f64) -> Ste
     let (client, tree) = (run.workers.client(0), run.workers.layout.problem.tree());
     let lock = || ranges.lock().unwrap_or_else(PoisonError::into_inner);
     let total = tree.total_probability();
-    let doubt = |(range, leaf): (&[f64; 2], &crate::program::Leaf)| {
+    let weighted_gap = |(range, leaf): (&[f64; 2], &crate::program::Leaf)| {
         if leaf.probability > 0.0 && range[1] > range[0] {
             (range[1] - range[0]) * leaf.probability / total
         } else {
             0.0
         }
     };
-    let doubts: Vec<_> = lock().iter().zip(&tree.scenarios).map(doubt).collect();
-    if doubts.iter().sum::<f64>() <= width {
+    let weighted_gaps: Vec<_> = lock().iter().zip(&tree.scenarios).map(weighted_gap).collect();
+    if weighted_gaps.iter().sum::<f64>() <= width {
         return Ok(());
     }
     let first_stage = client.layout.first_stage();
     let scope = Arc::new(Scope { lower: first_stage.lower.clone(), upper: first_stage.upper.clone() });
     let effort = Effort { gap: 0.5 * run.settings.gap, warm_nodes: 30, highs_work, ..Effort::EXACT };
-    let open: Vec<_> = (0..doubts.len()).filter(|&scenario| doubts[scenario] > width / doubts.len() as f64).collect();
+    let open: Vec<_> = (0..weighted_gaps.len())
+        .filter(|&scenario| weighted_gaps[scenario] > width / weighted_gaps.len() as f64)
+        .collect();
     for &scenario in &open {
         client.submit_copy(CopyTask::alone(scenario, total, &scope, Vec::new(), effort), scenario);
     }

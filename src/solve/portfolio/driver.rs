@@ -172,7 +172,7 @@ impl<'a> Portfolio<'a> {
         }
         self.scheduler.begin_turn(ranking[rank]);
         self.began[ranking[rank]] = Instant::now();
-        at_work.into_iter().for_each(|&place| self.scheduler.forfeit(place));
+        at_work.into_iter().for_each(|&place| self.scheduler.drop_missed_turns(place));
         self.members[ranking[rank]].take()
     }
 

@@ -17,7 +17,7 @@ tuning! {
         fading: i32 = 3,
         /// Each subsolver is assumed to gain at least at the rate: this × the relative gap / all the work so far. While
         /// the gap is wide a better solution probably exists, so a slowly rising bound must not starve the searches.
-        doubt: f64 = 0.1,
+        assumed_gain: f64 = 0.1,
         /// A batch is planned in this many pieces.
         pieces: f64 = 16.0,
     }
@@ -58,7 +58,7 @@ impl Scheduler {
     /// `guess` is `None` while the subsolver is not ready. It gets no extra turns later for that time.
     pub fn set_next_step(&mut self, subsolver: usize, guess: Option<f64>) {
         if self.accounts[subsolver].next_step.is_none() {
-            self.forfeit(subsolver);
+            self.drop_missed_turns(subsolver);
         }
         let account = &mut self.accounts[subsolver];
         account.next_step = guess.map(|guess| guess.max(account.usual_step));
@@ -74,11 +74,11 @@ impl Scheduler {
 
     pub fn set_gap(&mut self, relative_gap: f64) {
         let work: f64 = self.accounts.iter().map(|account| account.work).sum();
-        self.least_rate = TUNING.doubt * relative_gap.min(1.0) / work.max(1.0);
+        self.least_rate = TUNING.assumed_gain * relative_gap.min(1.0) / work.max(1.0);
     }
 
     /// Brings the subsolver's virtual time up to the present, so that it cannot claim the turns that it has missed.
-    pub fn forfeit(&mut self, subsolver: usize) {
+    pub fn drop_missed_turns(&mut self, subsolver: usize) {
         self.accounts[subsolver].served = self.accounts[subsolver].served.max(self.now);
     }
 
@@ -90,8 +90,8 @@ impl Scheduler {
         };
         let own = &self.accounts[subsolver];
         let best = self.accounts.iter().filter(|other| other.next_step.is_some()).map(rate).fold(rate(own), f64::max);
-        let (merit, hope) = ((rate(own) / best).sqrt(), own.trial / (own.trial + own.work));
-        own.prior * TUNING.floor.max(merit).max(hope * hope).max(own.least_merit)
+        let (merit, trial_left) = ((rate(own) / best).sqrt(), own.trial / (own.trial + own.work));
+        own.prior * TUNING.floor.max(merit).max(trial_left * trial_left).max(own.least_merit)
     }
 
     /// Those that are ready, the most due first.

@@ -138,7 +138,7 @@ impl Subsolver for FastHedging<'_> {
         }
         if run.goes_by_the_clock() && coordinator.iterations > 1 {
             let pace = began.elapsed().as_secs_f64() / coordinator.iterations as f64;
-            coordinator.hurry((run.clock.seconds_left() - kept) / pace);
+            coordinator.end_within((run.clock.seconds_left() - kept) / pace);
         }
         let iteration = coordinator.iterate(turn.client)?;
         if self.is_recorded() {
