@@ -6,12 +6,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::measure::{BINARY, GAP_SHIFT, Measured, Moment, TIME_SHIFT, megabytes, percent, seconds, shifted_mean};
+use crate::measure::{GAP_SHIFT, Measured, Moment, TIME_SHIFT, megabytes, percent, seconds, shifted_mean};
 use crate::others::{cost, prepared};
+use crate::plain_highs::{self, Course};
 use crate::relief::over_seeds;
 use crate::{Bench, row, table};
-
-const SEEDS: u32 = 3;
 
 /// A problem, its time limit, and the gap and the cost to reach in that time. Any gap asks only for some bound.
 type Target = (&'static str, u32, Option<f64>, f64);
@@ -53,9 +52,6 @@ const GENERATOR_SEED: &str = "2";
 /// Its objective is a profit, which its file does not say. As written, it is unbounded.
 const UNSTATED_MAXIMUM: &str = "saphir_100";
 
-/// Seconds, cost and gap, whenever they changed.
-type Course = Vec<(f64, Option<f64>, Option<f64>)>;
-
 /// The median run's cost and gap, and its time to the target.
 #[derive(Clone, Copy)]
 struct Standing(Option<f64>, Option<f64>, Option<f64>);
@@ -88,10 +84,8 @@ fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&st
         let Some(instance) = instance(name) else { continue };
         let runs = over_seeds(bench, &instance, &format!("--time-limit {limit}"));
         let courses = runs.iter().map(|run| run.trace.iter().map(|at| (at.seconds, at.objective, at.gap)).collect());
-        let sides = [
-            median(target, courses),
-            median(target, (0..SEEDS).filter_map(|seed| plain_highs(bench, &instance, limit, seed))),
-        ];
+        let sides =
+            [median(target, courses), median(target, plain_highs::over_seeds(bench, &instance, limit).into_iter())];
         let [own, plain] = sides.map(|side| format!("{} | {} | {}", cost(side.0), percent(side.1), seconds(side.2)));
         row(&[name, &format!("{limit} s"), &own, &megabytes(runs[0].megabytes()), &plain]);
         all.push((f64::from(limit), sides));
@@ -134,22 +128,4 @@ fn median((_, _, most_gap, most_cost): Target, courses: impl Iterator<Item = Cou
     let rank = |own: &Standing| [own.2, own.1, own.0].map(|figure| figure.unwrap_or(f64::INFINITY));
     standings.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap());
     standings.get(standings.len() / 2).copied().unwrap_or(Standing(None, None, None))
-}
-
-fn plain_highs(bench: &Bench, instance: &Path, limit: u32, seed: u32) -> Option<Course> {
-    let (python, model) = (std::env::var_os("HEDGEROW_PEER")?, bench.scratch.path().join("extensive.mps"));
-    if seed == 0 {
-        drop(std::fs::remove_file(&model));
-        Command::new(BINARY)
-            .arg("export")
-            .arg(instance)
-            .args(["--format", "mps", "--out"])
-            .arg(&model)
-            .output()
-            .unwrap();
-    }
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/python/plain_highs.py");
-    let output =
-        Command::new(python).arg(script).arg(model).args([limit, seed].map(|number| number.to_string())).output();
-    Some(serde_json::from_slice(&output.unwrap().stdout).unwrap_or_default())
 }

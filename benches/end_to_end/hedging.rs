@@ -61,8 +61,10 @@ pub fn scaling(bench: &Bench) {
     for name in ["shore100x1000-1", "shore100x10000-1"] {
         let Some(instance) = bench.instance(name) else { continue };
         let run = bench.solve(&instance, "--gap 0.02 --time-limit 300");
-        let iterations = run.trace.iter().filter(|moment| moment.residual.is_some()).count();
-        let each = format!("{:.1} ms", 1e3 * hedging_seconds(&run) / (iterations - 1) as f64);
+        // In `ph`, hedging shares the threads with the other subsolvers.
+        let alone = bench.solve(&instance, &hedging_alone(40));
+        let iterations = alone.trace.iter().filter(|moment| moment.residual.is_some()).count();
+        let each = format!("{:.1} ms", 1e3 * hedging_seconds(&alone) / (iterations - 1) as f64);
         row(&[name, &each, &percent(run.summary.gap), &seconds(Some(run.wall)), &megabytes(run.megabytes())]);
     }
 }

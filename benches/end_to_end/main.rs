@@ -10,6 +10,7 @@ mod limits;
 mod measure;
 mod others;
 mod peer;
+mod plain_highs;
 mod planner;
 mod portfolio;
 mod programs;

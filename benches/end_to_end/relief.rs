@@ -1,11 +1,11 @@
-//! The methods side by side on relief instances, harder variants, and each phase switched off.
+//! The methods side by side on relief instances, and on harder variants of them.
 
 use std::path::Path;
 
 use crate::measure::{Measured, megabytes, millions, percent, ranked, seconds, spread};
-use crate::{Bench, row, table};
+use crate::{Bench, plain_highs, row, table};
 
-const SEEDS: [u64; 3] = [0, 1, 2];
+pub const SEEDS: [u64; 3] = [0, 1, 2];
 pub const DEAR_SHORTAGE: &str = "--set instance.commodity.water.shortage_cost=64770 \
     --set instance.commodity.food.shortage_cost=542000 --set instance.commodity.medicine.shortage_cost=14000";
 
@@ -53,15 +53,26 @@ fn compare(bench: &Bench, limits: &[(&str, u32)]) {
 }
 
 pub fn tenfold(bench: &Bench) {
-    let headings = ["Instance", "`ph` for", "Cost", "Gap", "`ef` for", "Cost", "Gap", "`ph` passed that cost at"];
-    table("The extensive form with ten times the time", &headings);
+    let headings = ["Instance", "Solver", "Limit", "Cost", "Gap", "`ph` passed that cost at"];
+    table("The extensive form with ten times the time: the median of three seeds", &headings);
     for (name, limit) in [("gulf15", 10), ("rawls30", 15), ("coast50x200", 45)] {
         let Some(instance) = bench.instance(name) else { continue };
-        let ph = [bench.solve(&instance, &format!("--time-limit {limit}"))];
-        let ef = [bench.solve(&instance, &format!("--method ef --time-limit {}", 10 * limit))];
-        let passed = seconds(ph[0].time_to_cost(ef[0].summary.objective.unwrap_or(f64::INFINITY)));
-        let ([cost, gap], [ef_cost, ef_gap]) = (cost_and_gap(&ph), cost_and_gap(&ef));
-        row(&[name, &format!("{limit} s"), &cost, &gap, &format!("{} s", 10 * limit), &ef_cost, &ef_gap, &passed]);
+        let last_figures = |run: &Measured| (run.summary.objective, run.summary.gap);
+        let ph = over_seeds(bench, &instance, &format!("--time-limit {limit}"));
+        let ef = over_seeds(bench, &instance, &format!("--method ef --time-limit {}", 10 * limit));
+        let courses = plain_highs::over_seeds(bench, &instance, 10 * limit);
+        let plain = courses.iter().map(|course| course.last().map_or((None, None), |at| (at.1, at.2)));
+        let solvers: [(_, _, Vec<_>); 3] = [
+            ("`ph`", limit, ph.iter().map(last_figures).collect()),
+            ("`ef`", 10 * limit, ef.iter().map(last_figures).collect()),
+            ("Plain HiGHS", 10 * limit, plain.collect()),
+        ];
+        for (solver, limit, mut figures) in solvers {
+            figures.sort_by(|a, b| a.0.unwrap_or(f64::INFINITY).total_cmp(&b.0.unwrap_or(f64::INFINITY)));
+            let Some(&(cost, gap)) = figures.get(figures.len() / 2) else { continue };
+            let passed = ranked(&ph, |run| run.time_to_cost(cost.unwrap_or(f64::INFINITY)))[0];
+            row(&[name, solver, &format!("{limit} s"), &millions(cost), &percent(gap), &seconds(passed)]);
+        }
     }
 }
 
