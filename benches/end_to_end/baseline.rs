@@ -5,9 +5,8 @@ use std::path::Path;
 
 use crate::measure::{BINARY, GAP_SHIFT, Measured, TIME_SHIFT, percent, ranked, seconds, shifted_mean};
 use crate::others::cost;
+use crate::relief::SEEDS;
 use crate::{Bench, row, table};
-
-const SEEDS: u32 = 3;
 
 pub struct Baseline {
     binary: String,
@@ -24,7 +23,7 @@ impl Baseline {
     pub fn solve(&self, bench: &Bench, instance: &Path, flags: &str) -> Measured {
         let (flags, seeds) = match flags.split_once("--seed ") {
             Some((flags, seed)) => (flags, vec![seed.parse().unwrap()]),
-            None => (flags, (0..SEEDS).collect()),
+            None => (flags, SEEDS.to_vec()),
         };
         let (name, mut cases) = (instance.file_name().unwrap().display(), self.cases.borrow_mut());
         let case = format!("{name} `{}`", flags.trim());

@@ -109,7 +109,7 @@ fn companion(anchor: &Path, role: &str, candidates: &[&PathBuf], warnings: &mut 
     if let Some(namesake) = names.iter().position(|other| *other == name) {
         return Ok(candidates[namesake].clone());
     }
-    // `sslp_50` is no beginning of `sslp_500`.
+    // A name must not end inside a number: `model_50` does not match `model_500`.
     let is_digit = |c: char| c.is_ascii_digit();
     let begins = |other: &String| {
         name.strip_prefix(other).is_some_and(|rest| !(other.ends_with(is_digit) && rest.starts_with(is_digit)))
