@@ -78,10 +78,14 @@ pub fn generated(bench: &Bench) {
 }
 
 fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&str) -> Option<PathBuf>) {
+    if !targets.iter().any(|target| bench.wants(target.0)) {
+        return;
+    }
     table(title, &["Problem", "Limit", "Cost", "Gap", "Target at", "Memory", "HiGHS", "Gap", "Target at"]);
     let (mut all, mut finders) = (Vec::new(), Vec::new());
     for &target @ (name, limit, ..) in targets.iter().filter(|target| bench.wants(target.0)) {
         let Some(instance) = instance(name) else { continue };
+        let limit = (f64::from(limit) * limit_factor()).round() as u32;
         let runs = over_seeds(bench, &instance, &format!("--time-limit {limit}"));
         let courses = runs.iter().map(|run| run.trace.iter().map(|at| (at.seconds, at.objective, at.gap)).collect());
         let sides =
@@ -103,6 +107,11 @@ fn compare(bench: &Bench, title: &str, targets: &[Target], instance: impl Fn(&st
     row(&["Shifted geometric mean", "", &own, "", &plain]);
     table("Who gave the final figures, with any seed", &["Problem", "Solution", "Bound"]);
     finders.iter().for_each(|(name, [solution, bound])| row(&[name, solution, bound]));
+}
+
+/// Lengthens the limits of both solvers alike, for a slower machine than the targets were set on.
+fn limit_factor() -> f64 {
+    std::env::var("HEDGEROW_LIMIT_FACTOR").map_or(1.0, |text| text.parse().expect("HEDGEROW_LIMIT_FACTOR is a number"))
 }
 
 fn finders_of(runs: &[Measured], is_change: fn(&Moment, &Moment) -> bool) -> String {
