@@ -4,7 +4,6 @@
 //! gains come late, or come through others.
 
 use crate::hedging::FastStart;
-use crate::search::Search;
 use crate::settings::{Method, SUBSOLVERS};
 use crate::solve::Phase;
 use crate::solve::portfolio::{Entry, Subsolver};
@@ -68,12 +67,7 @@ pub(super) fn roster(run: &Run) -> Step<Vec<Entry<'_>>> {
         ("shakes", Phase::Polish, [0.3, 0.7], only(moves && can_refit, Some(Move::Shake))),
         ("blends", Phase::Polish, [0.3, 0.7], only(moves && can_refit, Some(Move::Blend))),
         ("polish", Phase::Polish, [0.3, 0.5], only(polishes && can_refit, Some(Move::Polish))),
-        (
-            "recombination",
-            Phase::Polish,
-            [2.0, 0.0],
-            only(polishes, Search::recombination_work(layout).map(Move::Recombine)),
-        ),
+        ("recombination", Phase::Polish, [2.0, 0.0], only(polishes, Move::recombination(layout))),
         (
             "extensive",
             Phase::Extensive,

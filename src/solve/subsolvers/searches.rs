@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::small_model::start_work;
 use crate::search::{Search, Start};
 use crate::solve::portfolio::{Finding, Shared, Subsolver, Turn};
 use crate::solver::Step;
@@ -77,8 +78,18 @@ pub(in crate::solve) enum Move {
     Shake,
     Blend,
     Polish,
-    /// With the work that it may take.
+    /// With the work that is expected of it.
     Recombine(f64),
+}
+
+impl Move {
+    /// The neighbourhoods of a small extensive form end long before their limit. If each were expected to reach it,
+    /// the scheduler would keep it waiting for far longer than it takes.
+    pub fn recombination(layout: &Layout) -> Option<Self> {
+        let (shape, limit) = (layout.shape(), Search::recombination_work(layout)?);
+        let root = start_work(shape.entries, layout.subtrees.len(), shape.work_alone(), true);
+        Some(Self::Recombine(root.min(limit).max(shape.least_free_pass())))
+    }
 }
 
 impl Subsolver for Move {
@@ -86,9 +97,7 @@ impl Subsolver for Move {
         let (solutions, work) =
             (shared.elite.solutions().count(), TUNING.evaluations_in_move * shared.evaluation_work());
         match *self {
-            Self::Recombine(work) => {
-                (solutions > usize::from(shared.copies.is_empty())).then_some(work.max(shared.shape.least_free_pass()))
-            }
+            Self::Recombine(work) => (solutions > usize::from(shared.copies.is_empty())).then_some(work),
             Self::Blend => (solutions > 1).then_some(work),
             _ => (solutions > 0).then_some(work),
         }
@@ -109,5 +118,35 @@ impl Subsolver for Move {
             found.map(|found| search.descend(found)).transpose().map(drop)
         };
         turn.unless_too_long(|turn| turn.search(make)).map(drop)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::Mip;
+    use crate::program::listed::{Listed, NONE};
+
+    #[test]
+    fn a_recombination_is_expected_to_reach_its_limit_only_on_a_large_model() {
+        let share_of_limit = |rows: usize| {
+            let mut first_stage = Mip::default();
+            (0..24).for_each(|_| _ = first_stage.add_column(1.0, 0.0, 1.0, true));
+            let problem = Listed::new(first_stage, &[0.005; 200], |scenario, mip| {
+                for row in 0..rows {
+                    let short = mip.add_column(9.0, 0.0, NONE, false);
+                    mip.add_row(
+                        1.0,
+                        NONE,
+                        [(short, 1.0), ((scenario + row) % 24, 1.0), ((scenario + row + 1) % 24, 1.0)],
+                    );
+                }
+            });
+            let layout = Layout::new(Arc::new(problem), 1);
+            let Some(Move::Recombine(work)) = Move::recombination(&layout) else { panic!("not on the roster") };
+            work / Search::recombination_work(&layout).unwrap()
+        };
+        assert!(share_of_limit(1) < 0.1, "{}", share_of_limit(1));
+        assert_eq!(share_of_limit(1000), 1.0);
     }
 }
