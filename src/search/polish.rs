@@ -11,7 +11,7 @@ use super::Search;
 use crate::program::{Mip, tolerance};
 use crate::solver::{Effort, Ending, Step};
 use crate::tuning::tuning;
-use crate::workers::{Accuracy, Block, Member, Solution};
+use crate::workers::{Accuracy, Block, Layout, Member, Solution};
 
 /// The subtrees that the first block sets free.
 pub(super) const FIRST_BLOCK_SIZE: f64 = 2.0;
@@ -21,6 +21,8 @@ tuning! {
     struct PolishTuning {
         /// With more subtrees than this, the ones that keep their patterns enter as cuts.
         most_held: usize = 60,
+        /// A block that sets more subtrees free than this takes gigabytes, and its short search finds nothing.
+        most_free: f64 = 60.0,
         /// Many short searches gain more than a few long ones.
         effort: Effort = Effort { gap: 1e-5, warm_nodes: 60, highs_work: 0.0, ..Effort::EXACT },
         /// A block grows by this factor after it was solved to the end.
@@ -38,7 +40,18 @@ tuning! {
     }
 }
 
+/// Whether a block is made of whole groups, with cuts for the other groups.
+fn is_by_cuts(layout: &Layout) -> bool {
+    layout.has_own_cuts() && layout.subtrees.len() > TUNING.most_held
+}
+
 impl Search<'_> {
+    /// Groups grow with the scenarios, so even the first block may be too large.
+    pub fn has_small_blocks(layout: &Layout) -> bool {
+        let group_size = layout.subtrees.len() as f64 / layout.groups.len() as f64;
+        !is_by_cuts(layout) || FIRST_BLOCK_SIZE * group_size <= TUNING.most_free
+    }
+
     /// Polishes the best solution until `work` is spent or nothing is left to polish.
     pub fn polish_best(&mut self, work: f64) -> Step<()> {
         let (Some(best), end) = (self.elite.best().cloned(), self.client.work() + work) else { return Ok(()) };
@@ -52,6 +65,9 @@ impl Search<'_> {
             return self.client.whole_block(block)?.2.map(|solution| self.keep(solution)).transpose().map(drop);
         }
         let mut solution = self.descend(best)?;
+        if !Self::has_small_blocks(layout) {
+            return Ok(());
+        }
         while self.client.work() < end && self.state.block_size < layout.subtrees.len() as f64 {
             solution =
                 Some(self.polish(&solution)?).filter(|polished| polished.cost < solution.cost).unwrap_or(solution);
@@ -61,7 +77,7 @@ impl Search<'_> {
 
     pub fn polish(&mut self, solution: &Arc<Solution>) -> Step<Arc<Solution>> {
         let layout = self.client.layout;
-        let by_cuts = layout.has_own_cuts() && layout.subtrees.len() > TUNING.most_held;
+        let by_cuts = is_by_cuts(layout);
         let units = if by_cuts { layout.groups.len() } else { layout.subtrees.len() };
         let mut freed: Vec<_> = (0..units).collect();
         freed.shuffle(&mut self.state.random);

@@ -168,6 +168,18 @@ fn a_file_of_the_users_that_bears_a_results_name_is_not_lost() {
 }
 
 #[test]
+fn the_polish_is_left_out_where_its_blocks_would_be_too_large() {
+    let sandbox = Sandbox::new();
+    sandbox.succeeds("generate --nodes 6 --scenarios 80 --out storms");
+    let polishes = |groups: u32| {
+        sandbox.succeeds(&format!("solve storms --set bounds.groups={groups} --gap 1 --out run --force"));
+        sandbox.summary("run")["subsolvers"].as_array().unwrap().iter().any(|own| own["name"] == "polish")
+    };
+    assert!(polishes(8));
+    assert!(!polishes(2));
+}
+
+#[test]
 fn a_relief_sample_is_seeded_and_the_summary_says_so() {
     let sandbox = Sandbox::new();
     sandbox.write("towns/scenarios.csv", "scenario,probability\nmild,0\nwild,1\n");

@@ -4,6 +4,7 @@
 //! gains come late, or come through others.
 
 use crate::hedging::FastStart;
+use crate::search::Search;
 use crate::settings::{Method, SUBSOLVERS};
 use crate::solve::Phase;
 use crate::solve::portfolio::{Entry, Subsolver};
@@ -33,6 +34,7 @@ pub(super) fn roster(run: &Run) -> Step<Vec<Entry<'_>>> {
     let branches = relaxes && settings.bounds.branching && (has_integers || !is_ph && shape.integer_recourse);
     let (has_master, has_small_models) = (relaxes && is_general && has_integers, is_ph && is_general);
     let has_frank_wolfe = settings.bounds.frank_wolfe > 0 || has_small_models && shape.has_integers();
+    let has_blocks = polishes && can_refit && Search::has_small_blocks(layout);
     let has_starts = relaxes && has_integers || has_frank_wolfe || has_small_models && layout.subtrees.len() > 3;
     let hedging = match if hedges { FastStart::new(layout, settings, &run.rho)? } else { None } {
         Some(start) => only(true, Some(FastHedging::new(start))),
@@ -66,7 +68,7 @@ pub(super) fn roster(run: &Run) -> Step<Vec<Entry<'_>>> {
         ("neighbours", Phase::Polish, [0.5, 1.0], only(moves && has_integers, Some(Move::Neighbour))),
         ("shakes", Phase::Polish, [0.3, 0.7], only(moves && can_refit, Some(Move::Shake))),
         ("blends", Phase::Polish, [0.3, 0.7], only(moves && can_refit, Some(Move::Blend))),
-        ("polish", Phase::Polish, [0.3, 0.5], only(polishes && can_refit, Some(Move::Polish))),
+        ("polish", Phase::Polish, [0.3, 0.5], only(has_blocks, Some(Move::Polish))),
         ("recombination", Phase::Polish, [2.0, 0.0], only(polishes, Move::recombination(layout))),
         (
             "extensive",
